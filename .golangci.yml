@@ -108,6 +108,12 @@ linters:
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
           allow: [github.com/hubkeep/hubkeep/internal/hubs/members]
+        teams:
+          files: ["**/internal/hubs/teams/*.go", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
+          allow: [github.com/hubkeep/hubkeep/internal/hubs/members]
         client:
           files: ["**/client/*.go", "!$test"]
           list-mode: strict

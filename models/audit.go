@@ -45,6 +45,7 @@ type Target struct{ Type, ID, Name string }
 const (
 	HubTarget      = "hub"
 	RoleTarget     = "hub.role"
+	TeamTarget     = "hub.team"
 	MemberTarget   = "hub.membership"
 	InviteTarget   = "hub.invitation"
 	KeyTarget      = "hub.api_key"

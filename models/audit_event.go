@@ -17,6 +17,13 @@ const (
 	MemberJoined           Event = "hub.membership.create"
 	MemberUpdated          Event = "hub.membership.update"
 	MemberRemoved          Event = "hub.membership.delete"
+	MemberWasSuspended     Event = "hub.membership.suspend"
+	MemberRestored         Event = "hub.membership.restore"
+	TeamCreated            Event = "hub.team.create"
+	TeamUpdated            Event = "hub.team.update"
+	TeamDeleted            Event = "hub.team.delete"
+	TeamMemberAdded        Event = "hub.team.member.add"
+	TeamMemberRemoved      Event = "hub.team.member.remove"
 	MemberReset            Event = "hub.membership.password-reset"
 	MemberFactorReset      Event = "hub.membership.two-factor-reset"
 	PortalLinkCreated      Event = "hub.membership.portal-link.create"
@@ -68,6 +75,13 @@ var Events = []EventWords{
 	{MemberJoined, "Member joined", "added the member", "add the member"},
 	{MemberUpdated, "Member changed", "changed the member", "change the member"},
 	{MemberRemoved, "Member removed or left", "removed the member", "remove the member"},
+	{MemberWasSuspended, "Member suspended", "suspended", "suspend"},
+	{MemberRestored, "Member restored", "restored", "restore"},
+	{TeamCreated, "Team created", "created the team", "create the team"},
+	{TeamUpdated, "Team changed", "changed the team", "change the team"},
+	{TeamDeleted, "Team deleted", "deleted the team", "delete the team"},
+	{TeamMemberAdded, "Added to a team", "added to a team", "add to a team"},
+	{TeamMemberRemoved, "Removed from a team", "removed from a team", "remove from a team"},
 	{MemberReset, "Member's password reset", "reset the password of", "reset the password of"},
 	{MemberFactorReset, "Member's second factor reset", "reset the second factor of", "reset the second factor of"},
 	{PortalLinkCreated, "Portal link made", "made a portal link for", "make a portal link for"},
@@ -108,6 +122,10 @@ func (e AuditEntry) Sentence() (action, target string) {
 		words, target = EventWords{Did: "joined the hub", Tried: "join the hub"}, ""
 	case self && e.Event == MemberRemoved:
 		words, target = EventWords{Did: "left the hub", Tried: "leave the hub"}, ""
+	case self && e.Event == TeamMemberAdded:
+		words, target = EventWords{Did: "joined a team", Tried: "join a team"}, ""
+	case self && e.Event == TeamMemberRemoved:
+		words, target = EventWords{Did: "left a team", Tried: "leave a team"}, ""
 	case self && e.Event == TemporaryRoleRequested:
 		words, target = EventWords{Did: "asked for a temporary role", Tried: "ask for a temporary role"}, ""
 	case self && e.Event == TemporaryRoleEnded:

@@ -62,13 +62,14 @@ func (db DB) ListHubs(filter HubFilter, page Page) (List[Hub], error) {
 }
 
 func ofPerson(members *gorm.DB, name string) *gorm.DB {
+	members = members.Where(isActive)
 	if strings.Contains(name, "@") {
 		return members.Where("members.account_id = (SELECT id FROM accounts WHERE email = ?)", name)
 	}
 	return members.Where("members.account_id = ?::text OR members.external_id = ?", name, name)
 }
 
-// MembershipsOf finds a person's memberships in some hubs, by a name as in HubFilter.
+// MembershipsOf finds a person's active memberships in some hubs, by a name as in HubFilter.
 func (db DB) MembershipsOf(hubIDs []string, name string) ([]Member, error) {
 	return all[Member](ofPerson(db.gorm.Select(memberListing.columns).Where("members.hub_id = ANY(?::text[])", textArray(hubIDs)), name))
 }
@@ -85,6 +86,15 @@ func (db DB) RolesOfMembers(members []Member) (Roles, error) {
 // MembersNamed finds those whose membership id, account id or external id is name.
 func (db DB) MembersNamed(hubID, name string) ([]Member, error) {
 	return all[Member](db.namedMembers(hubID).Where("members.id = ?::text OR members.account_id = ?::text OR members.external_id = ?", name, name, name))
+}
+
+// MembersNamedAny is MembersNamed for many names at once, which may also be normalised email addresses.
+func (db DB) MembersNamedAny(hubID string, names []string) ([]Member, error) {
+	return all[Member](db.namedMembers(hubID).Where(`members.id IN (SELECT found.id FROM unnest(?::text[]) asked (alias), LATERAL (
+		SELECT id FROM members WHERE hub_id = ? AND id = asked.alias
+		UNION ALL SELECT id FROM members WHERE hub_id = ? AND email = asked.alias
+		UNION ALL SELECT id FROM members WHERE hub_id = ? AND account_id = asked.alias
+		UNION ALL SELECT id FROM members WHERE hub_id = ? AND external_id = asked.alias) found)`, textArray(names), hubID, hubID, hubID, hubID))
 }
 
 // MoveMembership gives a membership to another account, with the keys that it saw and the invites that it sent.

@@ -49,21 +49,24 @@ func (db DB) Trail(hubID string, fromSeq, toSeq int64) ([]AuditEntry, error) {
 type MemberFacts struct {
 	ID, RoleID string
 	Temporary
+	Teams access.TeamIDs
 }
 
-// MemberFacts finds members under the names that were given: email addresses, account ids and external ids.
+// MemberFacts finds active members under the names that were given: email addresses, account ids and external ids.
 func (db DB) MemberFacts(hubID string, names []string) (map[string]*MemberFacts, error) {
 	rows, err := db.gorm.Raw(`
-		SELECT asked.alias, m.id, m.role_id, m.temporary_role_id, m.temporary_until FROM unnest(CAST(@names AS text[])) asked (alias), LATERAL (
+		SELECT asked.alias, m.id, m.role_id, m.temporary_role_id, m.temporary_until, `+teamsOf("m")+`
+		FROM unnest(CAST(@names AS text[])) asked (alias), LATERAL (
 			SELECT * FROM members WHERE hub_id = @hub AND email = asked.alias
 			UNION ALL SELECT * FROM members WHERE hub_id = @hub AND account_id = asked.alias
-			UNION ALL SELECT * FROM members WHERE hub_id = @hub AND external_id = asked.alias LIMIT 1) m`,
+			UNION ALL SELECT * FROM members WHERE hub_id = @hub AND external_id = asked.alias LIMIT 1) m
+		WHERE m.suspended_at IS NULL`,
 		sql.Named("hub", hubID), sql.Named("names", textArray(names))).Rows()
 	found := map[string]*MemberFacts{}
 	return found, eachRow(rows, err, func() error {
 		var name string
 		var member MemberFacts
-		err := rows.Scan(&name, &member.ID, &member.RoleID, &member.TemporaryRoleID, &member.TemporaryUntil)
+		err := rows.Scan(&name, &member.ID, &member.RoleID, &member.TemporaryRoleID, &member.TemporaryUntil, &member.Teams)
 		member.RoleID, found[name] = unique.Make(member.RoleID).Value(), &member
 		return err
 	})

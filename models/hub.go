@@ -19,6 +19,8 @@ type Hub struct {
 	Version int64
 	// ACLStamp is a new random id after each change to an ACL.
 	ACLStamp string `gorm:"column:acl_stamp"`
+	// TeamStamp is the same for teams themselves, whoever is in them. It is empty until the first team.
+	TeamStamp string
 	// AuditSeq and AuditMAC are the head of the audit chain. AuditSeal signs them,
 	// so that the head can't be moved back to hide the newest entries.
 	AuditSeq  int64
@@ -55,12 +57,14 @@ type JoinedHub struct {
 	Name     string
 	RoleName string
 	Rank     int
+	// Suspended means that the hub is closed to the account.
+	Suspended bool
 }
 
 // HubsOf lists an account's hubs by name.
 func (db DB) HubsOf(accountID string) ([]JoinedHub, error) {
 	return all[JoinedHub](db.gorm.Table("members m").
-		Select("h.id, h.name, r.name AS role_name, r.rank").
+		Select("h.id, h.name, r.name AS role_name, r.rank, m.suspended_at IS NOT NULL AS suspended").
 		Joins("JOIN hubs h ON h.id = m.hub_id").
 		Joins("JOIN roles r ON r.hub_id = m.hub_id AND r.id = m.role_id").
 		Where("m.account_id = ?", accountID).
@@ -70,7 +74,7 @@ func (db DB) HubsOf(accountID string) ([]JoinedHub, error) {
 // EmptyHub deletes everything in a hub but its audit log.
 func (db DB) EmptyHub(hubID string) error {
 	err := db.gorm.Exec("DELETE FROM outbox WHERE id IN (SELECT mail_id FROM invites WHERE hub_id = ?)", hubID).Error
-	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Member{}, &Role{}, &hubDefaults{}} {
+	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}} {
 		if err == nil {
 			err = db.gorm.Where("hub_id = ?", hubID).Delete(row).Error
 		}

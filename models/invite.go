@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/access"
 )
 
 // InviteState is where an invite stands.
@@ -27,6 +29,8 @@ type Invite struct {
 	InHub
 	Email  string
 	RoleID string
+	// Teams is those that accepting joins.
+	Teams access.TeamIDs `gorm:"column:team_ids"`
 	// Outcome is empty while the invite is open, and its final state afterwards.
 	Outcome   InviteState
 	TokenHash []byte
@@ -41,9 +45,12 @@ type Invite struct {
 	Tracked
 
 	// SenderRoleID is the role that the sender has now, or ShutOut, and is empty when they have gone.
-	SenderRoleID string    `gorm:"->"`
-	MailState    MailState `gorm:"->"`
-	MailProblem  string    `gorm:"->"`
+	SenderRoleID string `gorm:"->"`
+	// SenderMemberID and SenderTeams are set for an invite with teams, whose sender is a member.
+	SenderMemberID string         `gorm:"->"`
+	SenderTeams    access.TeamIDs `gorm:"->"`
+	MailState      MailState      `gorm:"->"`
+	MailProblem    string         `gorm:"->"`
 	// State and VoidReason are worked out from the clock and the rules, and never stored.
 	State      InviteState `gorm:"-"`
 	VoidReason string      `gorm:"-"`
@@ -57,8 +64,18 @@ func (i Invite) IsOpen() bool { return i.Outcome == "" }
 
 var senderRole = "coalesce(" + giverRole("sm", "invites.sender_generation") + ", sk.role_id, " + tokenRole("invites.sender_id") + ", '')"
 
+// Handover is what the invite gives out, and who gives it.
+func (i Invite) Handover() Handover {
+	return Handover{GiverRoleID: i.SenderRoleID, RoleID: i.RoleID, Teams: i.Teams, GiverMemberID: i.SenderMemberID, GiverTeams: i.SenderTeams}
+}
+
+const senderMember = "CASE WHEN invites.team_ids <> '' THEN coalesce(sm.id::text, '') ELSE '' END"
+
+var senderTeams = "CASE WHEN invites.team_ids <> '' THEN " + teamsOf("sm") + " ELSE '' END"
+
 var inviteListing = listing{
-	columns:  "invites.*, " + senderRole + " AS sender_role_id, o.state AS mail_state, o.problem AS mail_problem",
+	columns: "invites.*, " + senderRole + " AS sender_role_id, " + senderMember + " AS sender_member_id, " +
+		senderTeams + " AS sender_teams, o.state AS mail_state, o.problem AS mail_problem",
 	searched: []string{"invites.email"},
 	sorts: map[string]string{
 		"id": "invites.id", "recipient": "invites.email", "created": "invites.created_at",
@@ -111,12 +128,13 @@ func (db DB) HasSentInvites(hubID, senderID string) (bool, error) {
 	return db.exists(db.gorm.Table("invites").Where("hub_id = ? AND sender_id = ? AND outcome <> 'accepted'", hubID, senderID))
 }
 
-// InviteHandovers groups the open, unexpired invites by their sender's role and their own.
+// InviteHandovers groups the open, unexpired invites by their sender's role, and by what they give.
 func (db DB) InviteHandovers(hubID string, now time.Time) ([]Handover, error) {
 	return all[Handover](db.invites(hubID, now).
-		Select(senderRole+" AS giver_role_id, invites.role_id, count(*) AS count").
+		Select(senderRole+" AS giver_role_id, invites.role_id, invites.team_ids AS teams, "+
+			senderMember+" AS giver_member_id, "+senderTeams+" AS giver_teams, count(*) AS count").
 		Where("invites.outcome = '' AND invites.expires_at > ?", now).
-		Group("1, 2"))
+		Group("1, 2, 3, 4, 5"))
 }
 
 // InviteFilter narrows a list of invites.
@@ -133,7 +151,7 @@ func (db DB) ListInvites(hubID string, filter InviteFilter, page Page, now time.
 	query := db.invites(hubID, now).Where(`CASE
 			WHEN invites.outcome <> '' THEN invites.outcome
 			WHEN invites.expires_at <= ? THEN 'expired'
-			WHEN `+senderRole+` || invites.role_id = ANY(?::text[]) THEN 'pending'
+			WHEN `+senderRole+` || invites.role_id || invites.team_ids || `+senderMember+` = ANY(?::text[]) THEN 'pending'
 			ELSE 'void' END IN ?`, now, handoverKeys(filter.Valid), filter.States)
 	if filter.SenderID != "" {
 		query = query.Where("invites.sender_id = ?", filter.SenderID)

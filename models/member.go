@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/access"
 )
 
 // MaxExternalID is the longest external id, in characters.
@@ -25,13 +27,16 @@ type Member struct {
 	Recipient         string
 	InvitedAt         time.Time
 	Temporary
+	// SuspendedAt is nil for a member who is active.
+	SuspendedAt *time.Time
 	Tracked
 
-	Name       string `gorm:"->"`
-	Email      string `gorm:"->"`
-	Proven     bool   `gorm:"->"`
-	TwoFactors bool   `gorm:"->"`
-	Generation int    `gorm:"->"`
+	Name       string         `gorm:"->"`
+	Email      string         `gorm:"->"`
+	Proven     bool           `gorm:"->"`
+	TwoFactors bool           `gorm:"->"`
+	Generation int            `gorm:"->"`
+	Teams      access.TeamIDs `gorm:"->"`
 	// SeenAt is their last visit or allowed decision, to within an hour.
 	SeenAt *time.Time `gorm:"->"`
 }
@@ -59,6 +64,31 @@ func (m Member) RoleInForce(now time.Time) string {
 	return cmp.Or(id, m.RoleID)
 }
 
+// IsSuspended reports whether the member is shut out.
+func (m Member) IsSuspended() bool { return m.SuspendedAt != nil }
+
+// Membership is what ACLs can name of the member.
+func (m Member) Membership() access.Membership { return access.Membership{ID: m.ID, Teams: m.Teams} }
+
+// MemberState is where a member stands, under its name in the API.
+type MemberState string
+
+// The states of a member.
+const (
+	MemberActive    MemberState = "accepted"
+	MemberSuspended MemberState = "suspended"
+)
+
+// State is where the member stands.
+func (m Member) State() MemberState {
+	if m.IsSuspended() {
+		return MemberSuspended
+	}
+	return MemberActive
+}
+
+const isActive = "members.suspended_at IS NULL"
+
 // Label names the member so that it still reads well after they are gone.
 func (m Member) Label() string { return m.Name + " <" + m.Email + ">" }
 
@@ -74,6 +104,7 @@ var memberListing = listing{
 		(SELECT proven FROM accounts WHERE id = members.account_id) AS proven,
 		(SELECT generation FROM accounts WHERE id = members.account_id) AS generation,
 		` + hasTwoFactors("members") + ` AS two_factors,
+		` + teamsOf("members") + ` AS teams,
 		(SELECT used_at FROM uses WHERE ` + isVisit + ") AS seen_at",
 	searched: []string{"members.name", "members.email", "members.external_id"},
 	sorts: map[string]string{
@@ -128,10 +159,10 @@ func (db DB) MembersWithRole(hubID, roleID string) ([]Member, error) {
 	return all[Member](db.namedMembers(hubID).Where("members.role_id = ?", roleID).Order("members.email"))
 }
 
-// SomeHolders picks up to limit members with one of the standing roles, which come highest first, from the lowest role up.
+// SomeHolders picks up to limit active members with one of the standing roles, which come highest first, from the lowest role up.
 func (db DB) SomeHolders(hubID string, roleIDs []string, limit int) ([]Member, error) {
 	return all[Member](db.gorm.Table(`unnest(?::text[]) WITH ORDINALITY wanted (id, place), LATERAL (?) holder`, textArray(roleIDs),
-		db.namedMembers(hubID).Where("members.role_id = wanted.id").Limit(limit)).Select("holder.*").Order("place DESC, email").Limit(limit))
+		db.namedMembers(hubID).Where("members.role_id = wanted.id AND "+isActive).Limit(limit)).Select("holder.*").Order("place DESC, email").Limit(limit))
 }
 
 // MembersByID finds those of the memberships that exist, by email address.
@@ -139,19 +170,60 @@ func (db DB) MembersByID(hubID string, ids []string) ([]Member, error) {
 	return all[Member](db.namedMembers(hubID).Where("members.id = ANY(?::text[])", textArray(ids)).Order("members.email"))
 }
 
+// RolesOfMemberships finds the id of each one's standing role.
+func (db DB) RolesOfMemberships(hubID string, ids []string) (map[string]string, error) {
+	rows, err := db.gorm.Table("members").Select("id, role_id").Where("hub_id = ? AND id = ANY(?::text[])", hubID, textArray(ids)).Rows()
+	roles := make(map[string]string, len(ids))
+	return roles, eachRow(rows, err, func() error {
+		var id, roleID string
+		err := rows.Scan(&id, &roleID)
+		roles[id] = roleID
+		return err
+	})
+}
+
 const roleInForce = "CASE WHEN members.temporary_until > ? THEN members.temporary_role_id ELSE members.role_id END"
 
-// CountMembersInForce counts the members for whom each role is in force.
+// CountMembersInForce counts the active members for whom each role is in force.
 func (db DB) CountMembersInForce(hubID string, now time.Time) (RoleCounts, error) {
-	return countByRole(db.gorm.Table("(?) in_force", db.gorm.Table("members").Select(roleInForce+" AS role_id", now).Where("hub_id = ?", hubID)))
+	return countByRole(db.gorm.Table("(?) in_force", db.gorm.Table("members").Select(roleInForce+" AS role_id", now).Where("hub_id = ? AND "+isActive, hubID)))
 }
 
 // MemberFilter narrows a list of members. Zero fields keep everything.
 type MemberFilter struct {
 	// RoleID is a standing role.
 	RoleID string
-	// InForce is roles of which one must be in force.
+	// InForce is roles of which one must be in force. For a suspended member, none is.
 	InForce *[]string
+	// OrListed lets more members through InForce.
+	OrListed *Listed
+	TeamID   string
+	State    MemberState
+	// Except is memberships to leave out.
+	Except *[]string
+}
+
+// Listed is the members for whom one of some roles is in force, and who are in one of some teams or named themselves.
+type Listed struct{ RoleIDs, TeamIDs, MemberIDs []string }
+
+func (db DB) isListed(hubID string, listed Listed, now time.Time) *gorm.DB {
+	inTeams := db.teamMembers(hubID).Select("member_id").Where("team_id = ANY(?::text[])", textArray(listed.TeamIDs))
+	return db.gorm.Where(roleInForce+" = ANY(?::text[]) AND (members.id = ANY(?::text[]) OR members.id IN (?))", now, textArray(listed.RoleIDs), textArray(listed.MemberIDs), inTeams)
+}
+
+// ListedMembers finds the active ones, by email address. It reads only their names, roles and teams.
+func (db DB) ListedMembers(hubID string, listed Listed, now time.Time) (members []Member, err error) {
+	if len(listed.RoleIDs) == 0 || len(listed.TeamIDs)+len(listed.MemberIDs) == 0 {
+		return nil, nil
+	}
+	rows, err := db.gorm.Table("members").Select("id, name, email, role_id, temporary_role_id, temporary_until, "+teamsOf("members")).
+		Where("hub_id = ? AND "+isActive, hubID).Where(db.isListed(hubID, listed, now)).Order("email").Rows()
+	err = eachRow(rows, err, func() error {
+		members = append(members, Member{})
+		m := &members[len(members)-1]
+		return rows.Scan(&m.ID, &m.Name, &m.Email, &m.RoleID, &m.TemporaryRoleID, &m.TemporaryUntil, &m.Teams)
+	})
+	return members, err
 }
 
 func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *gorm.DB {
@@ -160,7 +232,20 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 		query = query.Where("members.role_id = ?", filter.RoleID)
 	}
 	if filter.InForce != nil {
-		query = query.Where(roleInForce+" = ANY(?::text[])", now, textArray(*filter.InForce))
+		able := db.gorm.Where(roleInForce+" = ANY(?::text[])", now, textArray(*filter.InForce))
+		if filter.OrListed != nil {
+			able = able.Or(db.isListed(hubID, *filter.OrListed, now))
+		}
+		query = query.Where(isActive).Where(able)
+	}
+	if filter.TeamID != "" {
+		query = query.Where("members.id IN (?)", db.teamMembers(hubID).Select("member_id").Where("team_id = ?", filter.TeamID))
+	}
+	if filter.State != "" {
+		query = query.Where(map[MemberState]string{MemberActive: isActive, MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
+	}
+	if filter.Except != nil {
+		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
 	}
 	return query
 }
@@ -170,9 +255,9 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
 }
 
-// AbsentMembers returns a page of those who joined before a time, and have not been seen since.
+// AbsentMembers returns a page of the active ones who joined before a time, and have not been seen since.
 func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (List[Member], error) {
-	return paged[Member](db.members(hubID).Where("members.created_at <= ? AND members.id <> ?::text", since, exceptID).
+	return paged[Member](db.members(hubID).Where("members.created_at <= ? AND members.id <> ?::text AND "+isActive, since, exceptID).
 		Where("NOT EXISTS (SELECT FROM uses WHERE "+isVisit+" AND used_at > ?)", since), memberListing, page)
 }
 

@@ -173,6 +173,12 @@ func (db DB) DropFromACLs(hubID, roleID string, now time.Time, version int64) (b
 	return result.RowsAffected > 0, result.Error
 }
 
+// DropEntry is DropFromACLs for a team or a member, on the resources that are known to list it.
+func (db DB) DropEntry(hubID string, resourceIDs []string, key string, now time.Time, version int64) error {
+	return db.gorm.Exec("UPDATE resources SET acl = acl - ?::text, updated_at = ?, revision = ? WHERE hub_id = ? AND id = ANY(?::text[])",
+		key, now, version, hubID, textArray(resourceIDs)).Error
+}
+
 // Guards loads every ACL of a hub, in the order of the tree.
 func (db DB) Guards(hubID string) (*access.Guards, error) {
 	owners, err := db.scanResourceFacts(db.resources(hubID).Where("acl IS NOT NULL").Order("path"))

@@ -120,11 +120,18 @@ func DefaultRole(definition access.Role, ids InHub, creator Party) Role {
 // Queries list the handovers that occur, the rules judge each once, and further
 // queries filter by the result: so no rule is written again in SQL.
 type Handover struct {
-	// GiverRoleID is empty when the giver has gone, and may be ShutOut or EarlierHolder.
+	// GiverRoleID is empty when the giver has gone, and may be ShutOut, SuspendedGiver or EarlierHolder.
 	GiverRoleID string
 	RoleID      string
 	Count       int
+	// Teams is those on an invite. Only with some does it matter who exactly the giver is, if a member.
+	Teams         access.TeamIDs
+	GiverMemberID string
+	GiverTeams    access.TeamIDs
 }
+
+// SuspendedGiver stands for the role of a member who is suspended.
+const SuspendedGiver = "suspended"
 
 // ShutOut stands for the role of a member who can do nothing, because the hub requires two factors and they have none.
 const ShutOut = "shut-out"
@@ -137,6 +144,7 @@ const EarlierHolder = "earlier-holder"
 func giverRole(member, generation string) string {
 	return `(SELECT CASE
 		WHEN a.generation <> ` + generation + ` THEN '` + EarlierHolder + `'
+		WHEN ` + member + `.suspended_at IS NOT NULL THEN '` + SuspendedGiver + `'
 		WHEN hubs.force_2fa AND coalesce(length(a.totp_secret), 0) = 0 AND NOT ` + member + `.product_two_factors THEN '` + ShutOut + `'
 		ELSE ` + member + `.role_id::text END FROM accounts a WHERE a.id = ` + member + `.account_id)`
 }
@@ -144,7 +152,7 @@ func giverRole(member, generation string) string {
 func handoverKeys(handovers []Handover) textArray {
 	keys := make(textArray, len(handovers))
 	for i, handover := range handovers {
-		keys[i] = handover.GiverRoleID + handover.RoleID
+		keys[i] = handover.GiverRoleID + handover.RoleID + string(handover.Teams) + handover.GiverMemberID
 	}
 	return keys
 }

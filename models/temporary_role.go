@@ -135,7 +135,7 @@ func SpanWords(seconds int) string {
 
 // MembersWithTemporaryRoles lists those whose temporary role is in force, by email address.
 func (db DB) MembersWithTemporaryRoles(hubID string, now time.Time) ([]Member, error) {
-	return all[Member](db.gorm.Where("hub_id = ? AND temporary_role_id IS NOT NULL AND temporary_until > ?", hubID, now).Order("email"))
+	return all[Member](db.gorm.Select("*, "+teamsOf("members")+" AS teams").Where("hub_id = ? AND temporary_role_id IS NOT NULL AND temporary_until > ?", hubID, now).Order("email"))
 }
 
 // CountTemporaryHolders counts the members who have each role as their temporary one.

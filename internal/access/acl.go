@@ -1,6 +1,7 @@
 package access
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -37,16 +38,42 @@ func (g Grant) String() string {
 	return strings.Join(words, ", ")
 }
 
-// ACL gives privileges to roles, by their ids. Nil is no ACL, which lets everyone
+// ACL gives privileges to roles, teams and members, each under its Grantee.Key. Nil is no ACL, which lets everyone
 // through; an empty one lets only the Owner through.
 type ACL map[string]Grant
 
-// Of is what a role has under this ACL.
+// Of is what a role alone has under this ACL.
 func (acl ACL) Of(role Role) Grant {
 	if acl == nil || role.IsOwner() {
 		return Everything
 	}
 	return acl[role.ID]
+}
+
+// OfMembership is what a member has by their teams' entries and their own, whatever their role.
+func (acl ACL) OfMembership(m Membership) Grant {
+	if len(acl) == 0 || m == (Membership{}) {
+		return 0
+	}
+	grant := acl[MemberKey(m.ID)]
+	for id := range m.Teams.All() {
+		grant |= acl[TeamKey(id)]
+	}
+	return grant
+}
+
+// Equal tells an empty ACL from none.
+func (acl ACL) Equal(other ACL) bool { return (acl == nil) == (other == nil) && maps.Equal(acl, other) }
+
+// IDs lists the grantees of one kind, sorted.
+func (acl ACL) IDs(kind GranteeKind) (ids []string) {
+	for key := range acl {
+		if grantee := ParseGrantee(key); grantee.Kind == kind {
+			ids = append(ids, grantee.ID)
+		}
+	}
+	slices.Sort(ids)
+	return ids
 }
 
 // Guard is the ACL in force on a resource. Its zero value is none.
@@ -63,6 +90,43 @@ type Guards struct {
 
 	// excess remembers the answers of beyond, by both roles' ids.
 	excess sync.Map
+
+	// listing has the places in All of the ACLs with each team's and member's entry.
+	listing   map[Grantee][]int
+	indexOnce sync.Once
+}
+
+func (g *Guards) index() {
+	g.listing = map[Grantee][]int{}
+	for i, guard := range g.All {
+		for key := range guard.ACL {
+			if listed := ParseGrantee(key); listed.Kind != RoleGrantee {
+				g.listing[listed] = append(g.listing[listed], i)
+			}
+		}
+	}
+}
+
+// ListedMembers is the ids of the members who have an entry of their own on any ACL, sorted.
+func (g *Guards) ListedMembers() (ids []string) {
+	g.indexOnce.Do(g.index)
+	for grantee := range g.listing {
+		if grantee.Kind == MemberGrantee {
+			ids = append(ids, grantee.ID)
+		}
+	}
+	slices.Sort(ids)
+	return ids
+}
+
+// Listing finds the ACLs that have an entry for a team or a member, in the order of the tree.
+func (g *Guards) Listing(grantee Grantee) []Guard {
+	g.indexOnce.Do(g.index)
+	guards := make([]Guard, len(g.listing[grantee]))
+	for i, place := range g.listing[grantee] {
+		guards[i] = g.All[place]
+	}
+	return guards
 }
 
 // beyond finds an ACL on which role has a privilege that holder lacks.

@@ -22,7 +22,9 @@ type Actor struct {
 	// Role is the standing role, by which every change to who may do what is judged.
 	Role Role
 	// Temporary takes its place in decisions and in what a member sees.
-	Temporary     *Role
+	Temporary *Role
+	// Membership counts with either role.
+	Membership    Membership
 	IsKey         bool
 	HasTwoFactors bool
 }
@@ -38,6 +40,15 @@ func (a Actor) InForce() Actor {
 func (a Actor) standing() Actor {
 	a.Temporary = nil
 	return a
+}
+
+// Under is the actor's privileges under an ACL: those of their role, their teams and their own entry together.
+func (a Actor) Under(acl ACL) Grant {
+	grant := acl.Of(a.Role)
+	if grant != Everything {
+		grant |= acl.OfMembership(a.Membership)
+	}
+	return grant
 }
 
 // Holds reports whether the actor's role has the capability, and so may hand it on.
@@ -91,13 +102,17 @@ func (a Actor) Covers(role Role) error {
 		return nil
 	}
 	if guard, found := a.Guards().beyond(role, a.Role); found {
-		acl := "an ACL"
-		if a.ViewsSource(guard) {
-			acl = "the ACL of " + guard.From.String()
-		}
-		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, acl, a.Role.Name).At("role_id")
+		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, a.aclName(guard), a.Role.Name).At("role_id")
 	}
 	return nil
+}
+
+// aclName keeps the name of a resource from whoever may not view it.
+func (a Actor) aclName(guard Guard) string {
+	if a.ViewsSource(guard) {
+		return "the ACL of " + guard.From.String()
+	}
+	return "an ACL"
 }
 
 func (a Actor) firstNotHeld(set, except Capabilities) (string, bool) {

@@ -35,7 +35,7 @@ const (
 )
 
 // Decide is the decision. The role in force must have the capability, which an ACL never
-// gives; then it must have the privilege, if there is an ACL.
+// gives; then, if there is an ACL, the role, a team or the member's own entry must have the privilege.
 func (a Actor) Decide(action Action, acl ACL) Verdict {
 	a = a.InForce()
 	switch {
@@ -43,7 +43,7 @@ func (a Actor) Decide(action Action, acl ACL) Verdict {
 		return LacksCapability
 	case !a.Allows(action.Capability):
 		return ForKeysOnly
-	case acl != nil && !acl.Of(a.Role).Has(action.Privilege):
+	case acl != nil && !a.Under(acl).Has(action.Privilege):
 		return LacksPrivilege
 	default:
 		return Allowed
@@ -72,6 +72,9 @@ func (a Actor) WhyNot(verdict Verdict, action Action, acl string) string {
 	case ForKeysOnly:
 		return "The capability " + action.Capability + " takes effect for API keys only."
 	default:
+		if a.Membership.Teams != "" {
+			return "Neither the role " + role + " nor any of the member's teams is given " + string(action.Privilege) + " by " + acl + "."
+		}
 		return "The role " + role + " is not given " + string(action.Privilege) + " by " + acl + "."
 	}
 }
@@ -115,14 +118,14 @@ func (a Actor) Reach(pick func(ResourceType) []string) []Reach {
 	delete(typesOpenedBy, 0)
 	var reaches []Reach
 	var guards []Guard
-	role := a.InForce().Role
-	if !role.IsOwner() {
+	a = a.InForce()
+	if !a.Role.IsOwner() {
 		guards = a.Guards().All
 	}
 	for _, enough := range slices.Sorted(maps.Keys(typesOpenedBy)) {
 		reach := Reach{Types: typesOpenedBy[enough]}
 		for _, guard := range guards {
-			if guard.ACL.Of(role)&enough != 0 {
+			if guard.ACL.Of(a.Role)&enough != 0 || guard.ACL.OfMembership(a.Membership)&enough != 0 {
 				reach.Open = append(reach.Open, guard.FromID)
 			} else {
 				reach.Shut = append(reach.Shut, guard.FromID)

@@ -8,9 +8,11 @@ const NamesShown = 20
 // Effect is what a change does to who may do what.
 type Effect struct {
 	Shifts []Shift
+	// Others is the members who may gain or lose in yet other ways: their teams and own entries make for too many shifts to list.
+	Others Some
 	// Hidden means that there are shifts between roles that the actor may not see. They are left out.
 	Hidden bool
-	// LocksOut means that the actor's own role loses view or manage on a resource.
+	// LocksOut means that the actor loses view or manage on a resource.
 	LocksOut bool
 
 	VoidInvites, FlaggedKeys, RevokedKeys Some
@@ -30,11 +32,19 @@ func (s *Some) Add(name string) {
 	}
 }
 
+// Merge counts others too.
+func (s *Some) Merge(others Some) {
+	s.Count += others.Count
+	s.Names = append(s.Names, others.Names[:min(len(others.Names), NamesShown-len(s.Names))]...)
+}
+
 // Shift is what happens to those who have one role in force before a change and one after it,
 // which may be the same role.
 type Shift struct {
-	// To is the zero role for those who lose their place in the hub.
+	// To is the zero role for those who are removed or suspended, and From for those who are restored.
 	From, To Role
+	// ByEntries marks members who fare otherwise than these roles alone would, because of their teams or their own entries.
+	ByEntries bool
 	// Standing marks the standing role of members who hold a temporary one. It judges their changes now, and their decisions later.
 	Standing      bool
 	Members, Keys Some

@@ -61,7 +61,7 @@ func (a Actor) MayCreateResources(t ResourceType) error {
 // MayCreateIn needs the modify privilege on the parent, and none of the parent's capabilities.
 func (a Actor) MayCreateIn(parent Resource) error {
 	switch {
-	case parent.Guard.ACL.Of(a.InForce().Role).Has(Modify):
+	case a.InForce().Under(parent.Guard.ACL).Has(Modify):
 		return nil
 	case !a.Views(parent):
 		return NoResource().At("parent")
@@ -81,15 +81,59 @@ func (a Actor) Protected(role Role, r Resource) Grant {
 	return r.Guard.ACL.Of(role)
 }
 
-// MayChangeACL judges putting another ACL in force on a resource; roles is all of the hub's.
-func (a Actor) MayChangeACL(r Resource, after ACL, roles []Role) error {
-	if err := a.MayManageACL(r); err != nil {
+// ProtectedOfTeam is what a change by the actor must leave a team: its entry in the ACL in force, unless it is below.
+func (a Actor) ProtectedOfTeam(team Team, r Resource) Grant {
+	if a.Outranks(team.Rank) {
+		return 0
+	}
+	return r.Guard.ACL[TeamKey(team.ID)]
+}
+
+// ProtectedOfMember is what a change by the actor must leave a member: their own entry, if their rank is higher.
+// Peers may take back what they shared with each other.
+func (a Actor) ProtectedOfMember(member ListedMember, r Resource) Grant {
+	if member.Rank <= a.Role.Rank {
+		return 0
+	}
+	return r.Guard.ACL[MemberKey(member.ID)]
+}
+
+// ListedMember is a member with an entry of their own. Rank is that of their standing role.
+type ListedMember struct {
+	ID, Name string
+	Rank     int
+}
+
+// Grantees is who could lose by a change to an ACL: all of the hub's roles, and the teams and members in the ACL in force.
+type Grantees struct {
+	Roles   []Role
+	Teams   []Team
+	Members []ListedMember
+}
+
+// MayChangeACL judges putting another ACL in force on a resource.
+func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
+	if err := a.MayManageACL(r); err != nil || after == nil {
 		return err
 	}
-	if i := slices.IndexFunc(roles, func(role Role) bool { return a.Protected(role, r)&^after.Of(role) != 0 }); i >= 0 {
-		role := roles[i]
-		return fault.New(fault.NotAllowed, "%s has rank %d, which is not below your rank %d, so it must keep %s on %s.",
-			role.Name, role.Rank, a.Role.Rank, a.Protected(role, r)&^after.Of(role), r).At("acl")
+	const notBelow = "%s has rank %d, which is not below your rank %d, so it must keep %s on %s."
+	for _, role := range grantees.Roles {
+		if lost := a.Protected(role, r) &^ after.Of(role); lost != 0 {
+			return fault.New(fault.NotAllowed, notBelow, role.Name, role.Rank, a.Role.Rank, lost, r).At("acl")
+		}
+	}
+	for _, team := range grantees.Teams {
+		if lost := a.ProtectedOfTeam(team, r) &^ after[TeamKey(team.ID)]; lost != 0 {
+			return fault.New(fault.NotAllowed, notBelow, "The team "+team.Name, team.Rank, a.Role.Rank, lost, r).At("acl")
+		}
+	}
+	for _, member := range grantees.Members {
+		if lost := a.ProtectedOfMember(member, r) &^ after[MemberKey(member.ID)]; lost != 0 {
+			if a.MaySeeMembers() != nil {
+				member.Name = "A member in this ACL"
+			}
+			return fault.New(fault.NotAllowed, "%s has a higher rank than you, so they must keep %s on %s.", member.Name, lost, r).At("acl")
+		}
 	}
 	return nil
 }

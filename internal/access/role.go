@@ -1,12 +1,24 @@
 package access
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+)
 
 // Ranks of roles. Rank orders who may manage whom, and gives no capability by itself.
 const (
 	MaxRank   = 9
 	OwnerRank = 10
 )
+
+// CheckRank refuses a rank that no role or team can be given.
+func CheckRank(rank int) error {
+	if rank < 0 || rank > MaxRank {
+		return fault.Invalid("rank", "A rank is a whole number from 0 to %d.", MaxRank)
+	}
+	return nil
+}
 
 // Role is what the rules need to know of a role.
 type Role struct {

@@ -65,7 +65,11 @@ func (a Actor) MayGive(role Role) error {
 	if err := a.needsBelow(role, "role_id"); err != nil || !a.StrictDelegation {
 		return err
 	}
-	if refusal := fault.As(a.Covers(role)); refusal != nil {
+	return becauseStrict(a.Covers(role))
+}
+
+func becauseStrict(cover error) error {
+	if refusal := fault.As(cover); refusal != nil {
 		refusal.Message = "This hub has strict delegation. " + refusal.Message
 		return refusal
 	}
@@ -91,6 +95,18 @@ func (a Actor) MaySetExternalID(held Role) error {
 		return nil
 	}
 	return cmp.Or(a.MayManageMember(held), a.Covers(held))
+}
+
+// MaySuspend judges shutting a member out for the time being. Nobody is below themselves, and the Owner is below nobody.
+func (a Actor) MaySuspend(held Role) error { return a.MayManageMember(held) }
+
+// MayRestore judges letting a suspended member back in, as giving them their role and teams anew.
+// Their own entries come back too, so strict delegation asks for cover of those.
+func (a Actor) MayRestore(held Role, teams []Team, memberID string) error {
+	if err := cmp.Or(a.MayChangeMemberRole(held, held), a.MayGiveTeams(teams...)); err != nil || !a.StrictDelegation {
+		return err
+	}
+	return becauseStrict(a.CoversMembership(nil, memberID))
 }
 
 // MayAskForRoles reports whether the actor is someone who can have a temporary role.

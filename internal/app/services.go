@@ -17,6 +17,8 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/hubs/suspension"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/operator"
 )
@@ -27,6 +29,8 @@ type Services struct {
 	Settings     *settings.Service
 	Roles        *roles.Service
 	Members      *members.Service
+	Teams        *teams.Service
+	Suspension   *suspension.Service
 	Invites      *invites.Service
 	Keys         *keys.Service
 	Resources    *resources.Service
@@ -49,6 +53,8 @@ func NewServices(core *hubs.Core) *Services {
 		Settings:     &settings.Service{Core: core},
 		Roles:        &roles.Service{Core: core},
 		Members:      &members.Service{Core: core},
+		Teams:        &teams.Service{Core: core},
+		Suspension:   &suspension.Service{Core: core},
 		Invites:      &invites.Service{Core: core},
 		Keys:         &keys.Service{Core: core},
 		Resources:    &resources.Service{Core: core},

@@ -101,13 +101,13 @@ func (ev *evaluator) mayAskAbout(subject Subject) error {
 	return &refusal
 }
 
-// subject knows members and live keys.
+// subject knows active members and live keys.
 func (ev *evaluator) subject(subject Subject) (actor access.Actor, memberID string, known bool) {
 	actor.Policy = ev.policy
 	switch subject.Type {
 	case UserSubject:
 		if member := ev.Member(subject.ID); member != nil {
-			actor.Role = ev.Role(member.RoleID)
+			actor.Role, actor.Membership = ev.Role(member.RoleID), access.Membership{ID: member.ID, Teams: member.Teams}
 			if id, active := member.TemporaryAt(ev.now); active {
 				actor.Temporary = new(ev.Role(id))
 			}

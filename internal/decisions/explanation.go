@@ -48,6 +48,11 @@ func (s *Service) Explain(ctx context.Context, caller hubs.Caller, q Question) (
 		if err != nil || sc.Actor.MayAskAboutOthers() != nil {
 			return e, err
 		}
+		if e.Denial == DeniedSubject && q.Subject.Type == UserSubject {
+			if err := e.explainSuspension(sc, q.Subject.ID); err != nil {
+				return e, err
+			}
+		}
 		for i, remedy := range e.Remedies {
 			if e.Remedies[i].People, err = peopleWho(sc, remedy.may); err != nil {
 				return e, err
@@ -82,11 +87,47 @@ func explain(sc *hubs.Scope, ev *evaluator, q Question) Explanation {
 		e.Steps = append(e.Steps, Step{"Resource", unknownResource, false})
 		return e
 	}
-	e.explainACL(ev, subject, action, resource)
+	e.explainACL(sc, ev, subject, action, resource)
 	if !e.Allowed && ev.refusal == nil {
 		e.Remedies = append(e.Remedies, otherRoleRemedy(sc, subject, action, resource)...)
 	}
 	return e
+}
+
+// explainSuspension tells a suspended member from a stranger, which a decision doesn't.
+func (e *Explanation) explainSuspension(sc *hubs.Scope, name string) error {
+	found, err := sc.MembersNamed([]string{name})
+	if member := found[name]; member.IsSuspended() {
+		e.Steps = []Step{{"Subject", "A member who is suspended, and so may do nothing.", false}}
+		e.Remedies = []Remedy{{
+			Change: "Restore them.", Who: "Someone with " + access.MembersManage + " who is above their role and their teams.",
+			may: func(a access.Actor) bool {
+				return a.MayRestore(sc.Roles.Of(member.RoleID), sc.TeamsOf(member.Teams), member.ID) == nil
+			},
+		}}
+	}
+	return err
+}
+
+// entryWords names the entries that give a subject a privilege, as the start of a sentence.
+func entryWords(sc *hubs.Scope, subject access.Actor, acl access.ACL, privilege access.Privilege) string {
+	var names []string
+	if role := subject.InForce().Role; acl.Of(role).Has(privilege) {
+		names = append(names, "the role "+role.Name)
+	}
+	for _, team := range sc.TeamsOf(subject.Membership.Teams) {
+		if acl[access.TeamKey(team.ID)].Has(privilege) {
+			names = append(names, "the team "+team.Name)
+		}
+	}
+	if acl[access.MemberKey(subject.Membership.ID)].Has(privilege) {
+		names = append(names, "the member's own entry")
+	}
+	words := "T" + strings.Join(names, " and ")[1:]
+	if len(names) > 1 {
+		return words + " are"
+	}
+	return words + " is"
 }
 
 func subjectSteps(subject access.Actor) []Step {
@@ -125,7 +166,7 @@ func (e *Explanation) explainCapability(subject access.Actor, action access.Acti
 	}
 }
 
-func (e *Explanation) explainACL(ev *evaluator, subject access.Actor, action access.Action, resource access.Resource) {
+func (e *Explanation) explainACL(sc *hubs.Scope, ev *evaluator, subject access.Actor, action access.Action, resource access.Resource) {
 	role, guard, step := e.Role, resource.Guard, Step{Name: "ACL", Passed: true}
 	switch {
 	case resource.Type == access.HubType:
@@ -134,8 +175,8 @@ func (e *Explanation) explainACL(ev *evaluator, subject access.Actor, action acc
 		step.Text = "No ACL applies to " + resource.String() + ", so the capability is enough."
 	case role.IsOwner():
 		step.Text = "The Owner passes every ACL."
-	case guard.ACL.Of(role).Has(action.Privilege):
-		step.Text = "The role " + role.Name + " is given " + string(action.Privilege) + " by " + ev.aclWords(resource) + "."
+	case subject.InForce().Under(guard.ACL).Has(action.Privilege):
+		step.Text = entryWords(sc, subject, guard.ACL, action.Privilege) + " given " + string(action.Privilege) + " by " + ev.aclWords(resource) + "."
 	default:
 		step.Text, step.Passed = subject.WhyNot(access.LacksPrivilege, action, ev.aclWords(resource)), false
 		remedy := Remedy{
@@ -149,8 +190,32 @@ func (e *Explanation) explainACL(ev *evaluator, subject access.Actor, action acc
 			remedy.Resource = guard.From
 		}
 		e.Remedies = append(e.Remedies, remedy)
+		if !subject.IsKey {
+			e.Remedies = append(e.Remedies, teamRemedy(sc, subject, guard.ACL, action.Privilege)...)
+		}
 	}
 	e.Steps = append(e.Steps, step)
+}
+
+// teamRemedy offers the teams that have the privilege, if there are any.
+func teamRemedy(sc *hubs.Scope, subject access.Actor, acl access.ACL, privilege access.Privilege) []Remedy {
+	ids := slices.DeleteFunc(acl.IDs(access.TeamGrantee), func(id string) bool { return !acl[access.TeamKey(id)].Has(privilege) })
+	teams := sc.TeamsOf(access.NewTeamIDs(ids...))
+	if len(teams) == 0 || sc.Actor.MayAskAboutOthers() != nil {
+		return nil
+	}
+	teams = teams[:min(len(teams), 3)]
+	names := make([]string, len(teams))
+	for i, team := range teams {
+		names[i] = team.Name
+	}
+	return []Remedy{{
+		Change: "Or add them to a team that has it: " + strings.Join(names, ", ") + ".",
+		Who:    "Someone with " + access.MembersManage + " who is above both the member and the team.",
+		may: func(a access.Actor) bool {
+			return slices.ContainsFunc(teams, func(team access.Team) bool { return a.MayAddToTeam(team, subject.Role) == nil })
+		},
+	}}
 }
 
 // otherRoleRemedy offers the lowest roles that would do, if there are any.
@@ -158,7 +223,7 @@ func otherRoleRemedy(sc *hubs.Scope, subject access.Actor, action access.Action,
 	var roles []access.Role
 	var names []string
 	for _, role := range slices.Backward(sc.Roles.Access()) {
-		other := access.Actor{Policy: subject.Policy, Role: role, IsKey: subject.IsKey}
+		other := access.Actor{Policy: subject.Policy, Role: role, IsKey: subject.IsKey, Membership: subject.Membership}
 		if !role.IsOwner() && len(roles) < 3 && other.Decide(action, resource.Guard.ACL) == access.Allowed {
 			roles, names = append(roles, role), append(names, role.Name)
 		}

@@ -3,6 +3,7 @@ package decisions
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -38,52 +39,74 @@ func oneMore(cursor models.Cursor) models.Cursor {
 
 func itself(name string) (id, position string) { return name, name }
 
-// ableRoles lists the roles whose holders may do an action on a resource. It needs the right to ask about others.
-func ableRoles(sc *hubs.Scope, permission Permission, asKey bool) (able []string, err error) {
+// whoCan is the filter for the members who may do an action on a resource. Its InForce also serves for keys,
+// which have only a role. It needs the right to ask about others.
+func whoCan(sc *hubs.Scope, permission Permission, asKey bool) (filter models.MemberFilter, err error) {
 	err = withEvaluator(sc, func(ev *evaluator) error {
 		resource, exists := ev.resource(permission.Resource)
-		able = sc.RolesWhoseHolders(func(holder access.Actor) bool {
-			holder.IsKey = asKey
-			return exists && holder.Can(permission.Action, resource.Type, resource.Guard.ACL)
-		})
+		rolesAbleUnder := func(acl access.ACL) []string {
+			return sc.RolesWhoseHolders(func(holder access.Actor) bool {
+				holder.IsKey = asKey
+				return exists && holder.Can(permission.Action, resource.Type, acl)
+			})
+		}
+		filter = models.MemberFilter{InForce: new(rolesAbleUnder(resource.Guard.ACL))}
+
+		action, _ := sc.Catalog.Action(resource.Type, permission.Action)
+		giving := maps.Clone(resource.Guard.ACL)
+		maps.DeleteFunc(giving, func(_ string, grant access.Grant) bool { return !grant.Has(action.Privilege) })
+		listed := models.Listed{TeamIDs: giving.IDs(access.TeamGrantee), MemberIDs: giving.IDs(access.MemberGrantee)}
+		if len(listed.TeamIDs)+len(listed.MemberIDs) > 0 {
+			listed.RoleIDs, filter.OrListed = rolesAbleUnder(nil), &listed
+		}
 		return ev.refusal
 	})
-	return able, err
+	return filter, err
 }
 
-// RolesFilter is ableRoles for a filter that may be absent.
-func RolesFilter(sc *hubs.Scope, permission *Permission, asKey bool) (*[]string, error) {
+// MembersFilter keeps the members who may do something, or all of them without a permission.
+func MembersFilter(sc *hubs.Scope, permission *Permission) (models.MemberFilter, error) {
+	return checkedWhoCan(sc, permission, false)
+}
+
+// KeyRolesFilter lists the roles whose keys may do something. It is nil without a permission.
+func KeyRolesFilter(sc *hubs.Scope, permission *Permission) (*[]string, error) {
+	filter, err := checkedWhoCan(sc, permission, true)
+	return filter.InForce, err
+}
+
+// checkedWhoCan is for people, to whom a typing mistake must not read as "nobody".
+func checkedWhoCan(sc *hubs.Scope, permission *Permission, asKey bool) (none models.MemberFilter, err error) {
 	if permission == nil {
-		return nil, nil
+		return none, nil
 	}
-	able, err := ableRoles(sc, *permission, asKey)
+	filter, err := whoCan(sc, *permission, asKey)
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	// For people, a typing mistake must not read as "nobody".
 	if permission.Resource != TheHub {
 		if _, err := resources.Find(sc, permission.Resource); err != nil {
-			return nil, err
+			return none, err
 		}
 	}
 	if _, known := sc.Catalog.Action(permission.Resource.Type, permission.Action); !known {
-		return nil, fault.Invalid("action", unknownAction)
+		return none, fault.Invalid("action", unknownAction)
 	}
-	return &able, nil
+	return filter, nil
 }
 
 // SearchSubjects finds the members or the keys that may do an action on a resource. A member goes by their external
 // id, or else their account's. It needs the right to ask about others, or a service token.
 func (s *Service) SearchSubjects(ctx context.Context, caller hubs.Caller, subjectType string, permission Permission, cursor models.Cursor) (Results, error) {
 	return hubs.Read(ctx, s.Core, caller.TokenNeeds(access.ScopeDecide), func(sc *hubs.Scope) (Results, error) {
-		able, err := ableRoles(sc, permission, subjectType == KeySubject)
+		able, err := whoCan(sc, permission, subjectType == KeySubject)
 		switch {
 		case err != nil:
 		case subjectType == UserSubject:
-			members, err := sc.DB.MembersAfter(sc.Hub.ID, models.MemberFilter{InForce: &able}, oneMore(cursor), sc.Now)
+			members, err := sc.DB.MembersAfter(sc.Hub.ID, able, oneMore(cursor), sc.Now)
 			return pageOf(members, cursor.Limit, func(m models.Member) (string, string) { return *cmp.Or(m.ExternalID, &m.AccountID), m.ID }), err
 		case subjectType == KeySubject:
-			keys, err := sc.DB.KeysAfter(sc.Hub.ID, models.KeyFilter{States: []models.KeyState{models.KeyLive}, RoleIDs: &able}, oneMore(cursor), sc.Now)
+			keys, err := sc.DB.KeysAfter(sc.Hub.ID, models.KeyFilter{States: []models.KeyState{models.KeyLive}, RoleIDs: able.InForce}, oneMore(cursor), sc.Now)
 			return pageOf(keys, cursor.Limit, func(key models.Key) (string, string) { return itself(key.ID) }), err
 		}
 		return Results{IDs: []string{}}, err

@@ -3,11 +3,9 @@ package hubs
 import (
 	"context"
 	"net/netip"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -32,6 +30,9 @@ func (s *Core) ActAs(ctx context.Context, caller Caller, name string) (Caller, e
 	member, err := MemberNamed(s.Store.DB(ctx), caller.hubID, name)
 	if err != nil {
 		return Caller{}, OrElse(err, fault.New(fault.NotAllowed, "X-Hubkeep-Member names no member of this hub, so nothing was done."))
+	}
+	if member.IsSuspended() {
+		return Caller{}, fault.New(fault.NotAllowed, "X-Hubkeep-Member names a member who is suspended, so nothing was done.")
 	}
 	caller.party = models.Party{Type: models.ByAccount, ID: member.AccountID}
 	return caller, nil
@@ -61,25 +62,4 @@ func (sc *Scope) checkProductStillVouches() error {
 		return ErrLinkEnded
 	}
 	return err
-}
-
-// MemberNamed finds a member by a membership id, an email address, an account's id or an external id.
-func MemberNamed(db models.DB, hubID, name string) (models.Member, error) {
-	if strings.Contains(name, "@") {
-		email, _ := input.Email("", name)
-		return db.MemberByEmail(hubID, email)
-	}
-	if input.Encoding("", name) != nil {
-		return models.Member{}, models.ErrNotFound
-	}
-	members, err := db.MembersNamed(hubID, name)
-	switch {
-	case err != nil:
-		return models.Member{}, err
-	case len(members) == 0:
-		return models.Member{}, models.ErrNotFound
-	case len(members) > 1:
-		return models.Member{}, fault.New(fault.Duplicate, "“%s” fits two members, as one's id and another's external id. Use an email address.", name)
-	}
-	return members[0], nil
 }

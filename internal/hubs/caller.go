@@ -27,6 +27,8 @@ type Caller struct {
 	// fresh says that a person has just proved who they are.
 	fresh           bool
 	skipsTwoFactors bool
+	// ownAccount lets a suspended member in, without rights.
+	ownAccount bool
 	// preview receives the effect of a change, which is then not made.
 	preview     *Preview
 	dryRunAudit DryRunAudit
@@ -107,6 +109,12 @@ func Visitor(invite models.Invite, addr netip.Addr) Caller {
 func (c Caller) SkippingTwoFactors() Caller {
 	c.skipsTwoFactors = true
 	return c
+}
+
+// ForOwnAccount is a person whose hub only has to record a change to their account, even if they are suspended there.
+func (c Caller) ForOwnAccount() Caller {
+	c.ownAccount = true
+	return c.SkippingTwoFactors()
 }
 
 // attribute says in an audit entry who acted, when and from where.

@@ -50,7 +50,7 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 				return err
 			}
 			result, err = fn(c)
-			return cmp.Or(c.guardsErr, err)
+			return cmp.Or(c.loadErr, err)
 		})
 		switch {
 		case isRefusal(err) && !errors.Is(err, errSentTwice):
@@ -79,7 +79,7 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 		return err
 	}
 	err = fn(c)
-	if err := cmp.Or(c.guardsErr, err); err != nil {
+	if err := cmp.Or(c.loadErr, err); err != nil {
 		return err
 	}
 	return c.finish()
@@ -178,7 +178,7 @@ func (c *Change) CheckRevision(current, seen int64) error {
 		if entry.Event != c.Entry.Event && entry.Target.Type != models.RoleTarget && entry.Target.Type != models.KeyTarget {
 			continue
 		}
-		for _, changed := range entry.Changes {
+		for _, changed := range c.AsVisible(entry.Changes) {
 			stale.Details = append(stale.Details, changed.String())
 		}
 	}

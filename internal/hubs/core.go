@@ -35,6 +35,7 @@ type Core struct {
 	Limits   Limits
 
 	guardCache hubCache[*access.Guards]
+	teamCache  hubCache[*models.Teams]
 	roleCache  hubCache[models.Roles]
 	// callers remembers whose each secret is, by its hash. That never changes; whether it still works does.
 	callers memo[[sha256.Size]byte, Caller]
@@ -45,12 +46,17 @@ type Core struct {
 // Limits bounds each hub.
 type Limits struct {
 	Roles, Members, LiveKeys, Resources int
+	Teams, TeamsOfMember                int
+	// ACLEntries counts teams and members in one ACL. Roles are bounded anyway.
+	ACLEntries int
 	// InvitesPerHour counts resending too. Zero turns it off.
 	InvitesPerHour int
 }
 
 // DefaultLimits is what docs/limits.md states.
-var DefaultLimits = Limits{Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, InvitesPerHour: 20_000}
+var DefaultLimits = Limits{
+	Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, Teams: 5000, TeamsOfMember: 200, ACLEntries: 1000, InvitesPerHour: 20_000,
+}
 
 // CheckLimit refuses one more of something of which the hub has its limit.
 func CheckLimit(what string, have, limit int) error {

@@ -3,6 +3,7 @@ package hubs
 import (
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -45,6 +46,25 @@ func RoleTarget(role models.Role) models.Target {
 	return models.Target{Type: models.RoleTarget, ID: role.ID, Name: role.Name}
 }
 
+// TeamTarget names a team in an audit entry.
+func TeamTarget(team models.Team) models.Target {
+	return models.Target{Type: models.TeamTarget, ID: team.ID, Name: team.Name}
+}
+
+// TeamsChange describes joining and leaving teams, by their identifiers, which hold no comma.
+func (sc *Scope) TeamsChange(from, to access.TeamIDs) models.Changes {
+	if from == to {
+		return nil
+	}
+	identifiers := func(ids access.TeamIDs) (words []string) {
+		for _, team := range sc.Teams().Of(ids) {
+			words = append(words, team.Identifier)
+		}
+		return words
+	}
+	return models.Changes{}.List("teams", identifiers(from), identifiers(to))
+}
+
 // RoleChange describes a move between roles. Either id may be empty.
 func (sc *Scope) RoleChange(fromID, toID string) models.Changes {
 	return models.Changes{}.Value("role", sc.RoleWords(fromID), sc.RoleWords(toID))
@@ -53,12 +73,16 @@ func (sc *Scope) RoleChange(fromID, toID string) models.Changes {
 // RoleWords has the identifier too, because two roles may share a name.
 func (sc *Scope) RoleWords(id string) string {
 	role, ok := sc.Roles.Find(id)
-	switch {
-	case !ok:
+	if !ok {
 		return ""
-	case role.Identifier == input.Slugify(role.Name):
-		return role.Name
-	default:
-		return role.Name + " (" + role.Identifier + ")"
 	}
+	return NameWords(role.Name, role.Identifier)
+}
+
+// NameWords is a role's or a team's name, with its identifier unless that follows from the name.
+func NameWords(name, identifier string) string {
+	if identifier == input.Slugify(name) {
+		return name
+	}
+	return name + " (" + identifier + ")"
 }

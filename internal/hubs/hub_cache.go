@@ -20,7 +20,7 @@ func (sc *Scope) Guards() *access.Guards {
 		}
 		var err error
 		if sc.loadedGuards, err = sc.DB.Guards(sc.Hub.ID); err != nil {
-			sc.guardsErr = err
+			sc.loadErr = err
 		} else if !sc.guardsUnsaved {
 			weight := 1
 			for _, guard := range sc.loadedGuards.All {
@@ -35,6 +35,36 @@ func (sc *Scope) Guards() *access.Guards {
 // GuardsChanged follows every write to an ACL.
 func (c *Change) GuardsChanged() {
 	c.Hub.ACLStamp, c.loadedGuards, c.guardsUnsaved = models.NewID(), nil, true
+}
+
+// Teams is every team of the hub. A failure to read them counts as in Guards.
+func (sc *Scope) Teams() *models.Teams {
+	switch {
+	case sc.loadedTeams != nil:
+	case sc.Hub.TeamStamp == "":
+		sc.loadedTeams = &models.Teams{}
+	default:
+		sc.loadedTeams = sc.teamCache.get(sc.Hub.ID, sc.Hub.TeamStamp)
+		if sc.loadedTeams != nil {
+			break
+		}
+		var err error
+		if sc.loadedTeams, err = sc.DB.Teams(sc.Hub.ID); err != nil {
+			sc.loadErr = err
+		} else {
+			sc.teamCache.put(sc.Hub.ID, sc.Hub.TeamStamp, sc.loadedTeams, 1+10*sc.loadedTeams.Count())
+		}
+	}
+	return sc.loadedTeams
+}
+
+// TeamsChanged goes with every write to a team itself. It returns this transaction's own copy of the teams, to be brought up to date.
+func (c *Change) TeamsChanged() *models.Teams {
+	if !c.teamsUnsaved {
+		c.loadedTeams, c.teamsUnsaved = c.Teams().Clone(), true
+	}
+	c.Hub.TeamStamp = models.NewID()
+	return c.loadedTeams
 }
 
 // maxCacheWeight bounds the memory of each hubCache, in units of about 60 bytes.

@@ -47,6 +47,9 @@ func blankArguments(ctx context.Context, operation reflect.Type, caller hubs.Cal
 			arguments = append(arguments, reflect.Zero(parameter))
 		}
 	}
+	if operation.IsVariadic() {
+		arguments = arguments[:len(arguments)-1]
+	}
 	return arguments, takesCaller
 }
 

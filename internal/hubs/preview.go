@@ -45,7 +45,7 @@ func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Eve
 		err = db.Rehearse(func() (err error) {
 			result, err = fn(c)
 			if err != nil || c.Unchanged {
-				return cmp.Or(c.guardsErr, err)
+				return cmp.Or(c.loadErr, err)
 			}
 			if c.Roles, err = db.Roles(c.Hub.ID); err != nil {
 				return err
@@ -67,13 +67,23 @@ func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Eve
 		if len(before.resources) != len(after.resources) {
 			return errors.New("a change that adds or deletes a resource has no preview")
 		}
-		caller.preview.Entries = slices.DeleteFunc(slices.Clone(c.entries()), func(entry models.AuditEntry) bool {
-			return entry.Target != c.Entry.Target && entry.Target.Type != models.RoleTarget && entry.Target.Type != models.ResourceTarget
-		})
+		caller.preview.Entries = c.previewedEntries(&unchanged)
 		caller.preview.Effect, err = unchanged.effect(before, after)
 		return err
 	})
 	return result, cmp.Or(err, refusal)
+}
+
+// previewedEntries leaves out what the change brings about for each holder. viewer is the scope as it was before.
+func (c *Change) previewedEntries(viewer *Scope) (entries []models.AuditEntry) {
+	for _, entry := range c.entries() {
+		defines := slices.Contains([]string{models.RoleTarget, models.TeamTarget, models.ResourceTarget}, entry.Target.Type)
+		if defines || entry.Target == c.Entry.Target || entry.Event == models.TeamMemberAdded && entry.Refusal == "" {
+			entry.Changes = viewer.AsVisible(entry.Changes)
+			entries = append(entries, entry)
+		}
+	}
+	return entries
 }
 
 // snapshot is what decisions and invites depend on, at one moment.
@@ -84,7 +94,6 @@ type snapshot struct {
 	keys      []models.Key
 	invites   []models.Invite
 	resources []models.Guarded
-	aclStamp  string
 	guards    map[string]access.Guard
 }
 
@@ -109,7 +118,7 @@ func (sc *Scope) snapshot(entries []models.AuditEntry) (snapshot, error) {
 	for _, guard := range sc.Guards().All {
 		guards[guard.FromID] = guard
 	}
-	return snapshot{sc.Roles, members, keys, invites, resources, sc.Hub.ACLStamp, guards}, errors.Join(membersErr, keysErr, invitesErr, resourcesErr, sc.guardsErr)
+	return snapshot{sc.Roles, members, keys, invites, resources, guards}, errors.Join(membersErr, keysErr, invitesErr, resourcesErr, sc.loadErr)
 }
 
 // effect compares two snapshots, as far as the actor may see them. The scope is as before the change.
@@ -123,11 +132,15 @@ func (sc *Scope) effect(before, after snapshot) (effect access.Effect, err error
 			effect.FlaggedKeys.Add(sc.keyName(key))
 		}
 	}
-	for i, resource := range before.resources {
-		had, has := before.guards[resource.GuardID].ACL, after.guards[after.resources[i].GuardID].ACL
-		effect.LocksOut = effect.LocksOut || had.Of(sc.Actor.Role)&^has.Of(sc.Actor.Role)&(access.View.Grant()|access.Manage.Grant()) != 0
+	groups := groupResources(sc, before, after)
+	later := sc.Actor
+	if self, named := ByID(after.members, memberID)[sc.Member.ID]; named {
+		later.Membership = self.Membership()
 	}
-	effect.Shifts, effect.Hidden, err = sc.shifts(before, after)
+	effect.LocksOut = slices.ContainsFunc(groups.all, func(group resourceGroup) bool {
+		return sc.Actor.Under(group.had)&^later.Under(group.has)&(access.View.Grant()|access.Manage.Grant()) != 0
+	})
+	err = sc.findShifts(&effect, before, after, groups)
 	return effect, err
 }
 

@@ -10,175 +10,217 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// lately is how recent a use must be for a preview to warn of it.
-const lately = 30 * 24 * time.Hour
+// shiftsByEntries is how many shifts a preview has for members whose teams or own entries set them apart. In a
+// large hub nearly every member could have their own.
+const shiftsByEntries = 50
 
-// shifts lists every group of members and keys that gains or loses something.
-func (sc *Scope) shifts(before, after snapshot) (shifts []access.Shift, hidden bool, err error) {
-	moves, err := sc.moves(before, after)
-	if err != nil {
-		return nil, false, err
-	}
-	uses, err := sc.DB.LastUses(sc.Hub.ID, before.roles)
-	if err != nil {
-		return nil, false, err
-	}
-	standingMoves, err := sc.standingMoves(before, after)
-	if err != nil {
-		return nil, false, err
-	}
-	for _, shift := range append(moves, standingMoves...) {
-		if shift.From.ID == shift.To.ID && shift.From.Capabilities.Equal(shift.To.Capabilities) && before.aclStamp == after.aclStamp {
-			continue
-		}
-		// Whether anything changes for a role would tell of its capabilities and its holders.
-		if sc.Actor.MaySeeRole(shift.From) != nil || shift.To.ID != "" && sc.Actor.MaySeeRole(shift.To) != nil {
-			hidden = true
-			continue
-		}
-		comparison{sc, shift, uses}.fill(before, after)
-		if shift.Gained.None() && shift.Lost.None() {
-			continue
-		}
-		if err := sc.nameStayers(shift, before.members); err != nil {
-			return nil, false, err
-		}
-		shifts = append(shifts, *shift)
-	}
-	return shifts, hidden, nil
+// shiftKey is the same for all who fare alike.
+type shiftKey struct {
+	from, to  string
+	standing  bool
+	departure string
 }
 
-// moves groups the members and live keys by the roles that are in force for them before and after.
-func (sc *Scope) moves(before, after snapshot) ([]*access.Shift, error) {
-	staying, err := sc.DB.CountMembersInForce(sc.Hub.ID, sc.Now)
-	groups := map[[2]string]*access.Shift{}
-	group := func(from, to string) *access.Shift {
-		if groups[[2]string{from, to}] == nil {
-			groups[[2]string{from, to}] = &access.Shift{From: before.roles.Of(from)}
-			if to != "" {
-				groups[[2]string{from, to}].To = after.roles.Of(to)
-			}
-		}
-		return groups[[2]string{from, to}]
+// cohort is a shift in the making.
+type cohort struct {
+	access.Shift
+	key shiftKey
+	// was and is are those of any one of its members.
+	was, is access.Membership
+	// unnamed counts the members who were not looked at one by one.
+	unnamed int
+}
+
+// shiftFinder sorts every active member and live key into cohorts.
+type shiftFinder struct {
+	*Scope
+	before, after snapshot
+	resources     *resourceGroups
+	uses          map[models.Use]time.Time
+	cohorts       map[shiftKey]*cohort
+	comparisons   map[[2]string]*comparison
+	// placed is the members who were looked at one by one, by their role in force.
+	placed map[string][]string
+}
+
+// findShifts lists every group of members and keys that gains or loses something.
+func (sc *Scope) findShifts(effect *access.Effect, before, after snapshot, resources *resourceGroups) (err error) {
+	f := &shiftFinder{
+		Scope: sc, before: before, after: after, resources: resources,
+		cohorts: map[shiftKey]*cohort{}, comparisons: map[[2]string]*comparison{}, placed: map[string][]string{},
 	}
-	membersAfter := ByID(after.members, memberID)
-	for _, member := range before.members {
-		from := member.RoleInForce(sc.Now)
-		group(from, membersAfter[member.ID].RoleInForce(sc.Now)).Members.Add(OnlyIf(sc.Actor.MaySeeMembers() == nil, member.Label()))
-		staying[from]--
+	if f.uses, err = sc.DB.LastUses(sc.Hub.ID, before.roles); err != nil {
+		return err
 	}
-	for roleID, count := range staying {
-		if count > 0 {
-			group(roleID, roleID).Members.Count += count
+	for _, step := range []func() error{f.placeMembers, f.placeStandingRoles} {
+		if err := step(); err != nil {
+			return err
 		}
 	}
 	keysAfter := ByID(after.keys, func(key models.Key) string { return key.ID })
 	for _, key := range before.keys {
-		group(key.RoleID, keysAfter[key.ID].RoleID).Keys.Add(sc.keyName(key))
+		f.cohort(shiftKey{from: key.RoleID, to: keysAfter[key.ID].RoleID}).Keys.Add(sc.keyName(key))
 	}
-	return slices.SortedFunc(maps.Values(groups), func(a, b *access.Shift) int {
-		return cmp.Or(b.From.Rank-a.From.Rank, cmp.Compare(a.From.Identifier, b.From.Identifier), cmp.Compare(a.To.Identifier, b.To.Identifier))
-	}), err
+	return f.describe(effect)
 }
 
-// standingMoves groups the members who hold a temporary role by their standing one, which moves doesn't see.
-func (sc *Scope) standingMoves(before, after snapshot) (moves []*access.Shift, err error) {
-	members, err := sc.DB.MembersWithTemporaryRoles(sc.Hub.ID, sc.Now)
-	membersBefore, membersAfter := ByID(before.members, memberID), ByID(after.members, memberID)
-	for _, member := range members {
-		to := member.RoleID
-		if _, named := membersBefore[member.ID]; named {
-			to = membersAfter[member.ID].RoleID
-		}
-		if to == "" {
-			continue
-		}
-		i := slices.IndexFunc(moves, func(move *access.Shift) bool { return move.From.ID == member.RoleID && move.To.ID == to })
-		if i < 0 {
-			i, moves = len(moves), append(moves, &access.Shift{From: before.roles.Of(member.RoleID), To: after.roles.Of(to), Standing: true})
-		}
-		moves[i].Members.Add(OnlyIf(sc.Actor.MaySeeMembers() == nil, member.Label()))
+func (f *shiftFinder) cohort(key shiftKey) *cohort {
+	if f.cohorts[key] == nil {
+		from, _ := f.before.roles.Find(key.from)
+		to, _ := f.after.roles.Find(key.to)
+		f.cohorts[key] = &cohort{key: key, Shift: access.Shift{From: from.Access(), To: to.Access(), Standing: key.standing, ByEntries: key.departure != ""}}
 	}
-	return moves, err
+	return f.cohorts[key]
+}
+
+// place puts one member into their cohort. later is the zero member for one who is removed.
+func (f *shiftFinder) place(member, later models.Member, key shiftKey) {
+	roles := [2]string{key.from, key.to}
+	if f.comparisons[roles] == nil {
+		f.comparisons[roles] = newComparison(f.Scope, f.before.roles.Of(key.from), f.after.roles.Of(key.to), false, f.uses)
+	}
+	key.departure = f.comparisons[roles].departure(f.resources, member.Membership(), later.Membership())
+	found := f.cohort(key)
+	if found.ByEntries {
+		found.was, found.is = member.Membership(), later.Membership()
+	}
+	found.Members.Add(OnlyIf(f.Actor.MaySeeMembers() == nil, member.Label()))
+}
+
+func (f *shiftFinder) roleInForce(member models.Member) string {
+	return OnlyIf(!member.IsSuspended(), member.RoleInForce(f.Now))
 }
 
 func memberID(member models.Member) string { return member.ID }
 
-// nameStayers names some of a shift's members whom the change itself doesn't name.
-func (sc *Scope) nameStayers(shift *access.Shift, named []models.Member) error {
-	if seesMembers := sc.Actor.MaySeeMembers() == nil; !seesMembers || shift.Standing || shift.From.ID != shift.To.ID {
-		return nil
+// placeMembers looks one by one at those whom the change names, and at those with an entry that may matter. The rest fare as their role does.
+func (f *shiftFinder) placeMembers() error {
+	staying, err := f.DB.CountMembersInForce(f.Hub.ID, f.Now)
+	if err != nil {
+		return err
 	}
-	members, err := sc.DB.MembersAfter(sc.Hub.ID, models.MemberFilter{InForce: &[]string{shift.From.ID}}, models.Cursor{Limit: access.NamesShown}, sc.Now)
-	for _, member := range members {
-		if len(shift.Members.Names) < access.NamesShown && !slices.ContainsFunc(named, func(other models.Member) bool { return other.ID == member.ID }) {
-			shift.Members.Names = append(shift.Members.Names, member.Label())
+	listed, err := f.listedMembers()
+	if err != nil {
+		return err
+	}
+	named, membersAfter, seen := ByID(f.before.members, memberID), ByID(f.after.members, memberID), map[string]bool{}
+	for _, member := range slices.Concat(f.before.members, listed) {
+		later := member
+		if _, isNamed := named[member.ID]; isNamed {
+			later = membersAfter[member.ID]
+		}
+		from, to := f.roleInForce(member), f.roleInForce(later)
+		if seen[member.ID] || from+to == "" {
+			continue
+		}
+		seen[member.ID], f.placed[from] = true, append(f.placed[from], member.ID)
+		f.place(member, later, shiftKey{from: from, to: to})
+	}
+	for roleID, count := range staying {
+		if count -= len(f.placed[roleID]); count > 0 {
+			rest := f.cohort(shiftKey{from: roleID, to: roleID})
+			rest.unnamed, rest.Members.Count = count, rest.Members.Count+count
 		}
 	}
-	slices.Sort(shift.Members.Names)
+	return nil
+}
+
+// listedMembers finds those with an entry on a changed ACL, and the holders of a changed role with an entry on any.
+func (f *shiftFinder) listedMembers() ([]models.Member, error) {
+	var changedRoles, sameRoles []string
+	for _, role := range f.before.roles {
+		if role.Access().Capabilities.Equal(f.after.roles.Of(role.ID).Capabilities) {
+			sameRoles = append(sameRoles, role.ID)
+		} else {
+			changedRoles = append(changedRoles, role.ID)
+		}
+	}
+	ofChangedRoles, err := f.DB.ListedMembers(f.Hub.ID, f.resources.listed(changedRoles, func(resourceGroup) bool { return true }), f.Now)
+	if err != nil {
+		return nil, err
+	}
+	ofSameRoles, err := f.DB.ListedMembers(f.Hub.ID, f.resources.listed(sameRoles, func(group resourceGroup) bool { return group.changed }), f.Now)
+	return append(ofChangedRoles, ofSameRoles...), err
+}
+
+// placeStandingRoles places the members who hold a temporary role once more, by their standing one.
+func (f *shiftFinder) placeStandingRoles() error {
+	members, err := f.DB.MembersWithTemporaryRoles(f.Hub.ID, f.Now)
+	named, membersAfter := ByID(f.before.members, memberID), ByID(f.after.members, memberID)
+	for _, member := range members {
+		later := member
+		if _, isNamed := named[member.ID]; isNamed {
+			later = membersAfter[member.ID]
+		}
+		if f.roleInForce(later) != "" {
+			f.place(member, later, shiftKey{from: member.RoleID, to: later.RoleID, standing: true})
+		}
+	}
 	return err
 }
 
-// comparison works out one shift's rights, with the function that makes decisions.
-type comparison struct {
-	*Scope
-	shift *access.Shift
-	uses  map[models.Use]time.Time
+// inOrder has the highest ranks first. Within the same roles come first those who fare as the role does, then the larger cohorts.
+func (f *shiftFinder) inOrder() []*cohort {
+	last := func(isLast bool) int {
+		if isLast {
+			return 1
+		}
+		return 0
+	}
+	return slices.SortedFunc(maps.Values(f.cohorts), func(a, b *cohort) int {
+		return cmp.Or(last(a.Standing)-last(b.Standing), b.From.Rank-a.From.Rank,
+			cmp.Compare(a.From.Identifier, b.From.Identifier), cmp.Compare(a.To.Identifier, b.To.Identifier),
+			last(a.ByEntries)-last(b.ByEntries), b.Members.Count-a.Members.Count, cmp.Compare(a.key.departure, b.key.departure))
+	})
 }
 
-func (c comparison) fill(before, after snapshot) {
-	c.shift.Gained.Capabilities, c.shift.Lost.Capabilities = c.differences(access.HubType, nil, nil)
-
-	// Resources of one type on which both roles have the same privileges fare alike.
-	type class struct {
-		resourceType string
-		from, to     access.Grant
-	}
-	differences := map[class][2][]access.Right{}
-	seesAll := c.Actor.MayAskAboutOthers() == nil
-	for i, resource := range before.resources {
-		had, has := before.guards[resource.GuardID].ACL, after.guards[after.resources[i].GuardID].ACL
-		key := class{resource.Type, had.Of(c.shift.From), has.Of(c.shift.To)}
-		rights, known := differences[key]
-		if !known {
-			rights[0], rights[1] = c.differences(resource.Type, had, has)
-			differences[key] = rights
+// describe works out each cohort's rights, and keeps those that gain or lose.
+func (f *shiftFinder) describe(effect *access.Effect) error {
+	aclsChanged := slices.ContainsFunc(f.resources.all, func(group resourceGroup) bool { return group.changed })
+	byEntries := 0
+	for _, found := range f.inOrder() {
+		if found.From.ID == found.To.ID && found.From.Capabilities.Equal(found.To.Capabilities) && !aclsChanged && !found.ByEntries {
+			continue
 		}
-		if len(rights[0])+len(rights[1]) > 0 && (seesAll || c.Actor.Can(string(access.View), resource.Type, had)) {
-			addResource(&c.shift.Gained, resource.ResourceName, rights[0])
-			addResource(&c.shift.Lost, resource.ResourceName, rights[1])
+		// Whether anything changes for a role would tell of its capabilities and its holders.
+		if !f.maySee(found.From) || !f.maySee(found.To) {
+			effect.Hidden = true
+			continue
 		}
+		if found.ByEntries && byEntries == shiftsByEntries {
+			effect.Others.Merge(found.Members)
+			continue
+		}
+		newComparison(f.Scope, found.From, found.To, found.Keys.Count > 0, f.uses).fill(&found.Shift, f.resources, found.was, found.is)
+		if found.Gained.None() && found.Lost.None() {
+			continue
+		}
+		if found.ByEntries {
+			byEntries++
+		}
+		if err := f.nameTheRest(found); err != nil {
+			return err
+		}
+		effect.Shifts = append(effect.Shifts, found.Shift)
 	}
+	return nil
 }
 
-func (c comparison) differences(resourceType string, had, has access.ACL) (gained, lost []access.Right) {
-	from := access.Actor{Policy: c.Actor.Policy, Role: c.shift.From, IsKey: c.shift.Keys.Count > 0}
-	to := from
-	to.Role = c.shift.To
-	for _, name := range c.Catalog.ActionNames(resourceType) {
-		action, _ := c.Catalog.Action(resourceType, name)
-		capability, _ := c.Catalog.Capability(action.Capability)
-		right := access.Right{Name: name, KeysOnly: capability.KeysOnly}
-		switch could, can := from.Can(name, resourceType, had), to.Can(name, resourceType, has); {
-		case can && !could:
-			gained = append(gained, right)
-		case could && !can:
-			if at := c.uses[models.Use{HubID: c.Hub.ID, HolderID: from.Role.ID, Capability: action.Capability}]; c.Now.Sub(at) < lately {
-				right.UsedAt = at
-			}
-			lost = append(lost, right)
-		}
-	}
-	return gained, lost
+func (f *shiftFinder) maySee(role access.Role) bool {
+	return role.ID == "" || f.Actor.MaySeeRole(role) == nil
 }
 
-func addResource(rights *access.Rights, resource access.ResourceName, actions []access.Right) {
-	if len(actions) == 0 {
-		return
+// nameTheRest names some of a cohort's members who were not looked at one by one.
+func (f *shiftFinder) nameTheRest(found *cohort) error {
+	room := access.NamesShown - len(found.Members.Names)
+	if seesMembers := f.Actor.MaySeeMembers() == nil; !seesMembers || found.unnamed == 0 || room == 0 {
+		return nil
 	}
-	i := slices.IndexFunc(rights.OnResources, func(r access.ResourceRights) bool { return r.Type == resource.Type && slices.Equal(r.Actions, actions) })
-	if i < 0 {
-		i, rights.OnResources = len(rights.OnResources), append(rights.OnResources, access.ResourceRights{Type: resource.Type, Actions: actions})
+	filter := models.MemberFilter{InForce: &[]string{found.From.ID}, Except: new(f.placed[found.From.ID])}
+	members, err := f.DB.MembersAfter(f.Hub.ID, filter, models.Cursor{Limit: room}, f.Now)
+	for _, member := range members {
+		found.Members.Names = append(found.Members.Names, member.Label())
 	}
-	rights.OnResources[i].Resources.Add(resource.Identifier)
+	slices.Sort(found.Members.Names)
+	return err
 }

@@ -27,11 +27,12 @@ type Scope struct {
 	// SecretsSeenBy says who sees the secrets that this actor is shown.
 	SecretsSeenBy models.Secret
 
-	// loadedGuards is nil until a rule needs it. guardsErr fails the transaction if it could not be read.
+	// loadedGuards and loadedTeams are nil until a rule needs them. loadErr fails the transaction if they could not be read.
 	loadedGuards *access.Guards
-	guardsErr    error
-	// guardsUnsaved keeps ACLs that may yet be rolled back out of the cache.
-	guardsUnsaved bool
+	loadedTeams  *models.Teams
+	loadErr      error
+	// guardsUnsaved and teamsUnsaved keep what may yet be rolled back out of the caches.
+	guardsUnsaved, teamsUnsaved bool
 	// Pruning counts the roles that this transaction is yet to delete.
 	Pruning int
 	// used is the role and the capability of each use.
@@ -87,7 +88,10 @@ func (sc *Scope) identifyMember() (err error) {
 	if sc.Member, err = sc.DB.MemberByAccount(sc.Hub.ID, sc.Caller.party.ID); err != nil {
 		return err
 	}
-	sc.Actor, sc.ActorName = sc.memberActor(sc.Member), sc.Member.Label()
+	if sc.Member.IsSuspended() && !sc.Caller.ownAccount {
+		return models.ErrNotFound
+	}
+	sc.Actor, sc.ActorName = sc.MemberActor(sc.Member), sc.Member.Label()
 	sc.SecretsSeenBy = models.Secret{WitnessID: sc.Member.AccountID, WitnessGeneration: sc.Member.Generation}
 	// Only a second factor that was asked for on the way in counts.
 	sc.Actor.HasTwoFactors = sc.Member.TwoFactors
@@ -134,8 +138,13 @@ func (sc *Scope) RolesWhoseHolders(may func(access.Actor) bool) (ids []string) {
 	return ids
 }
 
-func (sc *Scope) memberActor(member models.Member) access.Actor {
+// MemberActor is a member as the rules see them. One who is suspended may do nothing.
+func (sc *Scope) MemberActor(member models.Member) access.Actor {
+	if member.IsSuspended() {
+		return sc.HolderOf("")
+	}
 	actor := sc.HolderOf(member.RoleID)
+	actor.Membership = member.Membership()
 	if id, active := member.TemporaryAt(sc.Now); active {
 		actor.Temporary = new(sc.Roles.Of(id))
 	}
@@ -152,12 +161,12 @@ func Read[T any](ctx context.Context, s *Core, caller Caller, fn func(*Scope) (T
 		if result, err = fn(sc); err == nil {
 			sc.noteUses()
 		}
-		return cmp.Or(sc.guardsErr, err)
+		return cmp.Or(sc.loadErr, err)
 	})
 	return result, err
 }
 
-// MembersWho picks some members whose standing role passes a test, the lowest ranks first.
+// MembersWho picks some active members whose standing role passes a test, the lowest ranks first.
 func (sc *Scope) MembersWho(may func(access.Actor) bool, limit int) ([]models.Member, error) {
 	return sc.DB.SomeHolders(sc.Hub.ID, sc.RolesWhoseHolders(may), limit)
 }

@@ -3,6 +3,7 @@ package hubs
 import (
 	"cmp"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -17,7 +18,7 @@ func (sc *Scope) SetInviteState(invite *models.Invite) {
 		invite.State = models.InviteExpired
 	default:
 		invite.State = models.InvitePending
-		invite.VoidReason = sc.WhyVoid(invite.SenderRoleID, invite.RoleID)
+		invite.VoidReason = sc.WhyVoid(invite.Handover())
 		if invite.VoidReason != "" {
 			invite.State = models.InviteVoid
 		}
@@ -25,10 +26,17 @@ func (sc *Scope) SetInviteState(invite *models.Invite) {
 }
 
 // WhyVoid is empty while the sender could still send the invite.
-func (sc *Scope) WhyVoid(senderRoleID, roleID string) string {
-	switch refusal := sc.HolderOf(senderRoleID).MayInvite(sc.Roles.Of(roleID)); {
+func (sc *Scope) WhyVoid(invite models.Handover) string {
+	senderRoleID := invite.GiverRoleID
+	sender := sc.HolderOf(senderRoleID)
+	sender.Membership = access.Membership{ID: invite.GiverMemberID, Teams: invite.GiverTeams}
+	switch refusal := sender.MayInvite(sc.Roles.Of(invite.RoleID)); {
+	case refusal == nil && sender.MayGiveTeams(sc.TeamsOf(invite.Teams)...) != nil:
+		return "Its sender may no longer add people to its teams."
 	case refusal == nil:
 		return ""
+	case senderRoleID == models.SuspendedGiver:
+		return "Its sender is suspended."
 	case senderRoleID == "":
 		return "Its sender has gone."
 	case senderRoleID == models.ShutOut:
@@ -77,6 +85,8 @@ func (sc *Scope) WhyFlagged(witnessRoleID, roleID string) string {
 		return ""
 	case witnessRoleID == "":
 		return "Someone who saw its secret has left the hub, or was a service token that has ended."
+	case witnessRoleID == models.SuspendedGiver:
+		return "Someone who saw its secret is suspended."
 	case witnessRoleID == models.ShutOut:
 		return "Someone who saw its secret lacks the two factors that the hub requires."
 	case witnessRoleID == models.EarlierHolder:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -14,6 +15,8 @@ const longestTrail = 2000
 type outdated struct {
 	everything, roles        bool
 	members, keys, resources map[string]bool
+	// gone is the teams and members that were deleted, and so taken off ACLs.
+	gone []access.Grantee
 }
 
 // catchUp brings the state to the version that db sees.
@@ -48,6 +51,7 @@ func (h *cachedHub) catchUp(db models.DB, id string) error {
 	h.state.members.forget(stale.members, func(member *models.MemberFacts) string { return member.ID })
 	h.state.keys.forget(stale.keys, func(key *models.Key) string { return key.ID })
 	h.state.resources.forget(stale.resources, func(resource *models.ResourceFacts) string { return resource.ID })
+	h.state.dropGrantees(stale.gone)
 	return nil
 }
 
@@ -66,6 +70,12 @@ func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 	for _, entry := range trail[1:] {
 		switch target := entry.Target; {
 		case entry.Refusal != "" || target.Type == models.InviteTarget || entry.Event == models.HubUpdated:
+		case entry.Event == models.TeamCreated || entry.Event == models.TeamUpdated:
+		case entry.Event == models.TeamDeleted:
+			stale.gone = append(stale.gone, access.Grantee{Kind: access.TeamGrantee, ID: target.ID})
+		case entry.Event == models.MemberRemoved:
+			stale.members[target.ID] = true
+			stale.gone = append(stale.gone, access.Grantee{Kind: access.MemberGrantee, ID: target.ID})
 		case target.Type == models.MemberTarget:
 			stale.members[target.ID] = true
 		case target.Type == models.KeyTarget:

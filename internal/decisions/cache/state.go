@@ -22,7 +22,7 @@ type state struct {
 func newState(hub models.Hub, roles models.Roles) *state {
 	s := &state{hub: hub}
 	s.setRoles(roles)
-	s.members.weigh = func(*models.MemberFacts) int { return 1 }
+	s.members.weigh = func(member *models.MemberFacts) int { return 1 + len(member.Teams)/200 }
 	s.keys.weigh = func(key *models.Key) int { return 5 + len(key.Networks)/4 }
 	s.resources.weigh = func(resource *models.ResourceFacts) int { return 2 + len(resource.ACL)/2 }
 	return s
@@ -38,6 +38,33 @@ func (s *state) setRoles(roles models.Roles) {
 
 func (s *state) size() int {
 	return s.rolesSize + s.members.size + s.keys.size + s.resources.size
+}
+
+// dropGrantees follows deletions in memory. Forgetting the members of a large team would have them all read again at once.
+func (s *state) dropGrantees(gone []access.Grantee) {
+	if len(gone) == 0 {
+		return
+	}
+	keys, teams := map[string]bool{}, map[string]bool{}
+	for _, grantee := range gone {
+		keys[grantee.Key()] = true
+		if grantee.Kind == access.TeamGrantee {
+			teams[grantee.ID] = true
+		}
+	}
+	s.resources.edit(func(resource *models.ResourceFacts) {
+		maps.DeleteFunc(resource.ACL, func(key string, _ access.Grant) bool { return keys[key] })
+	})
+	if len(teams) == 0 {
+		return
+	}
+	s.members.edit(func(member *models.MemberFacts) {
+		for id := range member.Teams.All() {
+			if teams[id] {
+				member.Teams = member.Teams.Without(id)
+			}
+		}
+	})
 }
 
 // table is rows by the names under which they were asked for. A nil row is known not to exist.
@@ -63,6 +90,17 @@ func (t *table[Name, Row]) get(name Name, missing *[]Name) *Row {
 		*missing = append(*missing, name)
 	}
 	return row
+}
+
+// edit changes every row in place. No reader may be at work.
+func (t *table[Name, Row]) edit(change func(*Row)) {
+	for _, row := range t.rows {
+		if row != nil {
+			t.size -= t.weigh(row)
+			change(row)
+			t.size += t.weigh(row)
+		}
+	}
 }
 
 // forget drops the rows with these ids, and every absence: a changed row may have a new name.

@@ -17,9 +17,10 @@ import (
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
-// File is roles and ACLs, by identifier. A section that is nil is left alone, even by pruning.
+// File is roles, teams and ACLs, by identifier. A section that is nil is left alone, even by pruning.
 type File struct {
 	Roles []Role `yaml:"roles"`
+	Teams []Team `yaml:"teams,omitempty"`
 	ACLs  []ACL  `yaml:"acls"`
 }
 
@@ -31,6 +32,16 @@ type Role struct {
 	All          bool          `yaml:"all_capabilities,omitempty"`
 	Capabilities []string      `yaml:"capabilities,omitempty"`
 	Extra        Extra         `yaml:"extra,omitempty"`
+
+	At yamlfile.Place `yaml:"-"`
+}
+
+// Team is all of a team but who is in it.
+type Team struct {
+	Identifier  string       `yaml:"identifier"`
+	Name        string       `yaml:"name"`
+	Description string       `yaml:"description,omitempty"`
+	Rank        yamlfile.Int `yaml:"rank"`
 
 	At yamlfile.Place `yaml:"-"`
 }
@@ -49,10 +60,11 @@ func (e Extra) MarshalYAML() (any, error) {
 	return node, nil
 }
 
-// ACL is a resource's own ACL. With no roles, only the Owner passes.
+// ACL is a resource's own ACL, but for the entries of single members, which a file never has.
 type ACL struct {
 	Resource string                `yaml:"resource"`
 	Roles    map[string]Privileges `yaml:"roles"`
+	Teams    map[string]Privileges `yaml:"teams,omitempty"`
 
 	At yamlfile.Place `yaml:"-"`
 }
@@ -106,9 +118,9 @@ func Read(data []byte) (File, error) {
 	defer reading.Unlock()
 	file, root, err := yamlfile.Decode[File](data)
 	if err == nil {
-		err = cmp.Or(file.checkRoles(root.Field("roles")), file.checkACLs(root.Field("acls")))
+		err = cmp.Or(file.checkRoles(root.Field("roles")), file.checkTeams(root.Field("teams")), file.checkACLs(root.Field("acls")))
 	}
-	if err == nil && file.Roles == nil && file.ACLs == nil {
+	if err == nil && file.Roles == nil && file.Teams == nil && file.ACLs == nil {
 		err = root.Errorf("the file has neither roles nor acls")
 	}
 	if err != nil {
@@ -137,6 +149,22 @@ func (f File) checkRoles(section yamlfile.Place) error {
 	return nil
 }
 
+func (f File) checkTeams(section yamlfile.Place) error {
+	seen := map[string]bool{}
+	for i := range f.Teams {
+		team := &f.Teams[i]
+		team.At = section.Item(i)
+		switch {
+		case !input.IsSlug(team.Identifier):
+			return team.At.Field("identifier").Errorf("a team needs an identifier like on-call, not %q", team.Identifier)
+		case seen[team.Identifier]:
+			return team.At.Field("identifier").Errorf("the team %s is listed twice", team.Identifier)
+		}
+		seen[team.Identifier] = true
+	}
+	return nil
+}
+
 func (f File) checkACLs(section yamlfile.Place) error {
 	seen := map[string]bool{}
 	for i := range f.ACLs {
@@ -148,14 +176,21 @@ func (f File) checkACLs(section yamlfile.Place) error {
 			return acl.At.Field("resource").Errorf("an ACL needs a resource like cluster/eu-west, not %q", acl.Resource)
 		case seen[acl.Resource]:
 			return acl.At.Field("resource").Errorf("the ACL of %s is listed twice", acl.Resource)
-		case acl.Roles == nil:
+		case acl.Roles == nil && acl.Teams == nil:
 			return acl.At.Errorf("the ACL of %s needs roles; to let only the Owner pass, write roles: {}", acl.Resource)
 		}
 		seen[acl.Resource] = true
-		for _, role := range slices.Sorted(maps.Keys(acl.Roles)) {
-			if j := slices.IndexFunc(acl.Roles[role], func(p access.Privilege) bool { return p.Grant() == 0 }); j >= 0 {
-				return acl.At.Field("roles").Field(role).Errorf("a privilege is view, modify or manage, not %q", acl.Roles[role][j])
-			}
+		if err := cmp.Or(checkEntries(acl.Roles, acl.At.Field("roles")), checkEntries(acl.Teams, acl.At.Field("teams"))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkEntries(entries map[string]Privileges, at yamlfile.Place) error {
+	for _, identifier := range slices.Sorted(maps.Keys(entries)) {
+		if i := slices.IndexFunc(entries[identifier], func(p access.Privilege) bool { return p.Grant() == 0 }); i >= 0 {
+			return at.Field(identifier).Errorf("a privilege is view, modify or manage, not %q", entries[identifier][i])
 		}
 	}
 	return nil

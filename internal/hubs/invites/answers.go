@@ -21,6 +21,8 @@ import (
 // Invitation is what the holder of an invite's link may know.
 type Invitation struct {
 	HubID, Hub, Role, Sender, Email string
+	// Teams is the names of those that accepting joins.
+	Teams []string
 	// HasAccount says that the email address has an account, which must sign in to accept.
 	HasAccount bool
 }
@@ -98,9 +100,16 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		hasAccount, err := hubs.Found(err)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount,
+			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, Teams: teamNames(sc, invite),
 		}, err
 	})
+}
+
+func teamNames(sc *hubs.Scope, invite models.Invite) (names []string) {
+	for _, team := range sc.TeamsOf(invite.Teams) {
+		names = append(names, team.Name)
+	}
+	return names
 }
 
 // Accept joins the hub with an account that is signed in, which must have the invite's address.
@@ -187,10 +196,10 @@ func accept(c *hubs.Change, account models.Account, admit func(models.Invite) er
 
 // AcceptIn judges an invite again, and makes a person its member. admit runs once it has passed, and may complete the member.
 func AcceptIn(c *hubs.Change, invite models.Invite, member models.Member, admit func(*models.Member) error) (models.Member, error) {
-	member.InHub, member.RoleID = invite.InHub, invite.RoleID
+	member.InHub, member.RoleID, member.Teams = invite.InHub, invite.RoleID, invite.Teams
 	member.Sender, member.Recipient, member.InvitedAt = invite.Sender, invite.Email, invite.CreatedAt
 	c.SetTarget(hubs.MemberTarget(member))
-	c.SetChanges(c.RoleChange("", invite.RoleID).Value("invited by", "", invite.SenderName))
+	c.SetChanges(append(c.RoleChange("", invite.RoleID), c.TeamsChange("", invite.Teams)...).Value("invited by", "", invite.SenderName))
 	if err := CheckUsable(invite.State); err != nil {
 		return member, err
 	}
@@ -206,8 +215,10 @@ func AcceptIn(c *hubs.Change, invite models.Invite, member models.Member, admit 
 	if err := closeInvite(c, &invite, models.InviteAccepted); err != nil {
 		return member, err
 	}
-	err := c.Insert(&member)
-	return member, err
+	if err := c.Insert(&member); err != nil {
+		return member, err
+	}
+	return member, c.DB.AddToTeams(member.InHub, invite.Teams)
 }
 
 // Decline is open to whoever holds the link: nobody should need an account to say no.

@@ -70,7 +70,7 @@ func find(sc *hubs.Scope, id string) (models.Invite, error) {
 // ValidHandovers groups the open invites that their senders could still send.
 func ValidHandovers(sc *hubs.Scope) ([]models.Handover, error) {
 	handovers, err := sc.DB.InviteHandovers(sc.Hub.ID, sc.Now)
-	return slices.DeleteFunc(handovers, func(h models.Handover) bool { return sc.WhyVoid(h.GiverRoleID, h.RoleID) != "" }), err
+	return slices.DeleteFunc(handovers, func(h models.Handover) bool { return sc.WhyVoid(h) != "" }), err
 }
 
 // Revoke needs hubs-invites-manage and a lower rank, except for the actor's own.

@@ -1,6 +1,7 @@
 package invites
 
 import (
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -14,6 +15,10 @@ func Move(c *hubs.Change, from, to string) error {
 	for _, invite := range invites {
 		c.SetInviteState(&invite)
 		if invite.State == models.InvitePending {
+			if refusal := fault.As(mayGiveTeams(c, invite)); refusal != nil {
+				refusal.Message = "A pending invite with this role has teams, and you would become its sender. " + refusal.Message
+				return refusal.At("replace_with")
+			}
 			c.AlsoRecord(models.InviteMoved, hubs.InviteTarget(invite), c.RoleChange(from, to).Value("sender", invite.SenderName, c.ActorName))
 			invite.RoleID, invite.Sender, invite.SenderName, invite.SenderGeneration = to, c.Caller.Party(), c.ActorName, c.Member.Generation
 			err = c.Update(&invite)

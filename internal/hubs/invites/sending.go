@@ -30,11 +30,11 @@ type Sent struct {
 	Link string
 }
 
-// Send needs hubs-invites-send and a role that the actor may give.
-func (s *Service) Send(ctx context.Context, caller hubs.Caller, email, roleID string) (Sent, error) {
+// Send needs hubs-invites-send and a role that the actor may give. Teams, by id or identifier, take what adding someone to them takes.
+func (s *Service) Send(ctx context.Context, caller hubs.Caller, email, roleID string, teams ...string) (Sent, error) {
 	defer s.Outbox.Wake()
 	return hubs.Write(ctx, s.Core, caller, models.InviteSent, func(c *hubs.Change) (Sent, error) {
-		invite, err := New(c, email, roleID)
+		invite, err := New(c, email, roleID, teams...)
 		if err != nil {
 			return Sent{}, err
 		}
@@ -53,13 +53,15 @@ func sendNew(c *hubs.Change, invite models.Invite) (Sent, error) {
 }
 
 // New judges and describes an invite, and closes a dead one to the same email address. It stores no new one.
-func New(c *hubs.Change, email, roleID string) (models.Invite, error) {
+func New(c *hubs.Change, email, roleID string, teams ...string) (models.Invite, error) {
 	invite := models.Invite{InHub: c.NewID(), RoleID: roleID}
 	address, emailErr := input.Email("recipient", email)
 	c.SetTarget(hubs.InviteTarget(models.Invite{Email: cmp.Or(address, email)}))
-	c.SetChanges(c.RoleChange("", roleID))
+	teamIDs, teamsErr := c.ChosenTeams(teams)
+	invite.Teams = teamIDs
+	c.SetChanges(append(c.RoleChange("", roleID), c.TeamsChange("", teamIDs)...))
 	role, roleErr := c.ChosenRole(roleID)
-	if err := cmp.Or(c.Actor.Needs(access.InvitesSend), roleErr, c.Actor.MayInvite(role), emailErr); err != nil {
+	if err := cmp.Or(c.Actor.Needs(access.InvitesSend), roleErr, c.Actor.MayInvite(role), teamsErr, mayGiveTeams(c, invite), emailErr); err != nil {
 		return invite, err
 	}
 	invite.Email = address
@@ -77,12 +79,22 @@ func New(c *hubs.Change, email, roleID string) (models.Invite, error) {
 	return invite, closeInvite(c, &earlier, earlier.State)
 }
 
+func mayGiveTeams(c *hubs.Change, invite models.Invite) error {
+	if refusal := fault.As(c.Actor.MayGiveTeams(c.TeamsOf(invite.Teams)...)); refusal != nil {
+		return refusal.At("team_ids")
+	}
+	return nil
+}
+
 // CheckRoomFor is judged when an invite is sent, and again when it is accepted.
 func CheckRoomFor(c *hubs.Change, email string) error {
-	_, err := c.DB.MemberByEmail(c.Hub.ID, email)
+	member, err := c.DB.MemberByEmail(c.Hub.ID, email)
 	isMember, err := hubs.Found(err)
 	if err != nil {
 		return err
+	}
+	if member.IsSuspended() {
+		return fault.New(fault.Duplicate, "%s is already a member, and is suspended. Restore them instead.", email).At("recipient")
 	}
 	if isMember {
 		return fault.New(fault.Duplicate, "%s is already a member.", email).At("recipient")
@@ -98,7 +110,7 @@ func Renew(c *hubs.Change, invite *models.Invite) string {
 	token := secrets.NewToken()
 	invite.TokenHash, invite.ExpiresAt = secrets.Hash(token), c.Now.Add(inviteLifetime)
 	invite.Sender, invite.SenderName, invite.SenderRoleID = c.Caller.Party(), c.ActorName, c.Actor.Role.ID
-	invite.SenderGeneration = c.Member.Generation
+	invite.SenderGeneration, invite.SenderMemberID, invite.SenderTeams = c.Member.Generation, c.Member.ID, c.Member.Teams
 	invite.Mailed, invite.MailID, invite.MailState, invite.MailProblem = false, nil, "", ""
 	c.SetInviteState(invite)
 	return LinkFor(c.Core, token)
@@ -152,7 +164,7 @@ func (s *Service) Resend(ctx context.Context, caller hubs.Caller, id string) (Se
 			return Sent{}, err
 		}
 		c.SetTarget(hubs.InviteTarget(invite))
-		if err := cmp.Or(c.Actor.MayResendInvite(c.Roles.Of(invite.RoleID), invite.Sender == caller.Party()), checkOpen(invite)); err != nil {
+		if err := cmp.Or(c.Actor.MayResendInvite(c.Roles.Of(invite.RoleID), invite.Sender == caller.Party()), mayGiveTeams(c, invite), checkOpen(invite)); err != nil {
 			return Sent{}, err
 		}
 		if err := CheckRoomFor(c, invite.Email); err != nil {
@@ -180,7 +192,7 @@ type Result struct {
 
 // SendList invites every address in a pasted list, each by itself. A failure that has
 // nothing to do with the email address stops the list: before any result it is returned as the error.
-func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID string) ([]Result, error) {
+func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID string, teams ...string) ([]Result, error) {
 	addresses := input.SplitEmails(list)
 	switch {
 	case len(addresses) == 0:
@@ -195,7 +207,7 @@ func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID
 		if stop != nil {
 			continue
 		}
-		sent, err := s.Send(ctx, caller, address, roleID)
+		sent, err := s.Send(ctx, caller, address, roleID, teams...)
 		if failure := fault.As(err); err != nil && (failure == nil || failure.Field != "recipient") {
 			stop = err
 			if i == 0 {

@@ -34,7 +34,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 			return list, err
 		}
 		query := models.KeyFilter{States: filter.States, RoleID: filter.RoleID, OnlyFlagged: filter.OnlyFlagged}
-		if query.RoleIDs, err = decisions.RolesFilter(sc, filter.Can, true); err != nil {
+		if query.RoleIDs, err = decisions.KeyRolesFilter(sc, filter.Can); err != nil {
 			return list, err
 		}
 		if filter.Can != nil {

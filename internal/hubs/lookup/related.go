@@ -47,7 +47,7 @@ func (s *Service) Suggestions(ctx context.Context, caller hubs.Caller) (Suggesti
 		first := models.Cursor{Limit: maxSuggestions}
 		var membersErr, keysErr error
 		if sc.Actor.MayAskAboutOthers() == nil {
-			some.Members, membersErr = sc.DB.MembersAfter(sc.Hub.ID, models.MemberFilter{}, first, sc.Now)
+			some.Members, membersErr = sc.DB.MembersAfter(sc.Hub.ID, models.MemberFilter{State: models.MemberActive}, first, sc.Now)
 			if sc.Actor.MaySeeKeys() == nil {
 				some.Keys, keysErr = sc.DB.KeysAfter(sc.Hub.ID, models.KeyFilter{States: []models.KeyState{models.KeyLive}}, first, sc.Now)
 			}

@@ -23,6 +23,8 @@ type Viewer struct {
 	Hub models.Hub
 	// Roles is there to put to the rules. Show more than a name and a rank only where MaySeeRole allows.
 	Roles models.Roles
+	// Teams is all of the hub's, whose names and ranks every actor may see. It must not be changed.
+	Teams *models.Teams
 	Party models.Party
 	// Member is set for a person, and Key for an API key.
 	Member models.Member
@@ -48,7 +50,7 @@ func (s *Service) Viewer(ctx context.Context, caller hubs.Caller) (Viewer, error
 			sc.Guards()
 		}
 		return Viewer{
-			Actor: sc.Actor, Hub: sc.Hub, Roles: sc.Roles, Party: caller.Party(),
+			Actor: sc.Actor, Hub: sc.Hub, Roles: sc.Roles, Teams: sc.Teams(), Party: caller.Party(),
 			Member: sc.Member, Key: sc.Key, Token: caller.Token(), SeesInvites: seesInvites, Requests: requests,
 		}, cmp.Or(err, requestsErr)
 	})

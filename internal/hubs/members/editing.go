@@ -25,7 +25,7 @@ type Edit struct {
 }
 
 // Update needs hubs-members-manage and a lower rank; then that the actor may give
-// the new role, and covers the member's role to set an external id.
+// the new role, and covers the member's role, teams and own entries to set an external id.
 func (s *Service) Update(ctx context.Context, caller hubs.Caller, ref Ref, edit Edit) (Outcome, error) {
 	return hubs.Write(ctx, s.Core, caller, models.MemberUpdated, func(c *hubs.Change) (outcome Outcome, err error) {
 		before, err := Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
@@ -41,7 +41,7 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, ref Ref, edit 
 		if c.Unchanged {
 			return Outcome{Member: before}, nil
 		}
-		if outcome, err = revokeKeysAtRisk(c, before, after.RoleID, edit.Revoke); err != nil {
+		if outcome, err = RevokeKeysAtRisk(c, before, after.RoleID, edit.Revoke); err != nil {
 			return outcome, err
 		}
 		err = c.Update(&after)
@@ -77,6 +77,7 @@ func applyEdit(c *hubs.Change, before models.Member, edit Edit) (after models.Me
 	if wasID != isID {
 		// With a new role too, both must be covered: the id will stand for the new one.
 		err = cmp.Or(err, MayChangeExternalIDs(c.Caller, c.Hub), c.Actor.MaySetExternalID(held), c.Actor.MaySetExternalID(given), CheckExternalIDFree(c, isID))
+		err = cmp.Or(err, c.Actor.CoversMembership(c.TeamsOf(before.Teams), before.ID))
 		if id, active := before.TemporaryAt(c.Now); active {
 			err = cmp.Or(err, c.Actor.Covers(c.Roles.Of(id)))
 		}

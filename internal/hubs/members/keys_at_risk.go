@@ -61,7 +61,8 @@ func keysAtRisk(sc *hubs.Scope, member models.Member, roleID string) ([]models.K
 	}), err
 }
 
-func revokeKeysAtRisk(c *hubs.Change, member models.Member, roleID string, choice keys.Choice) (Outcome, error) {
+// RevokeKeysAtRisk revokes the chosen ones of the keys that giving a member a role would flag. With no role, that is all that they saw.
+func RevokeKeysAtRisk(c *hubs.Change, member models.Member, roleID string, choice keys.Choice) (Outcome, error) {
 	found, err := keysAtRisk(c.Scope, member, roleID)
 	if err != nil {
 		return Outcome{}, err

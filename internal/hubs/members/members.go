@@ -28,6 +28,10 @@ type Ref struct {
 type Filter struct {
 	// RoleID keeps one standing role's holders, unless it is empty.
 	RoleID string
+	// Team keeps the members of a team, by its id or identifier, unless it is empty.
+	Team string
+	// State keeps the active or the suspended ones, unless it is empty.
+	State models.MemberState
 	// Can keeps those who may do something, unless it is nil. It needs the right to ask about others.
 	Can *decisions.Permission
 }
@@ -35,30 +39,48 @@ type Filter struct {
 // List needs the right to see members.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, page models.Page) (models.List[models.Member], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (none models.List[models.Member], err error) {
-		if err := cmp.Or(sc.Actor.MaySeeMembers(), hubs.CheckFilterID("role", filter.RoleID)); err != nil {
+		if err := cmp.Or(sc.Actor.MaySeeMembers(), hubs.CheckFilterID("role", filter.RoleID), checkState(filter.State)); err != nil {
 			return none, err
 		}
-		able, err := decisions.RolesFilter(sc, filter.Can, false)
+		query, err := decisions.MembersFilter(sc, filter.Can)
 		if err != nil {
 			return none, err
 		}
-		if able == nil {
+		if filter.Can == nil {
 			sc.UsesToRead(access.MembersView, access.MembersManage)
 		}
-		return sc.DB.ListMembers(sc.Hub.ID, models.MemberFilter{RoleID: filter.RoleID, InForce: able}, page, sc.Now)
+		query.RoleID, query.State = filter.RoleID, filter.State
+		if filter.Team != "" {
+			team, err := sc.FindTeam(filter.Team)
+			if err != nil {
+				return none, err
+			}
+			query.TeamID = team.ID
+		}
+		return sc.DB.ListMembers(sc.Hub.ID, query, page, sc.Now)
 	})
+}
+
+func checkState(state models.MemberState) error {
+	if state != "" && state != models.MemberActive && state != models.MemberSuspended {
+		return fault.Invalid("state", "A member's state is %s or %s.", models.MemberActive, models.MemberSuspended)
+	}
+	return nil
 }
 
 // Get needs the right to see members, except for the actor's own membership.
 func (s *Service) Get(ctx context.Context, caller hubs.Caller, ref Ref) (models.Member, error) {
-	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (models.Member, error) {
-		member, err := Find(sc, ref, sc.Actor.MaySeeMembers())
-		if err == nil && !sc.IsSelf(member) {
-			err = sc.Actor.MaySeeMembers()
-			sc.UsesToRead(access.MembersView, access.MembersManage)
-		}
-		return member, err
-	})
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (models.Member, error) { return FindVisible(sc, ref) })
+}
+
+// FindVisible is Get inside another operation.
+func FindVisible(sc *hubs.Scope, ref Ref) (models.Member, error) {
+	member, err := Find(sc, ref, sc.Actor.MaySeeMembers())
+	if err == nil && !sc.IsSelf(member) {
+		err = sc.Actor.MaySeeMembers()
+		sc.UsesToRead(access.MembersView, access.MembersManage)
+	}
+	return member, err
 }
 
 // Find answers a miss with the refusal, if there is one, so that ids can't be probed.

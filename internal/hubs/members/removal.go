@@ -3,6 +3,7 @@ package members
 import (
 	"context"
 	"net/netip"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -23,18 +24,23 @@ func (s *Service) Remove(ctx context.Context, caller hubs.Caller, ref Ref, revok
 		if err := mayRemove(c.Scope, member); err != nil {
 			return outcome, err
 		}
-		c.HiddenChanges = DescribeLoss(c.Scope, member)
-		if outcome, err = revokeKeysAtRisk(c, member, "", revoke); err != nil {
+		if err := Release(c, member); err != nil {
+			return outcome, err
+		}
+		if outcome, err = RevokeKeysAtRisk(c, member, "", revoke); err != nil {
 			return outcome, err
 		}
 		return outcome, c.DB.Delete(&member)
 	})
 }
 
-// DescribeLoss describes what goes with a membership besides its role.
-func DescribeLoss(sc *hubs.Scope, member models.Member) models.Changes {
-	temporaryID, _ := member.TemporaryAt(sc.Now)
-	return models.Changes{}.Value("external id", hubs.OrEmpty(member.ExternalID), "").Value("temporary role", sc.RoleWords(temporaryID), "")
+// Release comes before a membership is deleted. It takes the member off every ACL, and records what goes with them besides their role.
+func Release(c *hubs.Change, member models.Member) error {
+	temporaryID, _ := member.TemporaryAt(c.Now)
+	lost := models.Changes{}.Value("external id", hubs.OrEmpty(member.ExternalID), "").Value("temporary role", c.RoleWords(temporaryID), "")
+	entries, err := c.DropEntries(access.Grantee{Kind: access.MemberGrantee, ID: member.ID})
+	c.HiddenChanges = slices.Concat(lost, c.TeamsChange(member.Teams, ""), entries)
+	return err
 }
 
 func mayRemove(sc *hubs.Scope, member models.Member) error {

@@ -59,10 +59,10 @@ func hubsChanged() error {
 	return fault.New(fault.Stale, "The account joined or left a hub meanwhile, so nothing was changed. Try again.")
 }
 
-// withoutTwoFactors is a person who needs nothing of their hubs, and so no second factor.
-func withoutTwoFactors(who accounts.SignIn, from netip.Addr) func(string) hubs.Caller {
+// asThemselves is a person who needs nothing of their hubs, and so neither a second factor nor to be active there.
+func asThemselves(who accounts.SignIn, from netip.Addr) func(string) hubs.Caller {
 	return func(hubID string) hubs.Caller {
-		return hubs.Person(hubID, who.Account.ID, from).SkippingTwoFactors()
+		return hubs.Person(hubID, who.Account.ID, from).ForOwnAccount()
 	}
 }
 
@@ -74,7 +74,7 @@ func (s *Service) ChangeEmail(ctx context.Context, who accounts.SignIn, token st
 		return err
 	}
 	return s.Store.Transaction(ctx, func(db models.DB) error {
-		err := InEveryHub(s.Core, db, who.Account.ID, withoutTwoFactors(who, from), models.MemberUpdated, func(c *hubs.Change, member models.Member) error {
+		err := InEveryHub(s.Core, db, who.Account.ID, asThemselves(who, from), models.MemberUpdated, func(c *hubs.Change, member models.Member) error {
 			c.SetChanges(models.Changes{}.Value("address", member.Email, email))
 			c.Unchanged = member.Email == email
 			return nil
@@ -97,7 +97,7 @@ func (s *Service) DeleteAccount(ctx context.Context, who accounts.SignIn, typed 
 		return fault.Invalid("email", "Type your email address: %s", who.Account.Email)
 	}
 	return s.Store.Transaction(ctx, func(db models.DB) error {
-		if err := LeaveEveryHub(s.Core, db, who.Account.ID, withoutTwoFactors(who, from)); err != nil {
+		if err := LeaveEveryHub(s.Core, db, who.Account.ID, asThemselves(who, from)); err != nil {
 			return err
 		}
 		return s.Accounts.Delete(db, who.Account)
@@ -112,9 +112,12 @@ func LeaveEveryHub(core *hubs.Core, db models.DB, accountID string, as func(hubI
 			return fault.New(fault.InUse, "You own %s. Transfer it or delete it first.", c.Hub.Name)
 		}
 		c.SetChanges(c.RoleChange(member.RoleID, "").Value("account", "", "deleted"))
-		c.HiddenChanges = members.DescribeLoss(c.Scope, member)
+		// The product would add them again at their next sign-in, and no longer suspended.
+		if member.IsSuspended() && member.ExternalID != nil && c.IsSelf(member) {
+			return fault.New(fault.Suspended, "You are suspended in %s. Ask its administrators to remove you from it first.", c.Hub.Name)
+		}
 		memberships = append(memberships, member)
-		return nil
+		return members.Release(c, member)
 	})
 	if err != nil {
 		return err

@@ -52,7 +52,7 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 		member, memberErr := members.FindNamed(c.Scope, request.Member)
 		c.SetTarget(hubs.MemberTarget(member))
 		page, pageErr := parsePage(request.Page)
-		if err := errors.Join(memberErr, pageErr, checkReturnURL(request.ReturnURL, s.Product.URL)); err != nil {
+		if err := errors.Join(memberErr, hubs.CheckActive(member, "member"), pageErr, checkReturnURL(request.ReturnURL, s.Product.URL)); err != nil {
 			return Link{}, err
 		}
 		token := secrets.NewToken()

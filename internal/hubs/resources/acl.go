@@ -3,7 +3,6 @@ package resources
 import (
 	"cmp"
 	"context"
-	"maps"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -12,7 +11,7 @@ import (
 )
 
 // SetACL replaces a resource's own ACL, or removes it when acl is nil. It needs the action manage,
-// and must leave every other role that is not below the actor what it had.
+// and must leave what they had to every other role and every team that is not below the actor, and to members above.
 func (s *Service) SetACL(ctx context.Context, caller hubs.Caller, name access.ResourceName, acl access.ACL, revision int64) (models.Resource, error) {
 	return hubs.Write(ctx, s.Core, caller, models.ACLChanged, func(c *hubs.Change) (models.Resource, error) { return SetACLIn(c, name, acl, revision) })
 }
@@ -26,11 +25,15 @@ func SetACLIn(c *hubs.Change, name access.ResourceName, acl access.ACL, revision
 	if err := cmp.Or(c.Actor.MayManageACL(before.Access()), c.CheckRevision(before.Revision, revision)); err != nil {
 		return before, err
 	}
+	return storeACL(c, before, acl)
+}
+
+func storeACL(c *hubs.Change, before models.Resource, acl access.ACL) (models.Resource, error) {
 	after, err := withInherited(c, before, acl)
 	if err != nil {
 		return before, err
 	}
-	c.Unchanged = SameACL(before.ACL, after.ACL)
+	c.Unchanged = before.ACL.Equal(after.ACL)
 	if c.Unchanged {
 		return before, nil
 	}
@@ -43,9 +46,6 @@ func SetACLIn(c *hubs.Change, name access.ResourceName, acl access.ACL, revision
 	}
 	return after, c.DB.HandDownGuard(after, before.GuardID)
 }
-
-// SameACL tells an empty ACL from none.
-func SameACL(a, b access.ACL) bool { return (a == nil) == (b == nil) && maps.Equal(a, b) }
 
 // withInherited is withACL for a stored resource, whose parent it looks up.
 func withInherited(c *hubs.Change, resource models.Resource, acl access.ACL) (_ models.Resource, err error) {
@@ -76,29 +76,36 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 		after.GuardID, after.GuardPath, after.GuardACL = &after.ID, after.Path, after.ACL
 	}
 	c.UsesAction(c.Actor, access.Manage, before.Type)
-	c.SetChanges(append(c.Entry.Changes, aclChanges(c.Scope, before, after)...))
-	return after, c.Actor.MayChangeACL(before.Access(), after.GuardACL, c.Roles.Access())
-}
-
-// StoredACL leaves out the entries that say nothing: the Owner's, and those without a privilege.
-func StoredACL(sc *hubs.Scope, given access.ACL) (access.ACL, error) {
-	acl := access.ACL{}
-	for id, grant := range given {
-		role, err := sc.FindRole(id)
-		if err != nil {
-			return nil, fault.Invalid("acl", "The ACL lists a role that this hub doesn't have. It may have been deleted.")
-		}
-		if _, twice := given[role.ID]; twice && id != role.ID {
-			return nil, fault.Invalid("acl", "The ACL lists %s twice, by its id and by its identifier.", role.Name)
-		}
-		if grant != 0 && !role.Access().IsOwner() {
-			acl[role.ID] = grant
-		}
+	changes, err := aclChanges(c.Scope, before, after)
+	if err != nil {
+		return before, err
 	}
-	return acl, nil
+	c.SetChanges(append(c.Entry.Changes, changes...))
+	grantees, err := granteesOf(c.Scope, before.GuardACL)
+	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.GuardACL, grantees))
 }
 
-func aclChanges(sc *hubs.Scope, before, after models.Resource) models.Changes {
+func granteesOf(sc *hubs.Scope, acl access.ACL) (access.Grantees, error) {
+	grantees := access.Grantees{Roles: sc.Roles.Access(), Teams: sc.TeamsOf(access.NewTeamIDs(acl.IDs(access.TeamGrantee)...))}
+	members, err := membersByID(sc, acl.IDs(access.MemberGrantee))
+	for _, member := range members {
+		grantees.Members = append(grantees.Members, listed(sc, member))
+	}
+	return grantees, err
+}
+
+func listed(sc *hubs.Scope, member models.Member) access.ListedMember {
+	return access.ListedMember{ID: member.ID, Name: member.Label(), Rank: sc.Roles.Of(member.RoleID).Rank}
+}
+
+func membersByID(sc *hubs.Scope, ids []string) ([]models.Member, error) {
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	return sc.DB.MembersByID(sc.Hub.ID, ids)
+}
+
+func aclChanges(sc *hubs.Scope, before, after models.Resource) (models.Changes, error) {
 	source := func(resource models.Resource) string {
 		switch {
 		case resource.ACL != nil:
@@ -110,10 +117,31 @@ func aclChanges(sc *hubs.Scope, before, after models.Resource) models.Changes {
 		}
 	}
 	changes := models.Changes{}.Value("ACL", source(before), source(after))
-	for _, role := range sc.Roles {
-		if from, to := before.ACL[role.ID], after.ACL[role.ID]; from != to {
-			changes = changes.Value("privileges of "+sc.RoleWords(role.ID), from.String(), to.String())
+	describe := func(field, key string) {
+		changes = changes.Value(field, before.ACL[key].String(), after.ACL[key].String())
+	}
+
+	differing := access.ACL{}
+	for _, acl := range []access.ACL{before.ACL, after.ACL} {
+		for key := range acl {
+			if before.ACL[key] != after.ACL[key] {
+				differing[key] = access.Everything
+			}
 		}
 	}
-	return changes
+	for _, role := range sc.Roles {
+		if differing[role.ID] != 0 {
+			describe("privileges of "+sc.RoleWords(role.ID), role.ID)
+		}
+	}
+	if ids := differing.IDs(access.TeamGrantee); len(ids) > 0 {
+		for _, team := range sc.Teams().Of(access.NewTeamIDs(ids...)) {
+			describe("privileges of the team "+hubs.NameWords(team.Name, team.Identifier), access.TeamKey(team.ID))
+		}
+	}
+	members, err := membersByID(sc, differing.IDs(access.MemberGrantee))
+	for _, member := range members {
+		describe(hubs.MemberEntryField(member), access.MemberKey(member.ID))
+	}
+	return changes, err
 }

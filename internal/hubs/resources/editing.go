@@ -159,7 +159,7 @@ func checkOnlyRenames(c *hubs.Change, resource models.Resource, edit Edit) error
 		return nil
 	}
 	acl, err := StoredACL(c.Scope, edit.ACL)
-	if err == nil && !SameACL(acl, resource.ACL) {
+	if err == nil && !acl.Equal(resource.ACL) {
 		return fault.Invalid("acl", "An ACL is not changed with the name, so nothing was saved. Send it to the resource's /access.")
 	}
 	return err
@@ -209,7 +209,11 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name access.Re
 				return resource, err
 			}
 		}
-		c.SetChanges(describeLoss(c.Scope, resource))
+		lost, err := describeLoss(c.Scope, resource)
+		if err != nil {
+			return resource, err
+		}
+		c.SetChanges(lost)
 		occupied, err := c.DB.HasChildren(resource)
 		if err != nil {
 			return resource, err
@@ -226,13 +230,14 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name access.Re
 }
 
 // describeLoss describes all that it would take to register a deleted resource again.
-func describeLoss(sc *hubs.Scope, resource models.Resource) models.Changes {
+func describeLoss(sc *hubs.Scope, resource models.Resource) (models.Changes, error) {
 	lost := models.Changes{}.Value("name", resource.Name, "")
 	if resource.ParentID != nil {
 		lost = lost.Value("parent", resource.Path.Parent().Last().String(), "")
 	}
-	if resource.ACL != nil {
-		lost = append(lost, aclChanges(sc, resource, models.Resource{})...)
+	if resource.ACL == nil {
+		return lost, nil
 	}
-	return lost
+	entries, err := aclChanges(sc, resource, models.Resource{})
+	return append(lost, entries...), err
 }

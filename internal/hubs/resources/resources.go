@@ -78,29 +78,31 @@ type WithAncestors struct {
 
 // GetWithAncestors needs any of view, modify and manage on it: whoever may change a resource must see what they change.
 func (s *Service) GetWithAncestors(ctx context.Context, caller hubs.Caller, name access.ResourceName) (WithAncestors, error) {
-	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (placed WithAncestors, err error) {
-		if placed.Resource, err = Find(sc, name); err != nil {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (WithAncestors, error) { return withAncestors(sc, name) })
+}
+
+func withAncestors(sc *hubs.Scope, name access.ResourceName) (placed WithAncestors, err error) {
+	if placed.Resource, err = Find(sc, name); err != nil {
+		return placed, err
+	}
+	seen := placed.Access()
+	if !slices.ContainsFunc(access.Privileges, func(p access.Privilege) bool { return sc.Actor.MayDo(p, seen) == nil }) {
+		return WithAncestors{}, access.NoResource()
+	}
+	sc.UsesAction(sc.Actor.InForce(), access.View, name.Type)
+	for path := placed.Path.Parent(); path != ""; path = path.Parent() {
+		ancestor, err := sc.DB.Resource(sc.Hub.ID, path.Last())
+		if err != nil {
 			return placed, err
 		}
-		seen := placed.Access()
-		if !slices.ContainsFunc(access.Privileges, func(p access.Privilege) bool { return sc.Actor.MayDo(p, seen) == nil }) {
-			return WithAncestors{}, access.NoResource()
+		if path == placed.Path.Parent() {
+			placed.Inherited = ancestor.Access().Guard
 		}
-		sc.UsesAction(sc.Actor.InForce(), access.View, name.Type)
-		for path := placed.Path.Parent(); path != ""; path = path.Parent() {
-			ancestor, err := sc.DB.Resource(sc.Hub.ID, path.Last())
-			if err != nil {
-				return placed, err
-			}
-			if path == placed.Path.Parent() {
-				placed.Inherited = ancestor.Access().Guard
-			}
-			if sc.Actor.Views(ancestor.Access()) {
-				placed.Ancestors = slices.Insert(placed.Ancestors, 0, ancestor)
-			}
+		if sc.Actor.Views(ancestor.Access()) {
+			placed.Ancestors = slices.Insert(placed.Ancestors, 0, ancestor)
 		}
-		return placed, nil
-	})
+	}
+	return placed, nil
 }
 
 func viewResource(sc *hubs.Scope, name access.ResourceName) (models.Resource, error) {

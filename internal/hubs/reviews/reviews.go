@@ -37,6 +37,11 @@ type Review struct {
 	IdleKeys, ExpiringKeys, FlaggedKeys models.List[models.Key]
 	AbsentMembers                       models.List[models.Member]
 
+	// SuspendedMembers and EmptyTeams go with the right to see members. UselessEntries also needs the right to see roles.
+	SuspendedMembers models.List[models.Member]
+	EmptyTeams       models.List[models.Team]
+	UselessEntries   models.List[UselessEntry]
+
 	RolesRefusal, KeysRefusal, MembersRefusal error
 }
 
@@ -71,7 +76,7 @@ func (s *Service) Get(ctx context.Context, caller hubs.Caller, days int) (Review
 			keysErr = reviewKeys(sc, &review, cutoff, page)
 		}
 		if review.MembersRefusal == nil {
-			review.AbsentMembers, err = sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, cutoff.Add(-usage.Resolution), page)
+			err = reviewMembers(sc, &review, cutoff, page)
 		}
 		return review, errors.Join(rolesErr, keysErr, err)
 	})

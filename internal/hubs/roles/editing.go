@@ -131,10 +131,7 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 		defined.Identifier, identifierErr = input.Slug("identifier", given)
 	}
 	if edit.Rank != nil {
-		defined.Rank = *edit.Rank
-		if defined.Rank < 0 || defined.Rank > access.MaxRank {
-			rankErr = fault.Invalid("rank", "A rank is a whole number from 0 to %d.", access.MaxRank)
-		}
+		defined.Rank, rankErr = *edit.Rank, access.CheckRank(*edit.Rank)
 	}
 	if edit.Capabilities != nil {
 		capabilitiesErr = c.Catalog.CheckCapabilities(*edit.Capabilities, defined.Capabilities)

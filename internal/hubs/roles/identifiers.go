@@ -1,42 +1,17 @@
 package roles
 
 import (
-	"cmp"
-	"strconv"
-	"strings"
-	"unicode"
-
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// identifierFor makes one from a role's name. Where it can't spell the whole name, two names
-// could give the same one, so it finds one that is free.
 func identifierFor(c *hubs.Change, name string, role models.Role) string {
-	slug := input.Slugify(name)
-	if slug != "" && !input.SlugLoses(name) {
-		return slug
-	}
-	if !strings.ContainsFunc(slug, unicode.IsLetter) {
-		return cmp.Or(role.Identifier, numberedIdentifier(c, "role", 1))
-	}
-	other, taken := c.Roles.Identified(slug)
-	if !taken || other.ID == role.ID || strings.EqualFold(other.Name, name) {
-		return slug
-	}
-	const roomForNumber = len("-1000")
-	return numberedIdentifier(c, strings.TrimRight(slug[:min(len(slug), input.MaxSlug-roomForNumber)], "-"), 2)
-}
-
-func numberedIdentifier(c *hubs.Change, stem string, first int) string {
-	for n := first; ; n++ {
-		identifier := stem + "-" + strconv.Itoa(n)
-		if _, taken := c.Roles.Identified(identifier); !taken {
-			return identifier
-		}
-	}
+	return input.SlugFor(name, role.Identifier, "role", func(identifier string) (string, bool) {
+		other, taken := c.Roles.Identified(identifier)
+		return other.Name, taken
+	})
 }
 
 func checkIdentifier(c *hubs.Change, role models.Role) error {

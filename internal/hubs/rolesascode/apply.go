@@ -1,4 +1,4 @@
-// Package rolesascode exports a hub's roles and ACLs as a file, and applies one.
+// Package rolesascode exports a hub's roles, teams and ACLs as a file, and applies one.
 package rolesascode
 
 import (
@@ -7,15 +7,12 @@ import (
 	"encoding/hex"
 	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/definition"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -25,10 +22,12 @@ type Service struct{ *hubs.Core }
 
 // Applied is what a file changed.
 type Applied struct {
-	// Entries has one for each role and ACL that changed.
+	// Entries has one for each role, team and ACL that changed.
 	Entries []models.AuditEntry
-	// Unlisted names the roles and ACLs that the hub has and the file lacks. Pruning deletes them.
+	// Unlisted names the roles, teams and ACLs that the hub has and the file lacks. Pruning deletes them.
 	Unlisted []string
+	// Shared names the resources whose ACL the file lacks, but which is shared with single members. Pruning leaves those.
+	Shared []string
 	// Basis stands for the roles and ACLs as they were before.
 	Basis string
 }
@@ -42,7 +41,7 @@ type File struct {
 }
 
 func basis(sc *hubs.Scope) string {
-	state := []byte(sc.Hub.ACLStamp)
+	state := []byte(sc.Hub.ACLStamp + sc.Hub.TeamStamp)
 	for _, role := range sc.Roles {
 		state = fmt.Appendf(state, " %s %d", role.ID, role.Revision)
 	}
@@ -60,9 +59,9 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 		}
 		a := applier{Change: c, Applied: Applied{Basis: basis(c.Scope)}, file: file, prune: given.Prune}
 		if given.Basis != "" && given.Basis != a.Basis {
-			return Applied{}, fault.New(fault.Stale, "Someone changed a role or an ACL after the plan was made, so nothing was applied. Look at the plan again.")
+			return Applied{}, fault.New(fault.Stale, "Someone changed a role, a team or an ACL after the plan was made, so nothing was applied. Look at the plan again.")
 		}
-		for _, step := range []func() error{a.checkRoom, a.putRoles, a.dropRoles, a.putACLs} {
+		for _, step := range []func() error{a.checkRoom, a.putRoles, a.dropRoles, a.dropTeams, a.putTeams, a.putACLs} {
 			if err := step(); err != nil {
 				return Applied{}, err
 			}
@@ -85,6 +84,7 @@ func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) e
 	err = fn(part)
 	if err == nil && !part.Unchanged {
 		a.AddPart(part)
+		part.Entry.Changes = a.AsVisible(part.Entry.Changes)
 		a.Entries = append(a.Entries, part.Entry)
 		if part.Entry.Target.Type == models.RoleTarget {
 			a.Roles, err = a.DB.Roles(a.Hub.ID)
@@ -153,51 +153,4 @@ func (a *applier) dropRoles() error {
 		}
 	}
 	return nil
-}
-
-// putACLs sets the deepest first, so that a parent's new ACL can't shut the actor out of a child that
-// is still to be done. It removes last, so that each resource is judged by what it inherits in the end.
-func (a *applier) putACLs() error {
-	stored, viewed := hubs.ByID(a.Guards().All, func(guard access.Guard) string { return guard.From.String() }), viewedGuards(a.Scope)
-	depth := func(acl definition.ACL) int { return a.Catalog.Depth(access.ParseResourceName(acl.Resource).Type) }
-	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y definition.ACL) int { return depth(y) - depth(x) }) {
-		err := a.part(models.ACLChanged, fmt.Sprintf("line %d, the ACL of %s", listed.At.Line(), listed.Resource), func(c *hubs.Change) error {
-			acl, err := listedACL(c.Scope, listed)
-			// That an ACL is unchanged may be told only to those who could find it out anyway.
-			guard := stored[listed.Resource]
-			c.Unchanged = resources.SameACL(guard.ACL, acl) && (c.Actor.ViewsSource(guard) || c.Actor.MayAskAboutOthers() == nil)
-			if err != nil || c.Unchanged {
-				return err
-			}
-			return hubs.ErrorOf(resources.SetACLIn(c, access.ParseResourceName(listed.Resource), acl, 0))
-		})
-		if err != nil {
-			return err
-		}
-	}
-	listed := hubs.ByID(a.file.ACLs, func(acl definition.ACL) string { return acl.Resource })
-	for _, guard := range viewed {
-		if _, stays := listed[guard.From.String()]; stays || a.file.ACLs == nil {
-			continue
-		}
-		a.Unlisted = append(a.Unlisted, "ACL of "+guard.From.String())
-		if a.prune {
-			if err := a.part(models.ACLChanged, "pruning the ACL of "+guard.From.String(), func(c *hubs.Change) error { return hubs.ErrorOf(resources.SetACLIn(c, guard.From, nil, 0)) }); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func listedACL(sc *hubs.Scope, listed definition.ACL) (access.ACL, error) {
-	acl := access.ACL{}
-	for _, identifier := range slices.Sorted(maps.Keys(listed.Roles)) {
-		role, exists := sc.Roles.Identified(identifier)
-		if !exists {
-			return nil, fault.Invalid("file", "There is no role “%s”.", input.Printable(identifier, input.MaxSlug))
-		}
-		acl[role.ID] = listed.Roles[identifier].Grant()
-	}
-	return resources.StoredACL(sc, acl)
 }

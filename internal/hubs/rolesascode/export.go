@@ -12,7 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// Export writes the roles, and the ACLs of the resources that the actor may view. It needs the right to see roles.
+// Export writes the roles, the teams, and the ACLs of the resources that the actor may view. It needs the right to see roles.
 func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]byte, error) {
 		if err := sc.Actor.MaySeeRoles(); err != nil {
@@ -26,11 +26,20 @@ func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error
 			})
 		}
 		slices.SortFunc(file.Roles, func(a, b definition.Role) int { return cmp.Compare(a.Identifier, b.Identifier) })
+		for _, team := range sc.Teams().All() {
+			file.Teams = append(file.Teams, definition.Team{Identifier: team.Identifier, Name: team.Name, Description: team.Description, Rank: yamlfile.Int(team.Rank)})
+		}
+		slices.SortFunc(file.Teams, func(a, b definition.Team) int { return cmp.Compare(a.Identifier, b.Identifier) })
+
 		roles := hubs.ByID(sc.Roles, func(role models.Role) string { return role.ID })
 		for _, guard := range viewedGuards(sc) {
-			acl := definition.ACL{Resource: guard.From.String(), Roles: map[string]definition.Privileges{}}
-			for id, grant := range guard.ACL {
-				acl.Roles[roles[id].Identifier] = grant.List()
+			acl := definition.ACL{Resource: guard.From.String(), Roles: map[string]definition.Privileges{}, Teams: map[string]definition.Privileges{}}
+			for _, id := range guard.ACL.IDs(access.RoleGrantee) {
+				acl.Roles[roles[id].Identifier] = guard.ACL[id].List()
+			}
+			for _, id := range guard.ACL.IDs(access.TeamGrantee) {
+				team, _ := sc.Teams().Find(id)
+				acl.Teams[team.Identifier] = guard.ACL[access.TeamKey(id)].List()
 			}
 			file.ACLs = append(file.ACLs, acl)
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/netip"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -11,9 +12,10 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// HubsOf lists the hubs that an account belongs to.
+// HubsOf lists the hubs that an account belongs to, and is not suspended in.
 func (s *Service) HubsOf(ctx context.Context, accountID string) ([]models.JoinedHub, error) {
-	return s.Store.DB(ctx).HubsOf(accountID)
+	joined, err := s.Store.DB(ctx).HubsOf(accountID)
+	return slices.DeleteFunc(joined, func(hub models.JoinedHub) bool { return hub.Suspended }), err
 }
 
 // MayCreate says whether people may create hubs. It doesn't bind the operator or tokens, who use CreateIn.

@@ -62,7 +62,7 @@ func (s *Service) TransferTo(ctx context.Context, caller hubs.Caller, member, ke
 			c.Unchanged = true
 			return c.Hub, nil
 		}
-		if err := members.CheckTokenMayTrust(c, newOwner, "member"); err != nil {
+		if err := cmp.Or(hubs.CheckActive(newOwner, "member"), members.CheckTokenMayTrust(c, newOwner, "member")); err != nil {
 			return c.Hub, err
 		}
 		_, err = TransferIn(c, Transfer{Email: newOwner.Email, KeepRoleID: kept.ID})
@@ -113,5 +113,8 @@ func findNewOwner(c *hubs.Change, email string) (models.Member, error) {
 	if newOwner.Root {
 		return newOwner, fault.Invalid("email", "%s is already the Owner.", email)
 	}
-	return newOwner, hubs.OrElse(err, fault.New(fault.NoMember, "%s is not a member of this hub. Invite them first.", email).At("email"))
+	if err != nil {
+		return newOwner, hubs.OrElse(err, fault.New(fault.NoMember, "%s is not a member of this hub. Invite them first.", email).At("email"))
+	}
+	return newOwner, hubs.CheckActive(newOwner, "email")
 }

@@ -125,7 +125,7 @@ func (s *Service) Grant(ctx context.Context, caller hubs.Caller, ref members.Ref
 			return t, err
 		}
 		t, err = newTemporaryRole(c, member, grant)
-		if err := cmp.Or(c.Actor.MayManageMember(c.Roles.Of(member.RoleID)), err, mayGrant(c, t)); err != nil {
+		if err := cmp.Or(c.Actor.MayManageMember(c.Roles.Of(member.RoleID)), err, mayGrant(c, t), hubs.CheckActive(member, "member_id")); err != nil {
 			return t, err
 		}
 		err = activate(c, &t, c.Insert)

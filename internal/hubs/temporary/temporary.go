@@ -164,7 +164,7 @@ func EndHoldsOf(c *hubs.Change, roleID, _ string) error {
 	return c.DB.ForgetTemporaryRole(c.Hub.ID, roleID)
 }
 
-// EndFor comes before a member becomes the Owner.
+// EndFor comes before a member becomes the Owner, or is suspended.
 func EndFor(c *hubs.Change, member *models.Member) error {
 	member.Temporary = models.Temporary{}
 	return endAll(c, models.TemporaryFilter{MemberID: member.ID})

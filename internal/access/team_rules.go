@@ -1,0 +1,96 @@
+package access
+
+import (
+	"cmp"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+)
+
+// MayCreateTeams reports whether there is any team that the actor may create.
+func (a Actor) MayCreateTeams() error { return a.MayCreateTeam(Team{}) }
+
+// MayCreateTeam judges a new team.
+func (a Actor) MayCreateTeam(team Team) error {
+	return cmp.Or(a.Needs(MembersManage), a.mayGiveRank(team.Rank))
+}
+
+// MayManageTeam is the least that any change to a team takes.
+func (a Actor) MayManageTeam(team Team) error {
+	if err := a.Needs(MembersManage); err != nil || a.Outranks(team.Rank) {
+		return err
+	}
+	return fault.New(fault.NotAllowed, "The team %s has rank %d, which is not below your rank %d.", team.Name, team.Rank, a.Role.Rank)
+}
+
+// MayEditTeam judges an edit.
+func (a Actor) MayEditTeam(before, after Team) error {
+	return cmp.Or(a.MayManageTeam(before), a.mayGiveRank(after.Rank))
+}
+
+// MayDeleteTeam is judged as removing each member by hand. held is the standing roles of its members but the actor.
+func (a Actor) MayDeleteTeam(team Team, held []Role) error {
+	if err := a.MayManageTeam(team); err != nil {
+		return err
+	}
+	for _, role := range held {
+		if refusal := fault.As(a.MayRemoveFromTeam(team, role)); refusal != nil {
+			refusal.Message = "The team " + team.Name + " has a member whom you may not remove from it. " + refusal.Message
+			return refusal
+		}
+	}
+	return nil
+}
+
+// MayGiveTeams judges putting someone else into teams, as far as the teams go. Rank alone decides, unless delegation is strict.
+func (a Actor) MayGiveTeams(teams ...Team) error {
+	for _, team := range teams {
+		if err := a.MayManageTeam(team); err != nil {
+			return err
+		}
+	}
+	if !a.StrictDelegation {
+		return nil
+	}
+	return becauseStrict(a.CoversMembership(teams, ""))
+}
+
+// MayAddToTeam judges adding another member, who has the standing role held.
+func (a Actor) MayAddToTeam(team Team, held Role) error {
+	return cmp.Or(a.MayManageTeam(team), a.needsBelow(held, ""), a.MayGiveTeams(team))
+}
+
+// MayJoinTeam judges adding oneself, which must never gain the actor a privilege.
+func (a Actor) MayJoinTeam(team Team) error {
+	return cmp.Or(a.MayManageTeam(team), a.CoversMembership([]Team{team}, ""))
+}
+
+// MayRemoveFromTeam judges removing another member. Anyone may leave a team.
+func (a Actor) MayRemoveFromTeam(team Team, held Role) error {
+	return cmp.Or(a.MayManageTeam(team), a.needsBelow(held, ""))
+}
+
+// CoversMembership refuses unless the actor has every privilege that some teams have on any ACL, and
+// that one member's own entries give, if memberID is not empty. The actor's own teams and entries count.
+func (a Actor) CoversMembership(teams []Team, memberID string) error {
+	for _, team := range teams {
+		if err := a.coversGrantee(Grantee{TeamGrantee, team.ID}, "The team "+team.Name); err != nil {
+			return err
+		}
+	}
+	if memberID == "" {
+		return nil
+	}
+	return a.coversGrantee(Grantee{MemberGrantee, memberID}, "This member")
+}
+
+func (a Actor) coversGrantee(grantee Grantee, name string) error {
+	if a.Role.IsOwner() {
+		return nil
+	}
+	for _, guard := range a.Guards().Listing(grantee) {
+		if guard.ACL[grantee.Key()]&^a.Under(guard.ACL) != 0 {
+			return fault.New(fault.NotAllowed, "%s has a privilege on %s that you lack.", name, a.aclName(guard))
+		}
+	}
+	return nil
+}

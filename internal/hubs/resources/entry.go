@@ -1,0 +1,64 @@
+package resources
+
+import (
+	"cmp"
+	"context"
+	"maps"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// Share changes one entry of an ACL.
+type Share struct {
+	// With goes by any of its names. Anyone who may change the ACL may name a member exactly.
+	With access.Grantee
+	// Grant replaces the entry. With no privilege, the entry is removed.
+	Grant access.Grant
+	// Detach lets a resource that inherits get a copy of that ACL, which then no longer follows it.
+	Detach bool
+}
+
+// SetEntry is judged like SetACL, but leaves the other entries as they are now, so two people who share at once both succeed.
+func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.ResourceName, share Share) (models.Resource, error) {
+	return hubs.Write(ctx, s.Core, caller, models.ACLChanged, func(c *hubs.Change) (models.Resource, error) {
+		resource, err := findTarget(c, name)
+		if err != nil {
+			return resource, err
+		}
+		if err := cmp.Or(c.Actor.MayManageACL(resource.Access()), checkHasACL(c, resource, share.Detach)); err != nil {
+			return resource, err
+		}
+		var members map[string]models.Member
+		if share.With.Kind == access.MemberGrantee {
+			if members, err = c.MembersNamed([]string{share.With.ID}); err != nil {
+				return resource, err
+			}
+		}
+		key, err := keyOf(c.Scope, share.With, members)
+		if err != nil {
+			return resource, err
+		}
+		acl := maps.Clone(resource.GuardACL)
+		acl[key] = share.Grant
+		if share.Grant == 0 {
+			delete(acl, key)
+		}
+		return storeACL(c, resource, acl)
+	})
+}
+
+func checkHasACL(c *hubs.Change, resource models.Resource, detach bool) error {
+	seen := resource.Access()
+	switch {
+	case resource.GuardID == nil:
+		return fault.New(fault.NoOwnACL, "No ACL is in force on %s, so everyone whose role has the capability has access already, "+
+			"and one entry would shut all others out. Set a whole ACL first.", seen)
+	case resource.ACL == nil && !detach:
+		return fault.New(fault.NoOwnACL, "This would change %s. Change it there, or send detach=true to give %s a copy of its own, which then no longer follows it.",
+			seen.ACLWords(c.Actor.ViewsSource(seen.Guard)), seen)
+	}
+	return nil
+}

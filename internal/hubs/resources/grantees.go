@@ -1,0 +1,58 @@
+package resources
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// StoredACL puts ids in the place of other names. It leaves out the entries that say nothing: the Owner role's, and those without a privilege.
+func StoredACL(sc *hubs.Scope, given access.ACL) (access.ACL, error) {
+	memberNames := given.IDs(access.MemberGrantee)
+	if count := len(memberNames) + len(given.IDs(access.TeamGrantee)); count > sc.Limits.ACLEntries {
+		return nil, fault.New(fault.MaxExceeded, "An ACL can name at most %d teams and members; this has %d.", sc.Limits.ACLEntries, count).At("acl")
+	}
+	members, err := sc.MembersNamed(memberNames)
+	if err != nil {
+		return nil, err
+	}
+	acl, seen := access.ACL{}, map[string]bool{}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		grantee := access.ParseGrantee(name)
+		key, err := keyOf(sc, grantee, members)
+		if err != nil {
+			return nil, fault.Invalid("acl", "The ACL lists the %s “%s”, which this hub doesn't have. It may have been deleted.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+		}
+		if seen[key] {
+			return nil, fault.Invalid("acl", "The ACL lists the %s “%s” twice, under two names.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+		}
+		seen[key] = true
+		if given[name] != 0 && key != sc.Roles.Owner().ID {
+			acl[key] = given[name]
+		}
+	}
+	return acl, nil
+}
+
+// keyOf looks a grantee up by any of its names. members is from MembersNamed.
+func keyOf(sc *hubs.Scope, grantee access.Grantee, members map[string]models.Member) (string, error) {
+	switch grantee.Kind {
+	case access.TeamGrantee:
+		team, err := sc.FindTeam(grantee.ID)
+		return access.TeamKey(team.ID), err
+	case access.MemberGrantee:
+		member, found := members[grantee.ID]
+		if !found {
+			return "", fault.New(fault.NoMember, "This hub has no member “%s”. Invite them first.", input.Printable(grantee.ID, input.MaxEmail))
+		}
+		return access.MemberKey(member.ID), nil
+	default:
+		role, err := sc.FindRole(grantee.ID)
+		return role.ID, err
+	}
+}

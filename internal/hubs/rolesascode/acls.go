@@ -1,0 +1,81 @@
+package rolesascode
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// putACLs sets the deepest first, so that a parent's new ACL can't shut the actor out of a child that
+// is still to be done. It removes last, so that each resource is judged by what it inherits in the end.
+func (a *applier) putACLs() error {
+	stored, viewed := hubs.ByID(a.Guards().All, func(guard access.Guard) string { return guard.From.String() }), viewedGuards(a.Scope)
+	depth := func(acl definition.ACL) int { return a.Catalog.Depth(access.ParseResourceName(acl.Resource).Type) }
+	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y definition.ACL) int { return depth(y) - depth(x) }) {
+		err := a.part(models.ACLChanged, fmt.Sprintf("line %d, the ACL of %s", listed.At.Line(), listed.Resource), func(c *hubs.Change) error {
+			guard := stored[listed.Resource]
+			acl, err := listedACL(c.Scope, listed, guard.ACL)
+			// That an ACL is unchanged may be told only to those who could find it out anyway.
+			c.Unchanged = guard.ACL.Equal(acl) && (c.Actor.ViewsSource(guard) || c.Actor.MayAskAboutOthers() == nil)
+			if err != nil || c.Unchanged {
+				return err
+			}
+			return hubs.ErrorOf(resources.SetACLIn(c, access.ParseResourceName(listed.Resource), acl, 0))
+		})
+		if err != nil {
+			return err
+		}
+	}
+	listed := hubs.ByID(a.file.ACLs, func(acl definition.ACL) string { return acl.Resource })
+	for _, guard := range viewed {
+		if _, stays := listed[guard.From.String()]; stays || a.file.ACLs == nil {
+			continue
+		}
+		if len(guard.ACL.IDs(access.MemberGrantee)) > 0 {
+			a.Shared = append(a.Shared, guard.From.String())
+			continue
+		}
+		a.Unlisted = append(a.Unlisted, "ACL of "+guard.From.String())
+		if a.prune {
+			if err := a.part(models.ACLChanged, "pruning the ACL of "+guard.From.String(), func(c *hubs.Change) error { return hubs.ErrorOf(resources.SetACLIn(c, guard.From, nil, 0)) }); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// listedACL is the file's entries, with those that single members have in the stored ACL.
+func listedACL(sc *hubs.Scope, listed definition.ACL, stored access.ACL) (access.ACL, error) {
+	acl := access.ACL{}
+	for _, identifier := range slices.Sorted(maps.Keys(listed.Roles)) {
+		role, exists := sc.Roles.Identified(identifier)
+		if !exists {
+			return nil, fault.Invalid("file", "There is no role “%s”.", input.Printable(identifier, input.MaxSlug))
+		}
+		acl[role.ID] = listed.Roles[identifier].Grant()
+	}
+	for _, identifier := range slices.Sorted(maps.Keys(listed.Teams)) {
+		team, exists := sc.Teams().Identified(identifier)
+		if !exists {
+			return nil, fault.Invalid("file", "There is no team “%s”.", input.Printable(identifier, input.MaxSlug))
+		}
+		acl[access.TeamKey(team.ID)] = listed.Teams[identifier].Grant()
+	}
+	acl, err := resources.StoredACL(sc, acl)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range stored.IDs(access.MemberGrantee) {
+		acl[access.MemberKey(id)] = stored[access.MemberKey(id)]
+	}
+	return acl, nil
+}

@@ -1,0 +1,58 @@
+package rolesascode
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// dropTeams comes before putTeams, to make room. It first refuses a file with too many.
+func (a *applier) dropTeams() error {
+	if a.file.Teams == nil {
+		return nil
+	}
+	listed := hubs.ByID(a.file.Teams, func(team definition.Team) string { return team.Identifier })
+	unlisted := slices.DeleteFunc(a.Teams().All(), func(team models.Team) bool { return listed[team.Identifier].Identifier != "" })
+	total := len(listed)
+	if !a.prune {
+		total += len(unlisted)
+	}
+	if total > a.Limits.Teams && total > a.Teams().Count() {
+		return fault.New(fault.MaxExceeded, "A hub can have at most %d teams, and this file would give it %d.", a.Limits.Teams, total).At("file")
+	}
+	for _, team := range unlisted {
+		a.Unlisted = append(a.Unlisted, "team "+team.Identifier)
+		if !a.prune {
+			continue
+		}
+		if err := a.part(models.TeamDeleted, "pruning the team "+team.Identifier, func(c *hubs.Change) error { return teams.DeleteIn(c, team, 0) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *applier) putTeams() error {
+	for _, listed := range a.file.Teams {
+		edit := teams.Edit{Name: new(cmp.Or(listed.Name, listed.Identifier)), Identifier: &listed.Identifier, Description: &listed.Description, Rank: new(int(listed.Rank))}
+		where := fmt.Sprintf("line %d, the team %s", listed.At.Line(), listed.Identifier)
+		var err error
+		switch stored, exists := a.Teams().Identified(listed.Identifier); {
+		case !exists:
+			err = a.part(models.TeamCreated, where, func(c *hubs.Change) error { return hubs.ErrorOf(teams.CreateIn(c, edit)) })
+		case stored.Name != *edit.Name || stored.Description != strings.TrimSpace(listed.Description) || stored.Rank != *edit.Rank:
+			err = a.part(models.TeamUpdated, where, func(c *hubs.Change) error { return hubs.ErrorOf(teams.UpdateIn(c, stored, edit)) })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,78 @@
+// Package suspension shuts a member out of a hub without taking anything from them, and lets them back in.
+package suspension
+
+import (
+	"context"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// Service is the operations.
+type Service struct{ *hubs.Core }
+
+func describe(from, to models.MemberState) models.Changes {
+	words := map[models.MemberState]string{models.MemberActive: "active", models.MemberSuspended: "suspended"}
+	return models.Changes{}.Value("state", words[from], words[to])
+}
+
+// Suspend needs hubs-members-manage and a lower rank. It ends the member's temporary role and their
+// portal-link sign-ins. Repeating it changes nothing, but can still revoke the keys that they saw.
+func (s *Service) Suspend(ctx context.Context, caller hubs.Caller, ref members.Ref, revoke keys.Choice) (members.Outcome, error) {
+	return hubs.Write(ctx, s.Core, caller, models.MemberWasSuspended, func(c *hubs.Change) (outcome members.Outcome, err error) {
+		member, err := members.Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+		if err != nil {
+			return outcome, err
+		}
+		c.SetTarget(hubs.MemberTarget(member))
+		c.SetChanges(describe(member.State(), models.MemberSuspended))
+		if err := c.Actor.MaySuspend(c.Roles.Of(member.RoleID)); err != nil {
+			return outcome, err
+		}
+		if outcome, err = members.RevokeKeysAtRisk(c, member, "", revoke); err != nil {
+			return outcome, err
+		}
+		if member.IsSuspended() {
+			c.RecordOnlyParts()
+			c.Unchanged = !c.HasParts()
+			return outcome, nil
+		}
+		if err := temporary.EndFor(c, &member); err != nil {
+			return outcome, err
+		}
+		if _, err := c.DB.DeletePortalSessions(c.Hub.ID, member.ID); err != nil {
+			return outcome, err
+		}
+		member.SuspendedAt = &c.Now
+		err = c.Update(&member)
+		outcome.Member = member
+		return outcome, err
+	})
+}
+
+// Restore is judged as giving the member their role and teams anew. It is safe to repeat.
+func (s *Service) Restore(ctx context.Context, caller hubs.Caller, ref members.Ref) (models.Member, error) {
+	return hubs.Write(ctx, s.Core, caller, models.MemberRestored, func(c *hubs.Change) (models.Member, error) {
+		member, err := members.Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+		if err != nil {
+			return member, err
+		}
+		c.SetTarget(hubs.MemberTarget(member))
+		c.SetChanges(describe(member.State(), models.MemberActive))
+		held := c.Roles.Of(member.RoleID)
+		c.Unchanged = !member.IsSuspended()
+		if c.Unchanged {
+			return member, c.Actor.MayManageMember(held)
+		}
+		if err := c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID); err != nil {
+			return member, err
+		}
+		member.SuspendedAt = nil
+		err = c.Update(&member)
+		return member, err
+	})
+}

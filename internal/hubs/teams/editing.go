@@ -1,0 +1,134 @@
+package teams
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// MaxDescription is in characters.
+const MaxDescription = 500
+
+// Edit sets the fields that are not nil. An empty identifier is made from the name.
+type Edit struct {
+	Name, Identifier, Description *string
+	Rank                          *int
+	// Revision is the one that the edit was made from, or zero.
+	Revision int64
+}
+
+// Create needs hubs-members-manage and a lower rank. The rank is 0 unless given.
+func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Visible, error) {
+	return hubs.Write(ctx, s.Core, caller, models.TeamCreated, func(c *hubs.Change) (Visible, error) {
+		team, err := CreateIn(c, edit)
+		return oneVisible(c.Scope, team, err)
+	})
+}
+
+// CreateIn is Create inside another change.
+func CreateIn(c *hubs.Change, edit Edit) (models.Team, error) {
+	edit.Identifier = cmp.Or(edit.Identifier, new(""))
+	if strings.TrimSpace(hubs.OrEmpty(edit.Name)) == "" {
+		edit.Name = edit.Identifier
+	}
+	c.SetTarget(hubs.TeamTarget(models.Team{Name: *edit.Name}))
+	team, err := applyEdit(c, models.Team{InHub: c.NewID(), Creator: c.Caller.Party()}, edit)
+	if err != nil {
+		return team, cmp.Or(c.Actor.Needs(access.MembersManage), err)
+	}
+	c.SetChanges(describe(nil, &team))
+	if err := cmp.Or(c.Actor.MayCreateTeam(team.Access()), checkIdentifier(c, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams)); err != nil {
+		return team, err
+	}
+	c.SetTarget(hubs.TeamTarget(team))
+	err = c.Insert(&team)
+	c.TeamsChanged().Put(team)
+	return team, err
+}
+
+// Update needs hubs-members-manage, and a lower rank before and after.
+func (s *Service) Update(ctx context.Context, caller hubs.Caller, name string, edit Edit) (Visible, error) {
+	return hubs.Write(ctx, s.Core, caller, models.TeamUpdated, func(c *hubs.Change) (Visible, error) {
+		team, err := c.FindTeam(name)
+		if err == nil {
+			team, err = UpdateIn(c, team, edit)
+		}
+		return oneVisible(c.Scope, team, err)
+	})
+}
+
+// UpdateIn is Update inside another change.
+func UpdateIn(c *hubs.Change, before models.Team, edit Edit) (models.Team, error) {
+	c.SetTarget(hubs.TeamTarget(before))
+	after, err := applyEdit(c, before, edit)
+	if err == nil {
+		c.SetChanges(describe(&before, &after))
+	}
+	if err := cmp.Or(c.Actor.MayManageTeam(before.Access()), c.CheckRevision(before.Revision, edit.Revision), err,
+		c.Actor.MayEditTeam(before.Access(), after.Access()), checkIdentifier(c, after)); err != nil {
+		return before, err
+	}
+	c.Unchanged = len(c.Entry.Changes) == 0
+	if c.Unchanged {
+		return before, nil
+	}
+	err = c.Update(&after)
+	c.TeamsChanged().Put(after)
+	return after, err
+}
+
+// applyEdit reports every field that is malformed.
+func applyEdit(c *hubs.Change, team models.Team, edit Edit) (models.Team, error) {
+	var nameErr, identifierErr, descriptionErr, rankErr error
+	if edit.Name != nil {
+		team.Name, nameErr = input.Name("name", *edit.Name)
+	}
+	if edit.Identifier != nil {
+		given := strings.TrimSpace(*edit.Identifier)
+		if given == "" {
+			given = input.SlugFor(team.Name, team.Identifier, "team", func(identifier string) (string, bool) {
+				other, taken := c.Teams().Identified(identifier)
+				return other.Name, taken
+			})
+		}
+		team.Identifier, identifierErr = input.Slug("identifier", given)
+	}
+	if edit.Description != nil {
+		team.Description, descriptionErr = input.Line("description", *edit.Description, MaxDescription)
+	}
+	if edit.Rank != nil {
+		team.Rank, rankErr = *edit.Rank, access.CheckRank(*edit.Rank)
+	}
+	return team, errors.Join(nameErr, identifierErr, descriptionErr, rankErr)
+}
+
+func checkIdentifier(c *hubs.Change, team models.Team) error {
+	if other, taken := c.Teams().Identified(team.Identifier); taken && other.ID != team.ID {
+		return fault.New(fault.Duplicate, "The team %s already has the identifier %s.", other.Name, team.Identifier).At("identifier")
+	}
+	return nil
+}
+
+// describe takes nil for the side on which the team doesn't exist.
+func describe(before, after *models.Team) models.Changes {
+	rank := func(team *models.Team) string {
+		if team == nil {
+			return ""
+		}
+		return strconv.Itoa(team.Rank)
+	}
+	from, to := cmp.Or(before, &models.Team{}), cmp.Or(after, &models.Team{})
+	return models.Changes{}.
+		Value("name", from.Name, to.Name).
+		Value("identifier", from.Identifier, to.Identifier).
+		Value("description", from.Description, to.Description).
+		Value("rank", rank(before), rank(after))
+}

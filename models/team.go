@@ -1,0 +1,186 @@
+package models
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+)
+
+// Team is a set of members that ACLs can name.
+type Team struct {
+	InHub
+	Name, Identifier, Description string
+	Rank                          int
+	Creator                       Party `gorm:"embedded;embeddedPrefix:creator_"`
+	Tracked
+}
+
+// TableName implements Row.
+func (*Team) TableName() string { return "teams" }
+
+// Access is the team as the rules see it.
+func (t Team) Access() access.Team { return access.Team{ID: t.ID, Name: t.Name, Rank: t.Rank} }
+
+// Teams is all of a hub's teams. Its zero value has none.
+type Teams struct {
+	byID map[string]Team
+	// ids has each team's id under its identifier.
+	ids map[string]string
+}
+
+// Teams loads all of a hub's teams.
+func (db DB) Teams(hubID string) (*Teams, error) {
+	rows, err := all[Team](db.gorm.Where("hub_id = ?", hubID))
+	teams := &Teams{}
+	for _, team := range rows {
+		teams.Put(team)
+	}
+	return teams, err
+}
+
+// Clone is a copy that may be changed.
+func (t *Teams) Clone() *Teams { return &Teams{maps.Clone(t.byID), maps.Clone(t.ids)} }
+
+// Put adds a team, or replaces the one with its id.
+func (t *Teams) Put(team Team) {
+	if t.byID == nil {
+		t.byID, t.ids = map[string]Team{}, map[string]string{}
+	}
+	t.Remove(team.ID)
+	t.byID[team.ID], t.ids[team.Identifier] = team, team.ID
+}
+
+// Remove forgets a team.
+func (t *Teams) Remove(id string) {
+	delete(t.ids, t.byID[id].Identifier)
+	delete(t.byID, id)
+}
+
+// Count is how many there are.
+func (t *Teams) Count() int { return len(t.byID) }
+
+// Find looks a team up by its id.
+func (t *Teams) Find(id string) (Team, bool) {
+	team, found := t.byID[id]
+	return team, found
+}
+
+// Identified looks a team up by its identifier.
+func (t *Teams) Identified(identifier string) (Team, bool) { return t.Find(t.ids[identifier]) }
+
+// All lists them by name.
+func (t *Teams) All() []Team { return slices.SortedFunc(maps.Values(t.byID), byName) }
+
+// Of lists those of the teams that exist, by name.
+func (t *Teams) Of(ids access.TeamIDs) (teams []Team) {
+	for id := range ids.All() {
+		if team, found := t.byID[id]; found {
+			teams = append(teams, team)
+		}
+	}
+	slices.SortFunc(teams, byName)
+	return teams
+}
+
+func byName(a, b Team) int {
+	return cmp.Or(cmp.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)), cmp.Compare(a.Identifier, b.Identifier))
+}
+
+// Access is Of for the rules.
+func (t *Teams) Access(ids access.TeamIDs) (seen []access.Team) {
+	for _, team := range t.Of(ids) {
+		seen = append(seen, team.Access())
+	}
+	return seen
+}
+
+var teamListing = listing{
+	columns:  "*",
+	searched: []string{"name", "identifier"},
+	sorts: map[string]string{
+		"id": "id", "name": "lower(name)", "identifier": "identifier", "rank": "rank", "created": "created_at", "updated": "updated_at",
+	},
+	byDefault: "name", unique: "id",
+}
+
+// TeamFilter narrows a list of teams. Zero fields keep everything.
+type TeamFilter struct {
+	// MemberID keeps one member's teams.
+	MemberID string
+	// Empty keeps those without members.
+	Empty bool
+}
+
+// ListTeams returns a page of a hub's teams.
+func (db DB) ListTeams(hubID string, filter TeamFilter, page Page) (List[Team], error) {
+	query := db.gorm.Model(&Team{}).Where("hub_id = ?", hubID)
+	if filter.MemberID != "" {
+		query = query.Where("id IN (?)", db.teamMembers(hubID).Select("team_id").Where("member_id = ?", filter.MemberID))
+	}
+	if filter.Empty {
+		query = query.Where("(?) IS NULL", db.teamMembers(hubID).Select("1").Where("team_id = teams.id").Limit(1))
+	}
+	return paged[Team](query, teamListing, page)
+}
+
+func (db DB) teamMembers(hubID string) *gorm.DB {
+	return db.gorm.Table("team_members").Where("team_members.hub_id = ?", hubID)
+}
+
+// teamsOf is SQL for the access.TeamIDs of the member with this alias.
+func teamsOf(member string) string {
+	return "(SELECT coalesce(string_agg(team_id, ',' ORDER BY team_id), '') FROM team_members WHERE hub_id = " + member + ".hub_id AND member_id = " + member + ".id)"
+}
+
+// AddToTeams puts a member into teams that they are not in.
+func (db DB) AddToTeams(member InHub, teams access.TeamIDs) error {
+	if teams == "" {
+		return nil
+	}
+	return db.gorm.Exec("INSERT INTO team_members SELECT ?, unnest(?::text[]), ?", member.HubID, textArray(teams.List()), member.ID).Error
+}
+
+// RemoveFromTeam takes a member out of a team.
+func (db DB) RemoveFromTeam(member InHub, teamID string) error {
+	return db.gorm.Exec("DELETE FROM team_members WHERE hub_id = ? AND team_id = ? AND member_id = ?", member.HubID, teamID, member.ID).Error
+}
+
+// CountTeamMembers counts the members of some teams, by the team's id.
+func (db DB) CountTeamMembers(hubID string, teamIDs []string) (map[string]int, error) {
+	rows, err := all[TeamHolders](db.teamMembers(hubID).Select("team_id, count(*) AS count").Where("team_id = ANY(?::text[])", textArray(teamIDs)).Group("team_id"))
+	counts := make(map[string]int, len(rows))
+	for _, row := range rows {
+		counts[row.TeamID] = row.Count
+	}
+	return counts, err
+}
+
+// TeamHolders counts the members of one team who have one standing role.
+type TeamHolders struct {
+	TeamID, RoleID string
+	Count          int
+}
+
+// CountTeamHolders counts the members of some teams by their standing role, leaving one member out.
+func (db DB) CountTeamHolders(hubID string, teamIDs []string, exceptMemberID string) ([]TeamHolders, error) {
+	return all[TeamHolders](db.teamMembers(hubID).Joins("JOIN members m ON m.hub_id = team_members.hub_id AND m.id = member_id").
+		Select("team_id, role_id, count(*) AS count").
+		Where("team_id = ANY(?::text[]) AND member_id <> ?::text", textArray(teamIDs), exceptMemberID).Group("team_id, role_id").Order("team_id, role_id"))
+}
+
+// TeamEmails lists the email addresses of up to limit of a team's members, sorted.
+func (db DB) TeamEmails(team InHub, limit int) ([]string, error) {
+	some := db.teamMembers(team.HubID).Select("member_id").Where("team_id = ?", team.ID).Limit(limit)
+	return all[string](db.gorm.Table("members").Select("email").Where("hub_id = ? AND id IN (?)", team.HubID, some).Order("email"))
+}
+
+// DropTeamFromInvites takes a team off the open invites.
+func (db DB) DropTeamFromInvites(hubID, teamID string) error {
+	return db.gorm.Exec(`UPDATE invites SET team_ids = array_to_string(array_remove(string_to_array(team_ids, ','), ?), ',')
+		WHERE hub_id = ? AND outcome = '' AND strpos(team_ids, ?) > 0`, teamID, hubID, teamID).Error
+}
