@@ -63,7 +63,7 @@ func TestWhatIsUnclearIsLeftToThePerson(t *testing.T) {
 		"Email,Role,Role\na@x.io,admin,Équipe":               "role_column: Columns B (“Role”) and C (“Role”) are both",
 		"hr@x.io\nNotandi,Deild\na@x.io,Admin\nb@x.io,Admin": "role_column: Column B holds names of roles, but may be",
 	} {
-		list, err := Read([]byte(file), Choice{}, isRole)
+		list, err := Read([]byte(file), Choice{}, Known{IsRole: isRole})
 		require.Error(t, err, file)
 		require.Contains(t, fault.As(err).Field+": "+err.Error(), want)
 		require.Empty(t, list.Rows)
@@ -77,7 +77,7 @@ func TestChoosingColumns(t *testing.T) {
 		{EmailColumn: "home mail"}: "2 h@x.io admin", {EmailColumn: "b", RoleColumn: "4"}: "2 h@x.io Équipe",
 		{EmailColumn: "2", RoleColumn: "None"}: "2 h@x.io", {RoleColumn: "A"}: "2 a@x.io Équipe",
 	} {
-		list, err := Read(file, choice, isRole)
+		list, err := Read(file, choice, Known{IsRole: isRole})
 		require.NoError(t, err)
 		require.Equal(t, want, describe(list.Rows))
 	}
@@ -85,7 +85,7 @@ func TestChoosingColumns(t *testing.T) {
 		{EmailColumn: "Mail"}: "There is no column “Mail”. The columns are A (“Email”), B (“Home mail”)", {RoleColumn: "0"}: "no column “0”", {RoleColumn: "Z"}: "no column “Z”",
 		{EmailColumn: "Role"}: "holds no email address", {RoleColumn: "1"}: "holds the email addresses", {Sheet: "Sales"}: "no sheet “Sales”",
 	} {
-		_, err := Read(file, choice, isRole)
+		_, err := Read(file, choice, Known{IsRole: isRole})
 		require.ErrorContains(t, err, want)
 	}
 	require.Equal(t, "Z AA IV", Column{Number: 26}.Letter()+" "+Column{Number: 27}.Letter()+" "+Column{Number: 256}.Letter())

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/input"
 )
@@ -150,15 +151,22 @@ var markdownRule = regexp.MustCompile("^(```[a-z]*|:?-{3,}:?)$")
 
 // mayShiftRole is for a delimiter that lacks its quotes: in "Sales, Admin", it would move Admin into the next column.
 func (l layout) mayShiftRole(r record, email, role *Column) bool {
-	if l.name != "" || !l.hasHeader() || role.index() <= email.index()+1 || len(r.cells) <= len(l.header.cells) {
+	return role.index() > email.index()+1 && l.overflows(r)
+}
+
+// overflows reports whether a row of a text file has more cells than the header.
+func (l layout) overflows(r record) bool {
+	if l.name != "" || !l.hasHeader() || len(r.cells) <= len(l.header.cells) {
 		return false
 	}
 	return record{cells: r.cells[len(l.header.cells):]}.filled() > 0
 }
 
-func (l layout) rows(email, role *Column) (rows []Row) {
+func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
+	email, role := sheet.Email, sheet.Role
 	read := func(r record) Row {
-		return Row{Sheet: l.name, Line: r.line, Email: address(r.cell(email.index())), Role: input.UnescapeFormula(r.cell(role.index())), Problem: r.problem}
+		return Row{Sheet: l.name, Line: r.line, Email: address(r.cell(email.index())), Role: input.UnescapeFormula(r.cell(role.index())),
+			Teams: splitTeams(r.cell(sheet.Teams.index()), isTeam), Problem: r.problem}
 	}
 	for _, r := range l.above {
 		if slices.Contains(r.addressColumns, email.index()) && !r.isLabelled() {
@@ -186,6 +194,13 @@ func (l layout) rows(email, role *Column) (rows []Row) {
 			continue
 		case l.mayShiftRole(r, email, role):
 			r.problem = "This row has more cells than the header, so its role can't be told. Put quotes around text that has a comma."
+			rows = append(rows, read(r))
+		case len(r.cell(sheet.Teams.index())) >= maxCell-utf8.UTFMax:
+			// Cut short, the last name might be another team's.
+			r.problem = "This row's list of teams is too long."
+			rows = append(rows, read(r))
+		case sheet.Teams != nil && l.overflows(r):
+			r.problem = "This row has more cells than the header, so its teams can't be told. Put quotes around a list of teams."
 			rows = append(rows, read(r))
 		default:
 			rows = append(rows, read(r))

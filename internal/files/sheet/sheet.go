@@ -1,4 +1,4 @@
-// Package sheet finds email addresses and roles in a spreadsheet or a CSV file, as people really save them.
+// Package sheet finds email addresses, roles and teams in a spreadsheet or a CSV file, as people really save them.
 package sheet
 
 import (
@@ -17,10 +17,11 @@ const MaxRows = 5000
 // Row is one person of a file, unchecked.
 type Row struct {
 	// Sheet is empty in a text file.
-	Sheet string `json:"sheet,omitempty"`
-	Line  int    `json:"line"`
-	Email string `json:"email"`
-	Role  string `json:"role"`
+	Sheet string   `json:"sheet,omitempty"`
+	Line  int      `json:"line"`
+	Email string   `json:"email"`
+	Role  string   `json:"role"`
+	Teams []string `json:"teams,omitempty"`
 	// Problem says why the row could not be read.
 	Problem string `json:"-"`
 }
@@ -37,11 +38,11 @@ func (r Row) Place() string {
 type Choice struct {
 	// Sheet is a name.
 	Sheet string
-	// A column is a number from 1, a header or a letter. RoleColumn may be NoColumn.
-	EmailColumn, RoleColumn string
+	// A column is a number from 1, a header or a letter. RoleColumn and TeamsColumn may be NoColumn.
+	EmailColumn, RoleColumn, TeamsColumn string
 }
 
-// NoColumn chooses to take no roles from the file.
+// NoColumn chooses to take no roles, or no teams, from the file.
 const NoColumn = "none"
 
 // List is the people in a file, and where they were found.
@@ -59,8 +60,8 @@ type Sheet struct {
 	HasAddresses bool
 	// Columns are those that can be chosen.
 	Columns []Column
-	// Email and Role are nil where no column was used.
-	Email, Role *Column
+	// Email, Role and Teams are nil where no column was used.
+	Email, Role, Teams *Column
 }
 
 // Summary says, as a sentence, which columns were used.
@@ -71,6 +72,9 @@ func (s Sheet) Summary() string {
 	roles := "No column gives roles."
 	if s.Role != nil {
 		roles = fmt.Sprintf("Roles are from column %s.", s.Role)
+	}
+	if s.Teams != nil {
+		roles += fmt.Sprintf(" Teams are from column %s.", s.Teams)
 	}
 	if s.Name == "" {
 		return fmt.Sprintf("Email addresses are from column %s. %s", s.Email, roles)
@@ -84,9 +88,16 @@ func tooManyRows() error {
 	return fault.New(fault.MaxExceeded, "The file has more than %d rows. Split it.", MaxRows).At("file")
 }
 
-// Read takes CSV, TSV, xlsx or ods. isRole helps it find the column of roles in a file without a header.
+// Known tells the names of a hub's roles and teams from other text, which helps to find their columns.
+type Known struct {
+	IsRole func(string) bool
+	// IsTeam is nil for a hub without teams.
+	IsTeam func(string) bool
+}
+
+// Read takes CSV, TSV, xlsx or ods.
 // If another choice could mend the error, the list has no rows but has the sheets to choose from.
-func Read(data []byte, choice Choice, isRole func(string) bool) (List, error) {
+func Read(data []byte, choice Choice, known Known) (List, error) {
 	tables, err := readTables(data, choice)
 	if err != nil {
 		return List{}, err
@@ -94,7 +105,7 @@ func Read(data []byte, choice Choice, isRole func(string) bool) (List, error) {
 	var list List
 	var layouts []layout
 	for _, t := range tables {
-		layouts = append(layouts, newLayout(t, isRole))
+		layouts = append(layouts, newLayout(t, known.IsRole))
 	}
 	if !slices.ContainsFunc(layouts, func(l layout) bool { return l.addresses() > 0 }) {
 		return List{}, noAddresses(tables)
@@ -104,9 +115,12 @@ func Read(data []byte, choice Choice, isRole func(string) bool) (List, error) {
 		sheet := Sheet{Name: l.name, HasAddresses: l.addresses() > 0, Skipped: skipped[i]}
 		if sheet.Skipped == "" {
 			sheet.Columns = l.columns()
-			sheet.Email, sheet.Role, err = l.choose(choice, isRole)
+			sheet.Email, sheet.Role, err = l.choose(choice, known.IsRole)
 			if err == nil {
-				list.Rows = append(list.Rows, l.rows(sheet.Email, sheet.Role)...)
+				sheet.Teams, err = l.chooseTeams(choice.TeamsColumn, sheet, known.IsTeam)
+			}
+			if err == nil {
+				list.Rows = append(list.Rows, l.rows(sheet, known.IsTeam)...)
 			} else if choiceErr == nil {
 				choiceErr = err
 			}

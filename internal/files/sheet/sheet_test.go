@@ -17,7 +17,7 @@ func isRole(cell string) bool { return strings.EqualFold(cell, "admin") || cell 
 
 // summary reads like "2 a@x.io admin".
 func summary(t *testing.T, file string) string {
-	list, err := Read([]byte(file), Choice{}, isRole)
+	list, err := Read([]byte(file), Choice{}, Known{IsRole: isRole})
 	require.NoError(t, err, "%.200q", file)
 	return describe(list.Rows)
 }
@@ -96,7 +96,7 @@ func TestWhatIsRefused(t *testing.T) {
 		strings.Repeat(",", maxCells+1): "2000000 cells",
 		"":                              "No email address", "Name\nAnn": "No email address", "\xd0\xcf\x11\xe0": "old Excel", "%PDF-1.7 a@x.io": "not a CSV", "\x89PNG\x00\x00\x01": "not a CSV",
 	} {
-		_, err := Read([]byte(file), Choice{}, isRole)
+		_, err := Read([]byte(file), Choice{}, Known{IsRole: isRole})
 		require.ErrorContains(t, err, want, "%.40q", file)
 	}
 }

@@ -59,7 +59,7 @@ func TestEachVisibleListOfAWorkbookIsRead(t *testing.T) {
 	require.NoError(t, book.SetSheetVisible("Left", false))
 	file := []byte(saved(t, book))
 
-	list, err := Read(file, Choice{}, isRole)
+	list, err := Read(file, Choice{}, Known{IsRole: isRole})
 	require.NoError(t, err)
 	require.Equal(t, "Sales 4 a@x.io Équipe|Sales 6 b@x.io|Support 2 c@x.io", describe(list.Rows))
 	var summaries []string
@@ -74,14 +74,14 @@ func TestEachVisibleListOfAWorkbookIsRead(t *testing.T) {
 		"Sheet “About” was not read: it looks like notes, not a list of people.",
 	}, summaries)
 
-	list, err = Read(file, Choice{Sheet: "support", RoleColumn: "Department"}, isRole)
+	list, err = Read(file, Choice{Sheet: "support", RoleColumn: "Department"}, Known{IsRole: isRole})
 	require.NoError(t, err)
 	require.Equal(t, "Support 2 c@x.io admin", describe(list.Rows))
-	_, err = Read(file, Choice{RoleColumn: "Department"}, isRole)
+	_, err = Read(file, Choice{RoleColumn: "Department"}, Known{IsRole: isRole})
 	require.ErrorContains(t, err, "Sheet “Sales”: There is no column “Department”")
-	_, err = Read(file, Choice{Sheet: "Left"}, isRole)
+	_, err = Read(file, Choice{Sheet: "Left"}, Known{IsRole: isRole})
 	require.ErrorContains(t, err, "it is hidden")
-	_, err = Read(file[:len(file)/2], Choice{}, isRole)
+	_, err = Read(file[:len(file)/2], Choice{}, Known{IsRole: isRole})
 	require.ErrorContains(t, err, "damaged")
 }
 
@@ -134,7 +134,7 @@ func TestASmallWorkbookCannotStandForAHugeOne(t *testing.T) {
 		{"damaged", rawXLSX(t, 1, "", "<a"+strings.Repeat(` b=""`, maxToken)+"/>"+people)},
 		{"damaged", rawXLSX(t, 1, "", `<row><c t="s"><v>7</v></c></row>`)},
 	} {
-		_, err := Read([]byte(test.file), Choice{}, isRole)
+		_, err := Read([]byte(test.file), Choice{}, Known{IsRole: isRole})
 		require.ErrorContains(t, err, test.want)
 	}
 }
@@ -146,7 +146,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(`<table><table-row number-rows-repeated="2"><table-cell number-rows-spanned="2"><p>a@x.io</p></table-cell></table-row></table>`)
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, file := range []string{text, rawXLSX(t, 1, "", text), rawODS(t, text)} {
-			if list, err := Read([]byte(file), Choice{}, isRole); err == nil {
+			if list, err := Read([]byte(file), Choice{}, Known{IsRole: isRole}); err == nil {
 				require.LessOrEqual(t, len(list.Rows), MaxRows)
 				for _, sheet := range list.Sheets {
 					require.Equal(t, sheet.Skipped == "", sheet.Email != nil)

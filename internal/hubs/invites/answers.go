@@ -100,12 +100,12 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		hasAccount, err := hubs.Found(err)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, Teams: teamNames(sc, invite),
+			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, Teams: invitedTeams(sc, invite),
 		}, err
 	})
 }
 
-func teamNames(sc *hubs.Scope, invite models.Invite) (names []string) {
+func invitedTeams(sc *hubs.Scope, invite models.Invite) (names []string) {
 	for _, team := range sc.TeamsOf(invite.Teams) {
 		names = append(names, team.Name)
 	}

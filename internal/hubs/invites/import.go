@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -29,7 +26,7 @@ const (
 	ImportError   ImportStatus = "error"
 )
 
-// ImportedRow has its address and its role's identifier where those could be read, and otherwise what the file says.
+// ImportedRow has its email address and the identifiers of its role and teams where those could be read, and otherwise what the file says.
 type ImportedRow struct {
 	sheet.Row
 	Status ImportStatus
@@ -39,68 +36,29 @@ type ImportedRow struct {
 }
 
 // ReadImport finds the rows in a file. Those without a role get defaultRole, which may be empty.
-// It needs hubs-invites-send. With an error that another choice could mend, the list still has its sheets.
-func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byte, defaultRole string, choice sheet.Choice) (sheet.List, error) {
-	roles, err := s.importableRoles(ctx, caller)
+// Every row joins the teams that are given here, besides its own. It needs hubs-invites-send. With an error that another choice could mend, the list still has its sheets.
+func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byte, defaultRole string, choice sheet.Choice, teams ...string) (sheet.List, error) {
+	names, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (importNames, error) {
+		return newImportNames(sc), sc.Actor.Needs(access.InvitesSend)
+	})
 	if err != nil {
 		return sheet.List{}, err
 	}
-	names := newRoleNames(roles)
-	if _, err := names.find(defaultRole); err != nil && defaultRole != "" {
+	if _, err := names.roles.find(defaultRole); err != nil && defaultRole != "" {
 		return sheet.List{}, fault.As(err).At("default_role")
 	}
-	list, err := sheet.Read(file, choice, func(cell string) bool { return len(names.matches(cell)) > 0 })
+	if teams, err = names.teams.identifiers(teams); err != nil {
+		return sheet.List{}, err
+	}
+	known := sheet.Known{IsRole: names.roles.has}
+	if len(names.teams.byName) > 0 {
+		known.IsTeam = names.teams.has
+	}
+	list, err := sheet.Read(file, choice, known)
 	for i, row := range list.Rows {
-		list.Rows[i].Role = cmp.Or(row.Role, defaultRole)
+		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), append(row.Teams, teams...)
 	}
 	return list, err
-}
-
-func (s *Service) importableRoles(ctx context.Context, caller hubs.Caller) (models.Roles, error) {
-	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (models.Roles, error) { return sc.Roles, sc.Actor.Needs(access.InvitesSend) })
-}
-
-// roleNames finds roles by identifier or name, in any letter case. Only an exact identifier wins over another role's name.
-type roleNames struct{ byIdentifier, byName map[string]models.Roles }
-
-func foldName(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
-}
-
-func newRoleNames(roles models.Roles) roleNames {
-	names := roleNames{map[string]models.Roles{}, map[string]models.Roles{}}
-	for _, role := range roles {
-		names.byIdentifier[role.Identifier], names.byIdentifier[role.ID] = models.Roles{role}, models.Roles{role}
-		names.byName[foldName(role.Name)] = append(names.byName[foldName(role.Name)], role)
-	}
-	return names
-}
-
-func (n roleNames) matches(text string) models.Roles {
-	if len(text) > 4*input.MaxName {
-		return nil
-	}
-	if roles := n.byIdentifier[text]; roles != nil {
-		return roles
-	}
-	named, identified := n.byName[foldName(text)], n.byIdentifier[foldName(text)]
-	if len(named) == 1 && len(identified) == 1 && named[0].ID == identified[0].ID {
-		return named
-	}
-	return slices.Concat(named, identified)
-}
-
-func (n roleNames) find(text string) (models.Role, error) {
-	switch roles, shown := n.matches(text), input.Printable(text, input.MaxName); {
-	case len(roles) == 1:
-		return roles[0], nil
-	case text == "":
-		return models.Role{}, fault.Missing("role", "This row names no role, and none was chosen for such rows.")
-	case len(roles) == 0:
-		return models.Role{}, fault.Invalid("role", "There is no role “%s”.", shown)
-	default:
-		return models.Role{}, fault.Invalid("role", "Several roles are called “%s”. Use an identifier.", shown)
-	}
 }
 
 // Import judges each row like an invite sent by hand. A bad row stops no other. With
@@ -109,7 +67,7 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 	defer s.Outbox.Wake()
 	caller = caller.DryRun(nil, hubs.AuditNothing) // The rows are its preview.
 	results, firstRow := []ImportedRow{}, map[string]sheet.Row{}
-	if _, err := s.importableRoles(ctx, caller); err != nil {
+	if _, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (bool, error) { return true, sc.Actor.Needs(access.InvitesSend) }); err != nil {
 		return nil, err
 	}
 	for batch := range slices.Chunk(rows, ImportBatch) {
@@ -141,12 +99,16 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 }
 
 func printableRow(row sheet.Row) sheet.Row {
-	return sheet.Row{Sheet: input.Printable(row.Sheet, input.MaxName), Line: row.Line, Email: input.Printable(row.Email, input.MaxEmail), Role: input.Printable(row.Role, input.MaxName)}
+	printable := sheet.Row{Sheet: input.Printable(row.Sheet, input.MaxName), Line: row.Line, Email: input.Printable(row.Email, input.MaxEmail), Role: input.Printable(row.Role, input.MaxName)}
+	for _, team := range row.Teams {
+		printable.Teams = append(printable.Teams, input.Printable(team, input.MaxName))
+	}
+	return printable
 }
 
 // importRows records the invites and the refusals. Rows that are skipped get no audit entry.
 func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row, send bool) (done []ImportedRow, err error) {
-	names := newRoleNames(c.Roles)
+	names := newImportNames(c.Scope)
 	for _, row := range rows {
 		part := c.Part(models.InviteSent)
 		result := ImportedRow{Row: printableRow(row), Status: ImportOK}
@@ -170,10 +132,14 @@ func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row,
 	return done, nil
 }
 
-func importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names roleNames, firstRow map[string]sheet.Row, send bool) error {
+func importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names importNames, firstRow map[string]sheet.Row, send bool) error {
 	address, emailErr := input.Email("email", row.Email)
-	role, roleErr := names.find(row.Role)
-	result.Email, result.Role = cmp.Or(address, result.Email), cmp.Or(role.Identifier, result.Role)
+	role, roleErr := names.roles.find(row.Role)
+	teams, teamsErr := names.teams.identifiers(row.Teams)
+	if teamsErr == nil {
+		result.Teams = teams
+	}
+	result.Email, result.Role = cmp.Or(address, result.Email), cmp.Or(role.identifier, result.Role)
 	switch first, repeated := firstRow[address]; {
 	case row.Problem != "":
 		return fault.Invalid("file", "%s", row.Problem)
@@ -181,10 +147,10 @@ func importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names roleNam
 		return fault.Missing("email", "This row has no email address.")
 	case repeated:
 		return fault.New(fault.Duplicate, "The email address is already on %s.", first.Place())
-	case emailErr != nil || roleErr != nil:
-		return cmp.Or(emailErr, roleErr)
+	case emailErr != nil || roleErr != nil || teamsErr != nil:
+		return cmp.Or(emailErr, roleErr, teamsErr)
 	}
-	invite, err := New(c, address, role.ID)
+	invite, err := New(c, address, role.id, teams...)
 	if err != nil || !send {
 		return err
 	}
