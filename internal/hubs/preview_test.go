@@ -1,6 +1,7 @@
 package hubs_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -45,4 +46,29 @@ func TestAPreviewShowsTheStandingRoleBehindATemporaryOne(t *testing.T) {
 		require.Equal(t, []string{person.Label()}, preview.Shifts[0].Members.Names)
 		require.Contains(t, preview.Shifts[0].Gained.Capabilities, access.Right{Name: access.MembersManage})
 	}
+}
+
+func TestAPreviewSetsApartWhoeverATeamKeepsIn(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	reader, view := hub.NewRole(1, "stacks-view"), access.View.Grant()
+	ada, bo := hub.NewMember(reader), hub.NewMember(reader)
+	ops := access.TeamKey(hub.NewTeam(0, ada).ID)
+	hub.NewResource("stack/vault", "", access.ACL{reader.ID: view, ops: view})
+
+	var preview hubs.Preview
+	kit.Must(w.Resources.SetACL(t.Context(), hub.Owner.Caller.DryRun(&preview, hubs.AuditNothing), access.ParseResourceName("stack/vault"), access.ACL{ops: view}, 0))
+	require.Len(t, preview.Shifts, 1)
+	require.Equal(t, access.Some{Count: 1, Names: []string{bo.Label()}}, preview.Shifts[0].Members)
+}
+
+func TestAPreviewCountsThoseWhomItHasNoRoomToList(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	reader := hub.NewRole(1, "stacks-view")
+	for i := range 53 {
+		hub.NewResource(fmt.Sprint("stack/s", i), "", access.ACL{access.MemberKey(hub.NewMember(reader).ID): access.View.Grant()})
+	}
+	var preview hubs.Preview
+	kit.Must(w.Roles.Update(t.Context(), hub.Owner.Caller.DryRun(&preview, hubs.AuditNothing), reader.ID, roles.Edit{Capabilities: &access.Capabilities{}}))
+	require.Len(t, preview.Shifts, 50)
+	require.Equal(t, 3, preview.Others.Count)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 
 	"github.com/stretchr/testify/require"
@@ -139,6 +140,47 @@ var rankedOperations = []struct {
 		lent := a.hub.GrantTemporary(a.hub.NewMember(a.target), a.low)
 		return func() error { return kit.Err(a.Temporary.End(a.ctx, a.actor, lent.ID)) }
 	}},
+	{"create a team", access.MembersManage, false, func(a attempt) func() error {
+		return func() error {
+			return kit.Err(a.Teams.Create(a.ctx, a.actor, teams.Edit{Name: new("New " + a.target.ID), Rank: &a.target.Rank}))
+		}
+	}},
+	{"lower a team", access.MembersManage, false, func(a attempt) func() error { return a.rankTeam(a.target.Rank, 0) }},
+	{"raise a team", access.MembersManage, false, func(a attempt) func() error { return a.rankTeam(0, a.target.Rank) }},
+	{"delete a team", access.MembersManage, false, func(a attempt) func() error {
+		team := a.hub.NewTeam(a.target.Rank)
+		return func() error { return kit.Err(a.Teams.Delete(a.ctx, a.actor, team.ID, 0)) }
+	}},
+	{"delete a member's team", access.MembersManage, false, func(a attempt) func() error {
+		team := a.hub.NewTeam(0, a.hub.NewMember(a.target))
+		return func() error { return kit.Err(a.Teams.Delete(a.ctx, a.actor, team.ID, 0)) }
+	}},
+	{"apply a team", access.MembersManage, false, func(a attempt) func() error {
+		text := fmt.Appendf(nil, "teams: [{identifier: t%s, rank: %d}]", a.target.ID, a.target.Rank)
+		return func() error { return kit.Err(a.RolesAsCode.Apply(a.ctx, a.actor, rolesascode.File{Text: text})) }
+	}},
+	{"add to a team", access.MembersManage, false, func(a attempt) func() error { return a.addToTeam(a.target.Rank, a.low) }},
+	{"add a member to any team", access.MembersManage, false, func(a attempt) func() error { return a.addToTeam(0, a.target) }},
+	{"remove from a team", access.MembersManage, false, func(a attempt) func() error { return a.removeFromTeam(a.target.Rank, a.low) }},
+	{"remove a member from any team", access.MembersManage, false, func(a attempt) func() error { return a.removeFromTeam(0, a.target) }},
+	{"invite into a team", access.MembersManage, false, func(a attempt) func() error {
+		team := a.hub.NewTeam(a.target.Rank)
+		return func() error { return kit.Err(a.Invites.Send(a.ctx, a.actor, kit.NewEmail(), a.low.ID, team.ID)) }
+	}},
+	{"resend an invite into a team", access.MembersManage, false, func(a attempt) func() error {
+		invite := kit.Must(a.Invites.Send(a.ctx, a.hub.Owner.Caller, kit.NewEmail(), a.low.ID, a.hub.NewTeam(a.target.Rank).ID))
+		return func() error { return kit.Err(a.Invites.Resend(a.ctx, a.actor, invite.ID)) }
+	}},
+	{"suspend a member", access.MembersManage, true, func(a attempt) func() error {
+		member := a.holder()
+		return func() error { return kit.Err(a.Suspension.Suspend(a.ctx, a.actor, member, keys.Choice{})) }
+	}},
+	{"restore a member", access.MembersManage, false, func(a attempt) func() error { return a.restore(a.hub.NewMember(a.target)) }},
+	{"restore a team's member", access.MembersManage, false, func(a attempt) func() error {
+		member := a.hub.NewMember(a.low)
+		a.hub.NewTeam(a.target.Rank, member)
+		return a.restore(member)
+	}},
 }
 
 func (a attempt) holder() members.Ref {
@@ -155,6 +197,29 @@ func anHourAs(role models.Role) temporary.Grant {
 func (a attempt) answer(standing, asked models.Role, approve bool) func() error {
 	request := kit.Must(a.Temporary.Request(a.ctx, a.hub.NewMember(standing).Caller, anHourAs(asked)))
 	return func() error { return kit.Err(a.Temporary.Answer(a.ctx, a.actor, request.ID, approve)) }
+}
+
+func (a attempt) rankTeam(from, to int) func() error {
+	team := a.hub.NewTeam(from)
+	return func() error {
+		return kit.Err(a.Teams.Update(a.ctx, a.actor, team.ID, teams.Edit{Name: new("Renamed"), Rank: &to}))
+	}
+}
+
+func (a attempt) addToTeam(rank int, held models.Role) func() error {
+	team, member := a.hub.NewTeam(rank), a.hub.NewMember(held)
+	return func() error { return kit.Err(a.Teams.AddMember(a.ctx, a.actor, team.ID, member.Ref())) }
+}
+
+func (a attempt) removeFromTeam(rank int, held models.Role) func() error {
+	member := a.hub.NewMember(held)
+	team := a.hub.NewTeam(rank, member)
+	return func() error { return kit.Err(a.Teams.RemoveMember(a.ctx, a.actor, team.ID, member.Ref())) }
+}
+
+func (a attempt) restore(member kit.Person) func() error {
+	a.hub.Suspend(member)
+	return func() error { return kit.Err(a.Suspension.Restore(a.ctx, a.actor, member.Ref())) }
 }
 
 func (a attempt) editKey(role models.Role, edit keys.Edit) func() error {
