@@ -22,7 +22,9 @@ import (
 const (
 	question = `"subject": {"type": "user", "id": "$ACCOUNT"}, "action": {"name": "view"}, "resource": {"type": "cluster", "id": "eu"}`
 	search   = `{` + question + `, "page": {"limit": 5, "token": ""}}`
-	acl      = `{"roles": {"$OWN_ROLE": {"view": true, "modify": true, "manage": true}}}`
+	entry    = `{"view": true, "modify": true, "manage": true}`
+	acl      = `{"roles": {"$OWN_ROLE": ` + entry + `}, "teams": {"$TEAM": ` + entry + `}, "members": {"$OTHER_MEMBER": ` + entry + `}}`
+	teamBody = `{"name": "On call", "identifier": "on-call", "description": "The pager", "rank": 2}`
 	roleBody = `{"name": "Support", "identifier": "support", "rank": 2, "capabilities": {"all": false, "specific": ["dns-view"]}, "extra": {"a": "b"}}`
 	keyBody  = `{"name": "ci", "role_id": "$ROLE", "role": "$ROLE_IDENTIFIER", "ips": ["192.0.2.1"], "expires_at": "2999-01-01T00:00:00Z"}`
 
@@ -40,7 +42,13 @@ var validRequests = map[string]struct{ query, body string }{
 	"getHubMembers":          {query: "filter[can]=view&filter[on]=cluster/eu"},
 	"updateHubMember":        {body: memberBody},
 	"updateHubMemberAccount": {body: memberBody},
-	"createHubInvite":        {body: `{"recipient": "sam@example.com", ` + otherRole + `}`},
+	"createHubInvite":        {body: `{"recipient": "sam@example.com", ` + otherRole + `, "team_ids": ["$TEAM"]}`},
+	"createTeam":             {body: teamBody},
+	"updateTeam":             {body: teamBody},
+	"addTeamMembers":         {body: `{"members": ["$OTHER_EMAIL"]}`},
+	"putRoleEntry":           {body: entry},
+	"putTeamEntry":           {body: entry},
+	"putMemberEntry":         {body: entry},
 	"importHubInvites":       {query: "role=analyst", body: "email\nsam@example.com\n"},
 	"grantTemporaryRole":     {body: `{"member_id": "$OTHER_MEMBER", ` + otherRole + `, "seconds": 60, "reason": "On call"}`},
 	"getApiKeys":             {query: "filter[can]=view&filter[on]=cluster/eu"},
@@ -210,10 +218,10 @@ func (a *apiTrial) spoilInside(pointer string, value, schema gjson.Result) {
 
 func (a *apiTrial) spoil(pointer string, value, schema gjson.Result, required bool) {
 	schema = a.resolve(schema)
-	spoilers := badValues(schema, !a.decides())
+	spoilers := badValues(schema, !a.decides() && a.id() != "addTeamMembers") // There, a bad name gets a result of its own.
 	excused := a.id() == "evaluateMany" || a.id() == "searchActions" && strings.HasPrefix(pointer, "/action")
-	// An ACL without roles is the strictest one, and a customer who sent no key has sent a bad one.
-	excused = excused || pointer == "/acl/roles" || pointer == "/secret"
+	// A customer who sent no key has sent a bad one.
+	excused = excused || pointer == "/secret"
 	spoilers = append(spoilers, spoiler{value: leftOut, mustFail: required && !excused})
 	for _, bad := range spoilers {
 		field := a.scene.fill(pointer)

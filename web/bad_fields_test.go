@@ -41,21 +41,21 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 	hub := w.NewHub()
 	s := &scene{furnished: furnish(hub), w: w}
 	own, other := hub.NewRole(9, "all"), hub.NewMember(hub.Role("analyst"))
-	hub.SetACL("cluster/eu", access.ACL{own.ID: access.Everything})
+	hub.SetACL("cluster/eu", access.ACL{own.ID: access.Everything, access.TeamKey(s.ids["teams"]): access.Everything, access.MemberKey(other.ID): access.Everything})
 	secret := hub.NewKey(own).Secret
 	s.api = kit.NewAPI(t, w.URL, secret)
 	s.fill = strings.NewReplacer(
 		"$HUB", hub.ID, "$ROLE_IDENTIFIER", s.role.Identifier, "$ROLE", s.ids["roles"], "$OWN_ROLE", own.ID, "$OTHER_ROLE", hub.Role("consultant").ID,
 		"$ACCOUNT", s.ids["account"], "$OTHER_MEMBER", other.ID, "$OTHER_EMAIL", other.Email, "$OWNER_EMAIL", hub.Owner.Email,
 		"$NEW_EMAIL", kit.NewEmail(), "$NEW_ID", "org-"+hub.ID, "$PASSWORD", kit.Password, "$SECRET", secret,
-		"$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
+		"$TEAM", s.ids["teams"], "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
 	).Replace
 	switch {
 	case strings.HasSuffix(route.Path, "/approve"), strings.HasSuffix(route.Path, "/:id/decline"):
 		s.ids["temporary-roles"] = kit.Must(w.Temporary.Request(t.Context(), other.Caller, temporary.Grant{RoleID: s.ids["roles"], Reason: "A test", Seconds: 60})).ID
 	case route.Method == http.MethodPost && strings.HasSuffix(route.Path, "/resources/:type"):
 		s.ids["resources"] = "environment" // It has both a parent and an ACL.
-	case route.Method == http.MethodPut:
+	case route.Method == http.MethodPut && !strings.HasSuffix(route.Path, "/:id"):
 		s.ids["resources"], s.ids[":type"], s.ids["external"] = "environment", "prod", "u-1" // These are new, so every field counts.
 	case strings.HasPrefix(route.Path, "/v1/accounts/"):
 		s.ids["accounts"] = kit.Must(w.Accounts.ForProduct(w.Store.DB(t.Context()), kit.NewEmail(), "Sam")).ID

@@ -30,7 +30,7 @@ func furnish(hub *kit.Hub) furnished {
 	member, invite := hub.NewMember(role), hub.NewInvite(role)
 	hub.SetExternalID(member, "user-"+member.ID)
 	return furnished{Hub: hub, role: role, invite: invite, ids: map[string]string{
-		"external": "user-" + member.ID, "accounts": member.AccountID,
+		"external": "user-" + member.ID, "teams": hub.NewTeam(0, member).ID, "accounts": member.AccountID,
 		"roles": role.ID, "members": member.ID, "account": member.AccountID, "invites": invite.ID, "api-keys": hub.NewKey(role).ID,
 		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
 	}}
@@ -100,9 +100,9 @@ func TestNoAPIRouteIsOpenToOutsiders(t *testing.T) {
 		switch {
 		case isForTokens(operationOf(t, document, route)):
 			outsider.Call(line, "{}").Fails("403.permissions", "service token")
-		case route.Method == http.MethodPut: // It makes a resource of that name in the outsider's own hub.
+		case route.Method == http.MethodPut && strings.HasSuffix(route.Path, "/:identifier"): // It makes a resource of that name in the outsider's own hub.
 		case strings.Contains(route.Path, ":id"), strings.Contains(route.Path, ":accountId"), strings.Contains(route.Path, ":external_id"): // Also :identifier.
-			outsider.Call(line, `{"acl": null}`).Is(http.StatusNotFound)
+			outsider.Call(line, `{"acl": null, "view": true}`).Is(http.StatusNotFound)
 		}
 	}
 	require.Len(t, victim.Entries(), before)
@@ -123,7 +123,8 @@ func TestEveryFormRefusesOtherSites(t *testing.T) {
 
 var everyField = strings.Fields(`name email emails password new_password identifier rank capabilities role_id ips expires expires_at external_id
 	replace_with revision base revoke search sort page role state actor event from to next token hub type parent identifier subject action
-	resource reason hours code days filter[search] filter[state] filter[role] filter[user] filter[events] filter[parent]`)
+	resource reason hours code days filter[search] filter[state] filter[role] filter[user] filter[events] filter[parent]
+	description team teams team_ids member members filter[team] filter[member]`)
 
 func TestBadTextInPathsOrInEveryFieldNeverBreaksARequest(t *testing.T) {
 	w := kit.New(t)
@@ -156,7 +157,8 @@ func sendEverywhere(t *testing.T, client *kit.Visitor, method, path, text string
 	contentType, body := "application/x-www-form-urlencoded", form.Encode()
 	if client.Header.Get("Authorization") != "" {
 		contentType, body = "application/json", strings.ReplaceAll(`{"name":T,"identifier":T,"recipient":T,"role_id":T,"external_id":T,"parent":T,
-			"ips":[T],"extra":{T:T},"rank":1,"reason":T,"member_id":T,"acl":{"roles":{T:{"view":true}}},
+			"ips":[T],"extra":{T:T},"rank":1,"reason":T,"member_id":T,"description":T,"members":[T],"team_ids":[T],"view":true,
+			"acl":{"roles":{T:{"view":true}},"teams":{T:{"view":true}},"members":{T:{"view":true}}},
 			"subject":{"type":"user","id":T},"action":{"name":"view"},"resource":{"type":"cluster","id":T}}`, "T", string(kit.Must(json.Marshal(text))))
 	}
 	require.Less(t, client.Do(method, path+"?"+form.Encode(), contentType, body).Status, 500, "%s %.200s with %.20q", method, path, text)

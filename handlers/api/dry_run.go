@@ -58,11 +58,12 @@ func previewShape(preview *hubs.Preview) *wire.Preview {
 		return nil
 	}
 	return &wire.Preview{
-		Changes: editShapes(preview.Entries), Hidden: preview.Hidden, LocksOut: preview.LocksOut,
+		Changes: editShapes(preview.Entries), Others: someShape(preview.Others), Hidden: preview.Hidden, LocksOut: preview.LocksOut,
 		VoidInvites: someShape(preview.VoidInvites), FlaggedKeys: someShape(preview.FlaggedKeys), RevokedKeys: someShape(preview.RevokedKeys),
 		Shifts: shapes(preview.Shifts, func(shift access.Shift) wire.Shift {
 			return wire.Shift{
-				From: shift.From.Identifier, To: shift.To.Identifier, Standing: shift.Standing, Members: someShape(shift.Members), Keys: someShape(shift.Keys),
+				From: shift.From.Identifier, To: shift.To.Identifier, ByEntries: shift.ByEntries, Standing: shift.Standing,
+				Members: someShape(shift.Members), Keys: someShape(shift.Keys),
 				Gained: rightsShape(shift.Gained), Lost: rightsShape(shift.Lost),
 			}
 		}),

@@ -37,14 +37,16 @@ func filtered(file func(download.Source, models.AuditFilter, string) download.Fi
 
 type application struct {
 	Keyed
-	Prune   bool   `query:"prune" doc:"Delete the roles and ACLs that the file lacks"`
-	Basis   string `query:"basis" doc:"The basis that a preview returned. The file is refused if a role or an ACL has changed since"`
+	Prune   bool   `query:"prune" doc:"Delete the roles, teams and ACLs that the file lacks"`
+	Basis   string `query:"basis" doc:"The basis that a preview returned. The file is refused if a role, a team or an ACL has changed since"`
 	RawBody []byte
 }
 
 func applyDefinition(c call, in *application) (*answer[wire.One[wire.Applied]], error) {
 	applied, err := c.RolesAsCode.Apply(c.ctx, c.caller, rolesascode.File{Text: in.RawBody, Prune: in.Prune, Basis: in.Basis})
 	return one(c, Including{}, applied, pointAt("?basis", fault.Stale, err), func(applied rolesascode.Applied, _ *references) wire.Applied {
-		return wire.Applied{Changes: editShapes(applied.Entries), Unlisted: append([]string{}, applied.Unlisted...), Basis: applied.Basis}
+		return wire.Applied{
+			Changes: editShapes(applied.Entries), Unlisted: append([]string{}, applied.Unlisted...), Shared: append([]string{}, applied.Shared...), Basis: applied.Basis,
+		}
 	})
 }

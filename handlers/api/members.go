@@ -17,9 +17,10 @@ type memberAnswer = answer[wire.One[wire.Membership]]
 func memberShape(member models.Member, refs *references) wire.Membership {
 	refs.accounts = append(refs.accounts, member.AccountID)
 	shaped := wire.Membership{
-		Object: object(member.InHub, member.Stamps, string(models.InviteAccepted)), AccountID: member.AccountID,
+		Object: object(member.InHub, member.Stamps, string(member.State())), AccountID: member.AccountID,
 		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors,
 		RoleID: refs.role(member.RoleID), ExternalID: member.ExternalID, LastSeen: member.SeenAt,
+		TeamIDs: member.Teams.List(), SuspendedAt: member.SuspendedAt,
 		Invitation: wire.Invitation{
 			Sender: refs.party(member.Sender), Recipient: member.Recipient,
 			Events: wire.InvitationEvents{Created: member.InvitedAt, Accepted: member.CreatedAt},
@@ -27,6 +28,9 @@ func memberShape(member models.Member, refs *references) wire.Membership {
 	}
 	if id, active := member.TemporaryAt(refs.now); active {
 		shaped.Temporary.Value = &wire.InForce{RoleID: refs.role(id), EndsAt: *member.TemporaryUntil}
+	}
+	if member.IsSuspended() {
+		shaped.State.Changed = *member.SuspendedAt
 	}
 	shaped.Events.Joined = &member.CreatedAt
 	return shaped
@@ -62,6 +66,7 @@ type (
 		Listing
 		Able
 		RoleID string `query:"filter[role]" doc:"A role's id or identifier"`
+		Team   string `query:"filter[team]" doc:"A team's id or identifier"`
 	}
 	memberByAccountQuery struct {
 		ByAccount
@@ -90,9 +95,18 @@ func listMembers(c call, in *membersQuery) (*answer[wire.Many[wire.Membership]],
 	if err != nil {
 		return nil, err
 	}
-	members, err := c.Members.List(c.ctx, c.caller, members.Filter{RoleID: roleID, Can: in.permission()}, in.page())
-	err = pointAt("?filter[on]", fault.NoResource, err)
-	return many(c, in.Including, members, cmp.Or(err, in.onlyState(string(models.InviteAccepted))), memberShape)
+	list, err := c.memberList(in.Listing, members.Filter{RoleID: roleID, Team: in.Team, Can: in.permission()})
+	return list, pointAt("?filter[on]", fault.NoResource, pointAt("?filter[team]", fault.NoTeam, err))
+}
+
+// memberList adds filter[state] to the filter.
+func (c call) memberList(in Listing, filter members.Filter) (*answer[wire.Many[wire.Membership]], error) {
+	wanted, stateErr := states(in, []models.MemberState{models.MemberActive, models.MemberSuspended})
+	if len(wanted) == 1 {
+		filter.State = wanted[0]
+	}
+	list, err := c.Members.List(c.ctx, c.caller, filter, in.page())
+	return many(c, in.Including, list, cmp.Or(err, stateErr), memberShape)
 }
 
 func showMember(c call, in *Showing) (*memberAnswer, error) {
@@ -139,4 +153,14 @@ func removeMemberByAccount(c call, in *memberByAccountRemoval) (*deleted, error)
 func (in Revoking) remove(c call, ref members.Ref) (*deleted, error) {
 	_, err := c.Members.Remove(c.ctx, c.caller, ref, keys.Choice{All: in.RevokeKeys})
 	return c.confirmDeletion(err)
+}
+
+func suspendMember(c call, in *memberRemoval) (*memberAnswer, error) {
+	outcome, err := c.Suspension.Suspend(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)}, keys.Choice{All: in.RevokeKeys})
+	return one(c, Including{}, outcome.Member, err, memberShape)
+}
+
+func restoreMember(c call, in *ByID) (*memberAnswer, error) {
+	member, err := c.Suspension.Restore(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)})
+	return one(c, Including{}, member, err, memberShape)
 }

@@ -143,7 +143,10 @@ func inspectInvite(c call, in *inviteInspection) (*answer[wire.One[wire.Inspecte
 	}
 	invite, err := c.Provisioning.InspectInvite(c.ctx, c.caller, given.Token)
 	return one(c, Including{}, invite, pointAt("token", fault.NoInvite, err), func(invite provisioning.Inspected, _ *references) wire.InspectedInvite {
-		return wire.InspectedInvite{Hub: hubName(invite.Hub), Role: roleName(invite.Role), Recipient: invite.Email, Sender: invite.SenderWords, ExpiresAt: invite.ExpiresAt}
+		return wire.InspectedInvite{
+			Hub: hubName(invite.Hub), Role: roleName(invite.Role), Teams: shapes(invite.Joins, teamName),
+			Recipient: invite.Email, Sender: invite.SenderWords, ExpiresAt: invite.ExpiresAt,
+		}
 	})
 }
 

@@ -98,7 +98,7 @@ func typeOf(schema *huma.Schema) (t views.ReferenceType) {
 	return t
 }
 
-var placeholders = strings.NewReplacer("{id}", "$ID", "{accountId}", "$ACCOUNT_ID", "{type}", "$TYPE", "{identifier}", "$IDENTIFIER", "{external_id}", "$EXTERNAL_ID")
+var placeholders = strings.NewReplacer("{id}", "$ID", "{member}", "$MEMBER_ID", "{accountId}", "$ACCOUNT_ID", "{type}", "$TYPE", "{identifier}", "$IDENTIFIER", "{external_id}", "$EXTERNAL_ID")
 
 var variables = strings.NewReplacer("ROLE_ID", `'"$ROLE_ID"'`, "MEMBER_ID", `'"$MEMBER_ID"'`)
 

@@ -23,10 +23,20 @@ func resourceShape(resource models.Resource, refs *references) wire.Resource {
 		shaped.ACLFrom.Value = new(wire.ResourceName(resource.GuardPath.Last()))
 	}
 	if resource.ACL != nil {
-		shaped.ACL.Value = &wire.ACL{Roles: map[string]wire.Privileges{}}
-		for id, grant := range resource.ACL {
-			shaped.ACL.Value.Roles[refs.role(id)] = wire.PrivilegesOf(grant)
+		shaped.ACL.Value = aclShape(resource.ACL, refs)
+	}
+	return shaped
+}
+
+func aclShape(acl access.ACL, refs *references) *wire.ACL {
+	shaped := wire.NewACL()
+	byKind := shaped.ByKind()
+	for key, grant := range acl {
+		grantee := access.ParseGrantee(key)
+		if grantee.Kind == access.RoleGrantee {
+			refs.role(grantee.ID)
 		}
+		byKind[grantee.Kind][grantee.ID] = wire.PrivilegesOf(grant)
 	}
 	return shaped
 }
@@ -41,8 +51,10 @@ func givenACL(given wire.Nullable[wire.ACL]) access.ACL {
 		return nil
 	}
 	acl := access.ACL{}
-	for id, privileges := range given.Value.Roles {
-		acl[id] = privileges.Grant()
+	for kind, entries := range given.Value.ByKind() {
+		for name, privileges := range entries {
+			acl[access.Grantee{Kind: kind, ID: name}.Key()] = privileges.Grant()
+		}
 	}
 	return acl
 }

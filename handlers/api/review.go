@@ -2,7 +2,9 @@ package api
 
 import (
 	"github.com/hubkeep/hubkeep/internal/hubs/reviews"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/wire"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 type reviewQuery struct {
@@ -18,6 +20,8 @@ func showReview(c call, in *reviewQuery) (*answer[wire.One[wire.Review]], error)
 			Days: review.Days, WatchedSince: review.WatchedSince, Hidden: []string{},
 			IdleKeys: pageShape(review.IdleKeys, refs, keyShape), ExpiringKeys: pageShape(review.ExpiringKeys, refs, keyShape),
 			FlaggedKeys: pageShape(review.FlaggedKeys, refs, keyShape), AbsentMembers: pageShape(review.AbsentMembers, refs, memberShape),
+			SuspendedMembers: pageShape(review.SuspendedMembers, refs, memberShape), EmptyTeams: pageShape(review.EmptyTeams, refs, emptyTeamShape),
+			UselessEntries: pageShape(review.UselessEntries, refs, uselessEntryShape),
 			Roles: shapes(review.Roles, func(of reviews.UnusedOfRole) wire.UnusedOfRole {
 				return wire.UnusedOfRole{RoleID: refs.role(of.Role.ID), Unused: shapes(of.Unused, rightShape), TooNew: of.TooNew}
 			}),
@@ -29,4 +33,12 @@ func showReview(c call, in *reviewQuery) (*answer[wire.One[wire.Review]], error)
 		}
 		return shaped
 	})
+}
+
+func emptyTeamShape(team models.Team, refs *references) wire.Team {
+	return teamShape(teams.Visible{Team: team, Members: new(0)}, refs)
+}
+
+func uselessEntryShape(entry reviews.UselessEntry, refs *references) wire.UselessEntry {
+	return wire.UselessEntry{Resource: wire.ResourceName(entry.Resource), Member: memberShape(entry.Member, refs), Useless: wire.PrivilegesOf(entry.Useless)}
 }

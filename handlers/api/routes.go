@@ -24,10 +24,12 @@ func (a *API) routes() {
 	a.hubRoutes()
 	a.roleRoutes()
 	a.memberRoutes()
+	a.teamRoutes()
 	a.inviteRoutes()
 	a.temporaryRoleRoutes()
 	a.keyRoutes()
 	a.resourceRoutes()
+	a.sharingRoutes()
 	a.accessRoutes()
 	a.reviewRoutes()
 	a.productRoutes()
@@ -94,7 +96,7 @@ func (a *API) memberRoutes() {
 	see, manage := needs(access.MembersView, access.MembersManage), needs(access.MembersManage)
 	route(a, Operation{
 		ID: "getHubMembers", Method: get, Path: path, Tag: tag, Summary: "List members",
-		Needs: see, Rules: "Sorts by name, email, rank, joined, updated or id.",
+		Needs: see, Rules: "Holds suspended ones too, unless filter[state] is accepted. Sorts by name, email, rank, joined, updated or id.",
 	}, listMembers)
 	route(a, Operation{ID: "getHubMember", Method: get, Path: path + "/{id}", Tag: tag, Summary: "Show a member", Needs: see,
 		Rules: "Here and below, the id may also be an email address, an account id or an external id.",
@@ -106,6 +108,14 @@ func (a *API) memberRoutes() {
 		ID: "deleteHubMember", Method: del, Previews: true, Path: path + "/{id}", Tag: tag, Summary: "Remove a member", Status: accepted,
 		Needs: manage, Rules: "Their role must be below the key's.",
 	}, removeMember)
+	route(a, Operation{
+		ID: "suspendHubMember", Method: post, Previews: true, Path: path + "/{id}/suspend", Tag: tag, Summary: "Suspend a member", Needs: manage,
+		Rules: "Their role must be below the key's. They keep their role, teams and entries, and may do nothing from the next request on. It is safe to repeat.",
+	}, suspendMember)
+	route(a, Operation{
+		ID: "restoreHubMember", Method: post, Previews: true, Path: path + "/{id}/restore", Tag: tag, Summary: "Restore a suspended member", Needs: manage,
+		Rules: "It is judged as giving them their role and teams anew. It is safe to repeat.",
+	}, restoreMember)
 
 	const byAccount = path + "/account/{accountId}"
 	route(a, Operation{ID: "getHubMemberAccount", Method: get, Path: byAccount, Tag: tag, Summary: "Show a member, by account", Needs: see}, showMemberByAccount)
@@ -136,7 +146,7 @@ func (a *API) inviteRoutes() {
 	}, showInvite)
 	route(a, Operation{
 		ID: "createHubInvite", Method: post, Path: path, Tag: tag, Summary: "Send an invite", Status: created,
-		Needs: send, Rules: "The role must be one that the key may give. Without a mail server, meta.link has the link to pass on.",
+		Needs: send, Rules: "The role and any teams must be ones that the key may give. Without a mail server, meta.link has the link to pass on.",
 		Example: `{"recipient": "new.hire@example.com", "role_id": "ROLE_ID"}`,
 	}, sendInvite)
 	route(a, Operation{
@@ -209,7 +219,9 @@ func (a *API) resourceRoutes() {
 	}, putResources)
 	route(a, Operation{
 		ID: "updateResourceAccess", Method: patch, Previews: true, Path: named + "/access", Tag: tag, Summary: "Set or remove a resource's ACL",
-		Rules:   "Needs the action manage on it. Every other role that is not below the key's must keep the privileges that it has there; no ACL counts as all three.",
+		Rules: "Needs the action manage on it. The ACL is replaced whole, so one with only roles leaves only roles. " +
+			"Every other role that is not below the key's must keep the privileges that it has there; no ACL counts as all three. " +
+			"A team that is not below it, and a member who is above it, must keep their entries.",
 		Example: `{"acl": {"roles": {"ROLE_ID": {"view": true, "modify": true, "manage": true}}}}`,
 	}, changeAccess)
 	route(a, Operation{
@@ -261,13 +273,14 @@ func (a *API) reviewRoutes() {
 	}
 	route(a, export("getReview", current+"/review", "List unused access", slices.Concat(roles, members, needs(access.KeysManage))), showReview)
 	downloadRoute(a, export("exportMembers", exports+"members.csv", "Export the members", members), download.CSV, whole(download.Source.Members))
+	downloadRoute(a, export("exportTeams", exports+"teams.csv", "Export the teams with their members", members), download.CSV, whole(download.Source.Teams))
 	downloadRoute(a, export("exportApiKeys", exports+"api-keys.csv", "Export the keys", needs(access.KeysManage)), download.CSV, whole(download.Source.Keys))
 	downloadRoute(a, export("exportRoles", exports+"roles.csv", "Export capabilities against roles", roles), download.CSV, whole(download.Source.Matrix))
 	downloadRoute(a, export("exportActivityCsv", exports+"activity.csv", "Export the audit log as CSV", audit), download.CSV, filtered(download.Source.AuditCSV))
 	downloadRoute(a, export("exportActivityJsonl", exports+"activity.jsonl", "Export the audit log as JSON Lines", audit), download.JSONLines, filtered(download.Source.AuditJSONLines))
-	downloadRoute(a, export("getDefinition", current+"/definition", "Export roles and ACLs as code", roles), download.YAML, whole(download.Source.Definition))
+	downloadRoute(a, export("getDefinition", current+"/definition", "Export roles, teams and ACLs as code", roles), download.YAML, whole(download.Source.Definition))
 	route(a, Operation{
-		ID: "applyDefinition", Method: post, Path: current + "/definition", Query: "dry_run=true", Tag: tag, Summary: "Apply a file of roles and ACLs", Previews: true, TakesFile: true,
+		ID: "applyDefinition", Method: post, Path: current + "/definition", Query: "dry_run=true", Tag: tag, Summary: "Apply a file of roles, teams and ACLs", Previews: true, TakesFile: true,
 		Needs: roles, Rules: "The body is YAML of up to 5 MiB. Each entry that differs is judged as if changed by hand, and all are made or none.", Example: "@hubkeep.yaml",
 	}, applyDefinition)
 }

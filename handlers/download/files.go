@@ -28,7 +28,7 @@ func (s Source) Members() File {
 		if err != nil {
 			return err
 		}
-		if err := row("email", "name", "role", "rank", "temporary_role", "temporary_until", "external_id", "address_proven", "two_factors", "joined", "last_seen", "account_id"); err != nil {
+		if err := row("email", "name", "role", "rank", "temporary_role", "temporary_until", "external_id", "address_proven", "two_factors", "joined", "last_seen", "account_id", "teams", "state"); err != nil {
 			return err
 		}
 		return each(s.Hubs.Members.All(ctx, s.Actor), func(m models.Member) error {
@@ -38,7 +38,8 @@ func (s Source) Members() File {
 				m.TemporaryUntil = nil
 			}
 			return row(m.Email, m.Name, role.Identifier, strconv.Itoa(role.Rank), viewer.Roles.Of(temporaryID).Identifier, timeCell(m.TemporaryUntil),
-				*cmp.Or(m.ExternalID, new("")), strconv.FormatBool(m.Proven), strconv.FormatBool(m.TwoFactors || m.ProductTwoFactors), timeCell(&m.CreatedAt), timeCell(m.SeenAt), m.AccountID)
+				*cmp.Or(m.ExternalID, new("")), strconv.FormatBool(m.Proven), strconv.FormatBool(m.TwoFactors || m.ProductTwoFactors), timeCell(&m.CreatedAt), timeCell(m.SeenAt), m.AccountID,
+				teamsCell(viewer.Teams.Of(m.Teams)), string(m.State()))
 		})
 	})
 }
@@ -128,7 +129,7 @@ func (s Source) AuditJSONLines(filter models.AuditFilter, search string) File {
 	}}
 }
 
-// Definition is the roles and ACLs as code.
+// Definition is the roles, teams and ACLs as code.
 func (s Source) Definition() File {
 	return File{"hubkeep.yaml", YAML, func(ctx context.Context, w io.Writer) error {
 		text, err := s.Hubs.RolesAsCode.Export(ctx, s.Actor)

@@ -6,8 +6,9 @@ import "time"
 type Preview struct {
 	Changes     []Edit  `json:"changes" doc:"Empty if everything is already as asked"`
 	Shifts      []Shift `json:"shifts" doc:"Each group of members and keys that gains or loses something"`
+	Others      Some    `json:"others" doc:"Members who may gain or lose in yet other ways: their teams and own entries make for too many shifts to list"`
 	Hidden      bool    `json:"hidden" doc:"The effect on roles that the key may not see is left out"`
-	LocksOut    bool    `json:"locks_out" doc:"The key's own role loses view or manage on a resource"`
+	LocksOut    bool    `json:"locks_out" doc:"The caller loses view or manage on a resource"`
 	VoidInvites Some    `json:"void_invites" doc:"Pending invites that become void"`
 	FlaggedKeys Some    `json:"flagged_keys"`
 	RevokedKeys Some    `json:"revoked_keys"`
@@ -28,13 +29,14 @@ type Some struct {
 
 // Shift is what happens to those who have one role in force before a change and one after it.
 type Shift struct {
-	From     string `json:"from" doc:"A role's identifier"`
-	To       string `json:"to" doc:"The same, another, or empty for those who are removed"`
-	Standing bool   `json:"standing" doc:"These members hold a temporary role, and this is their standing one: it counts for their changes now, and for decisions later"`
-	Members  Some   `json:"members"`
-	Keys     Some   `json:"keys"`
-	Gained   Rights `json:"gained"`
-	Lost     Rights `json:"lost"`
+	From      string `json:"from" doc:"A role's identifier, or empty for those who are restored"`
+	To        string `json:"to" doc:"The same, another, or empty for those who are removed or suspended"`
+	ByEntries bool   `json:"by_entries" doc:"These members fare otherwise than the roles alone would, because of their teams or their own entries"`
+	Standing  bool   `json:"standing" doc:"These members hold a temporary role, and this is their standing one: it counts for their changes now, and for decisions later"`
+	Members   Some   `json:"members"`
+	Keys      Some   `json:"keys"`
+	Gained    Rights `json:"gained"`
+	Lost      Rights `json:"lost"`
 }
 
 // Rights is what someone may do.
@@ -84,7 +86,7 @@ type InForce struct {
 	EndsAt time.Time `json:"ends_at"`
 }
 
-// Review is access that nobody seems to need. Lists of keys and members hold up to 50.
+// Review is access that nobody seems to need. Its lists of keys, members, teams and entries hold up to 50.
 type Review struct {
 	Days          int              `json:"days"`
 	WatchedSince  time.Time        `json:"watched_since" doc:"Nothing counts as unused that was watched for less than days"`
@@ -94,6 +96,17 @@ type Review struct {
 	ExpiringKeys  Many[APIKey]     `json:"expiring_keys" doc:"Within 14 days"`
 	FlaggedKeys   Many[APIKey]     `json:"flagged_keys"`
 	AbsentMembers Many[Membership] `json:"absent_members"`
+
+	SuspendedMembers Many[Membership]   `json:"suspended_members"`
+	EmptyTeams       Many[Team]         `json:"empty_teams"`
+	UselessEntries   Many[UselessEntry] `json:"useless_entries" doc:"It needs the right to see both members and roles"`
+}
+
+// UselessEntry is a member's own entry with privileges for which their standing role has no capability.
+type UselessEntry struct {
+	Resource ResourceName `json:"resource"`
+	Member   Membership   `json:"member"`
+	Useless  Privileges   `json:"useless"`
 }
 
 // UnusedOfRole is the capabilities that a role has not used.
@@ -103,9 +116,10 @@ type UnusedOfRole struct {
 	TooNew int     `json:"too_new" doc:"How many others have not been used, but not been watched long enough to say"`
 }
 
-// Applied is what a file of roles and ACLs changed.
+// Applied is what a file of roles, teams and ACLs changed.
 type Applied struct {
 	Changes  []Edit   `json:"changes"`
-	Unlisted []string `json:"unlisted" doc:"The roles and ACLs that the hub has and the file lacks. Only prune deletes them"`
-	Basis    string   `json:"basis" doc:"Stands for the roles and ACLs as they were before"`
+	Unlisted []string `json:"unlisted" doc:"The roles, teams and ACLs that the hub has and the file lacks. Only prune deletes them"`
+	Shared   []string `json:"shared" doc:"The resources whose ACL the file lacks, but which are shared with single members. Prune leaves those"`
+	Basis    string   `json:"basis" doc:"Stands for the roles, teams and ACLs as they were before"`
 }

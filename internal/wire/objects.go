@@ -89,21 +89,24 @@ type RoleCounts struct {
 // Membership is an account's place in a hub.
 type Membership struct {
 	Object
-	AccountID  string            `json:"account_id"`
-	Email      string            `json:"email"`
-	Name       string            `json:"name"`
-	TwoFactors bool              `json:"two_factors" doc:"Your product's word that they sign in there with a second factor"`
-	RoleID     string            `json:"role_id" doc:"Always the standing role"`
-	Temporary  Nullable[InForce] `json:"temporary_role"`
-	LastSeen   *time.Time        `json:"last_seen" doc:"Their last visit or allowed decision, to within an hour"`
-	ExternalID *string           `json:"external_id" doc:"Your application's own id for this person"`
-	Invitation Invitation        `json:"invitation"`
+	AccountID   string            `json:"account_id"`
+	Email       string            `json:"email"`
+	Name        string            `json:"name"`
+	TwoFactors  bool              `json:"two_factors" doc:"Your product's word that they sign in there with a second factor"`
+	RoleID      string            `json:"role_id" doc:"Always the standing role"`
+	Temporary   Nullable[InForce] `json:"temporary_role"`
+	TeamIDs     []string          `json:"team_ids"`
+	SuspendedAt *time.Time        `json:"suspended_at" doc:"Null unless the state is suspended"`
+	LastSeen    *time.Time        `json:"last_seen" doc:"Their last visit or allowed decision, to within an hour"`
+	ExternalID  *string           `json:"external_id" doc:"Your application's own id for this person"`
+	Invitation  Invitation        `json:"invitation"`
 }
 
 // Invite is a membership that has no account yet.
 type Invite struct {
 	Object
 	RoleID     string      `json:"role_id"`
+	TeamIDs    []string    `json:"team_ids" doc:"The teams that accepting it joins"`
 	ExternalID *string     `json:"external_id" doc:"Always null"`
 	Invitation Invitation  `json:"invitation"`
 	ExpiresAt  time.Time   `json:"expires_at"`

@@ -99,11 +99,12 @@ type AcceptanceInput struct {
 
 // InspectedInvite is an invite as the invited person may see it.
 type InspectedInvite struct {
-	Hub       HubName   `json:"hub"`
-	Role      RoleName  `json:"role"`
-	Recipient string    `json:"recipient"`
-	Sender    string    `json:"sender" doc:"Who sent it, in words for the invited person"`
-	ExpiresAt time.Time `json:"expires_at"`
+	Hub       HubName    `json:"hub"`
+	Role      RoleName   `json:"role"`
+	Teams     []TeamName `json:"teams" doc:"Those that accepting it joins"`
+	Recipient string     `json:"recipient"`
+	Sender    string     `json:"sender" doc:"Who sent it, in words for the invited person"`
+	ExpiresAt time.Time  `json:"expires_at"`
 }
 
 // JoinedMembership is a membership with its hub.

@@ -45,7 +45,9 @@ type GivenCapabilities struct {
 
 // GivenACL describes an ACL in a request.
 type GivenACL struct {
-	Roles map[string]GivenPrivileges `json:"roles" doc:"By the role's id or identifier. With none, only the Owner passes"`
+	Roles   map[string]GivenPrivileges `json:"roles,omitzero" doc:"By the role's id or identifier. With no entry of any kind, only the Owner passes"`
+	Teams   map[string]GivenPrivileges `json:"teams,omitzero" doc:"By the team's id or identifier. Left out, no team has an entry"`
+	Members map[string]GivenPrivileges `json:"members,omitzero" doc:"By membership id, email address, account id or external id. Left out, no member has an entry"`
 }
 
 // GivenPrivileges describes Privileges in a request, where a missing one is false.
@@ -64,9 +66,10 @@ type MemberInput struct {
 
 // InviteInput sends an invite.
 type InviteInput struct {
-	Recipient string `json:"recipient" doc:"An email address"`
-	RoleID    string `json:"role_id,omitzero" doc:"Either this or role"`
-	Role      string `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
+	Recipient string   `json:"recipient" doc:"An email address"`
+	RoleID    string   `json:"role_id,omitzero" doc:"Either this or role"`
+	Role      string   `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
+	TeamIDs   []string `json:"team_ids,omitzero" doc:"The teams that they join, by id or identifier. It takes what adding a member to them takes"`
 }
 
 // KeyInput changes an API key.

@@ -22,9 +22,21 @@ type ResourceName struct {
 
 func (n ResourceName) String() string { return n.Type + "/" + n.Identifier }
 
-// ACL gives privileges to roles.
+// ACL gives privileges to roles, teams and single members.
 type ACL struct {
-	Roles map[string]Privileges `json:"roles" doc:"By the role's id. With none, only the Owner passes"`
+	Roles   map[string]Privileges `json:"roles" doc:"By the role's id. With no entry of any kind, only the Owner passes"`
+	Teams   map[string]Privileges `json:"teams,omitempty" doc:"By the team's id. Absent if there are none"`
+	Members map[string]Privileges `json:"members,omitempty" doc:"By the membership's id. Absent if there are none"`
+}
+
+// NewACL has no entry yet.
+func NewACL() *ACL {
+	return &ACL{Roles: map[string]Privileges{}, Teams: map[string]Privileges{}, Members: map[string]Privileges{}}
+}
+
+// ByKind is the ACL's three maps.
+func (a ACL) ByKind() map[access.GranteeKind]map[string]Privileges {
+	return map[access.GranteeKind]map[string]Privileges{access.RoleGrantee: a.Roles, access.TeamGrantee: a.Teams, access.MemberGrantee: a.Members}
 }
 
 // Privileges are independent: none implies another.

@@ -16,6 +16,8 @@ type Inspected struct {
 	models.Invite
 	Hub  models.Hub
 	Role access.Role
+	// Joins is the teams that accepting puts them in.
+	Joins []models.Team
 	// SenderWords is who sent it, as that person may read it.
 	SenderWords string
 }
@@ -43,7 +45,9 @@ func (s *Service) InspectInvite(ctx context.Context, caller hubs.Caller, token s
 		if err != nil {
 			return Inspected{}, err
 		}
-		return Inspected{Invite: invite, Hub: sc.Hub, Role: sc.Roles.Of(invite.RoleID), SenderWords: invites.SenderWords(invite)}, invites.CheckUsable(invite.State)
+		return Inspected{
+			Invite: invite, Hub: sc.Hub, Role: sc.Roles.Of(invite.RoleID), Joins: sc.Teams().Of(invite.Teams), SenderWords: invites.SenderWords(invite),
+		}, invites.CheckUsable(invite.State)
 	})
 }
 

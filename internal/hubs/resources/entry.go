@@ -19,6 +19,8 @@ type Share struct {
 	Grant access.Grant
 	// Detach lets a resource that inherits get a copy of that ACL, which then no longer follows it.
 	Detach bool
+	// Revision is the resource's one that the change was made from, or zero.
+	Revision int64
 }
 
 // SetEntry is judged like SetACL, but leaves the other entries as they are now, so two people who share at once both succeed.
@@ -28,7 +30,7 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 		if err != nil {
 			return resource, err
 		}
-		if err := cmp.Or(c.Actor.MayManageACL(resource.Access()), checkHasACL(c, resource, share.Detach)); err != nil {
+		if err := cmp.Or(c.Actor.MayManageACL(resource.Access()), c.CheckRevision(resource.Revision, share.Revision), checkHasACL(c, resource, share.Detach)); err != nil {
 			return resource, err
 		}
 		var members map[string]models.Member
