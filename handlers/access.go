@@ -121,8 +121,18 @@ func (r *Request) answerWhoCan(page *views.WhoCan) error {
 	}
 	listing.Question = questionFields
 	page.Answered, page.Listing = true, listing
+	var acl access.ACL
+	if err == nil && permission.Resource != decisions.TheHub {
+		acl, err = r.ops.Resources.ACLInForce(r.ctx, r.caller, permission.Resource)
+	}
+	action, _ := r.viewer.Catalog.Action(permission.Resource.Type, permission.Action)
 	for _, member := range members {
-		page.Members = append(page.Members, views.Able{Name: member.Name, Detail: member.Email, Role: r.viewer.Roles.Of(member.RoleInForce(now)).Name, WhyPath: why(member.Email)})
+		role := r.viewer.Roles.Of(member.RoleInForce(now))
+		able := views.Able{Name: member.Name, Detail: member.Email, Role: role.Name, WhyPath: why(member.Email)}
+		if !acl.Of(role).Has(action.Privilege) {
+			able.Through = r.entriesGiving(acl, member, action.Privilege)
+		}
+		page.Members = append(page.Members, able)
 	}
 	if err != nil || page.KeysRefusal != "" {
 		return err
@@ -133,6 +143,20 @@ func (r *Request) answerWhoCan(page *views.WhoCan) error {
 	}
 	page.KeyCount = keys.Total
 	return err
+}
+
+// entriesGiving names the teams, and the member's own entry, that have a privilege.
+func (r *Request) entriesGiving(acl access.ACL, member models.Member, privilege access.Privilege) string {
+	var names []string
+	for _, team := range r.viewer.Teams.Of(member.Teams) {
+		if acl[access.TeamKey(team.ID)].Has(privilege) {
+			names = append(names, "the team "+team.Name)
+		}
+	}
+	if acl[access.MemberKey(member.ID)].Has(privilege) {
+		names = append(names, "their own entry")
+	}
+	return strings.Join(names, " and ")
 }
 
 // ShowReach lists everything that a member or a key may do.

@@ -1,12 +1,14 @@
 package handlers
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -21,9 +23,13 @@ func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestor
 	if editor.Inherited && r.viewer.ViewsSource(placed.Inherited) {
 		editor.Source = placed.Inherited.From
 	}
+	if resource.Guard.ACL != nil {
+		editor.Form = r.form(blank())
+		return editor
+	}
 	saved := url.Values{"grants": nil}
 	for _, role := range r.viewer.Roles.Access() {
-		has, protected := resource.Guard.ACL.Of(role), r.viewer.Protected(role, resource)
+		protected := r.viewer.Protected(role, resource)
 		if role.IsOwner() {
 			protected = access.Everything
 		}
@@ -31,7 +37,7 @@ func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestor
 		for _, privilege := range access.Privileges {
 			cell := views.ACLCell{Privilege: privilege, Value: role.ID + ":" + string(privilege), Locked: protected.Has(privilege)}
 			// A first ACL starts closed, but for the viewer's own role and those that must stay.
-			if has.Has(privilege) && (resource.Guard.ACL != nil || row.Own) {
+			if row.Own {
 				saved.Add("grants", cell.Value)
 			}
 			if r.viewer.MaySeeRole(role) == nil {
@@ -57,17 +63,28 @@ func (r *Request) effectOfGrant(role access.Role, privilege access.Privilege, t 
 	}
 }
 
-// SaveACL gives a resource the checked ACL as its own, after its preview.
+// SaveACL gives a resource an ACL of its own with the checked roles, after its preview. The form has only
+// roles, so the teams and members of the ACL in force keep their entries.
 func SaveACL(r *Request) error {
 	acl := access.ACL{}
 	for _, checked := range r.postedAll("grants") {
 		roleID, privilege, _ := strings.Cut(checked, ":")
 		acl[roleID] |= access.Privilege(privilege).Grant()
 	}
-	var resource models.Resource
 	name := r.resourceName()
+	placed, err := r.ops.Resources.GetWithAncestors(r.ctx, r.caller, name)
+	// Whoever may not read it may not change it either, and the change itself records that refusal.
+	if err != nil && fault.As(err) == nil {
+		return err
+	}
+	for key, grant := range placed.GuardACL {
+		if access.ParseGrantee(key).Kind != access.RoleGrantee {
+			acl[key] = grant
+		}
+	}
+	var resource models.Resource
 	asked, err := r.change(views.Confirmation{Title: "Save the ACL of " + name.String() + "?", Button: "Save ACL", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
-		resource, err = r.ops.Resources.SetACL(r.ctx, caller, name, acl, r.revision())
+		resource, err = r.ops.Resources.SetACL(r.ctx, caller, name, acl, cmp.Or(r.revision(), placed.Revision))
 		return err
 	})
 	if asked || err != nil {

@@ -11,7 +11,7 @@ func ShowAuditLog(r *Request) error {
 	if err != nil {
 		return err
 	}
-	page := views.Audit{Hub: r.hub}
+	page := views.Audit{Hub: r.hub, Teams: r.viewer.Teams}
 	for _, actor := range actors {
 		page.Actors = append(page.Actors, views.Option{Value: actor.ID, Label: actor.Name})
 	}

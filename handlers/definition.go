@@ -21,18 +21,14 @@ func ShowDefinition(r *Request) error {
 // ApplyDefinition shows the plan, and then makes all of it.
 func ApplyDefinition(r *Request) error {
 	var preview hubs.Preview
-	caller := r.caller
-	if r.checked("preview") {
-		caller = caller.DryRun(&preview, hubs.AuditRefusal)
-	}
-	applied, err := r.ops.RolesAsCode.Apply(r.ctx, caller, rolesascode.File{Text: []byte(r.posted("file")), Prune: r.checked("prune"), Basis: r.posted("basis")})
+	applied, err := r.ops.RolesAsCode.Apply(r.ctx, r.callerFor(&preview), rolesascode.File{Text: []byte(r.posted("file")), Prune: r.checked("prune"), Basis: r.posted("basis")})
 	switch {
 	case err != nil:
 		return r.again(err, ShowDefinition)
 	case r.checked("preview"):
 		return r.page("Roles as code", views.Definition{
 			Hub: r.hub, Form: views.Form{Values: r.http.Request().PostForm},
-			Plan: &views.Plan{Preview: views.Preview(preview), Unlisted: applied.Unlisted, Prune: r.checked("prune"), Basis: applied.Basis},
+			Plan: &views.Plan{Preview: views.Preview(preview), Unlisted: applied.Unlisted, Shared: applied.Shared, Prune: r.checked("prune"), Basis: applied.Basis},
 		}.View())
 	}
 	return r.done(r.hub.Definition(), "Applied: %s.", views.Count(len(applied.Entries), "change"))

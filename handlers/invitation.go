@@ -14,7 +14,7 @@ func ShowInvitation(r *Request) error {
 		return err
 	}
 	return r.gate("Join "+invitation.Hub, views.Invitation{
-		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email,
+		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
 		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, Form: r.form(blank("name", "password")),
 	}.View())
 }

@@ -16,10 +16,17 @@ import (
 
 // ListInvites has the form that sends invites, and their list.
 func ListInvites(r *Request) error {
-	return r.invitesPage(r.form(blank("emails", "role_id")), nil)
+	picker := r.teamPicker(r.hub.Invites(), r.postedAll("team_ids"))
+	switch {
+	case picker == nil:
+		return r.invitesPage(r.typedSoFar("emails", "role_id"), nil, nil)
+	case r.wantsOnlyMatches():
+		return r.render(views.Invites{Picker: picker}.Matches())
+	}
+	return r.invitesPage(r.typedSoFar("emails", "role_id", "team_ids"), picker, nil)
 }
 
-func (r *Request) invitesPage(form views.Form, results []views.InviteResult) error {
+func (r *Request) invitesPage(form views.Form, picker *views.Picker, results []views.InviteResult) error {
 	states := models.ListedInviteStates
 	if state := models.InviteState(r.http.QueryParam("state")); slices.Contains(states, state) {
 		states = []models.InviteState{state}
@@ -31,7 +38,7 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 		return err
 	}
 	page := views.Invites{
-		Hub: r.hub, Form: form, Results: results, Listing: listing,
+		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: picker, Teams: r.viewer.Teams,
 		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil,
 	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
@@ -48,7 +55,7 @@ func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
 	role, own := r.viewer.Roles.Of(invite.RoleID), invite.Sender == r.viewer.Party
 	row := views.InviteRow{Invite: invite, RoleName: role.Name}
 	if invite.IsOpen() {
-		revoking, resending := r.viewer.MayRevokeInvite(role, own), r.viewer.MayResendInvite(role, own)
+		revoking, resending := r.viewer.MayRevokeInvite(role, own), cmp.Or(r.viewer.MayResendInvite(role, own), r.viewer.MayGiveTeams(r.viewer.Teams.Access(invite.Teams)...))
 		row.MayRevoke, row.MayResend, row.Refusal = revoking == nil, resending == nil, refusal(revoking)
 		if revoking == nil && !fault.Is(resending, fault.Permissions) {
 			row.Refusal = refusal(resending)
@@ -59,7 +66,10 @@ func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
 
 // SendInvites shows a result for each email address. Those that failed stay in the box, to be corrected.
 func SendInvites(r *Request) error {
-	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), r.posted("role_id"))
+	if r.isSearching() {
+		return ListInvites(r)
+	}
+	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), r.posted("role_id"), r.postedAll("team_ids")...)
 	if err != nil {
 		return r.again(err, ListInvites)
 	}
@@ -81,7 +91,8 @@ func SendInvites(r *Request) error {
 	if !slices.ContainsFunc(sent, func(result invites.Result) bool { return result.Err == nil }) {
 		r.failure = sent[0].Err
 	}
-	return r.invitesPage(views.Form{Values: url.Values{"emails": {strings.Join(failed, "\n")}, "role_id": {r.posted("role_id")}}}, results)
+	form := views.Form{Values: url.Values{"emails": {strings.Join(failed, "\n")}, "role_id": {r.posted("role_id")}}}
+	return r.invitesPage(form, r.teamPicker(r.hub.Invites(), r.postedAll("team_ids")), results)
 }
 
 // ResendInvite shows the new link if there is no mail server to send it.

@@ -18,7 +18,9 @@ func (r *Request) memberRef() members.Ref { return members.Ref{ID: r.id()} }
 // ListMembers searches, filters and pages.
 func ListMembers(r *Request) error {
 	listing, members, err := list(r, r.hub.Members(), "name", func(page models.Page) (models.List[models.Member], error) {
-		return r.ops.Members.List(r.ctx, r.caller, members.Filter{RoleID: r.http.QueryParam("role")}, page)
+		filter := members.Filter{RoleID: r.http.QueryParam("role"), Team: r.asked("team"), State: models.MemberState(r.asked("state"))}
+		found, err := r.ops.Members.List(r.ctx, r.caller, filter, page)
+		return found, asBadFilter(err)
 	})
 	if err != nil {
 		return err
@@ -26,6 +28,7 @@ func ListMembers(r *Request) error {
 	page := views.Members{
 		Hub: r.hub, Listing: listing, Roles: r.allRoleOptions(), RequiresTwoFactors: r.viewer.Hub.ForceTwoFactors,
 		Refusal: refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
+		Teams: r.viewer.Teams, TeamChoices: r.teamOptions(),
 	}
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
 	for _, member := range members {
@@ -34,10 +37,14 @@ func ListMembers(r *Request) error {
 		if id, active := member.TemporaryAt(r.ops.Clock.Now()); active {
 			temporary = r.viewer.Roles.Of(id).Name
 		}
-		page.Rows = append(page.Rows, views.MemberRow{
+		row := views.MemberRow{
 			Member: member, TemporaryName: temporary, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID,
-			Refusal: refusal(r.viewer.MayManageMember(role)), MaySetExternalID: r.maySetExternalID(role) == nil,
-		})
+			Refusal: refusal(r.viewer.MayManageMember(role)), MaySetExternalID: r.maySetExternalID(member) == nil,
+		}
+		if member.IsSuspended() {
+			row.RestoreRefusal = refusal(r.mayRestore(member))
+		}
+		page.Rows = append(page.Rows, row)
 	}
 	return r.page("Members", page.View())
 }
@@ -82,7 +89,7 @@ func ShowRemoveMember(r *Request) error {
 	}
 	return r.memberStep(risk, preview, views.MemberStep{
 		Title:  "Remove " + risk.Member.Name + "?",
-		Text:   risk.Member.Email + " loses access to this hub at once.",
+		Text:   risk.Member.Email + " loses access to this hub at once, and with it their teams and what is shared with them.",
 		Button: "Remove member", Path: r.hub.RemoveMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,
 	})
 }
@@ -131,14 +138,17 @@ func keyOutcome(outcome keys.Counts) (words string) {
 	return words
 }
 
-func (r *Request) maySetExternalID(held access.Role) error {
-	return cmp.Or(r.viewer.MaySetExternalID(held), members.MayChangeExternalIDs(r.caller, r.viewer.Hub))
+func (r *Request) maySetExternalID(member models.Member) error {
+	if err := cmp.Or(r.viewer.MaySetExternalID(r.viewer.Roles.Of(member.RoleID)), members.MayChangeExternalIDs(r.caller, r.viewer.Hub)); err != nil {
+		return err
+	}
+	return r.viewer.CoversMembership(r.viewer.Teams.Access(member.Teams), member.ID)
 }
 
 // ShowExternalID asks for the id by which other software knows a member.
 func ShowExternalID(r *Request) error {
 	member, err := r.ops.Members.Get(r.ctx, r.caller, r.memberRef())
-	if err := cmp.Or(err, r.maySetExternalID(r.viewer.Roles.Of(member.RoleID))); err != nil {
+	if err := cmp.Or(err, r.maySetExternalID(member)); err != nil {
 		return err
 	}
 	form := r.editForm(url.Values{"external_id": {*cmp.Or(member.ExternalID, new(""))}}, member.Revision)

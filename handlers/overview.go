@@ -14,6 +14,7 @@ import (
 func ShowOverview(r *Request) error {
 	inForce := r.viewer.InForce()
 	page := views.Overview{Name: r.viewer.Hub.Name, Role: r.viewer.Role, InForce: inForce.Role, Rungs: r.rungs(r.viewer.Role.ID)}
+	page.Hub, page.Teams = r.hub, r.viewer.Teams.Of(r.viewer.Member.Teams)
 	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.InEffect())
 	for _, group := range r.viewer.Catalog.Groups() {
 		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) })

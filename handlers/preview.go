@@ -10,16 +10,26 @@ import (
 // change makes a change, unless its form asks for a preview first. Then it shows the effect, with a
 // button that posts the same form again, and reports that it has asked.
 func (r *Request) change(ask views.Confirmation, operation func(hubs.Caller) error) (asked bool, err error) {
-	if !r.checked("preview") {
-		return false, operation(r.caller)
-	}
 	var preview hubs.Preview
-	if err := operation(r.caller.DryRun(&preview, hubs.AuditRefusal)); err != nil || len(preview.Entries) == 0 {
+	if err := operation(r.callerFor(&preview)); err != nil || len(preview.Entries) == 0 {
 		return false, err
 	}
+	return true, r.confirm(ask, preview)
+}
+
+// callerFor only fills in the preview if the form asks for one. Otherwise it makes the change, and the preview stays empty.
+func (r *Request) callerFor(preview *hubs.Preview) hubs.Caller {
+	if r.checked("preview") {
+		return r.caller.DryRun(preview, hubs.AuditRefusal)
+	}
+	return r.caller
+}
+
+// confirm shows a preview, with a button that posts the same form again.
+func (r *Request) confirm(ask views.Confirmation, preview hubs.Preview) error {
 	ask.Path, ask.Posted, ask.Preview = r.http.Request().URL.Path, maps.Clone(r.http.Request().PostForm), views.Preview(preview)
 	ask.Posted.Del("preview")
-	return true, r.panel(ask.Title, ask.View())
+	return r.panel(ask.Title, ask.View())
 }
 
 // returnTo is where a change leads: the review page if it began there, and otherwise its own list.

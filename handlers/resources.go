@@ -66,16 +66,23 @@ func (r *Request) resourceTree(path string, filter resources.Filter, root models
 	return tree, err
 }
 
-// ShowResource has the ACL editor, and what lies inside.
+// ShowResource has who has access, and what lies inside.
 func ShowResource(r *Request) error {
-	placed, err := r.ops.Resources.GetWithAncestors(r.ctx, r.caller, r.resourceName())
+	sharing := r.sharing()
+	if err := r.findCandidates(&sharing); err != nil {
+		return err
+	}
+	if r.wantsOnlyMatches() {
+		return r.render(sharing.Matches())
+	}
+	placed, err := r.ops.Resources.Sharing(r.ctx, r.caller, r.resourceName())
 	if err != nil {
 		return err
 	}
-	resource := placed.Access()
-	t, _ := r.viewer.Catalog.ResourceType(resource.Type)
+	sharing.Entries = placed.Entries
+	resource, t := placed.Access(), sharing.Type
 	page := views.Resource{
-		Hub: r.hub, Resource: placed.Resource, TypeName: t.Name, Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed),
+		Hub: r.hub, Resource: placed.Resource, TypeName: t.Name, Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed.WithAncestors), Sharing: sharing,
 		RenameRefusal: refusal(r.viewer.MayDo(access.Modify, resource)), DeleteRefusal: refusal(r.viewer.MayDo(access.Manage, resource)),
 		AsksAboutOthers: r.viewer.MayAskAboutOthers() == nil,
 	}
@@ -87,6 +94,7 @@ func ShowResource(r *Request) error {
 		return isChild(child) && r.mayCreate(child) && r.viewer.MayCreateIn(resource) == nil
 	})
 	inside, err := r.resourceTree(r.hub.Resource(resource.ResourceName), resources.Filter{Inside: resource.ResourceName}, placed.Path)
+	inside.Listing.Question = []string{"find"}
 	page.Inside = &inside
 	if err == nil && resource.Guard.ACL != nil {
 		var inheriting models.List[models.Resource]

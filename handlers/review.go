@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"strconv"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/reviews"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -21,6 +23,8 @@ func ShowReview(r *Request) error {
 		RolesRefusal: refusal(review.RolesRefusal), KeysRefusal: refusal(review.KeysRefusal), MembersRefusal: refusal(review.MembersRefusal),
 		Flagged: findings(review.FlaggedKeys, r.keyToRotate), Expiring: findings(review.ExpiringKeys, r.keyToRotate),
 		Idle: findings(review.IdleKeys, r.keyToRevoke), Absent: findings(review.AbsentMembers, r.memberToRemove),
+		Suspended: findings(review.SuspendedMembers, r.suspendedToRemove), EmptyTeams: findings(review.EmptyTeams, r.teamToDelete),
+		UselessEntries: findings(review.UselessEntries, r.entryToChange),
 	}
 	for _, of := range review.Roles {
 		page.TooNew += of.TooNew
@@ -62,6 +66,38 @@ func (r *Request) memberToRemove(member models.Member) views.Finding {
 		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
 		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Refusal: refusal(r.viewer.MayManageMember(role)),
 	}
+}
+
+func (r *Request) suspendedToRemove(member models.Member) views.Finding {
+	finding := r.memberToRemove(member)
+	finding.Event, finding.At = "suspended", member.SuspendedAt
+	return finding
+}
+
+func (r *Request) teamToDelete(team models.Team) views.Finding {
+	return views.Finding{
+		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
+		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Refusal: refusal(r.viewer.MayManageTeam(team.Access())),
+	}
+}
+
+func (r *Request) entryToChange(entry reviews.UselessEntry) views.Finding {
+	grantee := access.Grantee{Kind: access.MemberGrantee, ID: entry.Member.ID}
+	finding := views.Finding{
+		Name:   entry.Member.Name + " on " + entry.Resource.String(),
+		Detail: "The role " + r.viewer.Roles.Of(entry.Member.RoleID).Name + " has no capability for: " + entry.Useless.String(),
+		Fix:    "Change", Path: r.hub.ShareWith(entry.Resource, grantee.Key()),
+	}
+	// The Owner may change every ACL, so the viewer has none loaded.
+	if r.viewer.Role.IsOwner() {
+		return finding
+	}
+	for _, guard := range r.viewer.Guards().Listing(grantee) {
+		if guard.From == entry.Resource && r.viewer.MayManageACL(access.Resource{ResourceName: guard.From, Guard: guard}) != nil {
+			finding.Refusal = "You may not change the ACL of this resource."
+		}
+	}
+	return finding
 }
 
 // DropCapabilities takes the checked ones from a role, after the preview.

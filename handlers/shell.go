@@ -39,7 +39,8 @@ func (r *Request) menu() []views.MenuItem {
 	}
 	add(true, views.MenuItem{Label: "Overview", Icon: "house", Path: r.hub.Overview()})
 	add(r.viewer.MaySeeRoles() == nil, views.MenuItem{Label: "Roles", Icon: "shield-check", Path: r.hub.Roles()})
-	add(r.viewer.MaySeeMembers() == nil, views.MenuItem{Label: "Members", Icon: "users", Path: r.hub.Members()})
+	add(r.viewer.MaySeeMembers() == nil, views.MenuItem{Label: "Members", Icon: "user", Path: r.hub.Members()})
+	add(true, views.MenuItem{Label: "Teams", Icon: "users", Path: r.hub.Teams()})
 	add(true, views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
 	add(r.viewer.SeesInvites, views.MenuItem{Label: "Invites", Icon: "mail", Path: r.hub.Invites()})
 	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})

@@ -29,6 +29,8 @@ document.documentElement.classList.add("js");
 			(dialog().querySelector("[autofocus]") ?? dialog().querySelector("input:not([type=hidden]), select, a, button"))?.focus();
 		} else if (target === "#results") {
 			announce(document.getElementById("results")?.dataset.announce ?? "");
+		} else if (target === "#found") {
+			showMatches(document.getElementById("found"));
 		} else if (target === "#app") {
 			announceToast();
 			document.querySelector("#main [autofocus]")?.focus();
@@ -84,6 +86,34 @@ document.documentElement.classList.add("js");
 
 	on("change", ".in-place select", (select) => {
 		select.form.classList.toggle("changed", !select.selectedOptions[0].defaultSelected);
+	});
+
+	function showMatches(found) {
+		const picked = [...found.closest(".finder").querySelectorAll(".picked input")].map((box) => box.value);
+		for (const box of found.querySelectorAll("input")) {
+			if (picked.includes(box.value)) box.closest("li").remove();
+		}
+		announce(found.dataset.announce);
+	}
+
+	// What is picked moves out of the matches, so that it outlasts the next search.
+	on("change", "#found input", (box) => {
+		const finder = box.closest(".finder");
+		finder.querySelector(".picked").append(box.closest("li"));
+		finder.querySelector("#find").focus();
+		finder.querySelector("#find").select();
+	});
+
+	// The arrow keys lead from a search box through its matches. Enter must not send the form around it.
+	on("keydown", "#find, #found a, #found input", (element, event) => {
+		const stops = [...element.closest(".finder").querySelectorAll("#find, #found a, #found input:enabled")];
+		const at = stops.indexOf(element);
+		if (event.key === "ArrowDown" || (event.key === "Enter" && at === 0)) stops[at + 1]?.focus();
+		else if (event.key === "ArrowUp") stops[at - 1]?.focus();
+		else if (event.key === "Escape" && at > 0) stops[0].focus();
+		else if (event.key === "Enter") element.click();
+		else return;
+		event.preventDefault();
 	});
 
 	on("click", "[data-copy]", async (button) => {

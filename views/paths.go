@@ -86,6 +86,21 @@ func (h Hub) MemberRole(id string) string      { return h.path("members", id, "r
 func (h Hub) ExternalID(id string) string      { return h.path("members", id, "external-id") }
 func (h Hub) RemoveMember(id string) string    { return h.path("members", id, "remove") }
 
+func (h Hub) SuspendMember(id string) string { return h.path("members", id, "suspend") }
+func (h Hub) restoreMember(id string) string { return h.path("members", id, "restore") }
+
+func (h Hub) Teams() string                  { return h.path("teams") }
+func (h Hub) teamsOf(memberID string) string { return withQuery(h.Teams(), "member", memberID) }
+func (h Hub) newTeam() string                { return h.path("teams", "new") }
+func (h Hub) Team(id string) string          { return h.path("teams", id) }
+func (h Hub) TeamReach(id string) string     { return h.path("teams", id, "reach") }
+func (h Hub) editTeam(id string) string      { return h.path("teams", id, "edit") }
+func (h Hub) DeleteTeam(id string) string    { return h.path("teams", id, "delete") }
+func (h Hub) AddToTeam(id string) string     { return h.path("teams", id, "add") }
+func (h Hub) removeFromTeam(id, memberID string) string {
+	return h.path("teams", id, "members", memberID, "remove")
+}
+
 func (h Hub) Invites() string               { return h.path("invites") }
 func (h Hub) ResendInvite(id string) string { return h.path("invites", id, "resend") }
 func (h Hub) RevokeInvite(id string) string { return h.path("invites", id, "revoke") }
@@ -115,6 +130,10 @@ func (h Hub) Resource(name access.ResourceName) string {
 func (h Hub) RenameResource(name access.ResourceName) string { return h.Resource(name) + "/rename" }
 func (h Hub) DeleteResource(name access.ResourceName) string { return h.Resource(name) + "/delete" }
 func (h Hub) RemoveACL(name access.ResourceName) string      { return h.Resource(name) + "/remove-acl" }
+func (h Hub) share(name access.ResourceName) string          { return h.Resource(name) + "/share" }
+func (h Hub) ShareWith(name access.ResourceName, key string) string {
+	return withQuery(h.share(name), "with", key)
+}
 func (h Hub) NewResourceIn(childType, parent string) string {
 	return h.NewResource() + "?" + url.Values{"type": {childType}, "parent": {parent}}.Encode()
 }

@@ -117,7 +117,7 @@ func (v Resources) View() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = pageHeader("Resources", "Your services register them here. An ACL narrows what roles may do to a resource, and to what lies inside it.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = pageHeader("Resources", "Your services register them here. An ACL limits a resource, and what lies inside it, to the roles, teams and people that it names.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
