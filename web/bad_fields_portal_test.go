@@ -19,6 +19,7 @@ import (
 
 const (
 	roleForm = "name=Support&identifier=support&rank=2&capabilities=dns-view"
+	teamForm = "name=Ops&identifier=ops&description=On call&rank=2"
 	keyForm  = "name=ci&role_id=$ROLE&ips=192.0.2.1&expires=&expires_at=2999-01-01"
 )
 
@@ -49,9 +50,14 @@ var validForms = map[string]string{
 	"/members/:id/role":                       "role_id=$OTHER_ROLE&revision=",
 	"/members/:id/external-id":                "external_id=u-1&revision=",
 	"/members/:id/remove":                     "revoke=",
+	"/members/:id/suspend":                    "revoke=",
+	"/teams/new":                              teamForm,
+	"/teams/:id/edit":                         teamForm + "&revision=",
+	"/teams/:id/delete":                       "revision=",
+	"/teams/:id/add":                          "emails=$OTHER_EMAIL",
 	"/temporary-roles/request":                "role_id=$ROLE&seconds=3600&reason=On call",
 	"/temporary-roles/grant":                  "email=$OTHER_EMAIL&role_id=$ROLE&seconds=3600&reason=On call",
-	"/invites":                                "emails=$NEW_EMAIL&role_id=$ROLE",
+	"/invites":                                "emails=$NEW_EMAIL&role_id=$ROLE&team_ids=$TEAM",
 	"/api-keys":                               keyForm,
 	"/api-keys/:id":                           keyForm + "&revision=",
 	"/api-keys/:id/rotate":                    "overlap_seconds=3600&expires=&expires_at=2999-01-01",
@@ -59,6 +65,7 @@ var validForms = map[string]string{
 	"/resources/:type/:identifier":            "grants=$ROLE:view&revision=",
 	"/resources/:type/:identifier/remove-acl": "revision=",
 	"/resources/:type/:identifier/rename":     "name=Europe&revision=",
+	"/resources/:type/:identifier/share":      "with=team:$TEAM&privileges=view",
 	"/review/roles/:id":                       "drop=dns-view&revision=",
 	"/settings":                               "name=Renamed&revision=",
 	"/settings/transfer":                      "email=$OTHER_EMAIL&role_id=$ROLE&password=$PASSWORD",
@@ -70,7 +77,7 @@ var validForms = map[string]string{
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
 	/temporary-roles/:id/end /invites/import /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
-	/settings/delegation /settings/two-factors /sign-out`)
+	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove`)
 
 // lenientFields fall back to a default, match nothing, or are hashed, so some bad text does them no harm.
 var lenientFields = strings.Fields("next revoke drop password new_password")
@@ -153,6 +160,9 @@ func judgePage(t *testing.T, page *kit.Page, field string, bad spoiler) {
 	marked := page.Find("[aria-invalid]").Map(func(_ int, control *goquery.Selection) string { return control.AttrOr("name", "") })
 	typedInto := page.Find("#field-"+field+", [id$=-field-"+field+"]").Length() > 0 && page.Status != http.StatusUnauthorized
 	switch {
+	case field == "emails" && strings.HasSuffix(page.URL.Path, "/add"):
+		assert.NotEmpty(t, page.Words("[name=emails]"))
+		assert.Contains(t, page.Words("main"), "Nobody was added", "%.30q", bad.value)
 	case field == "emails" && page.Status == http.StatusUnprocessableEntity:
 		// Each pasted email address gets its own result, and those that failed stay in the field.
 		assert.NotEmpty(t, page.Words("[name=emails]"))
@@ -169,7 +179,7 @@ func judgePage(t *testing.T, page *kit.Page, field string, bad spoiler) {
 }
 
 // pageParameters is what any of the portal's pages reads from its query.
-var pageParameters = strings.Fields(`search sort page role state actor event from to next token type parent subject action resource days acl code error`)
+var pageParameters = strings.Fields(`search sort page role state actor event from to next token type parent subject action resource days acl code error find with team member`)
 
 func TestNoBadParameterBreaksAPage(t *testing.T) {
 	w, hub := kit.WithHub(t)

@@ -47,8 +47,9 @@ func TestNamesStayText(t *testing.T) {
 	owner.Post(hub.Path("settings"), kit.Form{"name": {name}})
 	owner.Post(hub.Path("roles/new"), kit.Form{"name": {name}, "identifier": {"odd"}, "rank": {"1"}})
 	owner.Post(hub.Path("api-keys"), kit.Form{"name": {name}, "role_id": {hub.Role("odd").ID}})
+	owner.Post(hub.Path("teams/new"), kit.Form{"name": {name}, "identifier": {"odd"}, "description": {name}})
 	invite := hub.NewInvite(hub.Role("odd"))
-	for _, page := range []string{"", "roles", "roles/new", "members", "invites", "api-keys", "audit", "settings"} {
+	for _, page := range []string{"", "roles", "roles/new", "members", "teams", "teams/odd", "teams/odd/add", "invites", "api-keys", "audit", "settings"} {
 		require.Zero(t, owner.Get(hub.Path(page)).Is(http.StatusOK, name).Find("blink").Length(), page)
 	}
 	w.SendMail()

@@ -24,12 +24,12 @@ func TestResourcesAndWhy(t *testing.T) {
 	b.open(hub+"/access").fill("subject", "developer@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
 		sees("Denied").sees("is not given modify by the ACL of environment/production").inspect("access")
 	b.press("Open to: Give").sees("applies to 3 resources inside this one").inspect("resource")
-	b.clickOn(`[...document.querySelectorAll(".acl label")].find((l) => l.textContent.includes("Developer may modify"))`).
-		press("Review and save").sees("2 members with the role Developer").inspect("acl-preview").press("Save ACL").sees("is saved")
+	b.press("Change the access of Developer").click("[value=modify]").
+		press("Review").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")
 	b.press("Who can").sees("Role in force").fill("action", "containers-ssh", "resource", "container/worker").press("Ask").until(`location.search.includes("ssh")`).sees("Sample Designer").inspect("who-can")
 	b.press("Why Sample Designer").sees("Allowed").press("What can they reach").sees("In the hub").fill("subject", "analyst@sample.invalid").press("Ask").sees("as Analyst").inspect("reach")
 
-	b.open(hub + "/resources/environment/production").press("Remove the ACL").sees("every role with the capability").inspect("acl-remove").press("Remove ACL").sees("are enough here")
+	b.open(hub + "/resources/environment/production").press("Remove the ACL").sees("everyone whose role has the capability").inspect("acl-remove").press("Remove ACL").sees("No ACL Everyone")
 	b.press("Rename").fill("name", "Live").inspect("resource-rename").keys("\r").sees("now called Live")
 	b.press("Delete").press("Delete resource").sees("Delete those first").inspect("resource-delete")
 }
@@ -40,7 +40,7 @@ func TestAFirstACLKeepsHigherRolesAndWarnsOfALockOut(t *testing.T) {
 	hub.NewResource("stack/s", "", nil)
 	b := newBrowser(t, w.URL).signIn(hub.NewMember(hub.Role("devops-engineer")).Email).open(hub.Path("resources", "stack", "s"))
 	b.press("Restrict access").sees("can't remove its privileges").click(`[value="` + hub.Role("devops-engineer").ID + `:manage"]`).inspect("acl-first")
-	b.press("Review and save").sees("locks your own role out").press("Save ACL").sees("is not given manage")
+	b.press("Review and save").sees("locks you out").press("Save ACL").sees("is not given manage")
 	require.True(t, hub.Decide(hub.NewMember(hub.Role("admin")).Caller, "manage", "stack/s").Allowed)
 }
 

@@ -1,0 +1,151 @@
+package browser
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp/kb"
+	"github.com/stretchr/testify/require"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+const (
+	longPerson = "Maximiliana Wolfeschlegelsteinhausen-Bergerdorff of Northumberland"
+	longTeam   = "Platform Reliability and Incident Response, Europe and Middle East"
+)
+
+func namedMember(w *kit.World, hub *kit.Hub, name, role string) kit.Person {
+	account := w.NewAccount()
+	kit.Must(0, w.Exec("UPDATE accounts SET name = $1 WHERE id = $2", name, account.ID))
+	account.Name = name
+	return hub.Add(account, hub.Role(role))
+}
+
+func namedTeam(t *testing.T, w *kit.World, hub *kit.Hub, name string, rank int, people ...kit.Person) models.Team {
+	team := kit.Must(w.Teams.Create(t.Context(), hub.Owner.Caller, teams.Edit{Name: &name, Rank: &rank})).Team
+	hub.AddToTeam(team, people...)
+	return team
+}
+
+func TestATeamFromStartToEnd(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ada, bo := namedMember(w, hub, "Ada Okafor", "developer"), namedMember(w, hub, longPerson, "analyst")
+	namedMember(w, hub, "Adam Reyes", "developer")
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Teams").sees("No teams yet").inspect("teams-empty")
+	b.press("New team").fill("name", longTeam, "description", "Keeps production running, and answers the pager.", "identifier", "Not a slug").press("Create team").sees("lower-case").inspect("team-new")
+	b.fill("identifier", "ops").press("Create team").sees("Nobody is in this team yet").inspect("team-empty")
+	b.press("What it can reach").sees("No resource to show").inspect("team-reach-empty").press("People").sees("Nobody is in")
+
+	b.press("Add people").sees("Find members").keys("ada").sees("Adam Reyes").keys(kb.ArrowDown + "\r").until(`document.querySelector(".picked input:checked")`)
+	b.keys("maxi").sees(longPerson).inspect("team-add").press("Review").sees("Add 1 member").press("Add to team").sees("Added 1 member").sees(ada.Email)
+	b.press("Add people").fill("emails", ada.Email+", "+bo.Email+"\nstranger@example.com").press("Review").sees("Invite them first").inspect("team-add-preview")
+	b.press("Add to team").sees("Already in the team").sees("2 members").inspect("team-results")
+
+	team := kit.Must(w.Teams.Get(t.Context(), hub.Owner.Caller, "ops"))
+	hub.NewResource("cluster/eu", "", access.ACL{access.TeamKey(team.ID): access.View.Grant()})
+	b.press("What it can reach").sees("cluster/eu").inspect("team-reach").press("People")
+	b.press("Remove Ada").sees("Lose").inspect("team-remove").press("Remove from team").sees("no longer in")
+	require.False(t, hub.Decide(ada.Caller, "view", "cluster/eu").Allowed)
+	hub.AddToTeam(team.Team, ada, hub.Owner)
+	namedTeam(t, w, hub, "Design", 3)
+	b.open(hub.Path("teams")).sees("Your team").inspect("teams").open(hub.Path("audit")).sees("from the team ops").inspect("teams-audit")
+
+	few := newBrowser(t, w.URL).signIn(hub.Add(w.NewAccount(), hub.NewRole(1, "dns-view")).Email)
+	few.press("Teams").sees("can't create teams").inspect("teams-few-rights").press(longTeam).sees("can't see who is in it").inspect("team-few-rights")
+
+	b.press("ops").press("Edit").fill("name", "Ops").inspect("team-edit").press("Save team").sees("Ops is saved")
+	b.press("Leave").press("Leave team").sees("You have left Ops")
+	b.press("Delete").sees("Lose").inspect("team-delete").press("Delete team").sees("Ops is deleted")
+}
+
+func TestSharingWithATeamAndAPerson(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ada, bo := namedMember(w, hub, "Ada Okafor", "devops-engineer"), namedMember(w, hub, longPerson, "analyst")
+	namedTeam(t, w, hub, longTeam, 0, ada, bo)
+	hub.NewResource("cluster/eu", "", nil)
+	hub.NewResource("environment/production", "eu", nil)
+
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources", "cluster", "eu")).sees("No ACL").inspect("share-open")
+	b.press("Restrict access").press("Review and save").press("Save ACL").sees("only the Owner has access").inspect("share-empty")
+	b.fill("find", "an").sees("Analyst").sees(longPerson).inspect("share-search")
+	b.fill("find", "platform").until(`document.querySelectorAll("#found a").length == 1`).keys(kb.ArrowDown + "\r").sees("Privileges").click("[value=modify]")
+	b.press("Review").sees("1 of its 2 members can't use all of this").inspect("share-team-preview").press("Share").sees("is saved")
+	require.True(t, hub.Decide(ada.Caller, "modify", "cluster/eu").Allowed)
+
+	b.fill("find", bo.Email).click("#found a").sees("Privileges").click("[value=manage]").inspect("share-person")
+	b.press("Review").sees("the role Analyst lacks").press("Share").sees("no effect: the role Analyst lacks").inspect("share")
+	require.False(t, hub.Decide(bo.Caller, "manage", "cluster/eu").Allowed)
+	b.press("Who can").sees("Through the team").inspect("share-who-can")
+	hub.Suspend(ada)
+	namedTeam(t, w, hub, "Design", 0)
+	b.press("Review").sees("has no capability for").inspect("share-review")
+
+	b.open(hub.Path("resources", "environment", "production")).sees("It comes from cluster/eu").inspect("share-inherited")
+	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Own ACL")
+	b.press("Inherit again").press("Remove ACL").sees("It comes from cluster/eu").sees(longTeam)
+}
+
+func TestSharingWithFewRights(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	cluster, _ := w.Catalog.ResourceType("cluster")
+	role := hub.NewRole(3, cluster.Actions["view"].Capability, cluster.Actions["manage"].Capability)
+	sharer, admin, gone := hub.NewMember(role), namedMember(w, hub, "Ada Okafor", "admin"), namedMember(w, hub, "Bo Lindqvist", "developer")
+	other := hub.NewMember(role)
+	hub.NewResource("cluster/eu", "", access.ACL{
+		hub.Role("admin").ID: access.Everything, access.MemberKey(sharer.ID): access.Everything, access.MemberKey(admin.ID): access.View.Grant(),
+		access.TeamKey(namedTeam(t, w, hub, "Security", 6, other).ID): access.View.Grant(),
+	})
+	page := hub.Path("resources", "cluster", "eu")
+	b := newBrowser(t, w.URL).signIn(sharer.Email).open(page).fill("find", gone.Email).sees("type their whole email address").inspect("share-few-rights")
+	b.click("#found a").press("Review").sees(gone.Email).press("Share").sees("is saved")
+	require.NotContains(t, b.text("main"), "Lindqvist")
+	require.True(t, hub.Decide(gone.Caller, "view", "cluster/eu").Allowed)
+	b.press("Change the access of Security").sees("can't remove its privileges").inspect("share-protected")
+	newBrowser(t, w.URL).signIn(other.Email).sees("Your teams").inspect("overview-teams").open(page).sees("Your team").inspect("share-read-only")
+}
+
+func TestSuspendingAndRestoring(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ada := namedMember(w, hub, "Ada Okafor", "admin")
+	bo := namedMember(w, hub, longPerson, "developer")
+	namedTeam(t, w, hub, longTeam, 0, ada, bo)
+	for _, name := range []string{"Design", "Security", "Support", "Web"} {
+		namedTeam(t, w, hub, name, 0, ada)
+	}
+	key := hub.NewKeyBy(ada.Caller, hub.Role("analyst"))
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Members").press("Suspend Ada").sees("saw the secret of 1 API key").inspect("member-suspend")
+	b.press("Suspend member").sees("Revoked: 1 API key").inspect("members-suspended")
+	require.Error(t, w.TrySecret(key.Secret))
+	b.choose("[name=state]", "Suspended").sees("1 member").press("Restore Ada").sees("getting access back").inspect("member-restore").press("Restore member").sees("Nothing matches")
+	b.choose("[name=state]", "All states").sees("3 members").choose("[name=team]", "Design").sees("1 member").press("2 more teams").sees("5 teams")
+}
+
+func TestInvitingIntoTeams(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	for i := range 10 {
+		namedTeam(t, w, hub, fmt.Sprint("Chapter ", i), 0)
+	}
+	namedTeam(t, w, hub, longTeam, 0)
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Invites").fill("emails", "sam@example.com").choose("[name=role_id]", "Analyst")
+	b.press("Add them to teams").click("#found input").keys("platf").sees(longTeam).click("#found input").keys("chap").sees("Chapter 7").inspect("invite-teams")
+	b.press("Create invite links").sees("pass this link on").inspect("invites-with-teams")
+	link := strings.TrimSpace(b.text(".copyable code"))
+	newBrowser(t, w.URL).open(link).sees("You also join the teams Chapter 0 and " + longTeam).inspect("invitation-teams")
+}
+
+func TestTeamsAndSharingWithoutJavaScript(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ada, bo := namedMember(w, hub, "Ada Okafor", "developer"), namedMember(w, hub, "Bo Lindqvist", "developer")
+	hub.NewResource("cluster/eu", "", access.ACL{})
+	b := newBrowser(t, w.URL).withoutJavaScript().signIn(hub.Owner.Email).press("Teams").press("New team").fill("name", "Ops").press("Create team")
+	b.press("Add people").fill("find", "ada").keys("\r").click("#found input").fill("find", "lind").press("Search").sees("Lindqvist").click("#found input")
+	b.press("Review").press("Add to team").sees("Added 2 members")
+	b.open(hub.Path("resources", "cluster", "eu")).fill("find", "ops").keys("\r").click("#found a").sees("Privileges").click(".panel .primary").sees("Gain").press("Share").sees("is saved")
+	require.True(t, hub.Decide(ada.Caller, "view", "cluster/eu").Allowed)
+	require.True(t, hub.Decide(bo.Caller, "view", "cluster/eu").Allowed)
+}
