@@ -53,6 +53,12 @@ func (c call) at(kind, name string) call {
 	return c
 }
 
+// then adds a fixed word to the path.
+func (c call) then(word string) call {
+	c.Path += "/" + word
+	return c
+}
+
 // complete is an answer that knows whether it has what Hubkeep always sends.
 type complete interface{ complete() bool }
 

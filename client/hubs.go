@@ -9,7 +9,7 @@ import (
 
 const hubsPath = "/v1/hubs"
 
-// Hub is one team or customer.
+// Hub is one customer or organisation.
 type Hub struct {
 	ID string `json:"id"`
 	// ExternalID is your product's id for it, or empty.

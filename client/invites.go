@@ -10,6 +10,8 @@ import (
 type Invite struct {
 	Hub  Hub  `json:"hub"`
 	Role Role `json:"role"`
+	// Teams is those that accepting it joins, without their descriptions and ranks.
+	Teams []Team `json:"teams,omitempty"`
 	// Recipient is the only email address that can accept it.
 	Recipient string `json:"recipient"`
 	// Sender is who sent it, in words for the recipient.

@@ -4,6 +4,9 @@ import (
 	"context"
 	"iter"
 	"net/http"
+	"net/url"
+	"strconv"
+	"time"
 )
 
 const membersPath = currentHub + "/members"
@@ -28,14 +31,17 @@ type Member struct {
 	Email      string `json:"email"`
 	Name       string `json:"name"`
 	// RoleID is their standing role, also while they have a temporary one.
-	RoleID     string `json:"role_id"`
-	TwoFactors bool   `json:"two_factors"`
+	RoleID     string   `json:"role_id"`
+	TwoFactors bool     `json:"two_factors"`
+	TeamIDs    []string `json:"team_ids"`
+	// SuspendedAt is nil for a member who is active.
+	SuspendedAt *time.Time `json:"suspended_at"`
 }
 
 func (m Member) identity() string { return m.ID }
 
 // PutMember adds a person to the hub, or brings their email address and name up to date. The role's identifier
-// counts only for a new member, so a put at each sign-in undoes no demotion. It takes the scope provision.
+// counts only for a new member, so a put at each sign-in undoes no demotion or suspension. It takes the scope provision.
 func (c *Client) PutMember(ctx context.Context, person Person, role string) (Member, error) {
 	body := struct {
 		Person
@@ -50,7 +56,7 @@ func (c *Client) Member(ctx context.Context, member string) (Member, error) {
 	return fetchData[Member](ctx, c, newCall(http.MethodGet, membersPath).at("member", member))
 }
 
-// Members lists the hub's members. To remove some, [Collect] them first: a removal shifts the later pages.
+// Members lists the hub's members, suspended ones too. To remove some, [Collect] them first: a removal shifts the later pages.
 func (c *Client) Members(ctx context.Context) iter.Seq2[Member, error] {
 	return list[Member](ctx, c, newCall(http.MethodGet, membersPath))
 }
@@ -61,6 +67,19 @@ func (c *Client) SetMemberRole(ctx context.Context, member, role string) (Member
 		Role string `json:"role"`
 	}{role}
 	return fetchData[Member](ctx, c, withBody(http.MethodPatch, membersPath, body).at("member", member))
+}
+
+// SuspendMember shuts a member out from their next request on. They keep their role, teams and entries.
+// The API keys whose secrets they saw are flagged, or with revokeKeys revoked. It is safe to repeat.
+func (c *Client) SuspendMember(ctx context.Context, member string, revokeKeys bool) (Member, error) {
+	made := newCall(http.MethodPost, membersPath).at("member", member).then("suspend").safeToRepeat()
+	made.Query = url.Values{"revoke_keys": {strconv.FormatBool(revokeKeys)}}
+	return fetchData[Member](ctx, c, made)
+}
+
+// RestoreMember lets a suspended member back in. It is safe to repeat.
+func (c *Client) RestoreMember(ctx context.Context, member string) (Member, error) {
+	return fetchData[Member](ctx, c, newCall(http.MethodPost, membersPath).at("member", member).then("restore").safeToRepeat())
 }
 
 // RemoveMember takes a member out of the hub.

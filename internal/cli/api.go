@@ -30,6 +30,14 @@ func jsonBody[T any](value T) []byte {
 	return body
 }
 
+// inPath escapes a name, and refuses one that could lead to another route.
+func inPath(kind, name string) (string, error) {
+	if name == "" || name == "." || name == ".." {
+		return "", usagef("%q can't name a %s", name, kind)
+	}
+	return url.PathEscape(name), nil
+}
+
 // open leaves out the parameters of flags that were not given.
 func (s *session) open(request client.Request) (*http.Response, error) {
 	request.Query = maps.Clone(request.Query)

@@ -7,7 +7,8 @@ type Commands struct {
 	Whoami      whoamiCommand       `cmd:"" group:"client" help:"Show the key or service token, its hub and its role."`
 	Hubs        hubsCommands        `cmd:"" group:"client" help:"List, create and transfer hubs."`
 	Roles       rolesCommands       `cmd:"" group:"client" help:"List, create, change and delete roles."`
-	Members     membersCommands     `cmd:"" group:"client" help:"List, change and remove members."`
+	Members     membersCommands     `cmd:"" group:"client" help:"List, change, suspend and remove members."`
+	Teams       teamsCommands       `cmd:"" group:"client" help:"List, create and change teams, and who is in them."`
 	Accounts    accountsCommands    `cmd:"" group:"client" help:"Delete an account that your product made."`
 	PortalLinks portalLinksCommands `cmd:"" group:"client" help:"Sign a member in to the portal with a link."`
 	Invites     invitesCommands     `cmd:"" group:"client" help:"List, send and revoke invites."`
@@ -19,7 +20,7 @@ type Commands struct {
 	Audit       auditCommands       `cmd:"" group:"client" help:"Read the audit log."`
 	Temporary   temporaryCommands   `cmd:"" name:"temporary-roles" group:"client" help:"Approve, grant and end temporary roles."`
 	Review      reviewCommand       `cmd:"" group:"client" help:"List access that nobody has used."`
-	Export      exportCommand       `cmd:"" group:"client" help:"Print the roles and ACLs as YAML."`
+	Export      exportCommand       `cmd:"" group:"client" help:"Print the roles, teams and ACLs as YAML."`
 	Plan        planCommand         `cmd:"" group:"client" help:"Show how the hub differs from a file of roles and ACLs, and what applying it would do."`
 	Apply       applyCommand        `cmd:"" group:"client" help:"Make the hub match a file of roles and ACLs."`
 	Completion  completionCommand   `cmd:"" group:"client" help:"Print the lines that make a shell complete these commands."`

@@ -36,6 +36,13 @@ func (c *completionCommand) Run() error {
 func Complete(parser *kong.Kong) {
 	kongplete.Complete(parser,
 		kongplete.WithPredictor("capability", fromServer((*session).capabilities)),
+		kongplete.WithPredictor("team", fromServer(func(s *session) (identifiers []string, err error) {
+			teams, err := s.teams(nil)
+			for _, team := range teams {
+				identifiers = append(identifiers, team.Identifier)
+			}
+			return identifiers, err
+		})),
 		kongplete.WithPredictor("role", fromServer(func(s *session) (identifiers []string, err error) {
 			roles, err := s.allRoles()
 			for _, role := range roles {

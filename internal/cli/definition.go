@@ -29,7 +29,7 @@ func (exportCommand) Run(s *session) error {
 // Defining is what plan and apply share.
 type Defining struct {
 	File  string `arg:"" help:"What hubkeep export wrote, as you have edited it. A dash is standard input."`
-	Prune bool   `help:"Delete the roles and ACLs that the file lacks."`
+	Prune bool   `help:"Delete the roles, teams and ACLs that the file lacks."`
 }
 
 // plan is what both print as JSON.
@@ -58,6 +58,9 @@ func (d Defining) print(p plan) {
 	}
 	if len(p.Unlisted) > 0 && !d.Prune {
 		printLine("In the hub but not in the file, and kept without --prune: %s", strings.Join(p.Unlisted, ", "))
+	}
+	if len(p.Shared) > 0 {
+		printLine("Not in the file, but shared with single members, and so kept even with --prune: %s", strings.Join(p.Shared, ", "))
 	}
 }
 

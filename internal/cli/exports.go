@@ -41,6 +41,11 @@ type membersExport struct{}
 func (membersExport) Help() string         { return Examples("hubkeep members export > members.csv") }
 func (membersExport) Run(s *session) error { return s.stream(exportsPath+"members.csv", nil) }
 
+type teamsExport struct{}
+
+func (teamsExport) Help() string         { return Examples("hubkeep teams export > teams.csv") }
+func (teamsExport) Run(s *session) error { return s.stream(exportsPath+"teams.csv", nil) }
+
 type keysExport struct{}
 
 func (keysExport) Help() string         { return Examples("hubkeep keys export > api-keys.csv") }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/url"
 	"path"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
 )
@@ -38,8 +39,12 @@ func (c *invitesInspect) Run(s *session) error {
 		return err
 	}
 	invite, err := s.api.InspectInvite(s.ctx, token)
+	var teams []string
+	for _, team := range invite.Teams {
+		teams = append(teams, team.Identifier)
+	}
 	return show(s, invite, err, NewTable().Row("Email", invite.Recipient).Row("Hub", hubWords(invite.Hub)).Row("Role", invite.Role.Identifier).
-		Row("Sent by", invite.Sender).Row("Expires", timeWords(&invite.ExpiresAt)).Print)
+		Row("Sent by", invite.Sender).Row("Expires", timeWords(&invite.ExpiresAt)).Row("Teams", strings.Join(teams, ", ")).Print)
 }
 
 func hubWords(hub client.Hub) string { return hub.Name + " (" + cmp.Or(hub.ExternalID, hub.ID) + ")" }

@@ -81,24 +81,27 @@ func (c *invitesShow) Run(s *session) error {
 	}
 	invite, err := call[wire.Invite](s, client.Request{Path: path})
 	return show(s, invite, err, NewTable().Row("Email", invite.Invitation.Recipient).Row("Role", s.roleIdentifier(invite.RoleID)).
-		Row("State", invite.State.Current).Row("Expires", timeWords(&invite.ExpiresAt)).Row("Mail", deliveryWords(invite)).Row("Id", invite.ID).Print)
+		Row("State", invite.State.Current).Row("Expires", timeWords(&invite.ExpiresAt)).Row("Mail", deliveryWords(invite)).Row("Id", invite.ID).
+		Row("Teams", s.teamWords(invite.TeamIDs)).Print)
 }
 
 type invitesCreate struct {
-	Email string `arg:"" help:"The email address to invite."`
-	Role  string `required:"" predictor:"role" help:"The role that they get."`
+	Email string   `arg:"" help:"The email address to invite."`
+	Role  string   `required:"" predictor:"role" help:"The role that they get."`
+	Team  []string `predictor:"team" help:"Teams that they join."`
 }
 
 func (invitesCreate) Help() string {
-	return Examples("hubkeep invites create ada@example.com --role developer")
+	return Examples("hubkeep invites create ada@example.com --role developer", "hubkeep invites create bo@example.com --role developer --team on-call")
 }
 
 func (c *invitesCreate) Run(s *session) error {
 	roleID, err := s.roleID(c.Role)
-	if err != nil {
+	teamIDs, teamsErr := s.teamIDs(c.Team)
+	if err := cmp.Or(err, teamsErr); err != nil {
 		return err
 	}
-	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(wire.InviteInput{Recipient: c.Email, RoleID: roleID})})
+	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(wire.InviteInput{Recipient: c.Email, RoleID: roleID, TeamIDs: teamIDs})})
 }
 
 func (s *session) sendInvite(request client.Request) error {

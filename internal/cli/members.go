@@ -21,6 +21,8 @@ type membersCommands struct {
 	Show        membersShow        `cmd:"" aliases:"get" help:"Show a member."`
 	Put         membersPut         `cmd:"" help:"Add a member by your product's id for them, or bring them up to date."`
 	Update      membersUpdate      `cmd:"" help:"Change a member's role or external id."`
+	Suspend     membersSuspend     `cmd:"" help:"Shut a member out, and keep their role, teams and entries."`
+	Restore     membersRestore     `cmd:"" help:"Let a suspended member back in."`
 	Delete      membersDelete      `cmd:"" aliases:"remove" help:"Remove a member."`
 	EndSessions membersEndSessions `cmd:"" help:"End a member's portal-link sign-ins."`
 	Export      membersExport      `cmd:"" help:"Print the members as CSV."`
@@ -46,6 +48,9 @@ func namedMember(membership wire.Membership, includes wire.Includes) member {
 }
 
 func (m member) roleWords() string {
+	if m.SuspendedAt != nil {
+		return m.Role + " (suspended)"
+	}
 	if m.roleInForce == m.Role {
 		return m.Role
 	}
@@ -95,12 +100,15 @@ func (n NamedMember) id(s *session) (string, error) {
 }
 
 type membersList struct {
-	Search string `help:"Keep those with this in their name, email address or external id."`
-	Role   string `predictor:"role" help:"Keep the holders of one role."`
+	Search string   `help:"Keep those with this in their name, email address or external id."`
+	Role   string   `predictor:"role" help:"Keep the holders of one role."`
+	Team   *string  `predictor:"team" help:"Keep the members of one team."`
+	State  []string `help:"accepted or suspended. Left out, it is both."`
 }
 
 func (membersList) Help() string {
-	return Examples("hubkeep members list --role developer", "hubkeep members list --json | jq -r '.[].email'")
+	return Examples("hubkeep members list --role developer", "hubkeep members list --team on-call --state suspended",
+		"hubkeep members list --json | jq -r '.[].email'")
 }
 
 func (c *membersList) Run(s *session) error {
@@ -108,7 +116,15 @@ func (c *membersList) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	members, err := s.members(url.Values{"filter[search]": {c.Search}, "filter[role]": {roleID}})
+	filters := url.Values{"filter[search]": {c.Search}, "filter[role]": {roleID}, "filter[state]": c.State}
+	if c.Team != nil {
+		team, err := s.team(*c.Team)
+		if err != nil {
+			return err
+		}
+		filters.Set("filter[team]", team.ID)
+	}
+	members, err := s.members(filters)
 	return showList(s, members, err, []string{"EMAIL", "NAME", "ROLE", "EXTERNAL ID", "JOINED"}, func(m member) []string {
 		return []string{m.Email, m.Name, m.roleWords(), m.externalID(), timeWords(m.Events.Joined)}
 	})
@@ -124,8 +140,14 @@ func (c *membersShow) Run(s *session) error {
 		return err
 	}
 	m, err := s.memberByID(id)
-	return show(s, m, err, NewTable().Row("Name", m.Name).Row("Email", m.Email).Row("Role", m.roleWords()).Row("External id", m.externalID()).
-		Row("Id", m.ID).Row("Account id", m.AccountID).Row("Joined", timeWords(m.Events.Joined)).Print)
+	return show(s, m, err, func() error {
+		table := NewTable().Row("Name", m.Name).Row("Email", m.Email).Row("Role", m.roleWords()).Row("External id", m.externalID()).
+			Row("Id", m.ID).Row("Account id", m.AccountID).Row("Joined", timeWords(m.Events.Joined)).Row("Teams", s.teamWords(m.TeamIDs))
+		if m.SuspendedAt != nil {
+			table.Row("Suspended", timeWords(m.SuspendedAt))
+		}
+		return table.Print()
+	})
 }
 
 type membersPut struct {

@@ -12,6 +12,8 @@ import (
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
 
+const dryRunNote = "This was a dry run: nothing was changed."
+
 // Previewing is the flag of every change that can show its effect instead.
 type Previewing struct {
 	DryRun bool `help:"Show the effect, and change nothing."`
@@ -31,7 +33,7 @@ func (s *session) preview(request client.Request) error {
 	return show(s, preview, err, func() error {
 		printEdits(preview.Changes)
 		printEffect(*preview)
-		Note("This was a dry run: nothing was changed.")
+		Note(dryRunNote)
 		return nil
 	})
 }
@@ -57,7 +59,10 @@ func printEffect(p wire.Preview) {
 		if shift.From == shift.To {
 			printLine("With the role %s:", shift.From)
 		} else {
-			printLine("From %s to %s:", shift.From, cmp.Or(shift.To, "no role"))
+			printLine("From %s to %s:", cmp.Or(shift.From, "no role"), cmp.Or(shift.To, "no role"))
+		}
+		if shift.ByEntries {
+			printLine("  (with what their teams and own entries give them)")
 		}
 		if shift.Standing {
 			printLine("  (a temporary role is in force: this counts for their changes at once, and for decisions when it ends)")
@@ -70,9 +75,10 @@ func printEffect(p wire.Preview) {
 	printLine("")
 	if p.Hidden {
 		printLine("The effect on roles that this key may not see is left out.")
-	} else if len(p.Shifts) == 0 {
+	} else if len(p.Shifts)+p.Others.Count == 0 {
 		printLine("Nobody gains or loses any access.")
 	}
+	printSome("Other members who may gain or lose, by their teams and own entries", p.Others)
 	printSome("Invites that become void", p.VoidInvites)
 	printSome("Keys that become flagged", p.FlaggedKeys)
 	printSome("Keys that are revoked", p.RevokedKeys)

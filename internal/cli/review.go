@@ -45,6 +45,13 @@ func (c *reviewCommand) Run(s *session) error {
 		addFindings(table, "absent member", review.AbsentMembers, func(m wire.Membership) (string, string) {
 			return names.Accounts[m.AccountID].Email.Address, "last seen " + timeWords(m.LastSeen)
 		})
+		addFindings(table, "suspended member", review.SuspendedMembers, func(m wire.Membership) (string, string) {
+			return m.Email, "since " + timeWords(m.SuspendedAt)
+		})
+		addFindings(table, "empty team", review.EmptyTeams, func(team wire.Team) (string, string) { return team.Identifier, team.Name })
+		addFindings(table, "useless entry", review.UselessEntries, func(entry wire.UselessEntry) (string, string) {
+			return entry.Member.Email, "on " + entry.Resource.String() + ", their role can't use: " + entry.Useless.Grant().String()
+		})
 		if len(table.rows) == 1 {
 			Note("Nothing found.")
 			return nil
