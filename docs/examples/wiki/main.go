@@ -1,7 +1,7 @@
 // Wiki is a small product with Hubkeep behind it. It stores its pages, and nothing about who may do what:
 // teams, roles, invites and API keys are all Hubkeep's. Start it with `make demo`.
 //
-// Read this file first, then teams.go and pages.go. Its catalog is ../wiki.yaml.
+// Read this file first, then teams.go, pages.go and share.go. Its catalog is ../wiki.yaml.
 package main
 
 import (
@@ -47,6 +47,12 @@ func (wk *wiki) routes() http.Handler {
 	mux.Handle("POST /teams/{team}/spaces/{space}", members.RequireMember("write", space)(handler(wk.addPage)))
 	mux.Handle("GET /teams/{team}/pages/{page}", members.RequireMember("view", page)(handler(wk.showPage)))
 	mux.Handle("POST /teams/{team}/pages/{page}", members.RequireMember("modify", page)(handler(wk.editPage)))
+	mux.Handle("GET /teams/{team}/pages/{page}/share", members.RequireMember("view", page)(handler(wk.showPageAccess)))
+	mux.Handle("GET /teams/{team}/spaces/{space}/share", handler(wk.showSpaceAccess))
+	mux.Handle("POST /teams/{team}/spaces/{space}/share", wk.changeAccess(wk.share))
+	mux.Handle("POST /teams/{team}/spaces/{space}/unshare", wk.changeAccess(wk.unshare))
+	mux.Handle("POST /teams/{team}/spaces/{space}/restrict", wk.changeAccess(wk.restrict))
+	mux.Handle("POST /teams/{team}/spaces/{space}/open", wk.changeAccess(wk.openUp))
 	mux.Handle("GET /api/teams/{team}/pages/{page}", keys.RequireKey("view", page)(handler(wk.pageAsJSON)))
 	mux.Handle("GET /assets/", http.FileServerFS(files))
 	return http.NewCrossOriginProtection().Handler(http.MaxBytesHandler(mux, 1<<20))

@@ -50,7 +50,7 @@ func (wk *wiki) listPages(w http.ResponseWriter, r *http.Request) error {
 	team, user := r.PathValue("team"), client.User(v.Person.ExternalID)
 	for _, space := range spaces {
 		listed := listedSpace{Resource: space}
-		questions := []client.Question{{Subject: user, Action: "write", Resource: space}}
+		questions := []client.Question{{Subject: user, Action: "write", Resource: space}, {Subject: user, Action: "view", Resource: space}}
 		for _, p := range wk.store.pagesOf(team) {
 			if p.Space == space.Identifier {
 				listed.Pages = append(listed.Pages, listedPage{page: p})
@@ -61,8 +61,8 @@ func (wk *wiki) listPages(w http.ResponseWriter, r *http.Request) error {
 		if err != nil {
 			return err
 		}
-		listed.MayWrite = decisions[0].Allowed
-		for i, decision := range decisions[1:] {
+		listed.MayWrite, listed.MayView = decisions[0].Allowed, decisions[1].Allowed
+		for i, decision := range decisions[2:] {
 			listed.Pages[i].Locked = !decision.Allowed
 		}
 		v.Spaces = append(v.Spaces, listed)

@@ -11,10 +11,10 @@ import (
 	"github.com/hubkeep/hubkeep/client"
 )
 
-//go:embed wiki.html assets
+//go:embed *.html assets
 var files embed.FS
 
-var templates = template.Must(template.ParseFS(files, "wiki.html"))
+var templates = template.Must(template.ParseFS(files, "*.html"))
 
 // view is what the templates show. Each uses a part of it.
 type view struct {
@@ -25,14 +25,15 @@ type view struct {
 	Spaces              []listedSpace
 	Page                page
 	MayEdit             bool
+	Share               sharing
 	Invite              client.Invite
 	Token               string
 }
 
 type listedSpace struct {
 	client.Resource
-	Pages    []listedPage
-	MayWrite bool
+	Pages             []listedPage
+	MayWrite, MayView bool
 }
 
 type listedPage struct {
