@@ -23,6 +23,7 @@ var everyScope = []string{"decide", "resources", "provision", "act-as"}
 const (
 	rolesPath    = " " + kit.Current + "/roles"
 	membersPath  = " " + kit.Current + "/members"
+	teamsPath    = " " + kit.Current + "/teams"
 	invitesPath  = " " + kit.Current + "/invites"
 	keysPath     = " " + kit.Current + "/api-keys"
 	activityPath = " " + kit.Current + "/activity"

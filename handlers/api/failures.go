@@ -18,7 +18,7 @@ var parameterNames = map[string]string{
 	"sort": "sort", "replace_with": "replace_with", "search": "filter[search]", "state": "filter[state]",
 	"actor": "filter[user]", "event": "filter[events]", "role": "filter[role]", "type": "type", "subject": "subject", "action": "filter[can]",
 	"days": "days", "dry_run": "dry_run", "file": "", "default_role": "role",
-	"sheet": "sheet", "email_column": "email_column", "role_column": "role_column",
+	"sheet": "sheet", "email_column": "email_column", "role_column": "role_column", "teams_column": "teams_column", "teams": "teams",
 }
 
 // source is a JSON pointer into the body, or a parameter's name. Handlers that know which

@@ -8,15 +8,18 @@ import (
 
 type inviteImport struct {
 	Keyed
-	Role        string `query:"role" doc:"The role for rows that name none, by identifier, name or id"`
-	EmailColumn string `query:"email_column" doc:"The column of email addresses, by header, letter or number from 1. Left out, it is found by the headers"`
-	RoleColumn  string `query:"role_column" doc:"The column of roles, by header, letter or number from 1, or none to take no roles from the file"`
-	Sheet       string `query:"sheet" doc:"The name of the one sheet to read. Left out, each visible sheet that lists email addresses is read"`
+	Role        string   `query:"role" doc:"The role for rows that name none, by identifier, name or id"`
+	EmailColumn string   `query:"email_column" doc:"The column of email addresses, by header, letter or number from 1. Left out, it is found by the headers"`
+	RoleColumn  string   `query:"role_column" doc:"The column of roles, by header, letter or number from 1, or none to take no roles from the file"`
+	TeamsColumn string   `query:"teams_column" doc:"The column of teams, by header, letter or number from 1, or none to take no teams from the file"`
+	Teams       []string `query:"teams" doc:"Teams that every row joins besides its own, by identifier, name or id, split by commas"`
+	Sheet       string   `query:"sheet" doc:"The name of the one sheet to read. Left out, each visible sheet that lists email addresses is read"`
 	RawBody     []byte
 }
 
 func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], error) {
-	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, in.Role, sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn})
+	choice := sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn, TeamsColumn: in.TeamsColumn}
+	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, in.Role, choice, in.Teams...)
 	if err != nil {
 		return nil, err
 	}
@@ -26,11 +29,14 @@ func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], 
 }
 
 func importedRow(row invites.ImportedRow) wire.ImportedRow {
-	return wire.ImportedRow{Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Status: string(row.Status), Reason: row.Reason, Link: row.Link}
+	return wire.ImportedRow{Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Teams: row.Teams, Status: string(row.Status), Reason: row.Reason, Link: row.Link}
 }
 
 func importedSheet(s sheet.Sheet) wire.ImportedSheet {
-	return wire.ImportedSheet{Name: s.Name, EmailColumn: importedColumn(s.Email), RoleColumn: importedColumn(s.Role), Skipped: s.Skipped, Summary: s.Summary()}
+	return wire.ImportedSheet{
+		Name: s.Name, EmailColumn: importedColumn(s.Email), RoleColumn: importedColumn(s.Role), TeamsColumn: importedColumn(s.Teams),
+		Skipped: s.Skipped, Summary: s.Summary(),
+	}
 }
 
 func importedColumn(column *sheet.Column) *wire.ImportedColumn {

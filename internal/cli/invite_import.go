@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -18,12 +19,14 @@ import (
 const importStep = 250
 
 type invitesImport struct {
-	File        string `arg:"" help:"CSV, TSV, xlsx or ods, of up to 5,000 rows and 5 MiB. A dash is standard input."`
-	Role        string `predictor:"role" help:"The role for rows that name none."`
-	EmailColumn string `placeholder:"COLUMN" help:"The column of email addresses, by header, letter or number. Left out, it is found by the headers."`
-	RoleColumn  string `placeholder:"COLUMN" help:"The column of roles, by header, letter or number, or none to take no roles from the file."`
-	Sheet       string `placeholder:"NAME" help:"The one sheet to read. Left out, each visible sheet that lists email addresses is read."`
-	DryRun      bool   `help:"Show what would become of each row, and invite nobody."`
+	File        string   `arg:"" help:"CSV, TSV, xlsx or ods, of up to 5,000 rows and 5 MiB. A dash is standard input."`
+	Role        string   `predictor:"role" help:"The role for rows that name none."`
+	Team        []string `predictor:"team" help:"Teams that every row joins, besides its own."`
+	EmailColumn string   `placeholder:"COLUMN" help:"The column of email addresses, by header, letter or number. Left out, it is found by the headers."`
+	RoleColumn  string   `placeholder:"COLUMN" help:"The column of roles, by header, letter or number, or none to take no roles from the file."`
+	TeamsColumn string   `placeholder:"COLUMN" help:"The column of teams, by header, letter or number, or none to take no teams from the file."`
+	Sheet       string   `placeholder:"NAME" help:"The one sheet to read. Left out, each visible sheet that lists email addresses is read."`
+	DryRun      bool     `help:"Show what would become of each row, and invite nobody."`
 }
 
 func (invitesImport) Help() string {
@@ -67,34 +70,46 @@ func (c *invitesImport) Run(s *session) error {
 }
 
 // choiceFlags are the flags for the parameters that a refusal may ask for.
-var choiceFlags = map[string]string{"email_column": "--email-column", "role_column": "--role-column", "sheet": "--sheet"}
+var choiceFlags = map[string]string{"email_column": "--email-column", "role_column": "--role-column", "teams_column": "--teams-column", "sheet": "--sheet"}
 
 func (c *invitesImport) preview(s *session, file []byte) (wire.Imported, error) {
-	query := url.Values{"role": {c.Role}, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "sheet": {c.Sheet}}
+	teamIDs, err := s.teamIDs(c.Team)
+	if err != nil {
+		return wire.Imported{}, err
+	}
+	query := url.Values{
+		"role": {c.Role}, "teams": teamIDs, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "teams_column": {c.TeamsColumn}, "sheet": {c.Sheet},
+	}
 	imported, err := call[wire.Imported](s, dryRun(importRequest(file, query)))
 	if failure, ok := errors.AsType[*client.Error](err); ok && choiceFlags[failure.Source] != "" {
 		return imported, errors.New(explain(err) + "\nchoose with " + choiceFlags[failure.Source])
 	}
 	// An older server ignores the choice, and would invite from other columns.
-	if err == nil && len(imported.Sheets) == 0 && c.EmailColumn+c.RoleColumn+c.Sheet != "" {
+	if err == nil && len(imported.Sheets) == 0 && c.EmailColumn+c.RoleColumn+c.TeamsColumn+c.Sheet != "" {
 		return imported, errors.New("the server is too old to choose a column or a sheet; upgrade it")
 	}
 	return imported, err
 }
 
-// importTable names the sheets only if the rows are from several.
+var importHeadings = []string{"LINE", "EMAIL", "ROLE", "STATUS", "DETAIL"}
+
+// importTable names the sheets only if the rows are from several, and teams only if a row has any.
 func importTable(rows []wire.ImportedRow) *Table {
 	severalSheets := slices.ContainsFunc(rows, func(row wire.ImportedRow) bool { return row.Sheet != rows[0].Sheet })
+	anyTeams := slices.ContainsFunc(rows, func(row wire.ImportedRow) bool { return len(row.Teams) > 0 })
 	table := NewTable()
-	add := func(sheet string, cells ...string) {
+	add := func(sheet, teams string, cells ...string) {
+		if anyTeams {
+			cells = slices.Insert(cells, slices.Index(importHeadings, "STATUS"), teams)
+		}
 		if severalSheets {
 			cells = append([]string{sheet}, cells...)
 		}
 		table.Row(cells...)
 	}
-	add("SHEET", "LINE", "EMAIL", "ROLE", "STATUS", "DETAIL")
+	add("SHEET", "TEAMS", importHeadings...)
 	for _, row := range rows {
-		add(row.Sheet, strconv.Itoa(row.Line), row.Email, row.Role, row.Status, cmp.Or(row.Reason, row.Link))
+		add(row.Sheet, strings.Join(row.Teams, ", "), strconv.Itoa(row.Line), row.Email, row.Role, row.Status, cmp.Or(row.Reason, row.Link))
 	}
 	return table
 }
@@ -128,9 +143,9 @@ func (s *session) inviteRows(rows []wire.ImportedRow) {
 }
 
 func (s *session) inviteStep(rows []*wire.ImportedRow) error {
-	records := [][]string{{"email", "role"}}
+	records := [][]string{{"email", "role", "teams"}}
 	for _, row := range rows {
-		records = append(records, []string{input.EscapeFormula(row.Email), row.Role})
+		records = append(records, []string{input.EscapeFormula(row.Email), row.Role, strings.Join(row.Teams, "|")})
 	}
 	var file bytes.Buffer
 	if err := csv.NewWriter(&file).WriteAll(records); err != nil {

@@ -8,13 +8,14 @@ type Imported struct {
 
 // ImportedRow is one row.
 type ImportedRow struct {
-	Sheet  string `json:"sheet,omitempty" doc:"Only in a workbook"`
-	Line   int    `json:"line"`
-	Email  string `json:"email"`
-	Role   string `json:"role" doc:"Its identifier, or what the file says if there is no such role"`
-	Status string `json:"status" enum:"ok,skipped,error"`
-	Reason string `json:"reason"`
-	Link   string `json:"link,omitempty" doc:"Only without a mail server: the link to pass on"`
+	Sheet  string   `json:"sheet,omitempty" doc:"Only in a workbook"`
+	Line   int      `json:"line"`
+	Email  string   `json:"email"`
+	Role   string   `json:"role" doc:"Its identifier, or what the file says if there is no such role"`
+	Teams  []string `json:"teams,omitempty" doc:"Their identifiers, or what the file says if one is no team. Absent if there are none"`
+	Status string   `json:"status" enum:"ok,skipped,error"`
+	Reason string   `json:"reason"`
+	Link   string   `json:"link,omitempty" doc:"Only without a mail server: the link to pass on"`
 }
 
 // ImportedSheet says which columns of a sheet were used.
@@ -22,6 +23,7 @@ type ImportedSheet struct {
 	Name        string          `json:"name"`
 	EmailColumn *ImportedColumn `json:"email_column,omitempty" doc:"Absent if the sheet was skipped"`
 	RoleColumn  *ImportedColumn `json:"role_column,omitempty" doc:"Absent if no roles were taken from the sheet"`
+	TeamsColumn *ImportedColumn `json:"teams_column,omitempty" doc:"Absent if no teams were taken from the sheet"`
 	Skipped     string          `json:"skipped,omitempty" doc:"Why the sheet was not read"`
 	Summary     string          `json:"summary" doc:"All of this, as a sentence"`
 }
