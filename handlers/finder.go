@@ -14,7 +14,7 @@ const foundShown = 8
 
 // sought is what was typed into a search box that finds roles, teams or people.
 func (r *Request) sought() string {
-	if r.isPost() {
+	if r.isSearching() {
 		return input.Printable(strings.TrimSpace(r.posted("find")), input.MaxEmail)
 	}
 	return r.asked("find")

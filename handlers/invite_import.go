@@ -3,6 +3,7 @@ package handlers
 import (
 	"encoding/json"
 	"strconv"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 
@@ -20,7 +21,10 @@ func ShowImport(r *Request) error {
 	if err := r.viewer.Needs(access.InvitesSend); err != nil {
 		return err
 	}
-	page := views.Import{Hub: r.hub, Form: r.form(blank("file", "default_role"))}
+	page := views.Import{Hub: r.hub, Form: r.typedSoFar("file", "default_role"), Picker: r.teamPicker(r.hub.ImportInvites(), r.postedAll("team_ids"))}
+	if page.Picker != nil && r.wantsOnlyMatches() {
+		return r.render(page.Picker.TeamMatches())
+	}
 	page.Givable, _ = r.givableRoles(r.viewer.MayInvite)
 	return r.page("Import invites", page.View())
 }
@@ -28,6 +32,9 @@ func ShowImport(r *Request) error {
 // ImportInvites previews an upload, or invites the rows that a preview passed. The rows travel in
 // the form, so the server keeps nothing between the steps, and each row is judged again.
 func ImportInvites(r *Request) error {
+	if r.isSearching() {
+		return ShowImport(r)
+	}
 	if r.posted("rows") == "" {
 		return r.previewImport()
 	}
@@ -57,7 +64,10 @@ func ImportInvites(r *Request) error {
 // addImportedRows returns the rows that went, or would go, through.
 func addImportedRows(step *views.ImportStep, results []invites.ImportedRow) (passed []sheet.Row) {
 	for _, row := range results {
-		step.Rows = append(step.Rows, views.ImportRow{Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Status: string(row.Status), Reason: row.Reason, Link: row.Link})
+		step.Rows = append(step.Rows, views.ImportRow{
+			Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Teams: strings.Join(row.Teams, ", "),
+			Status: string(row.Status), Reason: row.Reason, Link: row.Link,
+		})
 		if row.Status == invites.ImportOK {
 			passed = append(passed, row.Row)
 		}

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/views"
@@ -23,8 +24,8 @@ func (r *Request) previewImport() error {
 	if err != nil {
 		return r.again(err, ShowImport)
 	}
-	choice := sheet.Choice{Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column")}
-	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice)
+	choice := sheet.Choice{Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column"), TeamsColumn: r.posted("teams_column")}
+	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice, r.postedAll("team_ids")...)
 	if err != nil && len(list.Sheets) == 0 {
 		return r.again(err, ShowImport)
 	}
@@ -59,11 +60,15 @@ func (r *Request) importFile() ([]byte, error) {
 
 func (r *Request) importSource(file []byte, sheets []sheet.Sheet) views.ImportSource {
 	chosen := url.Values{}
-	for _, name := range []string{"sheet", "email_column", "role_column", "default_role"} {
+	for _, name := range []string{"sheet", "email_column", "role_column", "teams_column", "default_role"} {
 		chosen.Set(name, strings.ToValidUTF8(r.posted(name), ""))
 	}
 	source := views.ImportSource{Form: r.form(chosen), Columns: columnOptions(sheets), NoColumn: sheet.NoColumn}
 	source.Givable, _ = r.givableRoles(r.viewer.MayInvite)
+	source.HasTeams = r.viewer.Teams.Count() > 0
+	for _, team := range r.viewer.Teams.Of(access.NewTeamIDs(r.postedAll("team_ids")...)) {
+		source.Teams = append(source.Teams, views.Choice{Value: team.ID, Label: team.Name})
+	}
 	if len(file) <= maxResentFile {
 		source.File = base64.StdEncoding.EncodeToString(file)
 	}

@@ -21,7 +21,7 @@ func ListInvites(r *Request) error {
 	case picker == nil:
 		return r.invitesPage(r.typedSoFar("emails", "role_id"), nil, nil)
 	case r.wantsOnlyMatches():
-		return r.render(views.Invites{Picker: picker}.Matches())
+		return r.render(picker.TeamMatches())
 	}
 	return r.invitesPage(r.typedSoFar("emails", "role_id", "team_ids"), picker, nil)
 }

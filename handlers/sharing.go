@@ -49,7 +49,7 @@ func (r *Request) entryEditor(with string, wanted access.Grant) (views.EntryEdit
 func ShowShare(r *Request) error {
 	with := cmp.Or(r.posted("with"), r.asked("with"))
 	if with == "" {
-		return r.redirect(r.hub.Resource(r.resourceName()))
+		return ShowResource(r)
 	}
 	editor, err := r.entryEditor(with, 0)
 	if err != nil {
@@ -67,7 +67,8 @@ func ShowShare(r *Request) error {
 func Share(r *Request) error {
 	share, err := r.postedShare()
 	if err != nil {
-		return r.again(err, ShowShare)
+		_, unseen := r.ops.Resources.GetWithAncestors(r.ctx, r.caller, r.resourceName())
+		return r.again(cmp.Or(unseen, err), ShowShare)
 	}
 	var preview hubs.Preview
 	resource, err := r.ops.Resources.SetEntry(r.ctx, r.callerFor(&preview), r.resourceName(), share)

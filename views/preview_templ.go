@@ -438,7 +438,7 @@ func (p Preview) view() templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if shift.ByEntries {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<p class=\"sub\">This counts their teams, and what is shared with them directly.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 17, "<p class=\"sub\">Their teams, or what is shared with them directly, make a difference here.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

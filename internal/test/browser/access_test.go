@@ -25,7 +25,7 @@ func TestResourcesAndWhy(t *testing.T) {
 		sees("Denied").sees("is not given modify by the ACL of environment/production").inspect("access")
 	b.press("Open to: Give").sees("applies to 3 resources inside this one").inspect("resource")
 	b.press("Change the access of Developer").click("[value=modify]").
-		press("Review").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")
+		press("Continue").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")
 	b.press("Who can").sees("Role in force").fill("action", "containers-ssh", "resource", "container/worker").press("Ask").until(`location.search.includes("ssh")`).sees("Sample Designer").inspect("who-can")
 	b.press("Why Sample Designer").sees("Allowed").press("What can they reach").sees("In the hub").fill("subject", "analyst@sample.invalid").press("Ask").sees("as Analyst").inspect("reach")
 

@@ -2,9 +2,13 @@ package browser
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/require"
 
@@ -32,6 +36,12 @@ func namedTeam(t *testing.T, w *kit.World, hub *kit.Hub, name string, rank int, 
 	return team
 }
 
+// enter is one event, as from a keyboard. keys sends the character apart, and so also after the page has cancelled the key.
+func (b *browser) enter() *browser {
+	kit.Must(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyDown, Key: "Enter", Code: "Enter", Text: "\r", WindowsVirtualKeyCode: 13}))
+	return b
+}
+
 func TestATeamFromStartToEnd(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	ada, bo := namedMember(w, hub, "Ada Okafor", "developer"), namedMember(w, hub, longPerson, "analyst")
@@ -41,9 +51,9 @@ func TestATeamFromStartToEnd(t *testing.T) {
 	b.fill("identifier", "ops").press("Create team").sees("Nobody is in this team yet").inspect("team-empty")
 	b.press("What it can reach").sees("No resource to show").inspect("team-reach-empty").press("People").sees("Nobody is in")
 
-	b.press("Add people").sees("Find members").keys("ada").sees("Adam Reyes").keys(kb.ArrowDown + "\r").until(`document.querySelector(".picked input:checked")`)
-	b.keys("maxi").sees(longPerson).inspect("team-add").press("Review").sees("Add 1 member").press("Add to team").sees("Added 1 member").sees(ada.Email)
-	b.press("Add people").fill("emails", ada.Email+", "+bo.Email+"\nstranger@example.com").press("Review").sees("Invite them first").inspect("team-add-preview")
+	b.press("Add people").sees("Find members").keys("ada").sees("Adam Reyes").keys(kb.ArrowDown).enter().until(`document.querySelector(".picked")?.innerText.includes("Ada Okafor")`)
+	b.keys("maxi").sees(longPerson).inspect("team-add").press("Continue").sees("Add 1 member").press("Add to team").sees("Added 1 member").sees(ada.Email)
+	b.press("Add people").fill("emails", ada.Email+", "+bo.Email+"\nstranger@example.com").press("Continue").sees("Invite them first").inspect("team-add-preview")
 	b.press("Add to team").sees("Already in the team").sees("2 members").inspect("team-results")
 
 	team := kit.Must(w.Teams.Get(t.Context(), hub.Owner.Caller, "ops"))
@@ -73,17 +83,21 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources", "cluster", "eu")).sees("No ACL").inspect("share-open")
 	b.press("Restrict access").press("Review and save").press("Save ACL").sees("only the Owner has access").inspect("share-empty")
 	b.fill("find", "an").sees("Analyst").sees(longPerson).inspect("share-search")
-	b.fill("find", "platform").until(`document.querySelectorAll("#found a").length == 1`).keys(kb.ArrowDown + "\r").sees("Privileges").click("[value=modify]")
-	b.press("Review").sees("1 of its 2 members can't use all of this").inspect("share-team-preview").press("Share").sees("is saved")
+	b.fill("find", "platform").until(`document.querySelectorAll("#found a").length == 1`).enter().enter().sees("Privileges").click("[value=modify]")
+	b.press("Continue").sees("1 of its 2 members can't use all of this").inspect("share-team-preview").press("Share").sees("is saved")
 	require.True(t, hub.Decide(ada.Caller, "modify", "cluster/eu").Allowed)
 
 	b.fill("find", bo.Email).click("#found a").sees("Privileges").click("[value=manage]").inspect("share-person")
-	b.press("Review").sees("the role Analyst lacks").press("Share").sees("no effect: the role Analyst lacks").inspect("share")
+	b.press("Continue").sees("the role Analyst lacks").press("Share").sees("no effect: the role Analyst lacks").inspect("share")
 	require.False(t, hub.Decide(bo.Caller, "manage", "cluster/eu").Allowed)
 	b.press("Who can").sees("Through the team").inspect("share-who-can")
 	hub.Suspend(ada)
 	namedTeam(t, w, hub, "Design", 0)
 	b.press("Review").sees("has no capability for").inspect("share-review")
+
+	b.press("Change Maxi").click("[value=manage]").press("Continue").press("Save access").sees("is saved")
+	require.Equal(t, hub.Path("review"), b.location())
+	b.open(hub.Path("roles", "definition")).fill("file", "roles: []\nteams: [{identifier: web, name: Web}]\nacls: []").press("Show the plan").sees("name single members: the ACLs of cluster/eu").inspect("definition-teams")
 
 	b.open(hub.Path("resources", "environment", "production")).sees("It comes from cluster/eu").inspect("share-inherited")
 	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Own ACL")
@@ -102,7 +116,7 @@ func TestSharingWithFewRights(t *testing.T) {
 	})
 	page := hub.Path("resources", "cluster", "eu")
 	b := newBrowser(t, w.URL).signIn(sharer.Email).open(page).fill("find", gone.Email).sees("type their whole email address").inspect("share-few-rights")
-	b.click("#found a").press("Review").sees(gone.Email).press("Share").sees("is saved")
+	b.click("#found a").press("Continue").sees(gone.Email).press("Share").sees("is saved")
 	require.NotContains(t, b.text("main"), "Lindqvist")
 	require.True(t, hub.Decide(gone.Caller, "view", "cluster/eu").Allowed)
 	b.press("Change the access of Security").sees("can't remove its privileges").inspect("share-protected")
@@ -135,17 +149,31 @@ func TestInvitingIntoTeams(t *testing.T) {
 	b.press("Add them to teams").click("#found input").keys("platf").sees(longTeam).click("#found input").keys("chap").sees("Chapter 7").inspect("invite-teams")
 	b.press("Create invite links").sees("pass this link on").inspect("invites-with-teams")
 	link := strings.TrimSpace(b.text(".copyable code"))
-	newBrowser(t, w.URL).open(link).sees("You also join the teams Chapter 0 and " + longTeam).inspect("invitation-teams")
+	newBrowser(t, w.URL).open(link).sees("You also join these teams: Chapter 0 " + longTeam).inspect("invitation-teams")
+}
+
+func TestImportingIntoTeams(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	namedTeam(t, w, hub, "Design", 0)
+	namedTeam(t, w, hub, "Everyone", 0)
+	path := filepath.Join(t.TempDir(), "people.csv")
+	require.NoError(t, os.WriteFile(path, []byte("Email,Role,Teams\nada@example.com,Developer,Design\nbo@example.com,Analyst,\ncy@example.com,Analyst,Nowhere\n"), 0o600))
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites", "import")).do("uploading", chromedp.SetUploadFiles("[name=file]", []string{path}))
+	b.press("Add them to teams").fill("find", "every").until(`document.querySelectorAll("#found input").length == 1`).click("#found input").inspect("import-teams")
+	b.press("Preview the rows").sees("2 email addresses to invite").sees("design, everyone").inspect("import-teams-preview")
+	b.choose("[name=teams_column]", "No teams").sees("3 email addresses to invite").press("Invite 3").sees("Invited 3 of 3").open(hub.Path("invites"))
+	require.Equal(t, 3, b.count(`.team-tags [title="Everyone"]`))
+	require.Equal(t, 3, b.count(".team-tags a"))
 }
 
 func TestTeamsAndSharingWithoutJavaScript(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	ada, bo := namedMember(w, hub, "Ada Okafor", "developer"), namedMember(w, hub, "Bo Lindqvist", "developer")
 	hub.NewResource("cluster/eu", "", access.ACL{})
-	b := newBrowser(t, w.URL).withoutJavaScript().signIn(hub.Owner.Email).press("Teams").press("New team").fill("name", "Ops").press("Create team")
+	b := newBrowser(t, w.URL).withoutJavaScript().signIn(hub.Owner.Email).press("Teams").press("New team").fill("name", "Design").press("Create team")
 	b.press("Add people").fill("find", "ada").keys("\r").click("#found input").fill("find", "lind").press("Search").sees("Lindqvist").click("#found input")
-	b.press("Review").press("Add to team").sees("Added 2 members")
-	b.open(hub.Path("resources", "cluster", "eu")).fill("find", "ops").keys("\r").click("#found a").sees("Privileges").click(".panel .primary").sees("Gain").press("Share").sees("is saved")
+	b.press("Continue").press("Add to team").sees("Added 2 members")
+	b.open(hub.Path("resources", "cluster", "eu")).fill("find", "design").keys("\r").click("#found a").sees("Privileges").press("Continue").sees("Gain").press("Share").sees("is saved")
 	require.True(t, hub.Decide(ada.Caller, "view", "cluster/eu").Allowed)
 	require.True(t, hub.Decide(bo.Caller, "view", "cluster/eu").Allowed)
 }
