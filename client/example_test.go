@@ -96,6 +96,31 @@ func ExampleClient_SearchResources() {
 	// Output: holidays
 }
 
+func ExampleClient_Share() {
+	ctx, acme := context.Background(), exampleHub("team-6")
+
+	asOlive, handbook := acme.As("user-1"), client.Resource{Type: "space", Identifier: "handbook"}
+	err := asOlive.SetACL(ctx, handbook, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = asOlive.Share(ctx, handbook, client.Share{
+		With:       client.Grantee{Kind: client.MemberGrantee, ID: "ada@example.com"},
+		Privileges: client.Privileges{View: true},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	access, err := asOlive.Access(ctx, handbook)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, entry := range access.Entries {
+		fmt.Println(entry.Kind, entry.Name, entry.Privileges.View)
+	}
+	// Output: member Ada true
+}
+
 func ExampleClient_VerifyKey() {
 	ctx, acme := context.Background(), exampleHub("team-4")
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 
 	"github.com/stretchr/testify/require"
 
@@ -68,7 +69,31 @@ var scenarios = []scenario{
 		request: "DELETE members/{peer member}", command: "members delete peer@example.com --yes"},
 	{name: "remove a member without the capability", code: "403.permissions", lacks: access.MembersManage, form: "members/{low member}/remove",
 		request: "DELETE members/{low member}", command: "members delete low@example.com --yes"},
+	{name: "suspend a member", form: "members/{low member}/suspend", request: "POST members/{low member}/suspend", command: "members suspend low@example.com"},
+	{name: "suspend a peer", code: "403.not-allowed", form: "members/{peer member}/suspend",
+		request: "POST members/{peer member}/suspend", command: "members suspend peer@example.com"},
+	{name: "restore a member", form: "members/{away member}/restore", request: "POST members/{away member}/restore", command: "members restore away@example.com"},
 
+	{name: "create a team", form: "teams/new name=Desk&rank=5&description=Help",
+		request: `POST teams {"name":"Desk","rank":5,"description":"Help"}`, command: "teams create Desk --rank 5 --description Help"},
+	{name: "create a team of one's own rank", code: "403.not-allowed", form: "teams/new name=Desk&rank=6",
+		request: `POST teams {"name":"Desk","rank":6}`, command: "teams create Desk --rank 6"},
+	{name: "change a team", form: "teams/{low team}/edit rank=3", request: `PATCH teams/low {"rank":3}`, command: "teams update low --rank 3"},
+	{name: "delete a team", form: "teams/{low team}/delete", request: "DELETE teams/low", command: "teams delete low --yes"},
+	{name: "delete a team of one's own rank", code: "403.not-allowed", form: "teams/{peer team}/delete", request: "DELETE teams/peer", command: "teams delete peer --yes"},
+	{name: "add to a team", form: "teams/{low team}/add emails=away@example.com",
+		request: "PUT teams/low/members/away@example.com", command: "teams add low away@example.com"},
+	{name: "add a peer to a team", code: "403.not-allowed", form: "teams/{low team}/add emails=peer@example.com",
+		request: "PUT teams/low/members/peer@example.com", command: "teams add low peer@example.com"},
+	{name: "remove from a team", form: "teams/{low team}/members/{low member}/remove",
+		request: "DELETE teams/low/members/{low member}", command: "teams remove low low@example.com"},
+	{name: "remove from a team without the capability", code: "403.permissions", lacks: access.MembersManage, form: "teams/{low team}/members/{low member}/remove",
+		request: "DELETE teams/low/members/{low member}", command: "teams remove low low@example.com"},
+
+	{name: "invite into a team", form: "invites emails=new@example.com&role_id={low}&team_ids={low team}",
+		request: `POST invites {"recipient":"new@example.com","role":"low","team_ids":["low"]}`, command: "invites create new@example.com --role low --team low"},
+	{name: "invite into a team of one's own rank", code: "403.not-allowed", form: "invites emails=new@example.com&role_id={low}&team_ids={peer team}",
+		request: `POST invites {"recipient":"new@example.com","role":"low","team_ids":["peer"]}`, command: "invites create new@example.com --role low --team peer"},
 	{name: "invite", form: "invites emails=new@example.com&role_id={rich}",
 		request: `POST invites {"recipient":"new@example.com","role_id":"{rich}"}`, command: "invites create new@example.com --role rich"},
 	{name: "invite to one's own rank", code: "403.not-allowed", form: "invites emails=new@example.com&role_id={peer}",
@@ -105,6 +130,14 @@ var scenarios = []scenario{
 	{name: "lock out a higher role", code: "403.not-allowed", form: "resources/cluster/open grants={lead}:view",
 		request: `PATCH resources/cluster/open/access {"acl":{"roles":{"{lead}":{"view":true}}}}`, command: "acl set cluster/open lead=view"},
 	{name: "remove an ACL", form: "resources/cluster/mine/remove-acl", request: `PATCH resources/cluster/mine/access {"acl":null}`, command: "acl delete cluster/mine --yes"},
+	{name: "share with a member", form: "resources/cluster/shared/share with=member:{peer member}&privileges=view",
+		request: `PUT resources/cluster/shared/access/members/peer@example.com {"view":true}`, command: "acl share cluster/shared member:peer@example.com=view"},
+	{name: "unshare with a team", form: "resources/cluster/shared/share with=team:{low team}&remove=1",
+		request: "DELETE resources/cluster/shared/access/teams/low", command: "acl unshare cluster/shared team:low"},
+	{name: "unshare with a team of one's own rank", code: "403.not-allowed", form: "resources/cluster/shared/share with=team:{peer team}&remove=1",
+		request: "DELETE resources/cluster/shared/access/teams/peer", command: "acl unshare cluster/shared team:peer"},
+	{name: "change a role's entry beside teams", form: "resources/cluster/shared grants={lead}:view&grants={lead}:manage&grants={low}:view",
+		request: `PUT resources/cluster/shared/access/roles/low {"view":true}`, command: "acl update cluster/shared low=view"},
 
 	{name: "grant a temporary role", form: "temporary-roles/grant email=low@example.com&role_id={rich}&seconds=60&reason=Why",
 		request: `POST temporary-roles {"member_id":"{low member}","role_id":"{rich}","seconds":60,"reason":"Why"}`, command: "temporary-roles grant low@example.com --role rich --for 1m --reason Why"},
@@ -135,17 +168,26 @@ func newStage(t *testing.T, lacks string) stage {
 	}
 	newRole("Spare", 1)
 	newRole("Rich", 1, "containers-ssh")
-	for _, role := range []models.Role{newRole("Low", 2), newRole("Peer", 6)} {
+	shared := access.ACL{}
+	for _, role := range []models.Role{newRole("Low", 2), newRole("Peer", 6), newRole("Away", 1)} {
 		name := role.Identifier
 		account := models.Account{ID: models.NewID(), Name: role.Name, Email: name + "@example.com"}
 		require.NoError(t, w.Accounts.Add(w.Store.DB(ctx), &account))
-		ids = append(ids, "{"+name+" member}", s.Add(account, role).ID,
+		member, team := s.Add(account, role), kit.Must(w.Teams.Create(ctx, s.Owner.Caller, teams.Edit{Name: &role.Name, Rank: &role.Rank})).Team
+		s.AddToTeam(team, member)
+		shared[access.TeamKey(team.ID)] = access.View.Grant()
+		if name == "away" {
+			s.Suspend(member)
+		}
+		ids = append(ids, "{"+name+" member}", member.ID, "{"+name+" team}", team.ID,
 			"{"+name+" invite}", kit.Must(w.Invites.Send(ctx, s.Owner.Caller, "to-"+account.Email, role.ID)).ID,
 			"{"+name+" key}", kit.Must(w.Keys.Create(ctx, s.Owner.Caller, keys.Edit{Name: &name, RoleID: &role.ID})).ID)
 	}
 	lead := newRole("Lead", 6, slices.DeleteFunc(slices.Clone(leadCapabilities), func(id string) bool { return id == lacks })...)
+	shared[lead.ID] = access.View.Grant() | access.Manage.Grant()
 	for name, acl := range map[string]access.ACL{
-		"open": nil, "hidden": {}, "seen": {lead.ID: access.View.Grant()}, "mine": {lead.ID: access.View.Grant() | access.Manage.Grant()},
+		"shared": shared,
+		"open":   nil, "hidden": {}, "seen": {lead.ID: access.View.Grant()}, "mine": {lead.ID: access.View.Grant() | access.Manage.Grant()},
 	} {
 		s.NewResource("cluster/"+name, "", acl)
 	}

@@ -72,7 +72,7 @@ func TestOneEntryOverTheAPI(t *testing.T) {
 	}
 
 	ofBo := `data.entries.#(id=="` + boID + `").[name,detail,warning]`
-	require.Equal(t, []string{"Sam", bo.At("data.email"), "The role Reader has no capability for this: modify."}, acme.Call("GET"+handbookAccess).List(ofBo))
+	require.Equal(t, []string{"Sam", bo.At("data.email"), "The role Reader has no capability to modify here, so that has no effect."}, acme.Call("GET"+handbookAccess).List(ofBo))
 	require.Equal(t, []string{"", "", ""}, kim.Call("GET"+handbookAccess).List(ofBo))
 	candidates := func(caller kit.API, search string) kit.Answer {
 		return caller.Call("GET" + handbookAccess + "/candidates?filter[search]=" + search)

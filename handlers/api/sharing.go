@@ -2,6 +2,7 @@ package api
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -27,7 +28,7 @@ func entryWarning(entry access.Entry) string {
 	case entry.Suspended:
 		return "This has no effect while they are suspended."
 	case useless != 0:
-		return fmt.Sprintf("The role %s has no capability for this: %s.", entry.RoleName, useless)
+		return fmt.Sprintf("The role %s has no capability to %s here, so that has no effect.", entry.RoleName, strings.ReplaceAll(useless.String(), ", ", " or "))
 	case entry.Unable > 0:
 		return fmt.Sprintf("For %d of %d in this team, the role has no capability for some of this.", entry.Unable, entry.Members)
 	}

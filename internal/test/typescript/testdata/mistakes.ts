@@ -39,6 +39,16 @@ client.PATCH(access, { params: byName, body: { acl: null } });
 client.PATCH(access, { params: byName, body: { acl: { roles: { "an id": { view: true } } } } });
 // @ts-expect-error
 client.PATCH(access, { params: byName, body: {} });
+client.PATCH(access, { params: byName, body: { acl: { teams: { ops: { view: true } }, members: { "user-1": { manage: true } } } } });
+
+const entry = "/v1/hubs/current/resources/{type}/{identifier}/access/teams/{id}";
+client.PUT(entry, { params: { path: { ...byName.path, id: "ops" }, query: { detach: true } }, body: { view: true } });
+// @ts-expect-error
+client.PUT(entry, { params: byName, body: { view: true } });
+
+client.POST("/v1/hubs/current/teams/{id}/members", { params: byID, body: { members: ["user-1"] } });
+// @ts-expect-error
+client.POST("/v1/hubs/current/teams/{id}/members", { params: byID, body: {} });
 
 // A decision needs a whole question, and takes any properties and context.
 client.POST("/access/v1/evaluation", { body: { subject: { ...subject, properties: { any: 1 } }, action, resource, context: { any: 1 } } });
