@@ -238,7 +238,7 @@ func (v Import) View() templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.Picker != nil {
-			templ_7745c5c3_Err = v.Picker.teams(v.Form, "Everyone in the file joins these, besides the teams in their own row.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Picker.teams(v.Form, "Everyone in the file joins the checked teams, besides those in their own row.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -101,6 +101,7 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 
 	b.open(hub.Path("resources", "environment", "production")).sees("It comes from cluster/eu").inspect("share-inherited")
 	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Own ACL")
+	b.press("Change the access of Maxi").sees("Privileges").inspect("share-change").press("Remove").press("Remove access").sees("only the Owner has access")
 	b.press("Inherit again").press("Remove ACL").sees("It comes from cluster/eu").sees(longTeam)
 }
 
