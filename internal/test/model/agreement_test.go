@@ -1,12 +1,14 @@
 package model
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
@@ -57,21 +59,93 @@ func (s *machine) Check(t *rapid.T) {
 		if decision != s.decide(f.who, f.action, f.resource) {
 			t.Fatalf("Hubkeep says %v to %s on %s for %s", decision, f.action, f.resource, s.names[f.who])
 		}
+		s.count(lentWithEntries, decision && s.inForce(f.who) != s.standing(f.who) && f.action == "view" && !s.passes(s.inForce(f.who), s.aclOn(f.resource), "view"))
+	}
+	if s.refused { // The rest is slow, and was checked in this state already.
+		s.refused = false
+		return
 	}
 	for _, k := range kit.Must(s.w.Keys.List(s.ctx, owner, keys.Filter{States: models.KeyStates}, page)).Items {
 		want := s.keys[k.ID]
 		require.Equal(t, []bool{want.Revoked, s.live(want), s.flagged(want)}, []bool{k.State == models.KeyRevoked, k.State == models.KeyLive, k.Flag != ""}, k.Name)
 	}
-	state := pick(t, models.ListedInviteStates, "state")
-	listed := []string{}
-	for _, i := range kit.Must(s.w.Invites.List(s.ctx, owner, []models.InviteState{state}, page)).Items {
-		require.Equal(t, []string{s.invites[i.ID].Role, s.invites[i.ID].Sender}, []string{i.RoleID, i.Sender.ID})
-		listed = append(listed, i.ID)
-	}
-	require.ElementsMatch(t, where(sortedKeys(s.invites), func(id string) bool { return s.stateOf(s.invites[id]) == string(state) }), listed)
+	s.checkInvites(t, owner)
 	s.checkMembers(t)
+	s.checkStored(t)
 	s.checkSignIns(t)
 	s.checkSearches(t, owner, allowed)
+	if who := pick(t, s.actorIDs, "viewer"); s.standing(who) != "" {
+		pick(t, []func(*rapid.T, string){s.checkTeamList, s.checkSharing}, "page")(t, who)
+	}
+}
+
+func (s *machine) checkInvites(t *rapid.T, owner hubs.Caller) {
+	want, listed := map[string]string{}, map[string]string{}
+	for id, i := range s.invites {
+		want[id] = s.stateOf(i)
+		pending := func() bool { return s.stateOf(i) == "pending" }
+		s.count(voidForTeams, want[id] == "void" && s.mayInvite(i.Sender, i.Role, nil))
+		s.count(voidForSuspension, s.hangsOn(notSuspended, pending))
+	}
+	state := pick(t, models.ListedInviteStates, "state")
+	maps.DeleteFunc(want, func(_, other string) bool { return other != string(state) })
+	for _, i := range kit.Must(s.w.Invites.List(s.ctx, owner, []models.InviteState{state}, models.Page{Size: models.MaxPageSize})).Items {
+		require.Equal(t, []string{s.invites[i.ID].Role, s.invites[i.ID].Sender}, []string{i.RoleID, i.Sender.ID})
+		require.ElementsMatch(t, s.invites[i.ID].Teams, i.Teams.List())
+		listed[i.ID] = string(i.State)
+	}
+	require.Equal(t, want, listed)
+}
+
+// checkStored compares what need not show in any decision yet, such as a suspended member's teams and entries.
+func (s *machine) checkStored(t *rapid.T) {
+	require.True(t, maps.Equal(s.teams, s.shot.Teams), "the teams and their ranks")
+	for who, p := range s.members {
+		require.ElementsMatch(t, p.Teams, s.shot.Holders[who].teams(), "the teams of %s", s.names[who])
+		require.Equal(t, p.Suspended, s.shot.Holders[who].Suspended, "the suspension of %s", s.names[who])
+	}
+	for name, r := range s.resources {
+		require.Equal(t, s.asGiven(r.ACL), s.shot.Resources[name].Own, "the ACL of %s", name)
+	}
+}
+
+func (s *machine) seesMembers(who string) bool {
+	seen := s.roles[s.inForce(who)]
+	return seen.holds("hubs-members-view") || seen.holds("hubs-members-manage")
+}
+
+// checkTeamList requires everyone to see all teams and which are theirs, and a count only with the right to see members.
+func (s *machine) checkTeamList(t *rapid.T, who string) {
+	listed := map[string]int{}
+	for _, team := range kit.Must(s.w.Teams.List(s.ctx, s.actors[who], teams.Filter{}, models.Page{})).Items {
+		inIt := where(s.people(), func(id string) bool { return slices.Contains(s.entriesOf(id), teamKey(team.ID)) })
+		var count *int
+		if s.seesMembers(who) {
+			count = new(len(inIt))
+		}
+		require.Equal(t, slices.Contains(inIt, who), team.Mine)
+		require.Equal(t, count, team.Members)
+		listed[team.ID] = team.Rank
+	}
+	require.Equal(t, s.teams, listed)
+}
+
+// checkSharing requires a member's entry to show their name only to themselves and to those who may see members.
+func (s *machine) checkSharing(t *rapid.T, who string) {
+	name := s.aResource(t)
+	if !s.decide(who, "view", name) {
+		return
+	}
+	shown := access.ACL{}
+	for _, entry := range kit.Must(s.w.Resources.Sharing(s.ctx, s.actors[who], access.ParseResourceName(name))).Entries {
+		shown[entry.Key()] = entry.Grant
+		if entry.Kind == access.MemberGrantee {
+			named := s.seesMembers(who) || entry.ID == s.memberIDs[who]
+			require.Equal(t, named, entry.Name+entry.Detail != "", "%+v", entry)
+			s.count(namelessMemberEntry, !named)
+		}
+	}
+	require.True(t, maps.Equal(s.asGiven(s.aclOn(name)), shown), "the entries shown for %s", name)
 }
 
 // checkMembers requires each account to have the membership, the role and the external id that the model says.
@@ -142,71 +216,4 @@ func (s *machine) checkSearches(t *rapid.T, owner hubs.Caller, allowed map[fact]
 		return slices.ContainsFunc(actionsOn(name), func(action string) bool { return allowed[fact{who, action, name}] })
 	}), reached)
 	require.Equal(t, allowed[fact{who, action, name}], kit.Must(s.w.Decisions.Explain(s.ctx, s.actors[who], decisions.Question{Subject: subject, Permission: permission})).Allowed)
-}
-
-// preview rehearses an act. What it returns is called after the act, and requires the preview to have
-// been exactly the difference in real decisions.
-func (s *machine) preview(t *rapid.T, a act, caller hubs.Caller) func() {
-	owner, seen := s.theOwner(), s.roles[s.inForce(a.who)]
-	before, pending, digest := s.decisions(owner), s.invitesIn(owner, models.InvitePending), s.printOf(s.hub)
-	var preview hubs.Preview
-	err := a.run(caller.DryRun(&preview, hubs.AuditNothing))
-	require.Equal(t, a.allowed, err == nil, "the dry run of %s: the model says %v, and Hubkeep says %v", a.name, a.allowed, err)
-	require.Equal(t, digest, s.printOf(s.hub), "a dry run changes nothing")
-	return func() {
-		voided := where(s.invitesIn(owner, models.InviteVoid), func(id string) bool { return slices.Contains(pending, id) })
-		require.Len(t, voided, preview.VoidInvites.Count)
-		seesAll := seen.holds("api-keys-manage") && (seen.holds("hubs-roles-view") || seen.holds("hubs-roles-manage")) &&
-			(seen.holds("hubs-members-view") || seen.holds("hubs-members-manage"))
-		actual, shown := map[fact]bool{}, s.factsOf(preview)
-		for f, now := range s.decisions(owner) {
-			if now != before[f] {
-				actual[f] = now
-			}
-		}
-		if len(actual) > 0 && seesAll {
-			s.outcomes["previews with an effect"]++
-		}
-		if seesAll {
-			require.Equal(t, actual, shown, a.name)
-		}
-		require.Subset(t, actual, shown, "a preview may leave out what its actor may not see, but says nothing untrue")
-	}
-}
-
-func (s *machine) invitesIn(owner hubs.Caller, state models.InviteState) (ids []string) {
-	for _, i := range kit.Must(s.w.Invites.List(s.ctx, owner, []models.InviteState{state}, models.Page{Size: models.MaxPageSize})).Items {
-		ids = append(ids, i.ID)
-	}
-	return ids
-}
-
-// factsOf spells a preview out: true for what is gained, and false for what is lost.
-func (s *machine) factsOf(preview hubs.Preview) map[fact]bool {
-	facts := map[fact]bool{}
-	for _, shift := range preview.Shifts {
-		if shift.Standing { // It changes no decision yet.
-			continue
-		}
-		for _, who := range where(s.actorIDs, func(who string) bool {
-			return slices.Contains(slices.Concat(shift.Members.Names, shift.Keys.Names), s.names[who])
-		}) {
-			s.addFacts(facts, who, shift.Gained, true)
-			s.addFacts(facts, who, shift.Lost, false)
-		}
-	}
-	return facts
-}
-
-func (s *machine) addFacts(facts map[fact]bool, who string, rights access.Rights, gained bool) {
-	onHub := access.ResourceRights{Type: "hub", Actions: rights.Capabilities, Resources: access.Some{Names: []string{"current"}}}
-	for _, on := range append(rights.OnResources, onHub) {
-		for _, identifier := range on.Resources.Names {
-			for _, action := range on.Actions {
-				if !action.KeysOnly || s.keys[who] != nil {
-					facts[fact{who, action.Name, on.Type + "/" + identifier}] = gained
-				}
-			}
-		}
-	}
 }

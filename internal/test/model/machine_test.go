@@ -43,11 +43,15 @@ type machine struct {
 	clock      *atomic.Int64
 	outcomes   map[string]int
 	otherPrint string
+	// shot is the hub after the last step.
+	shot snapshot
+	// refused says that the last step changed nothing.
+	refused bool
 
-	accounts                             []models.Account
-	actorIDs, roleIDs, keyIDs, inviteIDs []string
-	actors                               map[string]hubs.Caller
-	memberIDs, names, links              map[string]string
+	accounts                                      []models.Account
+	actorIDs, roleIDs, keyIDs, inviteIDs, teamIDs []string
+	actors                                        map[string]hubs.Caller
+	memberIDs, names, links                       map[string]string
 	product
 }
 
@@ -63,22 +67,15 @@ func TestHubkeepAgreesWithTheModel(t *testing.T) {
 		s := &machine{w: w, ctx: t.Context(), clock: clock, outcomes: outcomes}
 		s.start(rt)
 		operations = rapid.StateMachineActions(s)
-		rt.Repeat(operations)
+		names := weighted(sortedKeys(operations))
+		rt.Repeat(map[string]func(*rapid.T){"": s.Check, "step": func(t *rapid.T) {
+			name := pick(t, names, "operation")
+			t.Log(name)
+			outcomes["steps"]++
+			operations[name](t)
+		}})
 	})
-	for name := range operations {
-		if name != "" && name != "Wait" && name != "ReplaceToken" {
-			require.Positive(t, outcomes[name+" allowed"], "%s was never allowed", name)
-			require.Positive(t, outcomes[name+" refused"], "%s was never refused", name)
-		}
-	}
-	for _, outcome := range []string{
-		putConflict, putAdded, putMatched, putRepeated, putMoved, "accepted again", "an ended sign-in",
-		"allowed " + byToken, "allowed " + byActingAs, "refused " + byActingAs, "allowed " + byPortalLink, "refused " + byPortalLink,
-	} {
-		require.Positive(t, outcomes[outcome], "never seen: %s", outcome)
-	}
-	require.Greater(t, outcomes["previews with an effect"], 30)
-	t.Log(outcomes)
+	requireCoverage(t, sortedKeys(operations), outcomes)
 }
 
 func (s *machine) start(t *rapid.T) {
@@ -87,12 +84,14 @@ func (s *machine) start(t *rapid.T) {
 	s.model = &model{
 		now: s.w.Clock.Now(), owner: owner.RoleID, roles: map[string]role{owner.RoleID: {Rank: 10, All: true}},
 		members: map[string]*member{}, keys: map[string]*key{}, invites: map[string]*invite{}, resources: map[string]*resource{},
+		teams: map[string]int{},
 	}
 	s.actors, s.memberIDs, s.names, s.links = map[string]hubs.Caller{}, map[string]string{}, map[string]string{}, map[string]string{}
 	for _, rank := range []int{8, 6, 6, 3, 1} {
 		defined := drawRole(t)
 		if defined.Rank = rank; rank < 6 {
-			defined = role{Rank: rank, Has: subset(t, 2)}
+			// The highest role can cover it, so that cover of teams and entries gets to decide.
+			defined = role{Rank: rank, Has: where(subset(t, 2), s.roles[s.roleIDs[0]].holds)}
 		}
 		id := kit.Must(s.w.Roles.Create(s.ctx, owner.Caller, roleEdit(defined))).ID
 		s.roles[id], s.roleIDs = defined, append(s.roleIDs, id)
@@ -107,9 +106,10 @@ func (s *machine) start(t *rapid.T) {
 		s.resources[made[0]] = &resource{Parent: made[1]}
 	}
 	s.accounts = append(s.accounts, s.w.NewAccount(), s.w.NewAccount(), s.other.Owner.Account)
+	s.startTeams(t)
 	for i, sender := range []string{owner.AccountID, s.actorIDs[0]} {
-		if email, roleID := s.accounts[6+i].Email, s.roleIDs[2+i]; s.mayInvite(sender, roleID) {
-			s.track(sender, kit.Must(s.w.Invites.Send(s.ctx, s.actors[sender], email, roleID)))
+		if email, roleID, teams := s.accounts[6+i].Email, s.roleIDs[2+i], s.teamIDs[i:i+1]; s.mayInvite(sender, roleID, teams) {
+			s.track(sender, teams, kit.Must(s.w.Invites.Send(s.ctx, s.actors[sender], email, roleID, teams...)))
 		}
 	}
 
@@ -117,11 +117,12 @@ func (s *machine) start(t *rapid.T) {
 	foreign := s.other.NewRole(1)
 	s.other.NewResource("site/b", "", nil)
 	s.roleIDs, s.keyIDs = append(s.roleIDs, s.owner, foreign.ID), append(s.keyIDs, s.other.NewKey(foreign).ID)
-	s.inviteIDs = append(s.inviteIDs, s.other.NewInvite(foreign).ID)
+	s.inviteIDs, s.teamIDs = append(s.inviteIDs, s.other.NewInvite(foreign).ID), append(s.teamIDs, s.other.NewTeam(0).ID)
 	s.actorIDs = append(s.actorIDs, s.other.Owner.AccountID)
 	s.actors[s.other.Owner.AccountID], s.memberIDs[s.other.Owner.AccountID] = hubs.Person(s.hub.ID, s.other.Owner.AccountID, kit.Loopback), s.other.Owner.ID
 	s.otherPrint = s.printOf(s.other)
 	s.startProduct()
+	s.shot = s.snapshot()
 }
 
 func (s *machine) join(p kit.Person) {
@@ -148,61 +149,9 @@ func (s *machine) keep(who string, issued keys.Issued) {
 	s.actors[issued.ID], s.names[issued.ID] = kit.Must(s.w.Authenticate(s.ctx, issued.Secret, kit.Loopback)), issued.Name
 }
 
-func (s *machine) track(who string, sent invites.Sent) {
-	s.invites[sent.ID] = &invite{Email: sent.Email, Role: sent.RoleID, Sender: who, Expires: s.now.Add(week)}
+func (s *machine) track(who string, teams []string, sent invites.Sent) {
+	s.invites[sent.ID] = &invite{Email: sent.Email, Role: sent.RoleID, Sender: who, Teams: teams, Expires: s.now.Add(week)}
 	s.inviteIDs, s.links[sent.ID] = append(s.inviteIDs, sent.ID), path.Base(sent.Link)
-}
-
-// upTo draws evenly: rapid by itself favours the smallest numbers.
-func upTo(t *rapid.T, n int, label string) int {
-	even := uint64(0)
-	for _, bit := range rapid.SliceOfN(rapid.Bool(), 8, 8).Draw(t, label) {
-		if even *= 2; bit {
-			even++
-		}
-	}
-	return int(even % uint64(n))
-}
-
-func pick[T any](t *rapid.T, from []T, label string) T { return from[upTo(t, len(from), label)] }
-
-// mostly picks one that passes a test three times out of four, so that operations often get far.
-func mostly(t *rapid.T, from []string, label string, likely func(string) bool) string {
-	if good := slices.DeleteFunc(slices.Clone(from), func(id string) bool { return !likely(id) }); len(good) > 0 && upTo(t, 4, "likely") > 0 {
-		from = good
-	}
-	return pick(t, from, label)
-}
-
-func (s *machine) anActor(t *rapid.T) string {
-	return mostly(t, slices.Concat(s.actorIDs, s.tokenIDs), "actor", func(who string) bool { return s.roles[s.standing(who)].Rank >= 6 })
-}
-
-func (s *machine) aPerson(t *rapid.T) string {
-	people := slices.DeleteFunc(slices.Clone(s.actorIDs), func(id string) bool { return s.keys[id] != nil })
-	return mostly(t, people, "person", func(id string) bool { return s.members[id] != nil && s.roles[s.members[id].Role].Rank <= 6 })
-}
-
-func (s *machine) aRole(t *rapid.T, who string) string {
-	return mostly(t, s.roleIDs, "role", func(id string) bool {
-		return !s.isGone(id) && s.roles[id].Rank <= min(9, s.roles[s.standing(who)].Rank)
-	})
-}
-
-func subset(t *rapid.T, inEight int) (some []string) {
-	for _, capability := range capabilities {
-		if upTo(t, 8, capability) < inEight {
-			some = append(some, capability)
-		}
-	}
-	return slices.Sorted(slices.Values(some))
-}
-
-func drawRole(t *rapid.T) role {
-	if upTo(t, 6, "all") == 5 {
-		return role{Rank: upTo(t, 10, "rank"), All: true}
-	}
-	return role{Rank: upTo(t, 10, "rank"), Has: subset(t, 7)}
 }
 
 var serial atomic.Int64
@@ -229,12 +178,14 @@ type act struct {
 	visits bool
 	// ownWords says that its refusal depends on the way in, because it asks for a password or for a token.
 	ownWords bool
+	// sender is who answers for the teams of an invite that it accepts.
+	sender string
 }
 
 // do requires Hubkeep to agree with the model, and returns the verdict.
 func (s *machine) do(t *rapid.T, a act) bool {
 	caller, way := s.callerFor(t, a)
-	before := s.snapshot()
+	before := s.shot
 	var check func()
 	if a.previews {
 		check = s.preview(t, a, caller)
@@ -247,10 +198,12 @@ func (s *machine) do(t *rapid.T, a act) bool {
 		require.NotNil(t, fault.As(err), "%s failed inside: %v", a.name, err)
 	}
 	after := s.snapshot()
+	s.shot = after
 	s.checkInvariants(t, a, before, after)
-	require.Equal(t, a.allowed, err == nil, "%s %s, with rank %d: the model says %v, and Hubkeep says %v", a.name, way, s.roles[s.standing(a.who)].Rank, a.allowed, err)
+	require.Equal(t, a.allowed, err == nil, "%s %s, with rank %d: the model says %v, and Hubkeep says %v", a.name, way, s.rank(a.who), a.allowed, err)
 	if !a.allowed {
 		require.Equal(t, before, after, "a refusal changes nothing")
+		s.refused = true
 		s.outcomes[a.name+" refused"]++
 		s.outcomes["refused "+way]++
 		return false

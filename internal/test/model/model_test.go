@@ -1,5 +1,5 @@
 // Package model runs random operations against PostgreSQL and against a model of the access
-// rules. The model is this file: it states docs/access-model.md a second time, and imports nothing of Hubkeep.
+// rules. The model is the files named model*: they state docs/access-model.md a second time, and import nothing of Hubkeep.
 package model
 
 import (
@@ -51,7 +51,9 @@ type member struct {
 	// ExternalID is the product's id for them, if it has given one. Invite is the one that they accepted, if any.
 	ExternalID, Invite string
 	// SignedIn says that they have a sign-in from a portal link.
-	SignedIn bool
+	SignedIn  bool
+	Suspended bool
+	Teams     []string
 }
 
 type grant struct {
@@ -69,17 +71,10 @@ type key struct {
 
 type invite struct {
 	Email, Role, Sender string
+	Teams               []string
 	Expires             time.Time
 	// Closed is how it ended, if it has.
 	Closed string
-}
-
-// acl is each role's privileges. Nil is no ACL.
-type acl map[string][]string
-
-type resource struct {
-	Parent string
-	ACL    acl
 }
 
 // model names members by their accounts' ids, so that "who" is a member, a key or a service token.
@@ -92,16 +87,28 @@ type model struct {
 	keys      map[string]*key
 	invites   map[string]*invite
 	resources map[string]*resource
+	// teams is each team's rank.
+	teams map[string]int
 	// token is the one service token with the scope provision that has not been revoked.
 	token string
+	// waived is a rule to leave out, to learn whether a refusal hangs on it alone.
+	waived rule
 }
 
 func (m *model) live(k *key) bool { return k != nil && !k.Revoked && k.Expires.After(m.now) }
 
-// standing is empty for someone who is not, or no longer, in the hub.
-func (m *model) standing(who string) string {
+// held is the role by which a member is managed, suspended or not.
+func (m *model) held(who string) string {
 	if p := m.members[who]; p != nil {
 		return p.Role
+	}
+	return ""
+}
+
+// standing is empty for someone who is not, or no longer, in the hub, and for a suspended member.
+func (m *model) standing(who string) string {
+	if m.members[who] != nil && m.active(who) {
+		return m.held(who)
 	}
 	if m.live(m.keys[who]) {
 		return m.keys[who].Role
@@ -121,24 +128,14 @@ func (m *model) inForce(who string) string {
 
 func (m *model) has(who, capability string) bool { return m.roles[m.standing(who)].holds(capability) }
 
+func (m *model) rank(who string) int { return m.roles[m.standing(who)].Rank }
+
 func (m *model) above(who, roleID string) bool {
 	r, exists := m.roles[roleID]
-	return exists && r.Rank < m.roles[m.standing(who)].Rank
+	return exists && r.Rank < m.rank(who)
 }
 
-func (m *model) aclOn(name string) acl {
-	for r := m.resources[name]; r != nil; r = m.resources[r.Parent] {
-		if r.ACL != nil {
-			return r.ACL
-		}
-	}
-	return nil
-}
-
-func (m *model) passes(roleID string, list acl, privilege string) bool {
-	return list == nil || roleID == m.owner || slices.Contains(list[roleID], privilege)
-}
-
+// covers is a matter of the two roles alone.
 func (m *model) covers(who, roleID string) bool {
 	mine, theirs := m.roles[m.standing(who)], m.roles[roleID]
 	covered := !theirs.All || mine.All
@@ -161,8 +158,8 @@ func (m *model) mayMove(who, from, to string) bool {
 	return m.has(who, "hubs-members-manage") && m.above(who, from) && m.mayGive(who, to)
 }
 
-func (m *model) mayInvite(who, roleID string) bool {
-	return m.has(who, "hubs-invites-send") && m.mayGive(who, roleID)
+func (m *model) mayInvite(who, roleID string, teams []string) bool {
+	return m.has(who, "hubs-invites-send") && m.mayGive(who, roleID) && m.mayGiveTeams(who, teams)
 }
 
 func (m *model) mayRevokeKey(who string, k *key) bool {
@@ -202,7 +199,7 @@ func (m *model) stateOf(i *invite) string {
 		return i.Closed
 	case !i.Expires.After(m.now):
 		return "expired"
-	case !m.mayInvite(i.Sender, i.Role):
+	case !m.mayInvite(i.Sender, i.Role, i.Teams):
 		return "void"
 	}
 	return "pending"
@@ -237,7 +234,7 @@ func (m *model) deleteRole(who, id, replacement string) func() {
 	for _, i := range m.invites {
 		if i.Role == id && i.Closed == "" {
 			states[i] = m.stateOf(i)
-			may = may && (states[i] != "pending" || m.mayInvite(who, replacement))
+			may = may && (states[i] != "pending" || m.mayInvite(who, replacement, i.Teams))
 		}
 	}
 	if !may {
@@ -269,9 +266,7 @@ func (m *model) replaceRole(who, id, replacement string, invites map[*invite]str
 			k.Revoked = true
 		}
 	}
-	for _, r := range m.resources {
-		delete(r.ACL, id)
-	}
+	m.dropEntries(id)
 	delete(m.roles, id)
 }
 
@@ -280,61 +275,9 @@ func (m *model) revocable(who, seenBy string) []*key {
 	return slices.DeleteFunc(slices.Collect(maps.Values(m.keys)), func(k *key) bool { return k.SeenBy != seenBy || !m.live(k) || !m.mayRevokeKey(who, k) })
 }
 
-func (m *model) roleMay(roleID string, isKey bool, action, name string, list acl) bool {
-	capability, privilege := typeOf(name)+"-"+action, action
-	switch {
-	case typeOf(name) == "hub":
-		capability = action
-	case action == "modify":
-		capability = typeOf(name) + "-manage"
-	case action == "open":
-		privilege = "modify"
-	case action == "stream":
-		privilege = "view"
-	}
-	return slices.Contains(actionsOn(name), action) && m.roles[roleID].holds(capability) && (isKey || capability != "door-stream") && m.passes(roleID, list, privilege)
-}
-
-func (m *model) decide(who, action, name string) bool {
-	return (name == "hub/current" || m.resources[name] != nil) && m.roleMay(m.inForce(who), m.keys[who] != nil, action, name, m.aclOn(name))
-}
-
-// mayReplace judges one ACL in force giving way to another. It goes by the standing role.
-func (m *model) mayReplace(who, name string, before, after acl) bool {
-	mine := m.standing(who)
-	may := m.roleMay(mine, false, "manage", name, before)
-	for id := range after {
-		may = may && !m.isGone(id)
-	}
-	for id := range m.roles {
-		for _, privilege := range privileges {
-			may = may && (id == mine || m.above(who, id) || !m.passes(id, before, privilege) || m.passes(id, after, privilege))
-		}
-	}
-	return may
-}
-
-func (m *model) maySetACL(who, name string, list acl) bool {
-	r := m.resources[name]
-	if r == nil || list != nil && typeOf(name) == "door" {
-		return false
-	}
-	if list == nil {
-		list = m.aclOn(r.Parent)
-	}
-	return m.mayReplace(who, name, m.aclOn(name), list)
-}
-
-func (m *model) mayCreate(who, name, parent string, list acl) bool {
-	inherited := m.aclOn(parent)
-	return m.resources[name] == nil && (typeOf(name) == "site" || m.resources[parent] != nil) &&
-		m.roles[m.inForce(who)].holds(typeOf(name)+"-manage") && m.passes(m.inForce(who), inherited, "modify") &&
-		(list == nil || typeOf(name) != "door" && m.mayReplace(who, name, inherited, list))
-}
-
-func (m *model) mayDelete(who, name string) bool {
-	hasChildren := slices.ContainsFunc(slices.Collect(maps.Values(m.resources)), func(r *resource) bool { return r.Parent == name })
-	return m.decide(who, "manage", name) && !hasChildren && (m.resources[name].ACL == nil || m.maySetACL(who, name, nil))
+func (m *model) remove(who string) {
+	delete(m.members, who)
+	m.dropEntries(memberKey(who))
 }
 
 // named is the member with an external id, or empty.
@@ -398,6 +341,12 @@ func (m *model) move(from, to string) {
 	m.members[to] = m.members[from]
 	m.members[to].SignedIn = false
 	delete(m.members, from)
+	for _, r := range m.resources {
+		if entry, listed := r.ACL[memberKey(from)]; listed {
+			r.ACL[memberKey(to)] = entry
+		}
+	}
+	m.dropEntries(memberKey(from))
 	for _, k := range m.keys {
 		if k.SeenBy == from {
 			k.SeenBy = to

@@ -75,6 +75,11 @@ func (s *machine) accountOf(email string) models.Account {
 	return models.Account{Email: email}
 }
 
+// accountWith takes the id of an account that the run has met.
+func (s *machine) accountWith(id string) models.Account {
+	return s.accounts[slices.IndexFunc(s.accounts, func(a models.Account) bool { return a.ID == id })]
+}
+
 // callerFor has a person act by themselves or through the product, at random. The model doesn't know which.
 func (s *machine) callerFor(t *rapid.T, a act) (caller hubs.Caller, way string) {
 	if slices.Contains(s.tokenIDs, a.who) {
@@ -88,11 +93,7 @@ func (s *machine) callerFor(t *rapid.T, a act) (caller hubs.Caller, way string) 
 	if account.ProductOnly {
 		ways = ways[:2]
 	}
-	names := []string{account.ID, account.Email, s.memberIDs[a.who]}
-	if p := s.members[a.who]; p != nil && p.ExternalID != "" {
-		names = append(names, p.ExternalID)
-	}
-	way, name := pick(t, ways, "way"), pick(t, names, "name")
+	way, name := pick(t, ways, "way"), s.nameOf(t, a.who)
 	var err error
 	switch way {
 	case directly:
@@ -103,8 +104,9 @@ func (s *machine) callerFor(t *rapid.T, a act) (caller hubs.Caller, way string) 
 	case byPortalLink:
 		caller, err = s.signInByLink(t, a.who, name)
 	}
-	if s.members[a.who] == nil {
-		require.NotNil(t, fault.As(err), "someone who is no member came in %s: %v", way, err)
+	if s.standing(a.who) == "" {
+		require.NotNil(t, fault.As(err), "someone who is no member, or is suspended, came in %s: %v", way, err)
+		s.count(suspendedShutOut, s.members[a.who] != nil)
 		return s.actors[a.who], directly
 	}
 	require.NoError(t, err, way)
@@ -120,17 +122,17 @@ func (s *machine) signInByLink(t *rapid.T, who, name string) (hubs.Caller, error
 	if err != nil {
 		return hubs.Caller{}, err
 	}
-	require.NotNil(t, s.members[who], "someone who is no member got a link")
+	require.NotEmpty(t, s.standing(who), "someone who is no member, or is suspended, got a link")
 	s.cookies[who], s.members[who].SignedIn = kit.Must(s.w.PortalLinks.Open(s.ctx, path.Base(link.URL))).Cookie, true
 	return s.w.PortalLinks.Resume(s.ctx, s.hub.ID, s.cookies[who], kit.Loopback)
 }
 
-// checkSignIns requires a sign-in from a portal link to end when its membership ends or moves.
+// checkSignIns requires a sign-in from a portal link to end when its membership ends, moves or is suspended.
 func (s *machine) checkSignIns(t *rapid.T) {
 	for who, cookie := range s.cookies {
 		if p := s.members[who]; p == nil || !p.SignedIn {
 			require.ErrorIs(t, kit.Err(s.w.PortalLinks.Resume(s.ctx, s.hub.ID, cookie, kit.Loopback)), hubs.ErrLinkEnded)
-			s.outcomes["an ended sign-in"]++
+			s.outcomes[endedSignIn]++
 			delete(s.cookies, who)
 		}
 	}
@@ -160,12 +162,15 @@ func (s *machine) aProvisioner(t *rapid.T) string {
 
 func (s *machine) PutMember(t *rapid.T) {
 	who, externalID, account := s.aProvisioner(t), pick(t, externalIDs, "external id"), pick(t, s.accounts, "account")
+	if rapid.Bool().Draw(t, "with entries") {
+		externalID = mostly(t, externalIDs, "external id", func(id string) bool { return s.isListed(s.named(id)) })
+	}
 	roleID, known := s.aRole(t, who), s.named(externalID)
 	switch kind := upTo(t, 4, "kind"); {
 	case kind == 0:
 		account = s.accountOf(pick(t, s.newcomers, "newcomer"))
 	case kind == 1 && known != "":
-		account = s.accounts[slices.IndexFunc(s.accounts, func(a models.Account) bool { return a.ID == known })]
+		account = s.accountWith(known)
 	}
 	verdict := s.judgePut(who, account.ID, externalID, roleID)
 	s.outcomes[verdict]++
@@ -185,6 +190,7 @@ func (s *machine) PutMember(t *rapid.T) {
 	switch verdict {
 	case putMoved:
 		require.Equal(t, s.memberIDs[known], stored.ID)
+		s.count(movedWithEntries, s.isListed(known))
 		s.memberIDs[known] = models.NewID() // The old id no longer names the old account.
 	case putMatched, putRepeated:
 		require.Equal(t, s.memberIDs[account.ID], stored.ID)
@@ -210,16 +216,17 @@ func (s *machine) AcceptInProduct(t *rapid.T) {
 	again := p != nil && p.Invite == id && p.ExternalID == externalID
 	allowed := who == s.token && (again || s.stateOf(i) == "pending" && account.Email == i.Email && s.named(externalID) == "")
 	var joined provisioning.Joined
-	if !s.do(t, act{name: "AcceptInProduct", who: who, exempt: true, ownWords: true, allowed: allowed, run: func(a hubs.Caller) (err error) {
+	if !s.do(t, act{name: "AcceptInProduct", who: who, sender: i.Sender, exempt: true, ownWords: true, allowed: allowed, run: func(a hubs.Caller) (err error) {
 		joined, err = s.w.Provisioning.AcceptInvite(s.ctx, a, s.links[id], asProductHas(account, externalID))
 		return err
 	}}) {
 		return
 	}
 	if again {
-		s.outcomes["accepted again"]++
+		s.outcomes[acceptedAgain]++
 		return
 	}
 	s.meet(s.person(joined.Member, account))
-	i.Closed, s.members[account.ID] = "accepted", &member{Role: i.Role, ExternalID: externalID, Invite: id}
+	i.Closed, s.members[account.ID] = "accepted", &member{Role: i.Role, ExternalID: externalID, Invite: id, Teams: i.Teams}
+	s.count(acceptedWithTeams, len(i.Teams) > 0)
 }
