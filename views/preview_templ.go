@@ -505,7 +505,7 @@ func (p Preview) view() templ.Component {
 			}
 		}
 		if p.Hidden {
-			templ_7745c5c3_Err = reason("What this does to those with other roles is left out, because you may not see those roles' capabilities.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = reason("What this does to others is left out, because you may not see their roles' capabilities, or who holds them.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

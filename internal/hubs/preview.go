@@ -140,6 +140,11 @@ func (sc *Scope) effect(before, after snapshot) (effect access.Effect, err error
 	effect.LocksOut = slices.ContainsFunc(groups.all, func(group resourceGroup) bool {
 		return sc.Actor.Under(group.had)&^later.Under(group.has)&(access.View.Grant()|access.Manage.Grant()) != 0
 	})
+	// Anyone who manages an ACL can name a member by their address, and a shift would tell that member's role.
+	if sc.Actor.MaySeeMembers() != nil && groups.changeEntryOfAnother(sc.Member.ID) {
+		effect.Hidden = true
+		return effect, nil
+	}
 	err = sc.findShifts(&effect, before, after, groups)
 	return effect, err
 }

@@ -85,3 +85,15 @@ func (g *resourceGroups) listingAny(memberships ...access.Membership) (places []
 	slices.Sort(places)
 	return slices.Compact(places)
 }
+
+// changeEntryOfAnother reports whether any member but one gets another entry in an ACL in force.
+func (g *resourceGroups) changeEntryOfAnother(memberID string) bool {
+	return slices.ContainsFunc(g.all, func(group resourceGroup) bool {
+		if !group.changed {
+			return false
+		}
+		return slices.ContainsFunc(slices.Concat(group.had.IDs(access.MemberGrantee), group.has.IDs(access.MemberGrantee)), func(id string) bool {
+			return id != memberID && group.had[access.MemberKey(id)] != group.has[access.MemberKey(id)]
+		})
+	})
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
@@ -30,6 +31,23 @@ func TestAPreviewShowsOnlyWhatItsActorMaySee(t *testing.T) {
 	shift := preview.Shifts[0]
 	require.Equal(t, []access.Some{{Count: 1}, {Count: 1}}, []access.Some{shift.Members, shift.Keys})
 	require.Equal(t, access.Rights{Capabilities: []access.Right{{Name: "stacks-view"}}}, shift.Lost)
+}
+
+func TestAPreviewOfSharingKeepsAMembersRoleFromWhoMayNotSeeMembers(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	target := hub.NewMember(hub.Role("analyst"))
+	sharer := hub.NewRole(8, access.RolesView, "stacks-view", "stacks-manage")
+	hub.NewResource("stack/secret", "", access.ACL{sharer.ID: access.Everything})
+
+	share := func(as hubs.Caller) access.Effect {
+		var preview hubs.Preview
+		kit.Must(w.Resources.SetEntry(t.Context(), as.DryRun(&preview, hubs.AuditNothing), access.ParseResourceName("stack/secret"),
+			resources.Share{With: access.Grantee{Kind: access.MemberGrantee, ID: target.Email}, Grant: access.View.Grant()}))
+		return preview.Effect
+	}
+	require.Equal(t, target.RoleID, share(hub.Owner.Caller).Shifts[0].From.ID)
+	require.Equal(t, access.Effect{Hidden: true}, share(hub.NewMember(sharer).Caller))
 }
 
 func TestAPreviewShowsTheStandingRoleBehindATemporaryOne(t *testing.T) {
