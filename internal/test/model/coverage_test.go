@@ -88,7 +88,7 @@ func requireCoverage(t *testing.T, operations []string, outcomes map[string]int)
 	for _, outcome := range sortedKeys(outcomes) {
 		t.Log(outcomes[outcome], outcome)
 	}
-	for _, outcome := range where(wanted, func(outcome string) bool { return outcomes[outcome] == 0 }) {
+	for _, outcome := range where(wanted, func(outcome string) bool { return outcomes[outcome] == 0 && !slices.Contains(staged, outcome) }) {
 		t.Errorf("never seen: %s", outcome)
 	}
 	assert.Greater(t, outcomes["previews with an effect"], 30)

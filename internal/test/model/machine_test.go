@@ -55,13 +55,18 @@ type machine struct {
 	product
 }
 
-func TestHubkeepAgreesWithTheModel(t *testing.T) {
-	clock, outcomes := new(atomic.Int64), map[string]int{}
+func newWorld(t *testing.T) (*kit.World, *atomic.Int64) {
+	clock := new(atomic.Int64)
 	clock.Store(time.Now().Unix())
-	w := kit.New(t, func(c *kit.Config) {
+	return kit.New(t, func(c *kit.Config) {
 		c.App.Catalog = kit.Must(access.ParseCatalog([]byte(catalogFile)))
 		c.App.Clock = func() time.Time { return time.Unix(clock.Load(), 0) }
-	})
+	}), clock
+}
+
+func TestHubkeepAgreesWithTheModel(t *testing.T) {
+	w, clock := newWorld(t)
+	outcomes := map[string]int{}
 	var operations map[string]func(*rapid.T)
 	rapid.Check(t, func(rt *rapid.T) {
 		s := &machine{w: w, ctx: t.Context(), clock: clock, outcomes: outcomes}

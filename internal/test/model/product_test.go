@@ -212,7 +212,11 @@ func (s *machine) AcceptInProduct(t *rapid.T) {
 	if upTo(t, 6, "rightful") == 0 {
 		account = pick(t, s.accounts, "account")
 	}
-	p := s.members[account.ID]
+	s.acceptInProduct(t, who, id, externalID, account)
+}
+
+func (s *machine) acceptInProduct(t *rapid.T, who, id, externalID string, account models.Account) {
+	i, p := s.invites[id], s.members[account.ID]
 	again := p != nil && p.Invite == id && p.ExternalID == externalID
 	allowed := who == s.token && (again || s.stateOf(i) == "pending" && account.Email == i.Email && s.named(externalID) == "")
 	var joined provisioning.Joined

@@ -1,0 +1,108 @@
+package model
+
+import (
+	"flag"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// staged is the outcomes that need a state which random runs seldom come to. The test below sets it up.
+var staged = []string{
+	acceptedAgain,
+	refusedOnlyBy("Invite", managesMembers),
+	refusedOnlyBy("Resend", teamBelow),
+	refusedOnlyBy("DeleteRole", teamBelow),
+	refusedOnlyBy("Restore", teamBelow),
+	refusedOnlyBy("Restore", coverOfTeams),
+}
+
+func TestHubkeepAgreesWithTheModelInRareCases(t *testing.T) {
+	checks := flag.Lookup("rapid.checks").Value
+	was := checks.String()
+	t.Cleanup(func() { kit.Must(0, checks.Set(was)) })
+	kit.Must(0, checks.Set("1"))
+
+	w, clock := newWorld(t)
+	outcomes := map[string]int{}
+	rapid.Check(t, func(rt *rapid.T) {
+		s := &machine{w: w, ctx: t.Context(), clock: clock, outcomes: outcomes}
+		s.start(rt)
+		s.playRareCases(rt)
+	})
+	for _, outcome := range staged {
+		require.Positive(t, outcomes[outcome], "never seen: %s", outcome)
+	}
+}
+
+func (s *machine) stageRole(defined role) models.Role {
+	made := kit.Must(s.w.Roles.Create(s.ctx, s.hub.Owner.Caller, roleEdit(defined)))
+	s.roles[made.ID] = defined
+	return made
+}
+
+func (s *machine) stageMember(r models.Role) kit.Person {
+	p := s.hub.NewMember(r)
+	s.join(p)
+	return p
+}
+
+// stageTeam makes a team with one suspended member.
+func (s *machine) stageTeam(rank int, r models.Role) (team, suspended string) {
+	p := s.stageMember(r)
+	team = s.hub.NewTeam(rank, p).ID
+	s.hub.Suspend(p)
+	s.teams[team], s.members[p.AccountID].Teams = rank, []string{team}
+	s.suspend(p.AccountID)
+	return team, p.AccountID
+}
+
+func (s *machine) playRareCases(t *rapid.T) {
+	owner, plain, doomed := s.hub.Owner, s.stageRole(role{}), s.stageRole(role{})
+	lead := s.stageMember(s.stageRole(role{Rank: 5, All: true})).AccountID
+	recruiter := s.stageMember(s.stageRole(role{Rank: 5, Has: []string{"hubs-invites-send"}})).AccountID
+	high, inHigh := s.stageTeam(5, plain)
+	low, _ := s.stageTeam(0, plain)
+	trusted, inTrusted := s.stageTeam(0, plain)
+	s.resources["site/b"] = &resource{ACL: acl{teamKey(trusted): {"view"}}}
+	s.hub.NewResource("site/b", "", s.asGiven(s.resources["site/b"].ACL))
+	s.hub.MakeStrict()
+	s.strict = true
+	guest := s.w.NewAccount()
+	sent := kit.Must(s.w.Invites.Send(s.ctx, owner.Caller, guest.Email, doomed.ID, high))
+	s.track(owner.AccountID, []string{high}, sent)
+	s.shot = s.snapshot()
+	s.Check(t)
+
+	refuse := func(name, who string, r rule, verdict func() bool, run func(hubs.Caller) error) {
+		s.count(refusedOnlyBy(name, r), s.hangsOn(r, verdict))
+		s.do(t, act{name: name, who: who, allowed: verdict(), run: run})
+		s.Check(t)
+	}
+	refuse("Invite", recruiter, managesMembers, func() bool { return s.mayInvite(recruiter, plain.ID, []string{low}) }, func(a hubs.Caller) error {
+		return kit.Err(s.w.Invites.Send(s.ctx, a, "newcomer@example.com", plain.ID, low))
+	})
+	refuse("Resend", lead, teamBelow, func() bool { return s.mayInvite(lead, doomed.ID, []string{high}) }, func(a hubs.Caller) error {
+		return kit.Err(s.w.Invites.Resend(s.ctx, a, sent.ID))
+	})
+	refuse("DeleteRole", lead, teamBelow, func() bool { return s.deleteRole(lead, doomed.ID, plain.ID) != nil }, func(a hubs.Caller) error {
+		return kit.Err(s.w.Roles.Delete(s.ctx, a, roles.Deletion{ID: doomed.ID, ReplacementID: plain.ID}))
+	})
+	restore := func(target string, r rule) {
+		refuse("Restore", lead, r, func() bool { return s.mayRestore(lead, target) }, func(a hubs.Caller) error {
+			return kit.Err(s.w.Suspension.Restore(s.ctx, a, s.ref(target)))
+		})
+	}
+	restore(inHigh, teamBelow)
+	restore(inTrusted, coverOfTeams)
+	for range 2 {
+		s.acceptInProduct(t, s.token, sent.ID, externalIDs[4], guest)
+		s.Check(t)
+	}
+}
