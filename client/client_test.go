@@ -72,7 +72,7 @@ func TestMembers(t *testing.T) {
 	before := kit.Must(p.acme.Member(ctx, ada.Email))
 	after := kit.Must(p.acme.PutMember(ctx, client.Person{ExternalID: "user-2", Email: ada.Email, Name: "Ada L", TwoFactors: new(true)}, "admin"))
 	require.Equal(t, client.Member{
-		ID: before.ID, AccountID: before.AccountID, ExternalID: "user-2", Email: ada.Email, Name: "Ada L", RoleID: before.RoleID, TwoFactors: true,
+		ID: before.ID, AccountID: before.AccountID, ExternalID: "user-2", Email: ada.Email, Name: "Ada L", RoleID: before.RoleID, TwoFactors: true, TeamIDs: []string{},
 	}, after)
 	require.True(t, kit.Must(p.acme.PutMember(ctx, ada, "")).TwoFactors)
 
@@ -155,7 +155,7 @@ func TestInvites(t *testing.T) {
 
 	invite := kit.Must(p.hubkeep.InspectInvite(ctx, token))
 	require.Equal(t, client.Invite{
-		Hub: p.hub, Role: client.Role{ID: invite.Role.ID, Identifier: "editor", Name: "Editor"}, Recipient: sam.Email, Sender: "Olive <olive@example.com>", ExpiresAt: invite.ExpiresAt,
+		Hub: p.hub, Role: client.Role{ID: invite.Role.ID, Identifier: "editor", Name: "Editor"}, Teams: []client.Team{}, Recipient: sam.Email, Sender: "Olive <olive@example.com>", ExpiresAt: invite.ExpiresAt,
 	}, invite)
 	require.NotZero(t, invite.ExpiresAt)
 
