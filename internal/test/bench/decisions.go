@@ -27,6 +27,7 @@ type measure struct {
 	beside func(context.Context)
 
 	rates, p99s []float64
+	longest     time.Duration
 }
 
 var checked atomic.Int64
@@ -113,6 +114,7 @@ func (m *measure) round(ctx context.Context, length time.Duration) {
 	<-ctx.Done()
 	m.rates = append(m.rates, float64(decisions.Load())/time.Since(start).Seconds())
 	running.Wait()
+	m.longest = max(m.longest, slices.Max(slices.Concat(latencies...)))
 	m.p99s = append(m.p99s, percentile(slices.Concat(latencies...), 99).Seconds()*1000)
 }
 
@@ -162,7 +164,7 @@ func (s *server) takeTurns(ctx context.Context, part string, measures []*measure
 		for i, m := range measures {
 			m.round(ctx, *length)
 			if round == 0 {
-				m.rates, m.p99s = nil, nil
+				m.rates, m.p99s, m.longest = nil, nil, 0
 				s.profile(ctx, m, fmt.Sprintf("%s-%d.pprof", part, i))
 			}
 		}

@@ -21,6 +21,9 @@ import (
 //go:embed seed.sql
 var seed string
 
+//go:embed seed_teams.sql
+var seedTeams string
+
 // hub is the shape of a hub that seed.sql fills.
 type hub struct {
 	ID           string `json:"hub"`
@@ -30,13 +33,25 @@ type hub struct {
 	Clusters     int    `json:"clusters"`
 	Environments int    `json:"environments"`
 	Entries      int    `json:"entries"`
+	Teams        int    `json:"teams"`
 }
 
-func build(ctx context.Context, db *sql.DB, s *server, dir string) (reference, large hub, small []hub) {
-	hubs := []hub{{Members: 10_000, Roles: 20, Clusters: 50, Environments: 5000, Entries: 100_000}, {Members: 100_000, Roles: 200, Clusters: 500, Environments: 50_000, Entries: 1_000_000}}
+// dataset is the hubs that are measured. Teamed is Large with teams, and a short audit log.
+type dataset struct {
+	Reference, Large, Teamed hub
+	Small                    []hub
+}
+
+func build(ctx context.Context, db *sql.DB, s *server, dir string) dataset {
+	hubs := []hub{
+		{Members: 10_000, Roles: 20, Clusters: 50, Environments: 5000, Entries: 100_000},
+		{Members: 100_000, Roles: 200, Clusters: 500, Environments: 50_000, Entries: 1_000_000},
+		{Members: 100_000, Roles: 200, Clusters: 500, Environments: 50_000, Entries: 1000, Teams: 2000},
+	}
 	if *tiny {
 		hubs[0] = hub{Members: 1000, Roles: 20, Clusters: 10, Environments: 200, Entries: 1000}
-		hubs[1] = hubs[0]
+		hubs[1], hubs[2] = hubs[0], hubs[0]
+		hubs[2].Teams = 20
 	}
 	for range sized(1000) {
 		hubs = append(hubs, hub{Members: 20, Roles: 4, Clusters: 2, Environments: 10, Entries: 1})
@@ -44,8 +59,9 @@ func build(ctx context.Context, db *sql.DB, s *server, dir string) (reference, l
 	kept := filepath.Join(dir, "hubs.json")
 	if data, err := os.ReadFile(kept); err == nil {
 		must(0, json.Unmarshal(data, &hubs))
-		return hubs[0], hubs[1], hubs[2:]
+		return dataset{hubs[0], hubs[1], hubs[2], hubs[3:]}
 	}
+
 	progress("Building the hubs, which takes a few minutes…")
 	for i := range hubs {
 		hubs[i].ID, hubs[i].Secret = models.NewID(), secrets.APIKey.New()
@@ -54,11 +70,11 @@ func build(ctx context.Context, db *sql.DB, s *server, dir string) (reference, l
 	shapes, conn := must(json.Marshal(hubs)), must(db.Conn(ctx))
 	defer conn.Close()
 	must(conn.ExecContext(ctx, `CREATE TEMPORARY TABLE shape AS SELECT * FROM json_to_recordset('`+string(shapes)+`')
-		AS shape (hub text, secret text, members int, roles int, clusters int, environments int, entries int); ANALYZE shape;`+seed))
+		AS shape (hub text, secret text, members int, roles int, clusters int, environments int, entries int, teams int); ANALYZE shape;`+seed+seedTeams))
 	must(conn.ExecContext(ctx, "VACUUM ANALYZE"))
 	must(conn.ExecContext(ctx, "CHECKPOINT"))
 	must(0, os.WriteFile(kept, shapes, 0o600))
-	return hubs[0], hubs[1], hubs[2:]
+	return dataset{hubs[0], hubs[1], hubs[2], hubs[3:]}
 }
 
 func (h hub) id(kind string, n int) string {
@@ -96,9 +112,9 @@ func (h hub) allows(q question) bool {
 	role, cluster := q.member%h.Roles, q.environment*h.Clusters/h.Environments
 	switch capable := q.action == 0 || role%2 == 0; {
 	case q.environment%5 == 0:
-		return capable && h.acl(q.environment)[role]&(1<<q.action) != 0
+		return capable && (h.acl(q.environment)[role]|h.byEntries(q.member, q.environment, 5))&(1<<q.action) != 0
 	case cluster%2 == 0:
-		return capable && h.acl(cluster)[role]&(1<<q.action) != 0
+		return capable && (h.acl(cluster)[role]|h.byEntries(q.member, cluster, 2))&(1<<q.action) != 0
 	default:
 		return capable
 	}

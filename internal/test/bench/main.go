@@ -28,7 +28,7 @@ var (
 	tiny     = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
-var allParts = []string{"decisions", "pages", "keys", "resources", "sync-roles"}
+var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "sync-roles"}
 
 func wanted(part string) bool { return slices.Contains(strings.Split(*parts, ","), part) }
 
@@ -76,22 +76,24 @@ func run(ctx context.Context) {
 	defer s.stop()
 	idle := s.memory("VmRSS")
 
-	var reference, large hub
-	var small []hub
-	if wanted("decisions") || wanted("pages") || wanted("keys") {
-		reference, large, small = build(ctx, db, s, dir)
+	var data dataset
+	if slices.ContainsFunc([]string{"decisions", "pages", "teams", "keys"}, wanted) {
+		data = build(ctx, db, s, dir)
 	}
 	var version string
 	must(0, db.QueryRowContext(ctx, "SHOW server_version").Scan(&version))
 	fmt.Printf("%d cores, %s/%s, %s, PostgreSQL %s\n\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, runtime.Version(), version)
 	if wanted("decisions") {
-		measureDecisions(ctx, s, reference, large, small)
+		measureDecisions(ctx, s, data.Reference, data.Large, data.Small)
 	}
 	if wanted("pages") {
-		measurePages(ctx, s, reference, large)
+		measurePages(ctx, s, data.Reference, data.Large)
+	}
+	if wanted("teams") {
+		measureTeams(ctx, db, s, data.Large, data.Teamed)
 	}
 	if wanted("keys") {
-		measureKeys(ctx, s, reference)
+		measureKeys(ctx, s, data.Reference)
 	}
 	if wanted("resources") {
 		measureResources(ctx, db, s)

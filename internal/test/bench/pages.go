@@ -27,17 +27,21 @@ func (h hub) pages() []string {
 	}
 }
 
-// time returns a page's p95, and the queries that it takes.
+// time returns a page's p95, and the queries that it takes. "search/KIND BODY" stands for a search of the decision API.
 func (s *server) time(browser *http.Client, h hub, page string, requests int) (time.Duration, int) {
-	secret, line := "", "GET /hubs/"+h.ID+"/"+page
+	secret, line, body := "", "GET /hubs/"+h.ID+"/"+page, ""
 	if path, isAPI := strings.CutPrefix(page, "api/"); isAPI {
 		secret, line = h.Secret, "GET /v1/hubs/current/"+path
 	}
-	s.call(browser, secret, line, "")
+	if search, isSearch := strings.CutPrefix(page, "search/"); isSearch {
+		kind, question, _ := strings.Cut(search, " ")
+		secret, line, body = h.Secret, "POST /access/v1/search/"+kind, question
+	}
+	s.call(browser, secret, line, body)
 	took, before := make([]time.Duration, requests), s.queries()
 	for i := range took {
 		start := time.Now()
-		s.call(browser, secret, line, "")
+		s.call(browser, secret, line, body)
 		took[i] = time.Since(start)
 	}
 	return percentile(took, 95), (s.queries() - before) / requests
