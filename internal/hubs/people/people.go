@@ -77,6 +77,9 @@ func (s *Service) ChangeEmail(ctx context.Context, who accounts.SignIn, token st
 		err := InEveryHub(s.Core, db, who.Account.ID, asThemselves(who, from), models.MemberUpdated, func(c *hubs.Change, member models.Member) error {
 			c.SetChanges(models.Changes{}.Value("address", member.Email, email))
 			c.Unchanged = member.Email == email
+			if !c.Unchanged && member.ExternalID == nil && c.Hub.ExternalID != nil {
+				return checkNotSuspended(c, member)
+			}
 			return nil
 		})
 		if err != nil {
@@ -112,9 +115,10 @@ func LeaveEveryHub(core *hubs.Core, db models.DB, accountID string, as func(hubI
 			return fault.New(fault.InUse, "You own %s. Transfer it or delete it first.", c.Hub.Name)
 		}
 		c.SetChanges(c.RoleChange(member.RoleID, "").Value("account", "", "deleted"))
-		// The product would add them again at their next sign-in, and no longer suspended.
-		if member.IsSuspended() && member.ExternalID != nil && c.IsSelf(member) {
-			return fault.New(fault.Suspended, "You are suspended in %s. Ask its administrators to remove you from it first.", c.Hub.Name)
+		if c.IsSelf(member) && (member.ExternalID != nil || c.Hub.ExternalID != nil) {
+			if err := checkNotSuspended(c, member); err != nil {
+				return err
+			}
 		}
 		memberships = append(memberships, member)
 		return members.Release(c, member)
@@ -127,6 +131,15 @@ func LeaveEveryHub(core *hubs.Core, db models.DB, accountID string, as func(hubI
 		if err := db.Delete(&member); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// checkNotSuspended keeps a member from shedding the name by which a product finds their membership.
+// The product would add them again at their next sign-in, and no longer suspended.
+func checkNotSuspended(c *hubs.Change, member models.Member) error {
+	if member.IsSuspended() {
+		return fault.New(fault.Suspended, "You are suspended in %s. Ask its administrators to restore or remove you first.", c.Hub.Name)
 	}
 	return nil
 }

@@ -102,6 +102,11 @@ func TestThereIsNoWayRoundASuspension(t *testing.T) {
 	}
 	kit.Refused(t, deleteAccount(ada), fault.Suspended, "Acme")
 	require.NoError(t, deleteAccount(bo))
+
+	cy := hub.NewMember(hub.NewRole(1))
+	hub.Suspend(cy)
+	kit.Must(w.Settings.Update(ctx, token, settings.Edit{ExternalID: new("org-1")}))
+	kit.Refused(t, deleteAccount(cy), fault.Suspended, "Acme")
 }
 
 func TestUnderStrictDelegationRestoringTakesCoverOfOwnEntries(t *testing.T) {
