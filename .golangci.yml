@@ -71,7 +71,7 @@ linters:
             - {pkg: github.com/hubkeep/hubkeep/views, desc: operations know no pages}
             - {pkg: github.com/labstack/echo, desc: operations know no HTTP}
         below-the-core:
-          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
+          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/events/*.go", "**/internal/outbox/*.go", "**/internal/webhook/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs, desc: the core stands on these}
             - {pkg: github.com/hubkeep/hubkeep/internal/operator, desc: the core stands on these}
@@ -86,7 +86,7 @@ linters:
             - {pkg: github.com/hubkeep/hubkeep/internal/operator, desc: nothing but the assembly uses the operator's work}
             - {pkg: github.com/hubkeep/hubkeep/internal/app, desc: operations are put together elsewhere}
         standing-alone:
-          files: ["**/internal/hubs/keys/*.go", "**/internal/hubs/invites/*.go", "**/internal/hubs/resources/*.go", "**/internal/hubs/auditlog/*.go", "!$test"]
+          files: ["**/internal/hubs/keys/*.go", "**/internal/hubs/invites/*.go", "**/internal/hubs/resources/*.go", "**/internal/hubs/auditlog/*.go", "**/internal/hubs/feed/*.go", "**/internal/hubs/webhooks/*.go", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
@@ -133,7 +133,7 @@ linters:
     rules:
       - {linters: [forbidigo], path-except: 'internal/(hubs/[a-z]+|decisions)/'}
       # These come before there is a caller in a hub: an invite's link, a new hub, an account's own hubs, a portal link.
-      - {linters: [forbidigo], path: '_test\.go|invites/answers\.go|settings/creation\.go|people/people\.go|invites/product\.go|provisioning/(hubs|accounts)\.go|portallinks/sessions\.go'}
+      - {linters: [forbidigo], path: '_test\.go|invites/answers\.go|settings/creation\.go|people/people\.go|invites/product\.go|provisioning/(hubs|accounts)\.go|portallinks/sessions\.go|expiry/expiry\.go|webhooks/(courier|upkeep)\.go'}
       - {linters: [errcheck], source: 'defer .*\.Rollback\(\)'}
       - {linters: [gosec], path: '_test\.go|internal/test/', text: 'G101|G117|G404|G705'} # made-up secrets, seeded randomness, servers that echo
 

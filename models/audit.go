@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/access"
 )
 
 // AuditEntry is one change, or one refused attempt at a change.
@@ -39,7 +41,22 @@ type AuditEntry struct {
 func (*AuditEntry) TableName() string { return "audit_entries" }
 
 // Target is what an entry is about, with the name that it had then.
-type Target struct{ Type, ID, Name string }
+type Target struct {
+	Type, ID, Name string
+	// Details is for the entry's event. The audit log doesn't keep it.
+	Details TargetDetails `gorm:"-"`
+}
+
+// TargetDetails is the names by which a product knows a target. Each kind of target has some of them.
+type TargetDetails struct {
+	// Name is its own, where the entry goes by another: a resource's, or a member's without the email address.
+	Name                         string
+	Identifier, ResourceType     string
+	Email, ExternalID, AccountID string
+	RoleID, TemporaryRoleID      string
+	Teams                        access.TeamIDs
+	State                        MemberState
+}
 
 // The types of target.
 const (
@@ -50,6 +67,7 @@ const (
 	InviteTarget   = "hub.invitation"
 	KeyTarget      = "hub.api_key"
 	ResourceTarget = "hub.resource"
+	WebhookTarget  = "hub.webhook"
 	// These two are in the installation's log.
 	ServiceTokenTarget = "service_token"
 	AccountTarget      = "account"
@@ -62,7 +80,12 @@ type Change struct {
 	After  string `json:"after"`
 	// IsList marks values that are lists, joined by a comma and a space.
 	IsList bool `json:"is_list,omitempty"`
+	// Exact is the same for programs, where the words above won't do for them. The audit log doesn't keep it.
+	Exact ExactChange `json:"-"`
 }
+
+// ExactChange has identifiers in the place of names. Of says whose field it is, where an entry has several.
+type ExactChange struct{ Field, Of, Before, After string }
 
 // Changes is what one entry changed.
 type Changes []Change
@@ -81,6 +104,14 @@ func (c Changes) Value(field, before, after string) Changes {
 		return c
 	}
 	return append(c, Change{Field: field, Before: before, After: after})
+}
+
+// Exactly is Value with an exact form.
+func (c Changes) Exactly(field, before, after string, exact ExactChange) Changes {
+	if before == after {
+		return c
+	}
+	return append(c, Change{Field: field, Before: before, After: after, Exact: exact})
 }
 
 // List adds a field that holds a list, if it differs.

@@ -32,20 +32,29 @@ const (
 	TemporaryRoleGranted   Event = "hub.membership.temporary-role.grant"
 	TemporaryRoleDeclined  Event = "hub.membership.temporary-role.decline"
 	TemporaryRoleEnded     Event = "hub.membership.temporary-role.end"
+	TemporaryRoleExpired   Event = "hub.membership.temporary-role.expire"
 	DefinitionApplied      Event = "hub.definition.apply"
 	InviteSent             Event = "hub.invite.create"
 	InviteResent           Event = "hub.invite.resend"
 	InviteMoved            Event = "hub.invite.update"
 	InviteWithdrawn        Event = "hub.invite.delete"
 	InviteTurnedDown       Event = "hub.invite.decline"
+	InviteRanOut           Event = "hub.invite.expire"
 	KeyCreated             Event = "hub.apikey.create"
 	KeyUpdated             Event = "hub.apikey.update"
 	KeyRotated             Event = "hub.apikey.rotate"
 	KeyDeleted             Event = "hub.apikey.delete"
+	KeyRanOut              Event = "hub.apikey.expire"
 	ResourceCreated        Event = "hub.resource.create"
 	ResourceUpdated        Event = "hub.resource.update"
 	ResourceDeleted        Event = "hub.resource.delete"
 	ACLChanged             Event = "hub.resource.access.update"
+	WebhookCreated         Event = "hub.webhook.create"
+	WebhookUpdated         Event = "hub.webhook.update"
+	WebhookRotated         Event = "hub.webhook.rotate"
+	WebhookDeleted         Event = "hub.webhook.delete"
+	WebhookTested          Event = "hub.webhook.test"
+	WebhookRetried         Event = "hub.webhook.retry"
 )
 
 // What happens outside any hub, and goes into the installation's log.
@@ -90,19 +99,39 @@ var Events = []EventWords{
 	{TemporaryRoleGranted, "Temporary role granted", "granted a temporary role to", "grant a temporary role to"},
 	{TemporaryRoleDeclined, "Temporary role declined", "declined a temporary role for", "decline a temporary role for"},
 	{TemporaryRoleEnded, "Temporary role ended early", "ended the temporary role of", "end the temporary role of"},
+	{TemporaryRoleExpired, "Temporary role ran out", "noted the end of the temporary role of", "note the end of the temporary role of"},
 	{InviteSent, "Invite sent", "invited", "invite"},
 	{InviteResent, "Invite resent", "resent the invite to", "resend the invite to"},
 	{InviteMoved, "Invite changed", "changed the invite to", "change the invite to"},
 	{InviteWithdrawn, "Invite revoked", "revoked the invite to", "revoke the invite to"},
 	{InviteTurnedDown, "Invite declined", "declined the invite to", "decline the invite to"},
+	{InviteRanOut, "Invite expired", "noted the expiry of the invite to", "note the expiry of the invite to"},
 	{KeyCreated, "API key created", "created the API key", "create the API key"},
 	{KeyUpdated, "API key changed", "changed the API key", "change the API key"},
 	{KeyRotated, "API key rotated", "rotated the API key", "rotate the API key"},
 	{KeyDeleted, "API key revoked", "revoked the API key", "revoke the API key"},
+	{KeyRanOut, "API key expired", "noted the expiry of the API key", "note the expiry of the API key"},
 	{ResourceCreated, "Resource created", "created the resource", "create the resource"},
 	{ResourceUpdated, "Resource renamed", "renamed the resource", "rename the resource"},
 	{ResourceDeleted, "Resource deleted", "deleted the resource", "delete the resource"},
 	{ACLChanged, "ACL changed", "changed the ACL of", "change the ACL of"},
+	{WebhookCreated, "Webhook added", "added a webhook to", "add a webhook to"},
+	{WebhookUpdated, "Webhook changed", "changed the webhook to", "change the webhook to"},
+	{WebhookRotated, "Webhook's secret rotated", "rotated the secret of the webhook to", "rotate the secret of the webhook to"},
+	{WebhookDeleted, "Webhook deleted", "deleted the webhook to", "delete the webhook to"},
+	{WebhookTested, "Webhook tested", "sent a test to", "send a test to"},
+	{WebhookRetried, "Webhook's deliveries retried", "retried deliveries to", "retry deliveries to"},
+}
+
+// IsInFeed reports whether the feed and webhooks tell of an entry of this kind. A test or a retry changes nothing.
+func (e Event) IsInFeed() bool {
+	_, known := e.Words()
+	return known && e != WebhookTested && e != WebhookRetried
+}
+
+// FeedEvents lists the events that the feed and webhooks tell of.
+func FeedEvents() []EventWords {
+	return slices.DeleteFunc(slices.Clone(Events), func(words EventWords) bool { return !words.Event.IsInFeed() })
 }
 
 // Words returns how the event reads, and whether it is a known one.

@@ -25,9 +25,9 @@ const (
 // BackedUpTables is in an order in which every row comes after those that it refers to. It leaves
 // out what is short-lived, so that a restore revives no sign-in and no link to an account.
 var BackedUpTables = []string{
-	"installation", "known_capabilities", "service_tokens", "accounts", "identities", "outbox", "hubs", "roles", "members",
+	"installation", "known_capabilities", "service_tokens", "accounts", "identities", "hubs", "webhooks", "outbox", "roles", "members",
 	"temporary_roles", "invites", "api_keys", "resources", "uses", "audit_entries", "default_role_sets", "hub_defaults",
-	"teams", "team_members",
+	"teams", "team_members", "events",
 }
 
 // Backup writes the database as it is at one moment, while servers go on using it. It keeps the

@@ -97,7 +97,7 @@ func (db DB) MembersNamedAny(hubID string, names []string) ([]Member, error) {
 		UNION ALL SELECT id FROM members WHERE hub_id = ? AND external_id = asked.alias) found)`, textArray(names), hubID, hubID, hubID, hubID))
 }
 
-// MoveMembership gives a membership to another account, with the keys that it saw and the invites that it sent.
+// MoveMembership gives a membership to another account, with the keys that it saw, the invites that it sent and the webhooks that it set.
 // Those of an earlier holder of the old account get a generation that no account has, and so stay flagged or void.
 func (db DB) MoveMembership(member Member, to Account) error {
 	names := []any{
@@ -110,7 +110,7 @@ func (db DB) MoveMembership(member Member, to Account) error {
 	}
 	for _, statement := range []string{
 		"UPDATE members SET account_id = @new, name = @name, email = @email WHERE hub_id = @hub AND id = @member",
-		handOver("api_keys", "witness"), handOver("api_keys", "old_witness"), handOver("invites", "sender"),
+		handOver("api_keys", "witness"), handOver("api_keys", "old_witness"), handOver("invites", "sender"), handOver("webhooks", "witness"),
 	} {
 		if err := db.gorm.Exec(statement, names...).Error; err != nil {
 			return err

@@ -43,6 +43,9 @@ func (db DB) IsInstalled() (bool, error) {
 	return db.exists(db.gorm.Table("installation"))
 }
 
+// InstallationLog is the head of the audit chain for what belongs to no hub, once that has an entry.
+func (db DB) InstallationLog() (Hub, error) { return oneByID[Hub](db.gorm, "id", ZeroID) }
+
 // LockInstallationLog returns the head of the audit chain for what belongs to no hub, and stores empty as
 // that if there is none. It is a row of hubs with the id ZeroID, marked as deleted so that nothing takes it for a hub.
 func (db DB) LockInstallationLog(empty Hub) (Hub, error) {

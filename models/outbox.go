@@ -1,6 +1,7 @@
 package models
 
 import (
+	"database/sql"
 	"time"
 
 	"gorm.io/gorm/clause"
@@ -32,15 +33,21 @@ type Mail struct {
 // TableName implements Row.
 func (*Mail) TableName() string { return "outbox" }
 
+// claimDue is SQL that takes some of the rows in a lane that are longest due, and hides them from other servers until
+// a lease ends. A lane is all mail, or one webhook. It names the parameters @now, @lease and @limit.
+func claimDue(lane, thenBy string) string {
+	return `WITH due AS MATERIALIZED (
+			SELECT id FROM outbox WHERE state = 'queued' AND ` + lane + ` AND next_attempt_at <= @now
+			ORDER BY next_attempt_at, ` + thenBy + ` LIMIT @limit FOR UPDATE SKIP LOCKED)
+		UPDATE outbox SET next_attempt_at = @lease, attempts = attempts + 1 WHERE id = ANY(ARRAY(SELECT id::text FROM due)) RETURNING outbox.*`
+}
+
+const isMail = "webhook_id IS NULL"
+
 // ClaimMail takes the mail that is longest due, and hides it from other servers until leaseEnd.
 func (db DB) ClaimMail(now, leaseEnd time.Time) (Mail, error) {
 	var mail Mail
-	result := db.gorm.Raw(`
-		UPDATE outbox SET next_attempt_at = ?, attempts = attempts + 1
-		WHERE id = (
-			SELECT id FROM outbox WHERE state = 'queued' AND next_attempt_at <= ?
-			ORDER BY next_attempt_at, attempts LIMIT 1 FOR UPDATE SKIP LOCKED)
-		RETURNING *`, leaseEnd, now).Scan(&mail)
+	result := db.gorm.Raw(claimDue(isMail, "attempts"), sql.Named("now", now), sql.Named("lease", leaseEnd), sql.Named("limit", 1)).Scan(&mail)
 	if result.Error == nil && result.RowsAffected == 0 {
 		return mail, ErrNotFound
 	}
@@ -52,7 +59,7 @@ func (db DB) ClaimMail(now, leaseEnd time.Time) (Mail, error) {
 // Deprecated: It misses mail that is queued afterwards. Use SaveMailHold.
 func (db DB) PostponeDueMail(like Mail, now time.Time) error {
 	return db.gorm.Exec(`UPDATE outbox SET problem = ?, next_attempt_at = ? WHERE id IN (
-		SELECT id FROM outbox WHERE state = 'queued' AND next_attempt_at <= ? AND give_up_at > ? FOR UPDATE SKIP LOCKED)`,
+		SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? AND give_up_at > ? FOR UPDATE SKIP LOCKED)`,
 		like.Problem, like.NextAttemptAt, now, now).Error
 }
 
@@ -92,11 +99,31 @@ func (db DB) EndMailHold() error { return db.gorm.Exec("DELETE FROM mail_hold").
 // ExplainDueMail gives a problem to every mail that is due, so that its sender learns why it waits.
 func (db DB) ExplainDueMail(problem string, now time.Time) error {
 	return db.gorm.Exec(`UPDATE outbox SET problem = ? WHERE id IN (
-		SELECT id FROM outbox WHERE state = 'queued' AND next_attempt_at <= ? AND problem <> ? FOR UPDATE SKIP LOCKED)`,
+		SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? AND problem <> ? FOR UPDATE SKIP LOCKED)`,
 		problem, now, problem).Error
 }
 
 // CountQueuedMail counts the mail that is still to be sent.
 func (db DB) CountQueuedMail(now time.Time) (int, error) {
-	return count(db.gorm.Model(&Mail{}).Where("state = 'queued' AND give_up_at > ?", now))
+	return count(db.gorm.Model(&Mail{}).Where("state = 'queued' AND "+isMail+" AND give_up_at > ?", now))
+}
+
+// HasDueMail reports whether any mail waits for an attempt.
+func (db DB) HasDueMail(now time.Time) (bool, error) {
+	return db.exists(db.gorm.Table("outbox").Where("state = 'queued' AND "+isMail+" AND next_attempt_at <= ?", now))
+}
+
+// Backlog is what waits in the outbox, of one kind.
+type Backlog struct {
+	Count int
+	// Oldest is when the one that has waited longest was queued, and nil if none waits.
+	Oldest *time.Time
+}
+
+// DeliveryBacklog measures the deliveries that are queued, with the events that are not published yet.
+func (db DB) DeliveryBacklog() (backlog Backlog, err error) {
+	err = db.gorm.Raw(`SELECT count(*) AS count, min(since) AS oldest FROM (
+		SELECT created_at AS since FROM outbox WHERE state = 'queued' AND webhook_id IS NOT NULL
+		UNION ALL SELECT time FROM events WHERE position IS NULL) waiting`).Scan(&backlog).Error
+	return backlog, err
 }

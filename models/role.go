@@ -88,6 +88,11 @@ func (db DB) Roles(hubID string) (Roles, error) {
 	return all[Role](db.gorm.Where("hub_id = ?", hubID).Order("rank DESC, lower(name), id"))
 }
 
+// RolesByID loads those of the roles that exist.
+func (db DB) RolesByID(hubID string, ids ...string) (Roles, error) {
+	return all[Role](db.gorm.Where("hub_id = ? AND id = ANY(?::text[])", hubID, textArray(ids)))
+}
+
 var roleListing = listing{
 	columns:  "*",
 	searched: []string{"name", "identifier"},

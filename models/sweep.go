@@ -17,7 +17,7 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 	emailChangesErr := db.gorm.Where("expires_at <= ?", now).Delete(&EmailChange{}).Error
 	portalErr := db.gorm.Where("ends_at <= ?", now).Delete(&PortalSession{}).Error
 	throttlesErr := db.gorm.Where("resets_at <= ?", now).Delete(&Throttle{}).Error
-	mailErr := db.gorm.Where("give_up_at <= ?", now.Add(-mailRetention)).Delete(&Mail{}).Error
+	mailErr := db.gorm.Where(isMail+" AND give_up_at <= ?", now.Add(-mailRetention)).Delete(&Mail{}).Error
 	usesErr := db.gorm.Exec(`DELETE FROM uses WHERE (hub_id, holder_id, capability) IN (
 			SELECT hub_id, holder_id, capability FROM uses u
 			WHERE NOT EXISTS (SELECT FROM roles WHERE hub_id = u.hub_id AND id = u.holder_id)

@@ -38,6 +38,7 @@ type Settings struct {
 	SMTPURL        string   `name:"smtp-url" env:"HUBKEEP_SMTP_URL" placeholder:"URL" help:"Mail server: smtp:// (STARTTLS), smtps:// (implicit TLS) or smtp+insecure://."`
 	MailFrom       string   `env:"HUBKEEP_MAIL_FROM" placeholder:"EMAIL" help:"Sender of all mail. By default, hubkeep@ the base URL's host."`
 	TrustedProxies []string `env:"HUBKEEP_TRUSTED_PROXIES" placeholder:"RANGE" help:"Proxies whose X-Forwarded-For is trusted."`
+	WebhookAllow   []string `env:"HUBKEEP_WEBHOOK_ALLOW" placeholder:"RANGE" help:"Private IP addresses that hubs' webhooks may reach, also by plain http and on any port."`
 	Catalog        string   `env:"HUBKEEP_CATALOG" placeholder:"FILE" help:"Your own capabilities, resource types and default roles."`
 
 	OIDCIssuer       string `name:"oidc-issuer" env:"HUBKEEP_OIDC_ISSUER" placeholder:"URL" help:"The OpenID Connect provider for single sign-on."`
@@ -97,6 +98,8 @@ func (s *Settings) config() (app.Config, error) {
 	config.Catalog, catalogErr = s.catalog()
 	config.NoPasswords = s.NoPasswords
 	config.Provider, providerErr = s.provider(config)
+	var allowErr error
+	config.Webhooks.Allowed, allowErr = input.ParseNetworks("", s.WebhookAllow)
 	_, proxiesErr := s.trustedProxies()
 	_, _, metricsErr := splitHostPort("metrics-listen", cmp.Or(s.MetricsListen, ":0"))
 	if s.SecretKey != "" {
@@ -108,7 +111,7 @@ func (s *Settings) config() (app.Config, error) {
 			keyErr = errors.New("required with --database-url, and the same on every server; make one with: openssl rand -hex 32")
 		}
 	}
-	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
+	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
 		flagError("database-url", databaseErr), flagError("secret-key", keyErr),
 		atLeast("session-idle", s.SessionIdle, time.Second), atLeast("session-lifetime", s.SessionLifetime, time.Second),
 		atLeast("key-rate-limit", s.KeyRateLimit, 0), atLeast("auth-rate-limit", s.AuthRateLimit, 0), atLeast("invite-rate-limit", s.InviteRateLimit, 0))

@@ -18,6 +18,8 @@ const (
 	AuditLogView   = "hubs-auditlog-view"
 	HubDelete      = "hubs-delete"
 	HubUpdate      = "hubs-update"
+	WebhooksManage = "hubs-integrations-manage"
+	WebhooksView   = "hubs-integrations-view"
 	InvitesManage  = "hubs-invites-manage"
 	InvitesSend    = "hubs-invites-send"
 	MembersManage  = "hubs-members-manage"
@@ -32,6 +34,9 @@ var portalCapabilities = []string{
 	KeysManage, AuditLogView, HubDelete, HubUpdate, InvitesManage, InvitesSend,
 	MembersManage, MembersView, RolesManage, RolesView, SecurityManage, UsageView,
 }
+
+// webhookCapabilities are Hubkeep's own too. But catalogs from before webhooks may have them for keys only, and must stay valid.
+var webhookCapabilities = []string{WebhooksView, WebhooksManage}
 
 // BuiltinCatalogFile is the catalog in use unless the operator gives another.
 //

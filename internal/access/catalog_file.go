@@ -32,7 +32,7 @@ const notAnID = "%q is not an id: use lower-case letters and digits, with single
 // An error starts with the line of the mistake.
 func ParseCatalog(data []byte) (*Catalog, error) {
 	own := slices.DeleteFunc(slices.Clone(BuiltinCatalog().Capabilities), func(c Capability) bool {
-		return !slices.Contains(portalCapabilities, c.ID)
+		return !slices.Contains(portalCapabilities, c.ID) && !slices.Contains(webhookCapabilities, c.ID)
 	})
 	return parseCatalog(data, own)
 }

@@ -13,7 +13,7 @@ const (
 	ScopeProvision Scope = "provision"
 	// ScopeActAs acts as a member, and makes portal links.
 	ScopeActAs Scope = "act-as"
-	// ScopeEvents is reserved for reading events. No operation takes it.
+	// ScopeEvents reads the events of every hub, and manages the installation's webhooks.
 	ScopeEvents Scope = "events"
 )
 

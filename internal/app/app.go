@@ -15,17 +15,21 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/expiry"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/sso"
+	"github.com/hubkeep/hubkeep/internal/webhook"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 const (
-	flushInterval = 2 * time.Second
-	sweepInterval = 10 * time.Minute
-	jobTimeout    = 30 * time.Second
+	flushInterval  = 2 * time.Second
+	expiryInterval = 10 * time.Second
+	sweepInterval  = 10 * time.Minute
+	jobTimeout     = 30 * time.Second
 )
 
 // Config is everything that the services depend on.
@@ -35,6 +39,8 @@ type Config struct {
 	Product product.Product
 	// SMTP is nil without a mail server.
 	SMTP *mail.SMTP
+	// Webhooks says where hubs' webhooks may go.
+	Webhooks webhook.Options
 	// Provider is nil without single sign-on.
 	Provider                     *sso.Provider
 	NoPasswords                  bool
@@ -87,15 +93,17 @@ func Inspect(ctx context.Context, store *models.Store, config Config) (*App, err
 }
 
 func assemble(store *models.Store, config Config) *App {
-	outbox := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, config.Log)
+	worker := outbox.NewWorker(config.Log)
+	mails := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, worker, config.Log)
 	return &App{Log: config.Log, Services: NewServices(&hubs.Core{
-		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: outbox, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
+		Worker: worker, Sender: webhook.NewSender(config.Webhooks),
+		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
 		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock},
 		Accounts: &accounts.Service{
-			Store: store, Keyring: config.Keys, Outbox: outbox, Clock: config.Clock, BaseURL: config.BaseURL, Product: config.Product,
+			Store: store, Keyring: config.Keys, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Product: config.Product,
 			SessionIdle: config.SessionIdle, SessionLifetime: config.SessionLifetime, Provider: config.Provider, NoPasswords: config.NoPasswords,
 		},
-	})}
+	}, config.Log)}
 }
 
 // ReportInert warns of what is stored but no longer in the catalog.
@@ -111,10 +119,17 @@ func (a *App) ReportInert(ctx context.Context) error {
 	return errors.Join(err, typesErr)
 }
 
-// RunJobs sends mail, stores last uses and sweeps, until ctx ends. Any number of servers may run it.
+// RunJobs delivers mail and events, records expiries, stores last uses and sweeps, until ctx ends. Any number of servers may run it.
 func (a *App) RunJobs(ctx context.Context) {
 	var jobs sync.WaitGroup
-	jobs.Go(func() { a.Outbox.Run(ctx) })
+	if err := a.Outbox.Start(ctx); err != nil {
+		a.Log.Error("the outbox could not be read", "error", err)
+	}
+	jobs.Go(func() { a.Worker.Run(ctx, a.Courier.Lanes, a.Outbox.Lanes) })
+	jobs.Go(func() {
+		a.every(ctx, expiryInterval, "recording expiries", func(ctx context.Context) error { return expiry.Record(ctx, a.Core) })
+	})
+	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping deliveries", a.Courier.Sweep) })
 	jobs.Go(func() { a.every(ctx, flushInterval, "storing last uses", a.Usage.Flush) })
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping", a.Accounts.Sweep) })
 	jobs.Wait()

@@ -1,10 +1,13 @@
 package app
 
 import (
+	"log/slog"
+
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
+	"github.com/hubkeep/hubkeep/internal/hubs/feed"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
@@ -20,6 +23,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/suspension"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
+	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/internal/operator"
 )
 
@@ -42,12 +46,15 @@ type Services struct {
 	People       *people.Service
 	Provisioning *provisioning.Service
 	PortalLinks  *portallinks.Service
+	Feed         *feed.Service
+	Webhooks     *webhooks.Service
+	Courier      *webhooks.Courier
 	Decisions    *decisions.Service
 	Operator     *operator.Service
 }
 
 // NewServices puts them all on one core.
-func NewServices(core *hubs.Core) *Services {
+func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 	return &Services{
 		Core:         core,
 		Settings:     &settings.Service{Core: core},
@@ -66,6 +73,9 @@ func NewServices(core *hubs.Core) *Services {
 		People:       &people.Service{Core: core},
 		Provisioning: &provisioning.Service{Core: core, Invites: &invites.Service{Core: core}},
 		PortalLinks:  &portallinks.Service{Core: core},
+		Feed:         &feed.Service{Core: core},
+		Webhooks:     &webhooks.Service{Core: core},
+		Courier:      webhooks.NewCourier(core, log),
 		Decisions:    &decisions.Service{Core: core, Cache: cache.New(core.Store.Reserved, cache.DefaultCapacity)},
 		Operator:     &operator.Service{Core: core},
 	}

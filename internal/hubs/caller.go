@@ -22,6 +22,9 @@ type Caller struct {
 	// token is the service token that calls, or through which a member does. tokenRule is what the operation asks of it.
 	token     *models.ServiceToken
 	tokenRule tokenRule
+	// inInstallation stands in for a hub. name replaces the operator's in the audit log.
+	inInstallation bool
+	name           string
 	// portalSessionID is set for a member who came by a portal link.
 	portalSessionID string
 	// fresh says that a person has just proved who they are.
@@ -72,6 +75,13 @@ func (c Caller) CheckFresh() error {
 
 // Operator is whoever runs hubkeep admin, who may do what the Owner may.
 func Operator(hubID string) Caller { return Caller{hubID: hubID, party: models.Operator} }
+
+// Hubkeep is the server itself, for what happens by the clock or by a receiver's answer. It takes models.ZeroID for the installation.
+func Hubkeep(hubID string) Caller {
+	caller := Operator(hubID)
+	caller.name, caller.inInstallation = "Hubkeep", hubID == models.ZeroID
+	return caller
+}
 
 // HubID is the hub in which the caller asks.
 func (c Caller) HubID() string { return c.hubID }

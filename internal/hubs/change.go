@@ -68,6 +68,7 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 	case refusal != nil:
 		return none, refusal
 	default:
+		s.Worker.Wake()
 		return result, nil
 	}
 }
@@ -87,7 +88,11 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 
 // begin and finish enclose every change to a hub.
 func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, error) {
-	sc, err := s.open(db, caller, db.LockHub)
+	lock := db.LockHub
+	if caller.inInstallation {
+		lock = func(string) (models.Hub, error) { return s.Audit.LockInstallation(db, s.Clock.Now()) }
+	}
+	sc, err := s.open(db, caller, lock)
 	return &Change{Scope: sc, Entry: models.AuditEntry{Event: event}}, err
 }
 
@@ -106,7 +111,10 @@ func (c *Change) finish() error {
 		}
 	}
 	c.noteUses()
-	return c.appendToAuditLog(entries...)
+	if err := c.appendToAuditLog(entries...); err != nil {
+		return err
+	}
+	return c.appendEvents(entries)
 }
 
 func (c *Change) entries() []models.AuditEntry {

@@ -14,9 +14,11 @@ import (
 	"github.com/hubkeep/hubkeep/internal/audit"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/usage"
+	"github.com/hubkeep/hubkeep/internal/webhook"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -26,13 +28,17 @@ type Core struct {
 	Keyring  secrets.Keyring
 	Catalog  *access.Catalog
 	Accounts *accounts.Service
-	Outbox   *mail.Outbox
-	Audit    audit.Chain
-	Usage    *usage.Recorder
-	Clock    models.Clock
-	BaseURL  string
-	Product  product.Product
-	Limits   Limits
+	// Outbox queues mail. Worker delivers it, and events.
+	Outbox *mail.Outbox
+	Worker *outbox.Worker
+	// Sender sends to receivers, and knows which of them a hub may reach.
+	Sender  *webhook.Sender
+	Audit   audit.Chain
+	Usage   *usage.Recorder
+	Clock   models.Clock
+	BaseURL string
+	Product product.Product
+	Limits  Limits
 
 	guardCache hubCache[*access.Guards]
 	teamCache  hubCache[*models.Teams]
@@ -46,7 +52,7 @@ type Core struct {
 // Limits bounds each hub.
 type Limits struct {
 	Roles, Members, LiveKeys, Resources int
-	Teams, TeamsOfMember                int
+	Teams, TeamsOfMember, Webhooks      int
 	// ACLEntries counts teams and members in one ACL. Roles are bounded anyway.
 	ACLEntries int
 	// InvitesPerHour counts resending too. Zero turns it off.
@@ -55,7 +61,7 @@ type Limits struct {
 
 // DefaultLimits is what docs/limits.md states.
 var DefaultLimits = Limits{
-	Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, Teams: 5000, TeamsOfMember: 200, ACLEntries: 1000, InvitesPerHour: 20_000,
+	Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, Teams: 5000, TeamsOfMember: 200, ACLEntries: 1000, Webhooks: 20, InvitesPerHour: 20_000,
 }
 
 // CheckLimit refuses one more of something of which the hub has its limit.

@@ -15,7 +15,7 @@ func HubTarget(hub models.Hub) models.Target {
 
 // InviteTarget names an invite in an audit entry.
 func InviteTarget(invite models.Invite) models.Target {
-	return models.Target{Type: models.InviteTarget, ID: invite.ID, Name: invite.Email}
+	return models.Target{Type: models.InviteTarget, ID: invite.ID, Name: invite.Email, Details: models.TargetDetails{Email: invite.Email, RoleID: invite.RoleID, Teams: invite.Teams}}
 }
 
 // TimeWords is a time as audit entries and messages have it. Nil is never.
@@ -28,27 +28,31 @@ func TimeWords(at *time.Time) string {
 
 // KeyTarget names a key in an audit entry.
 func KeyTarget(key models.Key) models.Target {
-	return models.Target{Type: models.KeyTarget, ID: key.ID, Name: key.Name}
+	return models.Target{Type: models.KeyTarget, ID: key.ID, Name: key.Name, Details: models.TargetDetails{RoleID: key.RoleID}}
 }
 
 // MemberTarget names a member in an audit entry.
 func MemberTarget(member models.Member) models.Target {
-	return models.Target{Type: models.MemberTarget, ID: member.ID, Name: member.Label()}
+	return models.Target{Type: models.MemberTarget, ID: member.ID, Name: member.Label(), Details: models.TargetDetails{
+		Name: member.Name, Email: member.Email, ExternalID: OrEmpty(member.ExternalID), AccountID: member.AccountID, RoleID: member.RoleID, Teams: member.Teams, State: member.State(),
+	}}
 }
 
 // ResourceTarget names a resource in an audit entry.
 func ResourceTarget(resource models.Resource) models.Target {
-	return models.Target{Type: models.ResourceTarget, ID: resource.ID, Name: resource.Type + "/" + resource.Identifier}
+	return models.Target{Type: models.ResourceTarget, ID: resource.ID, Name: resource.Type + "/" + resource.Identifier, Details: models.TargetDetails{
+		Name: resource.Name, Identifier: resource.Identifier, ResourceType: resource.Type,
+	}}
 }
 
 // RoleTarget names a role in an audit entry.
 func RoleTarget(role models.Role) models.Target {
-	return models.Target{Type: models.RoleTarget, ID: role.ID, Name: role.Name}
+	return models.Target{Type: models.RoleTarget, ID: role.ID, Name: role.Name, Details: models.TargetDetails{Identifier: role.Identifier}}
 }
 
 // TeamTarget names a team in an audit entry.
 func TeamTarget(team models.Team) models.Target {
-	return models.Target{Type: models.TeamTarget, ID: team.ID, Name: team.Name}
+	return models.Target{Type: models.TeamTarget, ID: team.ID, Name: team.Name, Details: models.TargetDetails{Identifier: team.Identifier}}
 }
 
 // TeamsChange describes joining and leaving teams, by their identifiers, which hold no comma.
@@ -67,7 +71,23 @@ func (sc *Scope) TeamsChange(from, to access.TeamIDs) models.Changes {
 
 // RoleChange describes a move between roles. Either id may be empty.
 func (sc *Scope) RoleChange(fromID, toID string) models.Changes {
-	return models.Changes{}.Value("role", sc.RoleWords(fromID), sc.RoleWords(toID))
+	return sc.RoleField("role", fromID, toID)
+}
+
+// RoleField is RoleChange for a field of another name.
+func (sc *Scope) RoleField(field, fromID, toID string) models.Changes {
+	exact := models.ExactChange{Field: field, Before: sc.Roles.Of(fromID).Identifier, After: sc.Roles.Of(toID).Identifier}
+	return models.Changes{}.Exactly(field, sc.RoleWords(fromID), sc.RoleWords(toID), exact)
+}
+
+// PrivilegesChange describes one entry of an ACL. of is the other party to it, for programs, like "team:ops" or "resource:cluster/eu".
+func PrivilegesChange(field, of string, from, to access.Grant) models.Changes {
+	return models.Changes{}.Exactly(field, from.String(), to.String(), models.ExactChange{Field: "privileges", Of: of, Before: from.String(), After: to.String()})
+}
+
+// PrivilegesLost describes the entry that something which is deleted had in an ACL.
+func PrivilegesLost(guard access.Guard, key string) models.Changes {
+	return PrivilegesChange("privileges on "+guard.From.String(), "resource:"+guard.From.String(), guard.ACL[key], 0)
 }
 
 // RoleWords has the identifier too, because two roles may share a name.

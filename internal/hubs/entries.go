@@ -13,7 +13,7 @@ func (c *Change) DropEntries(grantee access.Grantee) (lost models.Changes, err e
 	var resourceIDs []string
 	for _, guard := range c.Guards().Listing(grantee) {
 		resourceIDs = append(resourceIDs, guard.FromID)
-		lost = lost.Value("privileges on "+guard.From.String(), guard.ACL[grantee.Key()].String(), "")
+		lost = append(lost, PrivilegesLost(guard, grantee.Key())...)
 	}
 	if len(resourceIDs) == 0 {
 		return nil, nil

@@ -78,7 +78,7 @@ func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Eve
 func (c *Change) previewedEntries(viewer *Scope) (entries []models.AuditEntry) {
 	for _, entry := range c.entries() {
 		defines := slices.Contains([]string{models.RoleTarget, models.TeamTarget, models.ResourceTarget}, entry.Target.Type)
-		if defines || entry.Target == c.Entry.Target || entry.Event == models.TeamMemberAdded && entry.Refusal == "" {
+		if defines || entry.Target.ID == c.Entry.Target.ID || entry.Event == models.TeamMemberAdded && entry.Refusal == "" {
 			entry.Changes = viewer.AsVisible(entry.Changes)
 			entries = append(entries, entry)
 		}

@@ -69,7 +69,7 @@ func (sc *Scope) identify() error {
 	case models.ByService:
 		return sc.identifyToken()
 	case models.ByOperator:
-		sc.Actor, sc.ActorName = sc.HolderOf(sc.Roles.Owner().ID), operatorName
+		sc.Actor, sc.ActorName = sc.asOwner(), cmp.Or(sc.Caller.name, operatorName)
 		return nil
 	case models.ByVisitor:
 		sc.Actor = sc.HolderOf("")
@@ -128,6 +128,16 @@ func (sc *Scope) HolderOf(roleID string) access.Actor {
 	}
 }
 
+// asOwner may do everything. The installation has no roles, so there it gets one that is not stored.
+func (sc *Scope) asOwner() access.Actor {
+	if sc.Caller.inInstallation {
+		actor := sc.HolderOf("")
+		actor.Role, actor.IsKey = sc.Catalog.DefaultRoles[0], true
+		return actor
+	}
+	return sc.HolderOf(sc.Roles.Owner().ID)
+}
+
 // RolesWhoseHolders lists the ids of the roles that pass a test, the highest rank first.
 func (sc *Scope) RolesWhoseHolders(may func(access.Actor) bool) (ids []string) {
 	for _, role := range sc.Roles {
@@ -154,7 +164,11 @@ func (sc *Scope) MemberActor(member models.Member) access.Actor {
 // Read runs fn on the hub as it was at one moment.
 func Read[T any](ctx context.Context, s *Core, caller Caller, fn func(*Scope) (T, error)) (result T, err error) {
 	err = s.Store.Snapshot(ctx, func(db models.DB) error {
-		sc, err := s.open(db, caller, db.Hub)
+		find := db.Hub
+		if caller.inInstallation {
+			find = func(string) (models.Hub, error) { return db.InstallationLog() }
+		}
+		sc, err := s.open(db, caller, find)
 		if err != nil {
 			return err
 		}

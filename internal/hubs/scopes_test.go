@@ -20,6 +20,7 @@ var opens = map[access.Scope][]string{
 	access.ScopeDecide:    strings.Fields("Decisions.Evaluate Decisions.SearchSubjects Decisions.SearchResources Decisions.SearchActions Decisions.VerifyKey"),
 	access.ScopeResources: strings.Fields("Resources.Create Resources.Rename Resources.Update Resources.Delete Resources.Put Resources.PutAll"),
 	access.ScopeActAs:     strings.Fields("PortalLinks.Create PortalLinks.EndSessions"),
+	access.ScopeEvents:    {"Feed.Read"},
 }
 
 func isOpenTo(scope access.Scope, operation string) bool {

@@ -82,8 +82,19 @@ func (c Caller) OnlyToken(scope access.Scope) Caller {
 	return c
 }
 
+// InInstallation aims an operation on webhooks or events at the installation, in the place of a hub. Only a token with the scope events may go there.
+func (c Caller) InInstallation() Caller {
+	c.hubID, c.hubNames, c.inInstallation = models.ZeroID, nil, true
+	return c
+}
+
+// IsInInstallation reports whether the caller asks in no hub.
+func (c Caller) IsInInstallation() bool { return c.inInstallation }
+
 func (c Caller) checkTokenRule() error {
 	switch rule := c.tokenRule; {
+	case c.inInstallation && c.party.Type != models.ByOperator:
+		return c.NeedsScope(access.ScopeEvents)
 	case !c.IsService() && !rule.tokensOnly:
 		return nil
 	case rule.exclusive:
@@ -103,10 +114,10 @@ func (sc *Scope) identifyToken() error {
 		return err
 	}
 	sc.Actor, sc.ActorName = sc.HolderOf(""), sc.Caller.tokenName()
-	if !sc.Caller.HasScope(access.ScopeProvision) {
+	if !sc.Caller.HasScope(access.ScopeProvision) && !sc.Caller.inInstallation {
 		return nil
 	}
-	sc.Actor = sc.HolderOf(sc.Roles.Owner().ID)
+	sc.Actor = sc.asOwner()
 	sc.SecretsSeenBy = models.Secret{WitnessID: sc.Caller.token.ID}
 	return nil
 }

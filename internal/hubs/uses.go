@@ -17,6 +17,8 @@ var capabilityOf = map[models.Event]string{
 	models.TeamMemberAdded: access.MembersManage, models.TeamMemberRemoved: access.MembersManage,
 	models.TemporaryRoleGranted: access.MembersManage, models.TemporaryRoleDeclined: access.MembersManage, models.TemporaryRoleEnded: access.MembersManage,
 	models.InviteSent: access.InvitesSend, models.InviteResent: access.InvitesSend, models.InviteWithdrawn: access.InvitesManage,
+	models.WebhookCreated: access.WebhooksManage, models.WebhookUpdated: access.WebhooksManage, models.WebhookRotated: access.WebhooksManage,
+	models.WebhookDeleted: access.WebhooksManage, models.WebhookTested: access.WebhooksManage, models.WebhookRetried: access.WebhooksManage,
 	models.KeyCreated: access.KeysManage, models.KeyUpdated: access.KeysManage, models.KeyRotated: access.KeysManage, models.KeyDeleted: access.KeysManage,
 }
 

@@ -95,3 +95,40 @@ func (sc *Scope) WhyFlagged(witnessRoleID, roleID string) string {
 		return "Someone who saw its secret could no longer issue it."
 	}
 }
+
+// IsPaused is WhyPaused outside an operation. It reads the roles afresh.
+func (s *Core) IsPaused(db models.DB, hook models.Webhook) (bool, error) {
+	if hook.HubID == models.ZeroID {
+		return false, nil
+	}
+	roles, err := db.RolesByID(hook.HubID, hook.SetterRoleID, hook.WitnessRoleID)
+	return err == nil && (&Scope{Core: s, Roles: roles}).WhyPaused(hook) != "", err
+}
+
+// WhyPaused is empty while whoever set a hub's webhook's URL could still do so. For a key, so must whoever saw its secret.
+func (sc *Scope) WhyPaused(hook models.Webhook) string {
+	if hook.HubID == models.ZeroID {
+		return ""
+	}
+	setter, witness := sc.HolderOf(hook.SetterRoleID), sc.HolderOf(hook.WitnessRoleID)
+	setter.IsKey = hook.Setter.Type == models.ByKey
+	witness.IsKey = setter.IsKey
+	switch {
+	case setter.IsKey && hook.SetterRoleID == "":
+		return "The API key that set its URL is revoked or has expired."
+	case setter.IsKey && setter.MaySetWebhooks() != nil:
+		return "The API key that set its URL could no longer do so."
+	case witness.MaySetWebhooks() == nil:
+		return ""
+	case setter.IsKey:
+		return "Whoever saw the secret of the API key that set its URL could no longer set it."
+	case hook.WitnessRoleID == "":
+		return "Whoever set its URL has left the hub, or was a service token that has ended."
+	case hook.WitnessRoleID == models.SuspendedGiver:
+		return "Whoever set its URL is suspended."
+	case hook.WitnessRoleID == models.ShutOut:
+		return "Whoever set its URL lacks the two factors that the hub requires."
+	default:
+		return "Whoever set its URL could no longer do so."
+	}
+}

@@ -95,6 +95,17 @@ func RoleAnswer(p product.Product, to, hub, role, outcome, link string) Message 
 	}.message(p, to)
 }
 
+// WebhookOff tells someone who could turn it on again that Hubkeep has turned a webhook off. why is a sentence.
+func WebhookOff(p product.Product, to, hub, host, why, link string) Message {
+	return letter{
+		Subject: fmt.Sprintf("The webhook to %s in %s was turned off", host, hub),
+		Body:    fmt.Sprintf("The webhook to %s in %s was turned off, and gets no more events. %s", host, hub, why),
+		Button:  "Open the webhook",
+		Link:    link,
+		Footer:  "You get this because you could turn it on again. Others who could may have been told too.",
+	}.message(p, to)
+}
+
 // Test shows the operator that mail arrives.
 func Test(p product.Product, to, baseURL string) Message {
 	return letter{

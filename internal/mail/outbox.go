@@ -9,13 +9,13 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 const (
-	pollInterval = 2 * time.Second
-	firstRetry   = 5 * time.Second
+	firstRetry = 5 * time.Second
 	// firstLateRetry follows a refusal that will last until someone changes a setting.
 	firstLateRetry = 30 * time.Second
 	longestRetry   = 5 * time.Minute
@@ -30,17 +30,17 @@ type Outbox struct {
 	// Failures counts the attempts that failed.
 	Failures atomic.Int64
 
-	store *models.Store
-	keys  secrets.Keyring
-	smtp  *SMTP
-	clock models.Clock
-	log   *slog.Logger
-	wake  chan struct{}
+	store  *models.Store
+	keys   secrets.Keyring
+	smtp   *SMTP
+	clock  models.Clock
+	log    *slog.Logger
+	worker *outbox.Worker
 }
 
 // NewOutbox takes a nil smtp when there is no mail server.
-func NewOutbox(store *models.Store, keys secrets.Keyring, smtp *SMTP, clock models.Clock, log *slog.Logger) *Outbox {
-	return &Outbox{store: store, keys: keys, smtp: smtp, clock: clock, log: log, wake: make(chan struct{}, 1)}
+func NewOutbox(store *models.Store, keys secrets.Keyring, smtp *SMTP, clock models.Clock, worker *outbox.Worker, log *slog.Logger) *Outbox {
+	return &Outbox{store: store, keys: keys, smtp: smtp, clock: clock, log: log, worker: worker}
 }
 
 // Enabled reports whether there is a mail server.
@@ -60,34 +60,25 @@ func (o *Outbox) Queue(db models.DB, message Message, giveUpAt time.Time) (strin
 }
 
 // Wake spares mail that was just committed the wait for the next poll.
-func (o *Outbox) Wake() {
-	select {
-	case o.wake <- struct{}{}:
-	default:
-	}
-}
+func (o *Outbox) Wake() { o.worker.Wake() }
 
-// Run sends mail as it falls due, until ctx ends.
-func (o *Outbox) Run(ctx context.Context) {
+// Start lets the next attempt of a hold be made at once: this server may have been started with the settings that end it.
+func (o *Outbox) Start(ctx context.Context) error {
 	if !o.Enabled() {
-		return
+		return nil
 	}
-	// This server may have been started with the settings that end a hold.
-	o.logError(ctx, o.store.DB(ctx).ShortenMailHold(o.clock.Now()))
-	for ctx.Err() == nil {
-		o.logError(ctx, o.SendDue(ctx))
-		select {
-		case <-ctx.Done():
-		case <-o.wake:
-		case <-time.After(pollInterval):
-		}
-	}
+	return o.store.DB(ctx).ShortenMailHold(o.clock.Now())
 }
 
-func (o *Outbox) logError(ctx context.Context, err error) {
-	if err != nil && ctx.Err() == nil {
-		o.log.Error("the outbox could not be read", "error", err)
+// Lanes is an outbox.Channel. All mail goes to one mail server, and so in one lane.
+func (o *Outbox) Lanes(ctx context.Context) ([]outbox.Lane, error) {
+	if !o.Enabled() {
+		return nil, nil
 	}
+	if due, err := o.store.DB(ctx).HasDueMail(o.clock.Now()); err != nil || !due {
+		return nil, err
+	}
+	return []outbox.Lane{{Name: "mail", Reserved: true, Deliver: o.SendDue}}, nil
 }
 
 // SendDue tries every mail that is due, once, unless the queue is held back.
@@ -205,7 +196,6 @@ func (o *Outbox) attempt(ctx context.Context, t *turn) {
 	}
 }
 
-// backoff doubles the wait with each failure.
 func backoff(first time.Duration, failures int) time.Duration {
-	return min(first<<min(failures-1, 10), longestRetry)
+	return outbox.Backoff(first, longestRetry, failures)
 }

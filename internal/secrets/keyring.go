@@ -31,6 +31,8 @@ const (
 	TOTPOffer        Purpose = "totp-offer"
 	TOTPSecret       Purpose = "totp-secret"
 	SetupLink        Purpose = "setup-link"
+	WebhookSecret    Purpose = "webhook-secret"
+	WebhookURL       Purpose = "webhook-url"
 	ThrottleName     Purpose = "throttle-name"
 )
 

@@ -69,7 +69,7 @@ func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 	stale := outdated{members: map[string]bool{}, keys: map[string]bool{}, resources: map[string]bool{}}
 	for _, entry := range trail[1:] {
 		switch target := entry.Target; {
-		case entry.Refusal != "" || target.Type == models.InviteTarget || entry.Event == models.HubUpdated:
+		case entry.Refusal != "" || target.Type == models.InviteTarget || target.Type == models.WebhookTarget || entry.Event == models.HubUpdated:
 		case entry.Event == models.TeamCreated || entry.Event == models.TeamUpdated:
 		case entry.Event == models.TeamDeleted:
 			stale.gone = append(stale.gone, access.Grantee{Kind: access.TeamGrantee, ID: target.ID})

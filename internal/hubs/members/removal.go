@@ -37,9 +37,9 @@ func (s *Service) Remove(ctx context.Context, caller hubs.Caller, ref Ref, revok
 // Release comes before a membership is deleted. It takes the member off every ACL, and records what goes with them besides their role.
 func Release(c *hubs.Change, member models.Member) error {
 	temporaryID, _ := member.TemporaryAt(c.Now)
-	lost := models.Changes{}.Value("external id", hubs.OrEmpty(member.ExternalID), "").Value("temporary role", c.RoleWords(temporaryID), "")
+	lost := models.Changes{}.Value("external id", hubs.OrEmpty(member.ExternalID), "")
 	entries, err := c.DropEntries(access.Grantee{Kind: access.MemberGrantee, ID: member.ID})
-	c.HiddenChanges = slices.Concat(lost, c.TeamsChange(member.Teams, ""), entries)
+	c.HiddenChanges = slices.Concat(lost, c.RoleField("temporary role", temporaryID, ""), c.TeamsChange(member.Teams, ""), entries)
 	return err
 }
 

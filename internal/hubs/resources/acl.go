@@ -117,8 +117,8 @@ func aclChanges(sc *hubs.Scope, before, after models.Resource) (models.Changes, 
 		}
 	}
 	changes := models.Changes{}.Value("ACL", source(before), source(after))
-	describe := func(field, key string) {
-		changes = changes.Value(field, before.ACL[key].String(), after.ACL[key].String())
+	describe := func(field, of, key string) {
+		changes = append(changes, hubs.PrivilegesChange(field, of, before.ACL[key], after.ACL[key])...)
 	}
 
 	differing := access.ACL{}
@@ -131,17 +131,17 @@ func aclChanges(sc *hubs.Scope, before, after models.Resource) (models.Changes, 
 	}
 	for _, role := range sc.Roles {
 		if differing[role.ID] != 0 {
-			describe("privileges of "+sc.RoleWords(role.ID), role.ID)
+			describe("privileges of "+sc.RoleWords(role.ID), "role:"+role.Identifier, role.ID)
 		}
 	}
 	if ids := differing.IDs(access.TeamGrantee); len(ids) > 0 {
 		for _, team := range sc.Teams().Of(access.NewTeamIDs(ids...)) {
-			describe("privileges of the team "+hubs.NameWords(team.Name, team.Identifier), access.TeamKey(team.ID))
+			describe("privileges of the team "+hubs.NameWords(team.Name, team.Identifier), access.TeamKey(team.Identifier), access.TeamKey(team.ID))
 		}
 	}
 	members, err := membersByID(sc, differing.IDs(access.MemberGrantee))
 	for _, member := range members {
-		describe(hubs.MemberEntryField(member), access.MemberKey(member.ID))
+		describe(hubs.MemberEntryField(member), access.MemberKey(member.ID), access.MemberKey(member.ID))
 	}
 	return changes, err
 }

@@ -56,7 +56,7 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 	if err != nil {
 		return role, err
 	}
-	c.SetChanges(describeChanges(c.Scope, &role, nil).Value("replaced with", "", c.RoleWords(replacement.ID)))
+	c.SetChanges(append(describeChanges(c.Scope, &role, nil), c.RoleField("replaced with", "", replacement.ID)...))
 	c.HiddenChanges = privilegesOf(c.Scope, role)
 	// Invites go first: moving their senders could turn a void one into a pending one that nobody judged.
 	for _, release := range []func(c *hubs.Change, from, to string) error{invites.Move, temporary.EndHoldsOf, members.Move, keys.Move} {
@@ -77,7 +77,7 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 // privilegesOf describes the role's entry in each ACL that has one.
 func privilegesOf(sc *hubs.Scope, role models.Role) (entries models.Changes) {
 	for _, guard := range sc.Guards().All {
-		entries = entries.Value("privileges on "+guard.From.String(), guard.ACL[role.ID].String(), "")
+		entries = append(entries, hubs.PrivilegesLost(guard, role.ID)...)
 	}
 	return entries
 }

@@ -20,9 +20,15 @@ func describeChanges(sc *hubs.Scope, before, after *models.Role) models.Changes 
 		List("capabilities", from.capabilities, to.capabilities)
 	for _, key := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(
 		slices.Collect(maps.Keys(from.extra)), slices.Collect(maps.Keys(to.extra)))))) {
-		changes = changes.Value("extra "+strconv.Quote(key), from.extra[key], to.extra[key])
+		exact := models.ExactChange{Field: "extra", Of: key, Before: unquoted(from.extra[key]), After: unquoted(to.extra[key])}
+		changes = changes.Exactly("extra "+strconv.Quote(key), from.extra[key], to.extra[key], exact)
 	}
 	return changes
+}
+
+func unquoted(text string) string {
+	plain, _ := strconv.Unquote(text)
+	return plain
 }
 
 type roleDescription struct {

@@ -117,7 +117,7 @@ func findTarget(c *hubs.Change, id string) (models.TemporaryRole, error) {
 }
 
 func describe(sc *hubs.Scope, t models.TemporaryRole) models.Changes {
-	return models.Changes{}.Value("temporary role", "", sc.RoleWords(t.RoleID)).Value("for", "", models.SpanWords(t.Seconds)).Value("reason", "", t.Reason)
+	return sc.RoleField("temporary role", "", t.RoleID).Value("for", "", models.SpanWords(t.Seconds)).Value("reason", "", t.Reason)
 }
 
 func checkState(t models.TemporaryRole, want models.TemporaryState) error {

@@ -129,8 +129,8 @@ func (h *Hub) Add(account models.Account, role models.Role) Person {
 func (w *World) withoutMail() *app.Services {
 	return app.NewServices(&hubs.Core{
 		Store: w.Store, Keyring: w.Keyring, Catalog: w.Catalog, Accounts: w.Accounts, Clock: w.Clock, BaseURL: w.BaseURL, Limits: w.Limits,
-		Audit: w.Audit, Usage: w.Usage, Outbox: mail.NewOutbox(w.Store, w.Keyring, nil, w.Clock, w.App.Log),
-	})
+		Audit: w.Audit, Usage: w.Usage, Outbox: mail.NewOutbox(w.Store, w.Keyring, nil, w.Clock, w.Worker, w.App.Log), Worker: w.Worker,
+	}, w.App.Log)
 }
 
 // NewInvite invites a new address.

@@ -1,0 +1,78 @@
+package webhooks
+
+import (
+	"bytes"
+	"context"
+	"time"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/events"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+const (
+	// keptFor is how long a delivery stays on record.
+	keptFor    = 30 * 24 * time.Hour
+	sweepBatch = 5000
+	peopleTold = 25
+)
+
+// turnOff records why, and mails those who could turn the webhook on again. tried is the webhook as the failed attempt found it.
+func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason models.OffReason) error {
+	_, err := hubs.Write(ctx, c.core, hubs.Hubkeep(tried.HubID), models.WebhookUpdated, func(change *hubs.Change) (bool, error) {
+		before, err := findTarget(change, tried.ID, nil)
+		// A new URL has not failed yet.
+		change.Unchanged = before.OffReason != "" || !bytes.Equal(before.SealedURL, tried.SealedURL)
+		if err != nil || change.Unchanged {
+			return false, err
+		}
+		after := before
+		after.OffReason = reason
+		change.SetChanges(describeState(before, after).Value("reason", "", offWords[reason]))
+		c.log.Warn("a webhook was turned off", "webhook", after.ID, "hub", after.HubID, "host", after.Host, "reason", reason)
+		if err := store(change, before, after); err != nil {
+			return false, err
+		}
+		return true, tellOfOff(change, after)
+	})
+	if fault.As(err) != nil {
+		return nil // The webhook or its hub has been deleted.
+	}
+	return err
+}
+
+func tellOfOff(c *hubs.Change, hook models.Webhook) error {
+	if !c.Outbox.Enabled() || c.Caller.IsInInstallation() {
+		return nil
+	}
+	people, err := c.MembersWho(func(a access.Actor) bool { return a.MaySetWebhooks() == nil }, peopleTold)
+	if err != nil {
+		return err
+	}
+	link := c.BaseURL + "/hubs/" + c.Hub.ID + "/webhooks/" + hook.ID
+	for _, person := range people {
+		if _, err := c.Outbox.Queue(c.DB, mail.WebhookOff(c.Product, person.Email, c.Hub.Name, hook.Host, offWords[hook.OffReason], link), c.Now.Add(events.RetryTime)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Sweep gives up the deliveries whose time ran out while their webhook was paused or held, and deletes the old ones.
+func (c *Courier) Sweep(ctx context.Context) error {
+	db, now := c.core.Store.DB(ctx), c.core.Clock.Now()
+	for {
+		// The hour leaves time for a last attempt.
+		failed, err := db.FailOverdueDeliveries(now.Add(-time.Hour), "It could not be delivered within three days.", sweepBatch)
+		if err != nil {
+			return err
+		}
+		deleted, err := db.DeleteOldDeliveries(now.Add(-keptFor), sweepBatch)
+		if err != nil || max(failed, deleted) < sweepBatch {
+			return err
+		}
+	}
+}

@@ -1,0 +1,119 @@
+// Package webhooks is the operations on webhooks and their deliveries, and the delivering itself. Each operation
+// works in the caller's hub, or on the installation's own for a caller who asks there.
+package webhooks
+
+import (
+	"context"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/secrets"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// Service is the operations.
+type Service struct{ *hubs.Core }
+
+// Visible is a webhook as far as the actor may see it.
+type Visible = models.WebhookStatus
+
+// List needs hubs-integrations-view or hubs-integrations-manage.
+func (s *Service) List(ctx context.Context, caller hubs.Caller, page models.Page) (models.List[Visible], error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[Visible], err error) {
+		if err := maySee(sc); err != nil {
+			return list, err
+		}
+		found, err := sc.DB.ListWebhooks(sc.Hub.ID, page, sc.Now)
+		if err != nil {
+			return list, err
+		}
+		list.Total = found.Total
+		list.Items, err = asVisible(sc, sc.Actor.MayInspectWebhooks() == nil, found.Items...)
+		return list, err
+	})
+}
+
+// Get is open like the list.
+func (s *Service) Get(ctx context.Context, caller hubs.Caller, id string) (Visible, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (Visible, error) {
+		if err := maySee(sc); err != nil {
+			return Visible{}, err
+		}
+		return show(sc, id)
+	})
+}
+
+func maySee(sc *hubs.Scope) error {
+	sc.UsesToRead(access.WebhooksView, access.WebhooksManage)
+	return sc.Actor.MaySeeWebhooks()
+}
+
+func find(sc *hubs.Scope, id string) (models.Webhook, error) {
+	hook, err := sc.DB.Webhook(sc.Hub.ID, id, sc.Now)
+	return hook, hubs.OrElse(err, fault.New(fault.NoWebhook, "There is no such webhook. It may have been deleted."))
+}
+
+func show(sc *hubs.Scope, id string) (Visible, error) {
+	hook, err := find(sc, id)
+	if err != nil {
+		return Visible{}, err
+	}
+	seen, err := asVisible(sc, sc.Actor.MayInspectWebhooks() == nil, hook)
+	if err != nil {
+		return Visible{}, err
+	}
+	return seen[0], nil
+}
+
+func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, error) {
+	ids := make([]string, len(hooks))
+	for i, hook := range hooks {
+		ids[i] = hook.ID
+	}
+	counts, err := sc.DB.CountDeliveries(ids)
+	if err != nil {
+		return nil, err
+	}
+	countsOf := hubs.ByID(counts, func(counts models.DeliveryCounts) string { return counts.WebhookID })
+	seen := make([]Visible, len(hooks))
+	for i, hook := range hooks {
+		seen[i] = Visible{
+			InHub: hook.InHub, Tracked: hook.Tracked, Health: hook.Health, Host: hook.Host, Types: hook.Types, OffReason: hook.OffReason,
+			Queued: countsOf[hook.ID].Queued, Failed: countsOf[hook.ID].Failed,
+		}
+		seen[i].State, seen[i].Reason = stateOf(sc, hook)
+		if hook.OldSecretEndsAt != nil && hook.OldSecretEndsAt.After(sc.Now) {
+			seen[i].OldSecretEndsAt = hook.OldSecretEndsAt
+		}
+		if !whole {
+			continue
+		}
+		url, err := sc.Keyring.Open(secrets.WebhookURL, hook.SealedURL)
+		if err != nil {
+			return nil, err
+		}
+		seen[i].URL, seen[i].Setter, seen[i].SetterName = string(url), hook.Setter, hook.SetterName
+	}
+	return seen, nil
+}
+
+var offWords = map[models.OffReason]string{
+	models.OffByHand:  "Someone turned it off.",
+	models.OffGone:    "Its receiver answered 410 Gone, which asks for no more.",
+	models.OffFailing: "Every attempt failed for three days.",
+}
+
+func stateOf(sc *hubs.Scope, hook models.Webhook) (models.WebhookState, string) {
+	if hook.OffReason != "" {
+		return models.WebhookOff, offWords[hook.OffReason]
+	}
+	if reason := sc.WhyPaused(hook); reason != "" {
+		return models.WebhookPaused, reason
+	}
+	return models.WebhookActive, ""
+}
+
+func target(hook models.Webhook) models.Target {
+	return models.Target{Type: models.WebhookTarget, ID: hook.ID, Name: hook.Host}
+}

@@ -1,0 +1,122 @@
+package models
+
+import (
+	"database/sql"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// FeedEvent is a change that was made, as the feed and webhooks tell it.
+type FeedEvent struct {
+	// HubID, Seq and ID are those of its audit entry.
+	HubID    string `gorm:"primaryKey"`
+	Seq      int64  `gorm:"primaryKey;autoIncrement:false"`
+	ID       string
+	Type     Event
+	Time     time.Time
+	TargetID string
+	// Payload is the whole event as JSON.
+	Payload string
+}
+
+// TableName implements Row.
+func (*FeedEvent) TableName() string { return "events" }
+
+// HasUnpublishedEvents reports whether any committed event lacks its place in the feed of all hubs.
+func (db DB) HasUnpublishedEvents() (bool, error) {
+	return db.exists(db.gorm.Table("events").Where("position IS NULL"))
+}
+
+const feedLock = 0x6876656e7473 // "hvents"
+
+// PublishEvents gives up to limit committed events the next places in the feed, queues each for the webhooks that
+// want it, and counts them. One transaction does so at a time, so places become visible in their order.
+func (db DB) PublishEvents(limit int, now, giveUpAt time.Time) (published int, err error) {
+	// A server that freezes or is cut off must not keep the lock from the others.
+	if err := db.gorm.Exec("SELECT pg_advisory_xact_lock(?), set_config('idle_in_transaction_session_timeout', '10s', true)", feedLock).Error; err != nil {
+		return 0, err
+	}
+	// Hubs are interleaved by time. "reached" never falls within a hub, even where servers' clocks differ.
+	err = db.gorm.Raw(`
+		WITH batch AS MATERIALIZED (
+			SELECT ctid, hub_id, seq, time FROM events WHERE position IS NULL ORDER BY hub_id, seq LIMIT @limit
+		), placed AS MATERIALIZED (
+			SELECT ctid, (SELECT coalesce(max(position), 0) FROM events) + row_number() OVER (ORDER BY reached, hub_id, seq) AS position
+			FROM (SELECT *, max(time) OVER (PARTITION BY hub_id ORDER BY seq) AS reached FROM batch) timed
+		), published AS (
+			UPDATE events SET position = placed.position FROM placed
+			WHERE events.ctid = placed.ctid AND events.ctid = ANY(ARRAY(SELECT ctid FROM placed))
+			RETURNING hub_id, id, type, target_id, events.position
+		), listening AS MATERIALIZED (
+			SELECT hub_id, id, types FROM webhooks
+			WHERE off_reason = '' AND hub_id = ANY(ARRAY(SELECT DISTINCT hub_id::text FROM batch) || CAST(@installation AS text)) FOR KEY SHARE
+		), queued AS (
+			INSERT INTO outbox (id, state, attempts, problem, next_attempt_at, give_up_at, created_at, webhook_id, event_position, event_type, event_id)
+			SELECT left(md5(w.id || e.id), 24), 'queued', 0, '', @now, @giveup, @now, w.id, e.position, e.type, e.id
+			FROM published e JOIN listening w ON w.hub_id IN (e.hub_id, @installation)
+			WHERE (w.types = '[]' OR jsonb_exists(w.types, e.type)) AND NOT (e.type = @created AND e.target_id = w.id)
+		)
+		SELECT count(*) FROM published`,
+		sql.Named("limit", limit), sql.Named("now", now), sql.Named("giveup", giveUpAt), sql.Named("installation", ZeroID), sql.Named("created", WebhookCreated)).Scan(&published).Error
+	return published, err
+}
+
+// FeedMark is an event's place in a feed. Its zero value is before the first.
+type FeedMark struct {
+	Place int64
+	ID    string
+}
+
+// Feed is the events of one hub by their seq, or without a hub those of all by their position.
+type Feed struct {
+	db    DB
+	hubID string
+	place string
+}
+
+// Feed takes an empty id for all hubs.
+func (db DB) Feed(hubID string) Feed {
+	if hubID == "" {
+		return Feed{db, hubID, "position"}
+	}
+	return Feed{db, hubID, "seq"}
+}
+
+func (f Feed) events() *gorm.DB {
+	if f.hubID == "" {
+		return f.db.gorm.Table("events").Where("position IS NOT NULL")
+	}
+	return f.db.gorm.Table("events").Where("hub_id = ?", f.hubID)
+}
+
+// Head is the newest event's mark.
+func (f Feed) Head() (head FeedMark, err error) {
+	err = f.events().Select(f.place + " AS place, id").Order(f.place + " DESC").Limit(1).Scan(&head).Error
+	return head, err
+}
+
+// Has reports whether that very event is at the mark's place.
+func (f Feed) Has(mark FeedMark) (bool, error) {
+	return f.db.exists(f.events().Where(f.place+" = ? AND id = ?::text", mark.Place, mark.ID))
+}
+
+// Each calls fn for up to limit events after a place, in order, until it returns false. No types means all.
+func (f Feed) Each(after int64, types []Event, limit int, fn func(mark FeedMark, payload []byte) bool) error {
+	query := f.events().Select(f.place+", id, payload").Where(f.place+" > ?", after)
+	if len(types) > 0 {
+		query = query.Where("type IN ?", types)
+	}
+	rows, err := query.Order(f.place).Limit(limit).Rows()
+	wanted := true
+	return eachRow(rows, err, func() error {
+		if !wanted {
+			return nil
+		}
+		var mark FeedMark
+		var payload []byte
+		err := rows.Scan(&mark.Place, &mark.ID, &payload)
+		wanted = err == nil && fn(mark, payload)
+		return err
+	})
+}

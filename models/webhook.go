@@ -1,0 +1,142 @@
+package models
+
+import (
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// OffReason says why a webhook is off, and is empty while it is on. Its values are stored, and part of the API.
+type OffReason string
+
+// The reasons.
+const (
+	OffByHand  OffReason = "by-hand"
+	OffGone    OffReason = "gone"
+	OffFailing OffReason = "failing"
+)
+
+// Webhook is an endpoint that is sent events. The installation's own have ZeroID for a hub.
+type Webhook struct {
+	InHub
+	Host      string
+	SealedURL []byte
+	// Types is empty for every event.
+	Types        []Event `gorm:"serializer:json"`
+	SealedSecret []byte
+	// The secret before the last rotation signs too, until OldSecretEndsAt.
+	SealedOldSecret []byte
+	OldSecretEndsAt *time.Time
+	OffReason       OffReason
+	// Setter set the URL. WitnessID is the account or the service token behind that: for a key, whoever saw its secret.
+	Setter            Party `gorm:"embedded;embeddedPrefix:setter_"`
+	SetterName        string
+	WitnessID         string
+	WitnessGeneration int
+	Tracked
+
+	// Health is written by deliveries, outside the hub's lock.
+	Health `gorm:"->"`
+
+	// The roles that the two have now, as in a Handover.
+	SetterRoleID  string `gorm:"->"`
+	WitnessRoleID string `gorm:"->"`
+}
+
+// Health is how a webhook's receiver has been answering.
+type Health struct {
+	// Failures counts the attempts that have failed in a row, since FailingSince.
+	Failures      int        `gorm:"->"`
+	FailingSince  *time.Time `gorm:"->"`
+	LastSuccessAt *time.Time `gorm:"->"`
+	// HeldUntil keeps every server from trying before then.
+	HeldUntil *time.Time `gorm:"->"`
+}
+
+// TableName implements Row.
+func (*Webhook) TableName() string { return "webhooks" }
+
+var webhookWitnessRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
+
+var webhookListing = listing{
+	columns: "webhooks.*, " + webhookWitnessRole + ` AS witness_role_id,
+		CASE WHEN webhooks.setter_type = 'api-key' THEN coalesce(sk.role_id::text, '') ELSE ` + webhookWitnessRole + " END AS setter_role_id",
+	searched:  []string{"webhooks.host"},
+	sorts:     map[string]string{"id": "webhooks.id", "host": "webhooks.host", "created": "webhooks.created_at", "updated": "webhooks.updated_at"},
+	byDefault: "created", unique: "webhooks.id",
+}
+
+func (db DB) webhooks(now time.Time) *gorm.DB {
+	return db.gorm.Model(&Webhook{}).
+		Joins("JOIN hubs ON hubs.id = webhooks.hub_id").
+		Joins("LEFT JOIN members w ON w.hub_id = webhooks.hub_id AND w.account_id = webhooks.witness_id").
+		Joins(`LEFT JOIN api_keys sk ON sk.hub_id = webhooks.hub_id AND sk.id = webhooks.setter_id
+			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)`, now)
+}
+
+// Webhook finds one of a hub's by its id.
+func (db DB) Webhook(hubID, id string, now time.Time) (Webhook, error) {
+	return oneByID[Webhook](db.webhooks(now).Select(webhookListing.columns).Where("webhooks.hub_id = ?", hubID), "webhooks.id", id)
+}
+
+// ListWebhooks returns a page of a hub's.
+func (db DB) ListWebhooks(hubID string, page Page, now time.Time) (List[Webhook], error) {
+	return paged[Webhook](db.webhooks(now).Where("webhooks.hub_id = ?", hubID), webhookListing, page)
+}
+
+// CountWebhooks counts a hub's.
+func (db DB) CountWebhooks(hubID string) (int, error) {
+	return count(db.gorm.Model(&Webhook{}).Where("hub_id = ?", hubID))
+}
+
+// DueWebhooks lists those that are on, not held, and have a delivery due.
+func (db DB) DueWebhooks(now time.Time) ([]InHub, error) {
+	return all[InHub](db.gorm.Table("webhooks").Select("hub_id, id").Where("off_reason = '' AND (held_until IS NULL OR held_until <= ?)", now).
+		Where("(SELECT true FROM outbox WHERE webhook_id = webhooks.id AND state = 'queued' AND next_attempt_at <= ? LIMIT 1)", now))
+}
+
+// LockHealth reads a webhook's health, and makes others who would change it wait. It comes before any change to its deliveries.
+func (db DB) LockHealth(id string) (Health, error) {
+	return one[Health](db.gorm.Table("webhooks").Select("failures, failing_since, last_success_at, held_until").Where("id = ?", id).Clauses(forUpdate))
+}
+
+// SaveHealth stores it.
+func (db DB) SaveHealth(id string, health Health) error {
+	return db.gorm.Exec("UPDATE webhooks SET failures = ?, failing_since = ?, last_success_at = ?, held_until = ? WHERE id = ?",
+		health.Failures, health.FailingSince, health.LastSuccessAt, health.HeldUntil, id).Error
+}
+
+// HoldWebhook keeps every server from trying before a time. Nil ends a hold.
+func (db DB) HoldWebhook(id string, until *time.Time) error {
+	return db.gorm.Exec("UPDATE webhooks SET held_until = ? WHERE id = ?", until, id).Error
+}
+
+// WebhookState is where a webhook stands. Its values are part of the API.
+type WebhookState string
+
+// A paused webhook has its events kept for it. One that is off has not.
+const (
+	WebhookActive WebhookState = "active"
+	WebhookPaused WebhookState = "paused"
+	WebhookOff    WebhookState = "off"
+)
+
+// WebhookStatus is a webhook as it is shown. It holds no secret.
+type WebhookStatus struct {
+	InHub
+	Tracked
+	Health
+	Host  string
+	Types []Event
+	// URL, Setter and SetterName are empty for whoever may see only the host and the health.
+	URL        string
+	Setter     Party
+	SetterName string
+	State      WebhookState
+	OffReason  OffReason
+	// Reason says why it is off or paused.
+	Reason string
+	// OldSecretEndsAt is set while two secrets sign.
+	OldSecretEndsAt *time.Time
+	Queued, Failed  int
+}
