@@ -27,6 +27,7 @@ const (
 	teamBody = `{"name": "On call", "identifier": "on-call", "description": "The pager", "rank": 2}`
 	roleBody = `{"name": "Support", "identifier": "support", "rank": 2, "capabilities": {"all": false, "specific": ["dns-view"]}, "extra": {"a": "b"}}`
 	keyBody  = `{"name": "ci", "role_id": "$ROLE", "role": "$ROLE_IDENTIFIER", "ips": ["192.0.2.1"], "expires_at": "2999-01-01T00:00:00Z"}`
+	hookBody = `{"url": "` + undialled + `/new", "types": ["hub.update"], "enabled": true}`
 
 	otherRole  = `"role_id": "$OTHER_ROLE", "role": "consultant"`
 	memberBody = `{` + otherRole + `, "external_id": "u-1"}`
@@ -75,6 +76,12 @@ var validRequests = map[string]struct{ query, body string }{
 	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true}`},
 	"inspectInvite":          {body: `{"token": "$INVITE_TOKEN"}`},
 	"acceptInvite":           {body: `{"token": "$INVITE_TOKEN", "email": "$INVITED_EMAIL", "external_id": "u-1", ` + newcomer + `}`},
+	"createHubWebhook":       {body: hookBody},
+	"updateHubWebhook":       {body: hookBody},
+	"rotateHubWebhook":       {body: `{"overlap_seconds": 60}`},
+	"createWebhook":          {body: hookBody},
+	"updateWebhook":          {body: hookBody},
+	"rotateWebhook":          {body: `{"overlap_seconds": 60}`},
 	"verifyKey":              {body: `{"secret": "$SECRET", "ip": "192.0.2.1", "action": "view", "resource": {"type": "cluster", "id": "eu"}}`},
 }
 

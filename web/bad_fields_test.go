@@ -10,7 +10,10 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 // spoiler is a bad value. One that need not fail may be accepted, but if it is refused then for its own sake.
@@ -59,6 +62,11 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 		s.ids["resources"], s.ids[":type"], s.ids["external"] = "environment", "prod", "u-1" // These are new, so every field counts.
 	case strings.HasPrefix(route.Path, "/v1/accounts/"):
 		s.ids["accounts"] = kit.Must(w.Accounts.ForProduct(w.Store.DB(t.Context()), kit.NewEmail(), "Sam")).ID
+	case strings.HasPrefix(route.Path, "/v1/webhooks"):
+		kit.Must(0, w.Exec("DELETE FROM webhooks WHERE hub_id = $1", models.ZeroID)) // Earlier scenes' would reach the limit.
+		installation := hubs.Hubkeep(models.ZeroID)
+		s.ids["webhooks"] = kit.Must(w.Webhooks.Create(t.Context(), installation, webhooks.Edit{URL: new(undialled)})).ID
+		s.ids["deliveries"] = kit.Must(w.Webhooks.Test(t.Context(), installation, s.ids["webhooks"])).ID
 	case strings.HasSuffix(route.Path, "/reset"):
 		s.ids["roles"] = hub.Role("analyst").ID
 	}

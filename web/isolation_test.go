@@ -25,11 +25,16 @@ type furnished struct {
 	invite invites.Sent
 }
 
+// undialled is the URL of webhooks in worlds that run no jobs, and so deliver nothing.
+const undialled = "https://receiver.invalid/events"
+
 func furnish(hub *kit.Hub) furnished {
 	role := hub.NewRole(1)
 	member, invite := hub.NewMember(role), hub.NewInvite(role)
 	hub.SetExternalID(member, "user-"+member.ID)
+	hook := hub.NewWebhook(undialled)
 	return furnished{Hub: hub, role: role, invite: invite, ids: map[string]string{
+		"webhooks": hook.ID, "deliveries": hub.NewDelivery(hook.ID).ID,
 		"external": "user-" + member.ID, "teams": hub.NewTeam(0, member).ID, "accounts": member.AccountID,
 		"roles": role.ID, "members": member.ID, "account": member.AccountID, "invites": invite.ID, "api-keys": hub.NewKey(role).ID,
 		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
@@ -124,7 +129,7 @@ func TestEveryFormRefusesOtherSites(t *testing.T) {
 var everyField = strings.Fields(`name email emails password new_password identifier rank capabilities role_id ips expires expires_at external_id
 	replace_with revision base revoke search sort page role state actor event from to next token hub type parent identifier subject action
 	resource reason hours code days filter[search] filter[state] filter[role] filter[user] filter[events] filter[parent]
-	description team teams team_ids member members filter[team] filter[member]`)
+	description team teams team_ids member members filter[team] filter[member] url types after limit`)
 
 func TestBadTextInPathsOrInEveryFieldNeverBreaksARequest(t *testing.T) {
 	w := kit.New(t)
@@ -157,7 +162,7 @@ func sendEverywhere(t *testing.T, client *kit.Visitor, method, path, text string
 	contentType, body := "application/x-www-form-urlencoded", form.Encode()
 	if client.Header.Get("Authorization") != "" {
 		contentType, body = "application/json", strings.ReplaceAll(`{"name":T,"identifier":T,"recipient":T,"role_id":T,"external_id":T,"parent":T,
-			"ips":[T],"extra":{T:T},"rank":1,"reason":T,"member_id":T,"description":T,"members":[T],"team_ids":[T],"view":true,
+			"ips":[T],"extra":{T:T},"rank":1,"reason":T,"member_id":T,"description":T,"members":[T],"team_ids":[T],"view":true,"url":T,"types":[T],
 			"acl":{"roles":{T:{"view":true}},"teams":{T:{"view":true}},"members":{T:{"view":true}}},
 			"subject":{"type":"user","id":T},"action":{"name":"view"},"resource":{"type":"cluster","id":T}}`, "T", string(kit.Must(json.Marshal(text))))
 	}

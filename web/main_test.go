@@ -17,7 +17,7 @@ const productURL = "https://app.example.com"
 
 func withProduct(c *kit.Config) { c.App.Product.URL = productURL }
 
-var everyScope = []string{"decide", "resources", "provision", "act-as"}
+var everyScope = []string{"decide", "resources", "provision", "act-as", "events"}
 
 // In request lines, these stand for the paths of the key's own hub.
 const (

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"path"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -38,6 +39,10 @@ var scopesOf = map[string][]string{
 	"createResource": {"resources", "provision"}, "updateResource": {"resources", "provision"}, "deleteResource": {"resources", "provision"},
 	"putResource": {"resources", "provision"}, "putResources": {"resources", "provision"},
 	"createPortalLink": {"act-as"}, "endPortalSessions": {"act-as"},
+	"getHubEvents": {"events", "provision"}, "getEvents": {"events"},
+	"getWebhooks": {"events"}, "getWebhook": {"events"}, "createWebhook": {"events"}, "updateWebhook": {"events"}, "deleteWebhook": {"events"},
+	"rotateWebhook": {"events"}, "testWebhook": {"events"}, "retryWebhook": {"events"},
+	"getWebhookDeliveries": {"events"}, "getWebhookDelivery": {"events"}, "retryWebhookDelivery": {"events"},
 }
 
 func TestEveryScopeAgainstEveryRoute(t *testing.T) {
@@ -85,7 +90,7 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 
 // sceneFor spares a request that changes nothing a new hub.
 func sceneFor(t *testing.T, w *kit.World, route *echo.Route, unchanged *scene) *scene {
-	if route.Method == http.MethodGet {
+	if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, "/v1/webhooks") {
 		return unchanged
 	}
 	return newScene(t, w, route)

@@ -42,6 +42,9 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 	if err == nil && op.TokensOnly {
 		err = caller.NeedsScope(op.scopes()...)
 	}
+	if op.inInstallation {
+		caller = caller.InInstallation()
+	}
 	return caller, err
 }
 

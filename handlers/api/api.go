@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 
@@ -60,7 +61,7 @@ func Mount(e *echo.Echo, config Config) *API {
 	settings.DocsPath, settings.SchemasPath, settings.OpenAPIPath, settings.CreateHooks = "", "", "", nil
 	settings.AllowAdditionalPropertiesByDefault = true
 	settings.Formats = map[string]huma.Format{echo.MIMEApplicationJSON: jsonFormat, "json": jsonFormat}
-	settings.Info.Description = "One hub's roles, members, invites, API keys, resources and audit log, and decisions on who may do what. A key may do what its role may do in the portal."
+	settings.Info.Description = "One hub's roles, members, invites, API keys, resources, audit log, events and webhooks, and decisions on who may do what. A key may do what its role may do in the portal."
 	settings.Servers = []*huma.Server{{URL: config.Hubs.BaseURL}}
 	settings.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"key": {Type: "http", Scheme: "bearer", Description: "An API key, hk_…, or a service token, hks_…, with one of the operation's x-scopes"}}
 
@@ -92,6 +93,8 @@ type Operation struct {
 	Previews bool
 	// Example is a body to try, and Query a query string.
 	Example, Query string
+	// inInstallation aims it at the installation, in the place of a hub.
+	inInstallation bool
 }
 
 func (op Operation) scopes() []access.Scope {
@@ -132,6 +135,9 @@ func route[I, O any](a *API, op Operation, handle func(call, *I) (*O, error)) {
 	}
 	if responses := a.described[len(a.described)-1].Responses; op.MayCreate {
 		responses["201"] = &huma.Response{Description: "Created", Content: responses["200"].Content, Headers: responses["200"].Headers}
+	}
+	if last := a.described[len(a.described)-1]; op.inInstallation {
+		last.Parameters = slices.DeleteFunc(last.Parameters, func(parameter *huma.Param) bool { return parameter.Name == HubHeader })
 	}
 	if op.Previews {
 		describeDryRun(a.described[len(a.described)-1])

@@ -98,9 +98,9 @@ func typeOf(schema *huma.Schema) (t views.ReferenceType) {
 	return t
 }
 
-var placeholders = strings.NewReplacer("{id}", "$ID", "{member}", "$MEMBER_ID", "{accountId}", "$ACCOUNT_ID", "{type}", "$TYPE", "{identifier}", "$IDENTIFIER", "{external_id}", "$EXTERNAL_ID")
+var placeholders = strings.NewReplacer("{id}", "$ID", "{member}", "$MEMBER_ID", "{delivery}", "$DELIVERY_ID", "{accountId}", "$ACCOUNT_ID", "{type}", "$TYPE", "{identifier}", "$IDENTIFIER", "{external_id}", "$EXTERNAL_ID")
 
-var variables = strings.NewReplacer("ROLE_ID", `'"$ROLE_ID"'`, "MEMBER_ID", `'"$MEMBER_ID"'`)
+var variables = strings.NewReplacer("ROLE_ID", `'"$ROLE_ID"'`, "MEMBER_ID", `'"$MEMBER_ID"'`, "WEBHOOK_URL", `'"$WEBHOOK_URL"'`)
 
 func curl(op *huma.Operation) string {
 	target := placeholders.Replace(op.Path)

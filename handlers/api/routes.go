@@ -32,6 +32,7 @@ func (a *API) routes() {
 	a.sharingRoutes()
 	a.accessRoutes()
 	a.reviewRoutes()
+	a.eventRoutes()
 	a.productRoutes()
 }
 
