@@ -189,72 +189,6 @@ func (db DB) CountMembersInForce(hubID string, now time.Time) (RoleCounts, error
 	return countByRole(db.gorm.Table("(?) in_force", db.gorm.Table("members").Select(roleInForce+" AS role_id", now).Where("hub_id = ? AND "+isActive, hubID)))
 }
 
-// MemberFilter narrows a list of members. Zero fields keep everything.
-type MemberFilter struct {
-	// RoleID is a standing role.
-	RoleID string
-	// InForce is roles of which one must be in force. For a suspended member, none is.
-	InForce *[]string
-	// OrListed lets more members through InForce.
-	OrListed *Listed
-	TeamID   string
-	State    MemberState
-	// Except is memberships to leave out.
-	Except *[]string
-}
-
-// Listed is the members for whom one of some roles is in force, and who are in one of some teams or named themselves.
-type Listed struct{ RoleIDs, TeamIDs, MemberIDs []string }
-
-func (db DB) isListed(hubID string, listed Listed, now time.Time) *gorm.DB {
-	inTeams := db.teamMembers(hubID).Select("member_id").Where("team_id = ANY(?::text[])", textArray(listed.TeamIDs))
-	return db.gorm.Where(roleInForce+" = ANY(?::text[]) AND (members.id = ANY(?::text[]) OR members.id IN (?))", now, textArray(listed.RoleIDs), textArray(listed.MemberIDs), inTeams)
-}
-
-// ListedMembers finds the active ones, by email address. It reads only their names, roles and teams.
-func (db DB) ListedMembers(hubID string, listed Listed, now time.Time) (members []Member, err error) {
-	if len(listed.RoleIDs) == 0 || len(listed.TeamIDs)+len(listed.MemberIDs) == 0 {
-		return nil, nil
-	}
-	rows, err := db.gorm.Table("members").Select("id, name, email, role_id, temporary_role_id, temporary_until, "+teamsOf("members")).
-		Where("hub_id = ? AND "+isActive, hubID).Where(db.isListed(hubID, listed, now)).Order("email").Rows()
-	err = eachRow(rows, err, func() error {
-		members = append(members, Member{})
-		m := &members[len(members)-1]
-		return rows.Scan(&m.ID, &m.Name, &m.Email, &m.RoleID, &m.TemporaryRoleID, &m.TemporaryUntil, &m.Teams)
-	})
-	return members, err
-}
-
-func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *gorm.DB {
-	query := db.members(hubID)
-	if filter.RoleID != "" {
-		query = query.Where("members.role_id = ?", filter.RoleID)
-	}
-	if filter.InForce != nil {
-		able := db.gorm.Where(roleInForce+" = ANY(?::text[])", now, textArray(*filter.InForce))
-		if filter.OrListed != nil {
-			able = able.Or(db.isListed(hubID, *filter.OrListed, now))
-		}
-		query = query.Where(isActive).Where(able)
-	}
-	if filter.TeamID != "" {
-		query = query.Where("members.id IN (?)", db.teamMembers(hubID).Select("member_id").Where("team_id = ?", filter.TeamID))
-	}
-	if filter.State != "" {
-		query = query.Where(map[MemberState]string{MemberActive: isActive, MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
-	}
-	if filter.Except != nil {
-		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
-	}
-	return query
-}
-
-// ListMembers returns a page of members.
-func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.Time) (List[Member], error) {
-	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
-}
-
 // AbsentMembers returns a page of the active ones who joined before a time, and have not been seen since.
 func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (List[Member], error) {
 	return paged[Member](db.members(hubID).Where("members.created_at <= ? AND members.id <> ?::text AND "+isActive, since, exceptID).
@@ -264,6 +198,18 @@ func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (
 // MembersAfter walks the members in the order of their ids.
 func (db DB) MembersAfter(hubID string, filter MemberFilter, cursor Cursor, now time.Time) ([]Member, error) {
 	return after[Member](db.filteredMembers(hubID, filter, now).Select(memberListing.columns), "members.id", cursor)
+}
+
+// MemberIDsAfter is MembersAfter with only the three ids of each.
+func (db DB) MemberIDsAfter(hubID string, filter MemberFilter, cursor Cursor, now time.Time) (members []Member, err error) {
+	rows, err := db.filteredMembers(hubID, filter, now).Select("members.id, account_id, external_id").
+		Where("members.id > ?::text", cursor.After).Order("members.id").Limit(cursor.Limit).Rows()
+	err = eachRow(rows, err, func() error {
+		members = append(members, Member{})
+		m := &members[len(members)-1]
+		return rows.Scan(&m.ID, &m.AccountID, &m.ExternalID)
+	})
+	return members, err
 }
 
 // CountMembers counts the holders of each role.

@@ -142,7 +142,8 @@ func (db DB) AddToTeams(member InHub, teams access.TeamIDs) error {
 	if teams == "" {
 		return nil
 	}
-	return db.gorm.Exec("INSERT INTO team_members SELECT ?, unnest(?::text[]), ?", member.HubID, textArray(teams.List()), member.ID).Error
+	return db.gorm.Exec("INSERT INTO team_members SELECT hub_id, unnest(?::text[]), id, role_id FROM members WHERE hub_id = ? AND id = ?",
+		textArray(teams.List()), member.HubID, member.ID).Error
 }
 
 // RemoveFromTeam takes a member out of a team.
@@ -168,8 +169,7 @@ type TeamHolders struct {
 
 // CountTeamHolders counts the members of some teams by their standing role, leaving one member out.
 func (db DB) CountTeamHolders(hubID string, teamIDs []string, exceptMemberID string) ([]TeamHolders, error) {
-	return all[TeamHolders](db.teamMembers(hubID).Joins("JOIN members m ON m.hub_id = team_members.hub_id AND m.id = member_id").
-		Select("team_id, role_id, count(*) AS count").
+	return all[TeamHolders](db.teamMembers(hubID).Select("team_id, role_id, count(*) AS count").
 		Where("team_id = ANY(?::text[]) AND member_id <> ?::text", textArray(teamIDs), exceptMemberID).Group("team_id, role_id").Order("team_id, role_id"))
 }
 

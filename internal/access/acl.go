@@ -107,6 +107,22 @@ func (g *Guards) index() {
 	}
 }
 
+// under is Actor.Under for every ACL at once. It visits only those entries of teams and members that are the actor's.
+func (g *Guards) under(a Actor) []Grant {
+	grants := make([]Grant, len(g.All))
+	for i, guard := range g.All {
+		grants[i] = guard.ACL.Of(a.Role)
+	}
+	g.indexOnce.Do(g.index)
+	for _, grantee := range a.Membership.Grantees() {
+		key := grantee.Key()
+		for _, i := range g.listing[grantee] {
+			grants[i] |= g.All[i].ACL[key]
+		}
+	}
+	return grants
+}
+
 // ListedMembers is the ids of the members who have an entry of their own on any ACL, sorted.
 func (g *Guards) ListedMembers() (ids []string) {
 	g.indexOnce.Do(g.index)

@@ -118,14 +118,15 @@ func (a Actor) Reach(pick func(ResourceType) []string) []Reach {
 	delete(typesOpenedBy, 0)
 	var reaches []Reach
 	var guards []Guard
+	var grants []Grant
 	a = a.InForce()
 	if !a.Role.IsOwner() {
-		guards = a.Guards().All
+		guards, grants = a.Guards().All, a.Guards().under(a)
 	}
 	for _, enough := range slices.Sorted(maps.Keys(typesOpenedBy)) {
 		reach := Reach{Types: typesOpenedBy[enough]}
-		for _, guard := range guards {
-			if guard.ACL.Of(a.Role)&enough != 0 || guard.ACL.OfMembership(a.Membership)&enough != 0 {
+		for i, guard := range guards {
+			if grants[i]&enough != 0 {
 				reach.Open = append(reach.Open, guard.FromID)
 			} else {
 				reach.Shut = append(reach.Shut, guard.FromID)

@@ -103,7 +103,7 @@ func (s *Service) SearchSubjects(ctx context.Context, caller hubs.Caller, subjec
 		switch {
 		case err != nil:
 		case subjectType == UserSubject:
-			members, err := sc.DB.MembersAfter(sc.Hub.ID, able, oneMore(cursor), sc.Now)
+			members, err := sc.DB.MemberIDsAfter(sc.Hub.ID, able, oneMore(cursor), sc.Now)
 			return pageOf(members, cursor.Limit, func(m models.Member) (string, string) { return *cmp.Or(m.ExternalID, &m.AccountID), m.ID }), err
 		case subjectType == KeySubject:
 			keys, err := sc.DB.KeysAfter(sc.Hub.ID, models.KeyFilter{States: []models.KeyState{models.KeyLive}, RoleIDs: able.InForce}, oneMore(cursor), sc.Now)

@@ -17,15 +17,18 @@ CREATE TABLE teams (
     UNIQUE (hub_id, identifier)
 );
 
+-- role_id is a copy of the member's standing role, which the foreign key keeps right. With it, a large team is counted by role without a join.
+ALTER TABLE members ADD UNIQUE (hub_id, id, role_id);
 CREATE TABLE team_members (
     hub_id    object_id NOT NULL,
     team_id   object_id NOT NULL,
     member_id object_id NOT NULL,
-    PRIMARY KEY (hub_id, team_id, member_id),
+    role_id   object_id NOT NULL,
+    PRIMARY KEY (hub_id, member_id, team_id),
     FOREIGN KEY (hub_id, team_id) REFERENCES teams ON DELETE CASCADE,
-    FOREIGN KEY (hub_id, member_id) REFERENCES members ON DELETE CASCADE
+    FOREIGN KEY (hub_id, member_id, role_id) REFERENCES members (hub_id, id, role_id) ON DELETE CASCADE ON UPDATE CASCADE
 );
-CREATE INDEX team_members_by_member ON team_members (hub_id, member_id, team_id);
+CREATE INDEX team_members_by_team ON team_members (hub_id, team_id, role_id, member_id);
 
 ALTER TABLE members ADD suspended_at timestamptz CHECK (suspended_at IS NULL OR NOT root);
 CREATE INDEX members_suspended ON members (hub_id) WHERE suspended_at IS NOT NULL;

@@ -5,8 +5,8 @@ SELECT hub, pg_temp.id(hub, 'team', n), 'Team ' || n, 'team-' || n, '', n % 9, '
 UPDATE hubs SET team_stamp = 'seeded' FROM shape WHERE id = hub AND teams > 0;
 
 -- Everyone is in five teams. Half of the hub is in team 0.
-INSERT INTO team_members (hub_id, team_id, member_id)
-SELECT hub, pg_temp.id(hub, 'team', CASE WHEN i = 0 AND n % 2 = 0 THEN 0 ELSE 1 + (n + 3 * i) % (teams - 1) END), pg_temp.id(hub, 'member', n)
+INSERT INTO team_members (hub_id, team_id, member_id, role_id)
+SELECT hub, pg_temp.id(hub, 'team', CASE WHEN i = 0 AND n % 2 = 0 THEN 0 ELSE 1 + (n + 3 * i) % (teams - 1) END), pg_temp.id(hub, 'member', n), pg_temp.id(hub, 'role', n % roles)
 FROM shape, generate_series(0, members - 1) n, generate_series(0, 4) i WHERE teams > 0;
 
 -- One more member, whom no question is about, joins and leaves.

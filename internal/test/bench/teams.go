@@ -59,7 +59,7 @@ func copyLargeTeam(ctx context.Context, db *sql.DB, h hub) string {
 	id, large := models.NewID(), h.id("team", 0)
 	must(db.ExecContext(ctx, fmt.Sprintf(`
 		INSERT INTO teams SELECT hub_id, '%[3]s', 'Copy', '%[3]s', '', 0, creator_type, creator_id, 1, now(), now() FROM teams WHERE hub_id = '%[1]s' AND id = '%[2]s';
-		INSERT INTO team_members SELECT hub_id, '%[3]s', member_id FROM team_members WHERE hub_id = '%[1]s' AND team_id = '%[2]s';
+		INSERT INTO team_members SELECT hub_id, '%[3]s', member_id, role_id FROM team_members WHERE hub_id = '%[1]s' AND team_id = '%[2]s';
 		UPDATE resources SET acl = acl || '{"team:%[3]s": 1}' WHERE hub_id = '%[1]s' AND jsonb_exists(acl, 'team:%[2]s');
 		UPDATE hubs SET acl_stamp = '%[3]s', team_stamp = '%[3]s' WHERE id = '%[1]s'`, h.ID, large, id)))
 	return id
@@ -113,13 +113,15 @@ func (h hub) teamPages() []string {
 	large, small, subject := h.id("team", 0), h.id("team", 7), `"subject":{"type":"user","id":"`+h.email(8)+`"}`
 	return []string{
 		"teams", "teams?search=77", "teams/" + small, "teams/" + large, "teams/" + large + "?search=person777",
+		"teams/" + large + "/reach", "teams/" + large + "/add?find=person777",
 		"members", "members?team=" + small, "members?team=" + large, "members?state=suspended", "invites",
-		"resources", "resources/environment/e10", "resources/environment/e20",
+		"resources", "resources/environment/e10", "resources/environment/e20", "resources/environment/e20?find=person777",
 		"access?action=view&resource=environment/e20&subject=" + h.email(8), "access/reach?subject=" + h.email(8),
 		"access/who?action=view&resource=environment/e10", "access/who?action=view&resource=environment/e20",
 		"api/teams", "api/teams/" + large + "/members", "api/teams/" + large + "/resources",
 		"api/members?filter[can]=view&filter[on]=environment/e10", "api/members?filter[can]=view&filter[on]=environment/e20",
 		`search/subject {"subject":{"type":"user"},"action":{"name":"view"},"resource":{"type":"environment","id":"e10"}}`,
+		`search/subject?large {"subject":{"type":"user"},"action":{"name":"view"},"resource":{"type":"environment","id":"e20"}}`,
 		`search/resource {` + subject + `,"action":{"name":"view"},"resource":{"type":"environment"}}`,
 		`search/action {` + subject + `,"resource":{"type":"environment","id":"e20"}}`,
 	}

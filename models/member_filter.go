@@ -1,0 +1,128 @@
+package models
+
+import (
+	"cmp"
+	"database/sql"
+	"slices"
+	"strings"
+	"time"
+
+	"gorm.io/gorm"
+)
+
+// MemberFilter narrows a list of members. Zero fields keep everything.
+type MemberFilter struct {
+	// RoleID is a standing role.
+	RoleID string
+	// InForce is roles of which one must be in force. For a suspended member, none is.
+	InForce *[]string
+	// OrListed lets more members through InForce.
+	OrListed *Listed
+	TeamID   string
+	State    MemberState
+	// Except is memberships to leave out.
+	Except *[]string
+}
+
+// Listed is the members for whom one of some roles is in force, and who are in one of some teams or named themselves.
+type Listed struct{ RoleIDs, TeamIDs, MemberIDs []string }
+
+// largeTeams is from how many members on it is cheaper to look up each candidate's teams than to read the teams whole.
+const largeTeams = 10_000
+
+func (db DB) isListed(hubID string, listed Listed, now time.Time) *gorm.DB {
+	inTeams := func() *gorm.DB {
+		return db.teamMembers(hubID).Select("member_id").Where("team_id = ANY(?::text[])", textArray(listed.TeamIDs))
+	}
+	// Adding '' to a column keeps PostgreSQL from descending an index once for each item of a list.
+	ofMember := db.teamMembers(hubID).Select("true").Where("member_id = members.id AND team_id || '' = ANY(?::text[])", textArray(listed.TeamIDs)).Limit(1)
+	return db.gorm.Where("(members.id = ANY(?::text[]) OR CASE WHEN EXISTS (?) THEN (?) ELSE members.id IN (?) END) AND "+roleInForce+" = ANY(?::text[])",
+		textArray(listed.MemberIDs), inTeams().Offset(largeTeams), ofMember, inTeams().Limit(largeTeams), now, textArray(listed.RoleIDs))
+}
+
+// ListedMembers finds the active ones, by email address. It reads only their names, roles and teams.
+func (db DB) ListedMembers(hubID string, listed Listed, now time.Time) (members []Member, err error) {
+	if len(listed.RoleIDs) == 0 || len(listed.TeamIDs)+len(listed.MemberIDs) == 0 {
+		return nil, nil
+	}
+	rows, err := db.gorm.Table("members").Select("id, name, email, role_id, temporary_role_id, temporary_until, "+teamsOf("members")).
+		Where("hub_id = ? AND "+isActive, hubID).Where(db.isListed(hubID, listed, now)).Order("email").Rows()
+	err = eachRow(rows, err, func() error {
+		members = append(members, Member{})
+		m := &members[len(members)-1]
+		return rows.Scan(&m.ID, &m.Name, &m.Email, &m.RoleID, &m.TemporaryRoleID, &m.TemporaryUntil, &m.Teams)
+	})
+	return members, err
+}
+
+func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *gorm.DB {
+	query := db.members(hubID)
+	if filter.RoleID != "" {
+		query = query.Where("members.role_id = ?", filter.RoleID)
+	}
+	if filter.InForce != nil {
+		able := db.gorm.Where(roleInForce+" = ANY(?::text[])", now, textArray(*filter.InForce))
+		if filter.OrListed != nil {
+			able = able.Or(db.isListed(hubID, *filter.OrListed, now))
+		}
+		query = query.Where(isActive).Where(able)
+	}
+	if filter.TeamID != "" {
+		query = query.Where("members.id IN (?)", db.teamMembers(hubID).Select("member_id").Where("team_id = ?", filter.TeamID))
+	}
+	if filter.State != "" {
+		query = query.Where(map[MemberState]string{MemberActive: isActive, MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
+	}
+	if filter.Except != nil {
+		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
+	}
+	return query
+}
+
+// ListMembers returns a page of members.
+func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.Time) (list List[Member], err error) {
+	// Counting these two lists row by row would join a large team with all the members.
+	whole := strings.TrimSpace(page.Search) == ""
+	switch {
+	case whole && filter.TeamID != "" && filter == MemberFilter{TeamID: filter.TeamID}:
+		page.Known, err = count(db.teamMembers(hubID).Where("team_id = ?", filter.TeamID))
+	case whole && filter.InForce != nil && filter == MemberFilter{InForce: filter.InForce, OrListed: filter.OrListed}:
+		page.Known, err = db.countAble(hubID, filter, now)
+	}
+	if err != nil {
+		return list, err
+	}
+	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
+}
+
+// countAble counts by standing roles, which the indexes have. Then it corrects for the few who are suspended or have a temporary role.
+func (db DB) countAble(hubID string, filter MemberFilter, now time.Time) (total int, err error) {
+	listed := *cmp.Or(filter.OrListed, &Listed{})
+	others := slices.DeleteFunc(slices.Clone(listed.RoleIDs), func(id string) bool { return slices.Contains(*filter.InForce, id) })
+	// Members of the largest team are counted as they are, so that only the others need to be told apart.
+	err = db.gorm.Raw(`
+		WITH asked AS MATERIALIZED (
+			SELECT CAST(@able AS text[]) AS able, CAST(@others AS text[]) AS others, CAST(@teams AS text[]) AS teams, CAST(@members AS text[]) AS members
+		), largest AS MATERIALIZED (
+			SELECT team, size FROM asked, unnest(teams) team, LATERAL (
+				SELECT coalesce(sum(holders) FILTER (WHERE role_id = ANY(others)), 0) AS size FROM (
+					SELECT role_id, count(*) AS holders FROM team_members WHERE hub_id = @hub AND team_id = team GROUP BY 1) roles) counted
+			ORDER BY size DESC LIMIT 1
+		), rest AS (
+			SELECT member_id FROM team_members WHERE hub_id = @hub AND role_id || '' = ANY(CAST(@others AS text[]))
+				AND team_id = ANY(ARRAY(SELECT unnest(teams) FROM asked EXCEPT SELECT team FROM largest))
+			UNION SELECT id FROM members, asked WHERE hub_id = @hub AND id = ANY(members) AND role_id || '' = ANY(others)
+		), unusual AS MATERIALIZED (
+			SELECT role_id, CASE WHEN suspended_at IS NULL THEN CASE WHEN temporary_until > @now THEN temporary_role_id ELSE role_id END END AS in_force,
+				id = ANY(members) OR string_to_array(`+teamsOf("members")+`, ',') && teams AS listed
+			FROM members, asked WHERE hub_id = @hub AND (suspended_at IS NOT NULL OR temporary_role_id IS NOT NULL)
+		)
+		SELECT (SELECT count(*) FROM members WHERE hub_id = @hub AND role_id = ANY(CAST(@able AS text[])))
+			+ (SELECT coalesce(sum(size), 0)::bigint FROM largest)
+			+ (SELECT count(*) FROM rest WHERE (SELECT true FROM team_members WHERE hub_id = @hub AND member_id = rest.member_id AND team_id = (SELECT team FROM largest)) IS NULL)
+			- (SELECT count(*) FROM unusual, asked WHERE role_id = ANY(able) OR listed AND role_id = ANY(others))
+			+ (SELECT count(*) FROM unusual, asked WHERE in_force = ANY(able) OR listed AND in_force = ANY(others))`,
+		sql.Named("hub", hubID), sql.Named("now", now), sql.Named("able", textArray(*filter.InForce)), sql.Named("others", textArray(others)),
+		sql.Named("teams", textArray(listed.TeamIDs)), sql.Named("members", textArray(listed.MemberIDs))).Scan(&total).Error
+	return total, err
+}
