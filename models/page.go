@@ -2,13 +2,14 @@ package models
 
 import (
 	"cmp"
+	"context"
 	"database/sql/driver"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/jackc/pgx/v5/pgtype"
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -142,8 +143,24 @@ func (l listing) search(query *gorm.DB, text string) (*gorm.DB, error) {
 // for each item, and a statement takes only 65,535.
 type textArray []string
 
-// Value writes the array's text form.
-func (a textArray) Value() (driver.Value, error) {
-	text, err := pgtype.NewMap().Encode(pgtype.TextArrayOID, pgtype.TextFormatCode, append([]string{}, a...), nil)
-	return string(text), err
+var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+func (a textArray) literal() string {
+	var text strings.Builder
+	text.WriteByte('{')
+	for i, item := range a {
+		if i > 0 {
+			text.WriteByte(',')
+		}
+		text.WriteString(`"` + arrayEscapes.Replace(item) + `"`)
+	}
+	return text.String() + "}"
+}
+
+// Value keeps GORM from spreading the array.
+func (a textArray) Value() (driver.Value, error) { return a.literal(), nil }
+
+// GormValue hands the driver a plain string, which it sends as it is. It would parse any other value and encode it again.
+func (a textArray) GormValue(context.Context, *gorm.DB) clause.Expr {
+	return clause.Expr{SQL: "?", Vars: []any{a.literal()}}
 }

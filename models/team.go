@@ -31,6 +31,8 @@ type Teams struct {
 	byID map[string]Team
 	// ids has each team's id under its identifier.
 	ids map[string]string
+	// sorted spares All its work, until a team changes.
+	sorted []Team
 }
 
 // Teams loads all of a hub's teams.
@@ -40,11 +42,12 @@ func (db DB) Teams(hubID string) (*Teams, error) {
 	for _, team := range rows {
 		teams.Put(team)
 	}
+	teams.sorted = teams.All()
 	return teams, err
 }
 
 // Clone is a copy that may be changed.
-func (t *Teams) Clone() *Teams { return &Teams{maps.Clone(t.byID), maps.Clone(t.ids)} }
+func (t *Teams) Clone() *Teams { return &Teams{byID: maps.Clone(t.byID), ids: maps.Clone(t.ids)} }
 
 // Put adds a team, or replaces the one with its id.
 func (t *Teams) Put(team Team) {
@@ -59,6 +62,7 @@ func (t *Teams) Put(team Team) {
 func (t *Teams) Remove(id string) {
 	delete(t.ids, t.byID[id].Identifier)
 	delete(t.byID, id)
+	t.sorted = nil
 }
 
 // Count is how many there are.
@@ -74,7 +78,12 @@ func (t *Teams) Find(id string) (Team, bool) {
 func (t *Teams) Identified(identifier string) (Team, bool) { return t.Find(t.ids[identifier]) }
 
 // All lists them by name.
-func (t *Teams) All() []Team { return slices.SortedFunc(maps.Values(t.byID), byName) }
+func (t *Teams) All() []Team {
+	if t.sorted != nil {
+		return slices.Clone(t.sorted)
+	}
+	return slices.SortedFunc(maps.Values(t.byID), byName)
+}
 
 // Of lists those of the teams that exist, by name.
 func (t *Teams) Of(ids access.TeamIDs) (teams []Team) {

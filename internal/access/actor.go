@@ -101,7 +101,7 @@ func (a Actor) Covers(role Role) error {
 	if a.Role.IsOwner() {
 		return nil
 	}
-	if guard, found := a.Guards().beyond(role, a.Role); found {
+	if guard, found := a.Guards().roleBeyond(role, a.Role); found {
 		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, a.aclName(guard), a.Role.Name).At("role_id")
 	}
 	return nil

@@ -121,7 +121,7 @@ func (a Actor) Reach(pick func(ResourceType) []string) []Reach {
 	var grants []Grant
 	a = a.InForce()
 	if !a.Role.IsOwner() {
-		guards, grants = a.Guards().All, a.Guards().under(a)
+		guards, grants = a.Guards().All, a.Guards().under(a.Role, a.Membership)
 	}
 	for _, enough := range slices.Sorted(maps.Keys(typesOpenedBy)) {
 		reach := Reach{Types: typesOpenedBy[enough]}

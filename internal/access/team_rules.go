@@ -72,25 +72,18 @@ func (a Actor) MayRemoveFromTeam(team Team, held Role) error {
 // CoversMembership refuses unless the actor has every privilege that some teams have on any ACL, and
 // that one member's own entries give, if memberID is not empty. The actor's own teams and entries count.
 func (a Actor) CoversMembership(teams []Team, memberID string) error {
+	if a.Role.IsOwner() || len(teams) == 0 && memberID == "" {
+		return nil
+	}
+	guards := a.Guards()
+	held := guards.under(a.Role, a.Membership)
 	for _, team := range teams {
-		if err := a.coversGrantee(Grantee{TeamGrantee, team.ID}, "The team "+team.Name); err != nil {
-			return err
+		if guard, found := guards.beyond(Grantee{TeamGrantee, team.ID}, held); found {
+			return fault.New(fault.NotAllowed, "The team %s has a privilege on %s that you lack.", team.Name, a.aclName(guard))
 		}
 	}
-	if memberID == "" {
-		return nil
-	}
-	return a.coversGrantee(Grantee{MemberGrantee, memberID}, "This member")
-}
-
-func (a Actor) coversGrantee(grantee Grantee, name string) error {
-	if a.Role.IsOwner() {
-		return nil
-	}
-	for _, guard := range a.Guards().Listing(grantee) {
-		if guard.ACL[grantee.Key()]&^a.Under(guard.ACL) != 0 {
-			return fault.New(fault.NotAllowed, "%s has a privilege on %s that you lack.", name, a.aclName(guard))
-		}
+	if guard, found := guards.beyond(Grantee{MemberGrantee, memberID}, held); found {
+		return fault.New(fault.NotAllowed, "This member has a privilege on %s that you lack.", a.aclName(guard))
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ func (sc *Scope) Teams() *models.Teams {
 		if sc.loadedTeams, err = sc.DB.Teams(sc.Hub.ID); err != nil {
 			sc.loadErr = err
 		} else {
-			sc.teamCache.put(sc.Hub.ID, sc.Hub.TeamStamp, sc.loadedTeams, 1+10*sc.loadedTeams.Count())
+			sc.teamCache.put(sc.Hub.ID, sc.Hub.TeamStamp, sc.loadedTeams, 1+15*sc.loadedTeams.Count())
 		}
 	}
 	return sc.loadedTeams
