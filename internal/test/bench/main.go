@@ -28,7 +28,7 @@ var (
 	tiny     = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
-var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "sync-roles"}
+var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "webhooks", "sync-roles"}
 
 func wanted(part string) bool { return slices.Contains(strings.Split(*parts, ","), part) }
 
@@ -97,6 +97,9 @@ func run(ctx context.Context) {
 	}
 	if wanted("resources") {
 		measureResources(ctx, db, s)
+	}
+	if wanted("webhooks") {
+		measureWebhooks(ctx, s)
 	}
 	if wanted("sync-roles") {
 		measureSyncRoles(ctx, db, cluster, dir)

@@ -22,7 +22,7 @@ const (
 	password    = "the password of the benchmark"
 )
 
-// server is hubkeep serve, with its default settings and a listener for metrics.
+// server is hubkeep serve, with its default settings, a listener for metrics, and leave to send webhooks to loopback.
 type server struct {
 	ctx             context.Context
 	url, metricsURL string
@@ -44,7 +44,7 @@ func startServer(ctx context.Context, databaseURL string) *server {
 		databaseURL: databaseURL,
 		client:      &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 2 * connections}},
 	}
-	s.process = command(ctx, databaseURL, "serve", "--listen", listen, "--metrics-listen", metrics)
+	s.process = command(ctx, databaseURL, "serve", "--listen", listen, "--metrics-listen", metrics, "--webhook-allow", "127.0.0.1")
 	must(0, s.process.Start())
 	for range 600 {
 		time.Sleep(100 * time.Millisecond)
