@@ -1,7 +1,7 @@
 // Package client calls Hubkeep from a product's back end. It imports only the standard library.
 //
 // Make one [Client] from a service token or an API key, and share it. [Client.InHub] and [Client.As] give
-// cheap copies for one hub and one member. A [Guard] protects net/http routes.
+// cheap copies for one hub and one member. A [Guard] protects net/http routes, and a [WebhookVerifier] checks webhooks.
 //
 // Wherever a call takes a member, it takes your external id for them, their email address, their account id
 // or their membership id. A refusal by Hubkeep is an [*Error].
@@ -43,6 +43,7 @@ type Client struct {
 	config      *Config
 	hub, member string
 	fresh       bool
+	allHubs     bool
 	// err fails every call of a copy that was given a bad name.
 	err error
 }
@@ -81,8 +82,16 @@ func defaultTransport() http.RoundTripper {
 // With an empty name, every call of the copy fails.
 func (c *Client) InHub(hub string) *Client {
 	scoped := *c
-	scoped.hub, scoped.err = hub, errors.Join(c.err, checkName("hub", hub))
+	scoped.hub, scoped.allHubs, scoped.err = hub, false, errors.Join(c.err, checkName("hub", hub))
 	return &scoped
+}
+
+// AllHubs returns a copy that reads the events of every hub, and whose webhooks are the installation's own.
+// It takes the scope events.
+func (c *Client) AllHubs() *Client {
+	everywhere := *c
+	everywhere.hub, everywhere.allHubs = "", true
+	return &everywhere
 }
 
 // As returns a copy whose calls are judged as that member's own would be. It takes the scope act-as.

@@ -163,3 +163,66 @@ func ExampleGuard() {
 	// 403
 	// 401
 }
+
+func ExampleClient_FollowEvents() {
+	ctx, hubkeep := context.Background(), exampleHub("team-7")
+	start, err := hubkeep.AllHubs().Events(ctx, client.Feed{After: client.Now})
+	if err != nil {
+		log.Fatal(err)
+	}
+	cursor := start.Next // Your product keeps this in its database.
+	if err := hubkeep.RemoveMember(ctx, "user-2"); err != nil {
+		log.Fatal(err)
+	}
+
+	feed := client.Feed{After: cursor, Types: []string{"hub.membership.delete"}}
+	for page, err := range hubkeep.AllHubs().FollowEvents(ctx, feed) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		for _, event := range page.Events {
+			fmt.Println(event.Data.Target.ExternalID, "has left", event.Data.Hub.ExternalID)
+		}
+		cursor = page.Next
+		if len(page.Events) > 0 {
+			break // Your product goes on.
+		}
+	}
+	fmt.Println(cursor != start.Next)
+	// Output:
+	// user-2 has left team-7
+	// true
+}
+
+func ExampleWebhookVerifier() {
+	ctx, hubkeep := context.Background(), exampleHub("team-8")
+	mux, signedOut := http.NewServeMux(), make(chan string, 1)
+	product := httptest.NewServer(mux)
+	defer product.Close()
+	signOut := func(user string) { signedOut <- user } // Your product's own sign-in.
+
+	hook, err := hubkeep.AllHubs().CreateWebhook(ctx, product.URL+"/events", "hub.membership.delete")
+	if err != nil {
+		log.Fatal(err)
+	}
+	verifier := client.WebhookVerifier{Secrets: []string{hook.Secret}}
+	mux.HandleFunc("POST /events", func(w http.ResponseWriter, r *http.Request) {
+		event, err := verifier.Verify(r)
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusUnauthorized)
+			return
+		}
+		if event.Type == "hub.membership.delete" {
+			signOut(event.Data.Target.ExternalID)
+		}
+	})
+
+	if err := hubkeep.RemoveMember(ctx, "user-2"); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(<-signedOut)
+	if err := hubkeep.AllHubs().DeleteWebhook(ctx, hook.ID); err != nil {
+		log.Fatal(err)
+	}
+	// Output: user-2
+}

@@ -27,6 +27,7 @@ func (e *withExampleServer) Run() int {
 	w := kit.New(e, kit.OnTheWiki)
 	kit.Must(0, os.Setenv("HUBKEEP_URL", w.URL))
 	kit.Must(0, os.Setenv("HUBKEEP_API_KEY", w.NewProductToken()))
+	w.RunJobs()
 	code := e.m.Run()
 	for _, cleanup := range slices.Backward(e.cleanups) {
 		cleanup()

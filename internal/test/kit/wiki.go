@@ -19,7 +19,7 @@ func OnTheWiki(c *Config) {
 
 // NewProductToken makes a service token with the scopes that the example wiki has, and returns its secret.
 func (w *World) NewProductToken() string {
-	return w.NewToken("decide", "resources", "provision", "act-as")
+	return w.NewToken("decide", "resources", "provision", "act-as", "events")
 }
 
 // Wiki is the path of the example wiki, built once for a package's tests, in the folder of Binary.
