@@ -18,6 +18,8 @@ type Commands struct {
 	CanI        canICommand         `cmd:"" name:"can-i" group:"client" help:"Ask whether this key, a member or another key may do something, and why."`
 	WhoCan      whoCanCommand       `cmd:"" group:"client" help:"List the members and keys that may do something."`
 	Audit       auditCommands       `cmd:"" group:"client" help:"Read the audit log."`
+	Events      eventsCommand       `cmd:"" group:"client" help:"Print the feed of changes, and follow it."`
+	Webhooks    webhooksCommands    `cmd:"" group:"client" help:"List, add, test and delete webhooks, and retry their deliveries."`
 	Temporary   temporaryCommands   `cmd:"" name:"temporary-roles" group:"client" help:"Approve, grant and end temporary roles."`
 	Review      reviewCommand       `cmd:"" group:"client" help:"List access that nobody has used."`
 	Export      exportCommand       `cmd:"" group:"client" help:"Print the roles, teams and ACLs as YAML."`

@@ -42,6 +42,8 @@ type session struct {
 	ctx  context.Context
 	api  *client.Client
 	json bool
+	// isToken tells a service token from an API key.
+	isToken bool
 	// roles is fetched when a name first needs it.
 	roles []wire.Role
 }
@@ -97,7 +99,7 @@ func (c *Endpoint) connect(ctx context.Context) (*session, error) {
 	if c.Hub != "" {
 		api = api.InHub(c.Hub)
 	}
-	return &session{ctx: ctx, api: api, json: c.JSON}, nil
+	return &session{ctx: ctx, api: api, json: c.JSON, isToken: strings.HasPrefix(key, "hks_")}, nil
 }
 
 // ReadSecret reads a file that holds one secret, in any encoding that an editor or a shell may have given it.
