@@ -1,6 +1,6 @@
 // This is only compiled. Each mistake stands beside a call that is right.
 import { client } from "./client.js";
-import type { components } from "./hubkeep.js";
+import type { components, webhooks } from "./hubkeep.js";
 
 type Schemas = components["schemas"];
 
@@ -102,3 +102,14 @@ privileges.view satisfies boolean;
 found.id satisfies string;
 // @ts-expect-error
 role.rnak;
+
+// A webhook needs a URL, and each type of event has a body of its own.
+({ url: "a URL", types: ["hub.update"] }) satisfies Schemas["NewWebhookInput"];
+client.POST("/v1/webhooks/{id}/rotate", { params: byID });
+// @ts-expect-error
+client.POST("/v1/webhooks", { body: { types: [] } });
+declare const removal: webhooks["hub.membership.delete"]["post"]["requestBody"]["content"]["application/json"];
+removal.type satisfies "hub.membership.delete";
+removal.data.target.external_id satisfies string | undefined;
+// @ts-expect-error
+removal.data.hub.external_id satisfies string;
