@@ -53,11 +53,11 @@ until grep -q '"msg":"listening"' "$log"; do
 	sleep 0.2
 done
 
-# The wiki's back end gets one service token, which is kept for the next run.
+# The wiki's back end gets one service token, which is kept for as long as it can read events.
 token=$HUBKEEP_DATA_DIR/wiki.token
-if [[ ! -s $token ]]; then
+if ! "$bin/hubkeep" events --after now --url "http://$hubkeep_address" --api-key-file "$token" >/dev/null 2>&1; then
 	(umask 077 && "$bin/hubkeep" admin service-token create "wiki-$(date +%s)" \
-		--scope decide --scope resources --scope provision --scope act-as >"$token" 2>>"$log") || { tail -n 5 "$log" >&2 && exit 1; }
+		--scope decide --scope resources --scope provision --scope act-as --scope events >"$token" 2>>"$log") || { tail -n 5 "$log" >&2 && exit 1; }
 fi
 
 HUBKEEP_URL=http://$hubkeep_address HUBKEEP_API_KEY=$(<"$token") start "$bin/wiki" -listen "$wiki_address" -pages "$data/pages.json"

@@ -1,11 +1,12 @@
 // Wiki is a small product with Hubkeep behind it. It stores its pages, and nothing about who may do what:
 // teams, roles, invites and API keys are all Hubkeep's. Start it with `make demo`.
 //
-// Read this file first, then teams.go, pages.go and share.go. Its catalog is ../wiki.yaml.
+// Read this file first, then teams.go, pages.go, share.go and events.go. Its catalog is ../wiki.yaml.
 package main
 
 import (
 	"cmp"
+	"context"
 	"flag"
 	"fmt"
 	"log"
@@ -18,8 +19,10 @@ import (
 )
 
 type wiki struct {
-	hubkeep *client.Client
-	store   *store
+	hubkeep  *client.Client
+	store    *store
+	verifier client.WebhookVerifier
+	signIns  signIns
 	// url is where people reach the wiki.
 	url string
 }
@@ -54,8 +57,9 @@ func (wk *wiki) routes() http.Handler {
 	mux.Handle("POST /teams/{team}/spaces/{space}/restrict", wk.changeAccess(wk.restrict))
 	mux.Handle("POST /teams/{team}/spaces/{space}/open", wk.changeAccess(wk.openUp))
 	mux.Handle("GET /api/teams/{team}/pages/{page}", keys.RequireKey("view", page)(handler(wk.pageAsJSON)))
+	mux.HandleFunc("POST "+eventsPath, wk.receiveEvent)
 	mux.Handle("GET /assets/", http.FileServerFS(files))
-	return http.NewCrossOriginProtection().Handler(http.MaxBytesHandler(mux, 1<<20))
+	return http.NewCrossOriginProtection().Handler(http.MaxBytesHandler(wk.signIns.dropEnded(mux), 1<<20))
 }
 
 func main() {
@@ -77,6 +81,11 @@ func main() {
 		log.Fatal(err)
 	}
 	wk := &wiki{hubkeep: hubkeep, store: pages, url: cmp.Or(*url, "http://"+listener.Addr().String())}
+	secret, err := wk.subscribe(context.Background())
+	if err != nil {
+		log.Fatalf("adding the wiki's webhook: %v", err)
+	}
+	wk.verifier = client.WebhookVerifier{Secrets: []string{secret}}
 	fmt.Printf("\nThe wiki is running. Open it and sign up; Ctrl-C stops it.\n\n  %s\n\n", wk.url)
 	server := &http.Server{Handler: wk.routes(), ReadHeaderTimeout: 10 * time.Second}
 	log.Fatal(server.Serve(listener))

@@ -33,7 +33,7 @@ func TestTheWikisStoryBehindNginxUnderAPath(t *testing.T) {
 		location / { proxy_pass http://%s; }
 	}`, front, hubkeep.URL, wikiAddress))
 
-	token := operator.Run(strings.Fields("admin service-token create wiki --scope decide --scope resources --scope provision --scope act-as")...).Exits(0).Out
+	token := operator.Run(strings.Fields("admin service-token create wiki --scope decide --scope resources --scope provision --scope act-as --scope events")...).Exits(0).Out
 	wiki := kit.NewShell(t, "HUBKEEP_URL="+story.portalURL, "HUBKEEP_API_KEY="+token)
 	wiki.Program = kit.Wiki()
 	kit.Start(t, wiki.Command("-listen", wikiAddress, "-url", story.wikiURL))
@@ -110,6 +110,13 @@ func (s wikiStory) run(t *testing.T) {
 	script.Get(holidays).Is(http.StatusOK, "30 days a year")
 	owner.press("I have copied it").press("Revoke search").press("Revoke key").sees("The key search is revoked")
 	script.Get(holidays).Is(http.StatusUnauthorized)
+
+	// A webhook tells the wiki of a removal in the portal.
+	session := kit.NewVisitor(t, s.wikiURL).Staying()
+	session.Post("/sign-in", kit.Form{"email": {"cleo@example.com"}})
+	owner.press("Members").press("Remove Cleo Colleague").sees("loses access").press("Remove member").until(`!document.querySelector("dialog[open]")`)
+	kit.Eventually(t, "the wiki has signed her out", func() bool { return strings.Contains(session.Get(team).Body, "You are signed out") })
+	s.inWiki(colleague.open(team).sees("You are signed out"), "signed-out")
 
 	owner.press("Back to Fern Wiki").sees("Things to try")
 	require.Equal(t, team, owner.location())
