@@ -51,6 +51,37 @@ func (r *Request) teamPicker(path string, chosenIDs []string) *views.Picker {
 	for _, team := range r.viewer.Teams.Of(chosen) {
 		picker.Chosen = append(picker.Chosen, choice(team))
 	}
+	r.findTeams(picker, chosen, choice)
+	return picker
+}
+
+// teamsListed is the most that a filter puts into a drop-down list.
+const teamsListed = 30
+
+// teamFinder is a list's filter by one team. It is nil where a drop-down list will do.
+func (r *Request) teamFinder(path string) *views.Picker {
+	if r.viewer.Teams.Count() <= teamsListed {
+		return nil
+	}
+	choice := func(team models.Team) views.Choice {
+		return views.Choice{Value: team.ID, Label: team.Name, Detail: team.Identifier}
+	}
+	picker := &views.Picker{Path: path, Search: r.sought()}
+	team, found := r.viewer.Teams.Find(r.asked("team"))
+	if !found {
+		team, found = r.viewer.Teams.Identified(r.asked("team"))
+	}
+	if found {
+		picker.Chosen = []views.Choice{choice(team)}
+	}
+	if picker.Search != "" {
+		r.findTeams(picker, access.NewTeamIDs(team.ID), choice)
+	}
+	return picker
+}
+
+// findTeams gives a picker its first matches, without those that are chosen.
+func (r *Request) findTeams(picker *views.Picker, chosen access.TeamIDs, choice func(models.Team) views.Choice) {
 	words := strings.ToLower(picker.Search)
 	for _, team := range r.viewer.Teams.All() {
 		if chosen.Has(team.ID) || !strings.Contains(strings.ToLower(team.Name), words) && !strings.Contains(team.Identifier, words) {
@@ -61,5 +92,4 @@ func (r *Request) teamPicker(path string, chosenIDs []string) *views.Picker {
 		}
 		picker.Found = append(picker.Found, choice(team))
 	}
-	return picker
 }

@@ -17,6 +17,10 @@ func (r *Request) memberRef() members.Ref { return members.Ref{ID: r.id()} }
 
 // ListMembers searches, filters and pages.
 func ListMembers(r *Request) error {
+	finder := r.teamFinder(r.hub.Members())
+	if finder != nil && r.wantsOnlyMatches() {
+		return r.render(finder.TeamFilterMatches())
+	}
 	listing, members, err := list(r, r.hub.Members(), "name", func(page models.Page) (models.List[models.Member], error) {
 		filter := members.Filter{RoleID: r.http.QueryParam("role"), Team: r.asked("team"), State: models.MemberState(r.asked("state"))}
 		found, err := r.ops.Members.List(r.ctx, r.caller, filter, page)
@@ -28,7 +32,10 @@ func ListMembers(r *Request) error {
 	page := views.Members{
 		Hub: r.hub, Listing: listing, Roles: r.allRoleOptions(), RequiresTwoFactors: r.viewer.Hub.ForceTwoFactors,
 		Refusal: refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
-		Teams: r.viewer.Teams, TeamChoices: r.teamOptions(),
+		Teams: r.viewer.Teams, TeamFinder: finder,
+	}
+	if finder == nil {
+		page.TeamChoices = r.teamOptions()
 	}
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
 	for _, member := range members {

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -150,4 +151,36 @@ func TestInvitesOfferTeamsOnlyToWhoMayGiveThem(t *testing.T) {
 	searched := owner.Post(hub.Path("invites"), kit.Form{"emails": form["emails"], "role_id": form["role_id"], "team_ids": form["team_ids"], "find": {"x"}, "searching": {"on"}})
 	searched.Is(http.StatusOK, "No invites")
 	require.Contains(t, searched.Submit("form.card.stack", nil).Is(http.StatusOK).Words("#results"), team.Name)
+}
+
+func TestTheMembersPageSearchesAmongManyTeams(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	member, owner := hub.NewMember(hub.Role("analyst")), w.SignedIn(hub.Owner.Account)
+	team := hub.NewTeam(0, member)
+	require.Equal(t, 2, owner.Get(hub.Path("members")).Find("select[name=team] option").Length())
+	for range 30 {
+		hub.NewTeam(0)
+	}
+	require.Equal(t, "All teams", owner.Get(hub.Path("members")).Words("label:has([name=team]), select[name=team]"))
+	require.Equal(t, 8, owner.Get(hub.Path("members")+"?find=team").Is(http.StatusOK, "Type to find others").Find("#found [name=team]").Length())
+	for _, name := range []string{team.ID, team.Identifier} {
+		require.Equal(t, team.ID, owner.Get(hub.Path("members")+"?team="+name).Is(http.StatusOK, "1 member", member.Email).Fields("#filters").Get("team"))
+	}
+	owner.Get(hub.Path("members")+"?team=gone").Is(http.StatusOK, "That filter can't be used")
+}
+
+func TestAPreviewSaysHowManyItHasNoRoomToList(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	reader := hub.NewRole(1, "stacks-view")
+	var people []kit.Person
+	for i := range 53 {
+		people = append(people, hub.NewMember(reader))
+		hub.NewResource(fmt.Sprint("stack/s", i), "", access.ACL{access.MemberKey(people[i].ID): access.View.Grant()})
+	}
+	preview := w.SignedIn(hub.Owner.Account).Get(hub.Path("roles", reader.ID)).Submit("#role-editor", kit.Form{"capabilities": {"dns-view"}})
+	preview.Is(http.StatusOK, "3 more members may gain or lose access")
+	require.Equal(t, 50, preview.Find(".shift").Length())
+	for _, person := range people {
+		require.Regexp(t, person.Name+`\b`, preview.Words(".panel p"), "everyone is named, in a shift or among the others")
+	}
 }
