@@ -1,6 +1,8 @@
 package handlers
 
 import (
+	"slices"
+
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -25,6 +27,12 @@ func ShowAuditLog(r *Request) error {
 	})
 	if err != nil {
 		return err
+	}
+	aboutWebhook := func(entry models.AuditEntry) bool { return entry.Target.Type == models.WebhookTarget }
+	if r.viewer.MaySeeWebhooks() == nil && slices.ContainsFunc(page.Entries, aboutWebhook) {
+		if page.WebhookIDs, err = r.ops.Webhooks.IDs(r.ctx, r.caller); err != nil {
+			return err
+		}
 	}
 	return r.page("Audit log", page.View())
 }

@@ -122,7 +122,7 @@ func (r *Request) editForm(saved url.Values, revision int64) views.Form {
 }
 
 // listFields are merged item by item. For any other field, the person's own change wins.
-var listFields = []string{"capabilities", "grants"}
+var listFields = []string{"capabilities", "grants", "types"}
 
 func rebase(base, mine, theirs url.Values) url.Values {
 	merged := maps.Clone(mine)

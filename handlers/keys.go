@@ -162,17 +162,22 @@ func ShowRotateKey(r *Request) error {
 	return r.panel("Rotate "+key.Name, views.KeyRotation(r.hub, key, r.form(values)))
 }
 
+// overlap is how long an old secret lasts after a rotation.
+func (r *Request) overlap() time.Duration {
+	seconds, err := strconv.ParseInt(cmp.Or(r.posted("overlap_seconds"), "0"), 10, 32)
+	if err != nil {
+		seconds = -1 // The operation refuses it like any overlap out of range.
+	}
+	return time.Duration(seconds) * time.Second
+}
+
 // RotateKey shows the new secret in its own answer.
 func RotateKey(r *Request) error {
 	expiry, err := r.expiry()
 	if err != nil {
 		return r.again(err, ShowRotateKey)
 	}
-	seconds, err := strconv.ParseInt(cmp.Or(r.posted("overlap_seconds"), "0"), 10, 32)
-	if err != nil {
-		seconds = -1 // The operation refuses it like any overlap out of range.
-	}
-	issued, err := r.ops.Keys.Rotate(r.ctx, r.caller, r.id(), keys.Rotation{Overlap: time.Duration(seconds) * time.Second, Expiry: expiry})
+	issued, err := r.ops.Keys.Rotate(r.ctx, r.caller, r.id(), keys.Rotation{Overlap: r.overlap(), Expiry: expiry})
 	if err != nil {
 		return r.again(err, ShowRotateKey)
 	}

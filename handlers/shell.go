@@ -44,6 +44,7 @@ func (r *Request) menu() []views.MenuItem {
 	add(true, views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
 	add(r.viewer.SeesInvites, views.MenuItem{Label: "Invites", Icon: "mail", Path: r.hub.Invites()})
 	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
+	add(r.viewer.MaySeeWebhooks() == nil, views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
 	add(r.viewer.MaySeeResources() == nil, views.MenuItem{Label: "Resources", Icon: "boxes", Path: r.hub.Resources()})
 	add(true, views.MenuItem{Label: "Access", Icon: "scan-search", Path: r.hub.Access()})
 	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "Review", Icon: "list-checks", Path: r.hub.Review()})

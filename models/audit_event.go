@@ -1,6 +1,9 @@
 package models
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Event is a kind of change. Its name is part of the API.
 type Event string
@@ -115,12 +118,12 @@ var Events = []EventWords{
 	{ResourceUpdated, "Resource renamed", "renamed the resource", "rename the resource"},
 	{ResourceDeleted, "Resource deleted", "deleted the resource", "delete the resource"},
 	{ACLChanged, "ACL changed", "changed the ACL of", "change the ACL of"},
-	{WebhookCreated, "Webhook added", "added a webhook to", "add a webhook to"},
-	{WebhookUpdated, "Webhook changed", "changed the webhook to", "change the webhook to"},
-	{WebhookRotated, "Webhook's secret rotated", "rotated the secret of the webhook to", "rotate the secret of the webhook to"},
-	{WebhookDeleted, "Webhook deleted", "deleted the webhook to", "delete the webhook to"},
-	{WebhookTested, "Webhook tested", "sent a test to", "send a test to"},
-	{WebhookRetried, "Webhook's deliveries retried", "retried deliveries to", "retry deliveries to"},
+	{WebhookCreated, "Webhook added", "added a webhook for", "add a webhook for"},
+	{WebhookUpdated, "Webhook changed", "changed the webhook for", "change the webhook for"},
+	{WebhookRotated, "Webhook's secret rotated", "rotated the secret of the webhook for", "rotate the secret of the webhook for"},
+	{WebhookDeleted, "Webhook deleted", "deleted the webhook for", "delete the webhook for"},
+	{WebhookTested, "Webhook tested", "sent a test to the webhook for", "send a test to the webhook for"},
+	{WebhookRetried, "Webhook's deliveries retried", "retried deliveries of the webhook for", "retry deliveries of the webhook for"},
 }
 
 // IsInFeed reports whether the feed and webhooks tell of an entry of this kind. A test or a retry changes nothing.
@@ -159,9 +162,23 @@ func (e AuditEntry) Sentence() (action, target string) {
 		words, target = EventWords{Did: "asked for a temporary role", Tried: "ask for a temporary role"}, ""
 	case self && e.Event == TemporaryRoleEnded:
 		words, target = EventWords{Did: "gave up a temporary role", Tried: "give up a temporary role"}, ""
+	case e.turnsWebhook() != "":
+		words = EventWords{Did: "turned " + e.turnsWebhook() + " the webhook for", Tried: "turn " + e.turnsWebhook() + " the webhook for"}
+	case e.Event == WebhookUpdated && len(e.Changes) == 1 && e.Changes[0].Field == "set by":
+		words = EventWords{Did: "took over the webhook for", Tried: "take over the webhook for"}
+	case e.Target.Type == WebhookTarget && target == "": // It was refused before there was a host to name.
+		words.Tried = strings.Replace(strings.TrimSuffix(words.Tried, " for"), "the webhook", "a webhook", 1)
 	}
 	if e.Refusal != "" {
 		return "tried to " + words.Tried, target
 	}
 	return words.Did, target
+}
+
+// turnsWebhook is "on" or "off" for an entry that changes nothing else of a webhook, and otherwise empty.
+func (e AuditEntry) turnsWebhook() string {
+	if e.Event != WebhookUpdated || len(e.Changes) == 0 || e.Changes[0].Field != "state" {
+		return ""
+	}
+	return e.Changes[0].After
 }

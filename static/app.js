@@ -100,6 +100,11 @@ document.documentElement.classList.add("js");
 	on("change", "#found input", (box) => {
 		const finder = box.closest(".finder");
 		finder.querySelector(".picked").append(box.closest("li"));
+		if (box.type === "radio") {
+			// Only one can be chosen, so the search is over.
+			finder.querySelector("#find").value = "";
+			finder.querySelector("#found").replaceChildren();
+		}
 		finder.querySelector("#find").focus();
 		finder.querySelector("#find").select();
 	});
@@ -115,6 +120,21 @@ document.documentElement.classList.add("js");
 		else return;
 		event.preventDefault();
 	});
+
+	// The box in a group's head checks all of the group, and shows whether all, some or none are checked.
+	const boxesUnder = (head) => [...head.closest(".group").querySelectorAll(".box input")];
+	function showGroups() {
+		for (const head of document.querySelectorAll("[data-check-all]")) {
+			head.checked = boxesUnder(head).every((box) => box.checked);
+			head.indeterminate = !head.checked && boxesUnder(head).some((box) => box.checked);
+		}
+	}
+	on("change", ".event-groups input", (changed) => {
+		if (changed.matches("[data-check-all]")) for (const box of boxesUnder(changed)) box.checked = changed.checked;
+		showGroups();
+	});
+	addEventListener("pageshow", showGroups);
+	document.addEventListener("htmx:after:swap", showGroups);
 
 	on("click", "[data-copy]", async (button) => {
 		const code = button.parentElement.querySelector("code");

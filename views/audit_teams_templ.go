@@ -133,7 +133,7 @@ func (v Audit) sentence(entry models.AuditEntry) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if path := v.teamPath(entry); path != "" {
+		if path := v.targetPath(entry); path != "" {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<a class=\"strong\" href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

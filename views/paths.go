@@ -111,6 +111,14 @@ func (h Hub) Key(id string) string          { return h.path("api-keys", id) }
 func (h Hub) RotateKey(id string) string    { return h.path("api-keys", id, "rotate") }
 func (h Hub) RevokeKey(id string) string    { return h.path("api-keys", id, "revoke") }
 
+func (h Hub) Webhooks() string         { return h.path("webhooks") }
+func (h Hub) newWebhook() string       { return h.path("webhooks", "new") }
+func (h Hub) Webhook(id string) string { return h.path("webhooks", id) }
+func (h Hub) Delivery(webhookID, id string) string {
+	return h.path("webhooks", webhookID, "deliveries", id)
+}
+func (h Hub) retryDelivery(webhookID, id string) string { return h.Delivery(webhookID, id) + "/retry" }
+
 func (h Hub) SignOut() string { return h.path("sign-out") }
 
 func (h Hub) Audit() string { return h.path("audit") }

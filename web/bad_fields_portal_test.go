@@ -61,6 +61,12 @@ var validForms = map[string]string{
 	"/api-keys":                               keyForm,
 	"/api-keys/:id":                           keyForm + "&revision=",
 	"/api-keys/:id/rotate":                    "overlap_seconds=3600&expires=&expires_at=2999-01-01",
+	"/webhooks/new":                           "url=" + undialled + "&types=hub.role.create",
+	"/webhooks/:id/edit":                      "url=" + undialled + "&types=hub.role.create&revision=",
+	"/webhooks/:id/take-over":                 "url=" + undialled + "&revision=",
+	"/webhooks/:id/rotate":                    "overlap_seconds=3600",
+	"/webhooks/:id/on":                        "revision=",
+	"/webhooks/:id/delete":                    "revision=",
 	"/resources":                              "type=environment&identifier=prod&name=Production&parent=eu",
 	"/resources/:type/:identifier":            "grants=$ROLE:view&revision=",
 	"/resources/:type/:identifier/remove-acl": "revision=",
@@ -77,7 +83,8 @@ var validForms = map[string]string{
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
 	/temporary-roles/:id/end /invites/import /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
-	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove`)
+	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
+	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 
 // lenientFields fall back to a default, match nothing, or are hashed, so some bad text does them no harm.
 var lenientFields = strings.Fields("next revoke drop password new_password")

@@ -11,7 +11,7 @@ import (
 var (
 	usesOfAForm  = throttle.Limit{What: "uses of a form", Max: 1, Window: 30 * 24 * time.Hour}
 	errSentTwice = fault.New(fault.Closed, "This form was sent twice, and only the first time counted. "+
-		"If you missed a secret or a link that it showed, rotate the key or resend the invite.")
+		"If you missed a secret or a link that it showed, rotate the secret or resend the invite.")
 )
 
 // Once is the caller for a change that a form asks for. The form's token works for one change, so

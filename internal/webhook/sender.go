@@ -119,9 +119,14 @@ func (s *Sender) Send(ctx context.Context, given Request) Result {
 	// The status has decided, so a body that breaks off changes nothing.
 	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 	return Result{
-		Status: response.StatusCode, Answer: input.Printable(string(answer), maxAnswer), Problem: statusWords(response.StatusCode),
+		Status: response.StatusCode, Answer: oneLine(answer), Problem: statusWords(response.StatusCode),
 		RetryAfter: retryAfter(response.Header.Get("Retry-After"), given.Time),
 	}
+}
+
+// oneLine has spaces for line breaks and tabs, which most answers have and which would show as unprintable.
+func oneLine(answer []byte) string {
+	return input.Printable(string(bytes.Join(bytes.Fields(answer), []byte(" "))), maxAnswer)
 }
 
 func statusWords(status int) string {

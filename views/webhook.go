@@ -1,0 +1,105 @@
+package views
+
+import (
+	"bytes"
+	"encoding/json"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// Webhook is one webhook's pages.
+type Webhook struct {
+	Hub Hub
+	models.WebhookStatus
+	Now time.Time
+	// These say why the viewer can't see its URL and deliveries, can't change it, and can't even turn it off or delete it.
+	InspectRefusal, SetRefusal, StopRefusal string
+}
+
+func (v Webhook) path() string { return v.Hub.Webhook(v.ID) }
+
+func (v Webhook) action(name string) string { return v.path() + "/" + name }
+
+// sendRefusal says why nothing can be tested or retried now.
+func (v Webhook) sendRefusal() string {
+	switch {
+	case v.SetRefusal != "":
+		return v.SetRefusal
+	case v.State == models.WebhookOff:
+		return "The webhook is off. Turn it on first."
+	case v.State == models.WebhookPaused:
+		return "The webhook is paused. Take it over first."
+	default:
+		return ""
+	}
+}
+
+func (v Webhook) isHeld() bool { return v.HeldUntil != nil && v.HeldUntil.After(v.Now) }
+
+func (v Webhook) nextAttempt(d models.Delivery) time.Time {
+	if v.isHeld() && v.HeldUntil.After(d.NextAttemptAt) {
+		return *v.HeldUntil
+	}
+	return d.NextAttemptAt
+}
+
+// watchedFor covers the lease of a delivery that is being sent, during which it looks due later.
+const watchedFor = 40 * time.Second
+
+// awaitsResult says whether a page should keep asking. It stops where the receiver is down, so that a forgotten tab doesn't ask for days.
+func (v Webhook) awaitsResult(d models.Delivery) bool {
+	return d.State == models.DeliveryQueued && v.State == models.WebhookActive && !v.isHeld() && d.NextAttemptAt.Before(v.Now.Add(watchedFor))
+}
+
+func deliveryBadge(d models.Delivery) (tone, label string) {
+	switch {
+	case d.State == models.DeliverySent:
+		return "success", "Delivered"
+	case d.State == models.DeliveryFailed:
+		return "danger", "Failed"
+	case d.Problem != "":
+		return "warning", "Retrying"
+	default:
+		return "", "Waiting"
+	}
+}
+
+func eventLabel(event models.Event) string {
+	if event == models.WebhookTested {
+		return "Test event"
+	}
+	words, _ := event.Words()
+	return words.Label
+}
+
+// backlogWords reads like "2 waiting, 1 failed", and is empty when everything has arrived.
+func backlogWords(hook models.WebhookStatus) string {
+	var parts []string
+	if hook.Queued > 0 {
+		parts = append(parts, number(hook.Queued)+" waiting")
+	}
+	if hook.Failed > 0 {
+		parts = append(parts, number(hook.Failed)+" failed")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// pathOf tells two webhooks on one host apart. It leaves out the password and the query, where secrets tend to be.
+func pathOf(target string) string {
+	parsed, err := url.Parse(target)
+	if err != nil {
+		return ""
+	}
+	return parsed.EscapedPath()
+}
+
+func indented(payload string) string {
+	var text bytes.Buffer
+	if json.Indent(&text, []byte(payload), "", "  ") != nil {
+		return payload
+	}
+	return text.String()
+}
