@@ -198,7 +198,6 @@ func ExampleWebhookVerifier() {
 	ctx, hubkeep := context.Background(), exampleHub("team-8")
 	mux, signedOut := http.NewServeMux(), make(chan string, 1)
 	product := httptest.NewServer(mux)
-	defer product.Close()
 	signOut := func(user string) { signedOut <- user } // Your product's own sign-in.
 
 	hook, err := hubkeep.AllHubs().CreateWebhook(ctx, product.URL+"/events", "hub.membership.delete")
@@ -224,5 +223,6 @@ func ExampleWebhookVerifier() {
 	if err := hubkeep.AllHubs().DeleteWebhook(ctx, hook.ID); err != nil {
 		log.Fatal(err)
 	}
+	product.Close()
 	// Output: user-2
 }
