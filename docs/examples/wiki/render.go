@@ -50,7 +50,7 @@ func render(w http.ResponseWriter, status int, name string, v view) error {
 }
 
 func redirect(w http.ResponseWriter, r *http.Request, to string) error {
-	http.Redirect(w, r, to, http.StatusSeeOther) //nolint:gosec // It is a path of the wiki, or Hubkeep's link.
+	http.Redirect(w, r, to, http.StatusSeeOther)
 	return nil
 }
 
