@@ -85,7 +85,11 @@ type Change struct {
 }
 
 // ExactChange has identifiers in the place of names. Of says whose field it is, where an entry has several.
-type ExactChange struct{ Field, Of, Before, After string }
+type ExactChange struct {
+	Field, Of, Before, After string
+	// Email and ExternalID are set where Of is a member.
+	Email, ExternalID string
+}
 
 // Changes is what one entry changed.
 type Changes []Change

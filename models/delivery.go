@@ -107,8 +107,8 @@ func (db DB) ClaimDeliveries(webhookID string, limit int, now, leaseEnd time.Tim
 	return claimed, err
 }
 
-// SaveDeliveries stores what became of claimed ones. One that was given up meanwhile stays so, unless it has arrived.
-func (db DB) SaveDeliveries(deliveries []Delivery) error {
+// SaveDeliveries stores what became of claimed ones. One that was given up, retried or claimed anew meanwhile stays so, unless it has arrived.
+func (db DB) SaveDeliveries(deliveries []Delivery, leaseEnd time.Time) error {
 	type outcome struct {
 		ID            string        `json:"id"`
 		State         DeliveryState `json:"state"`
@@ -128,16 +128,17 @@ func (db DB) SaveDeliveries(deliveries []Delivery) error {
 	return db.gorm.Exec(`
 		UPDATE outbox SET state = o.state, attempts = o.attempts, problem = o.problem, attempt_log = o.attempt_log, next_attempt_at = o.next_attempt_at
 		FROM json_to_recordset(?::json) AS o (id text, state text, attempts integer, problem text, attempt_log jsonb, next_attempt_at timestamptz)
-		WHERE outbox.id = o.id AND outbox.id = ANY(?::text[]) AND (outbox.state = 'queued' OR o.state = 'sent')`, string(batch), ids).Error
+		WHERE outbox.id = o.id AND outbox.id = ANY(?::text[]) AND (outbox.state = 'queued' AND outbox.next_attempt_at = ? OR o.state = 'sent')`,
+		string(batch), ids, leaseEnd).Error
 }
 
-// RequeueDeliveries makes one delivery due now, or without an id all but tests whose last attempt failed, and counts them.
-func (db DB) RequeueDeliveries(webhookID, id string, now, giveUpAt time.Time) (int, error) {
+// RequeueDeliveries makes one delivery due at a time, or without an id all but tests whose last attempt failed, and counts them.
+func (db DB) RequeueDeliveries(webhookID, id string, dueAt, giveUpAt time.Time) (int, error) {
 	query := db.deliveries(webhookID).Where("test_payload IS NULL AND (state = 'failed' OR state = 'queued' AND problem <> '')")
 	if id != "" {
 		query = db.deliveries(webhookID).Where("id = ?", id)
 	}
-	result := query.Select("state", "next_attempt_at", "give_up_at").UpdateColumns(Delivery{State: DeliveryQueued, NextAttemptAt: now, GiveUpAt: giveUpAt})
+	result := query.Select("state", "next_attempt_at", "give_up_at").UpdateColumns(Delivery{State: DeliveryQueued, NextAttemptAt: dueAt, GiveUpAt: giveUpAt})
 	return int(result.RowsAffected), result.Error
 }
 
@@ -157,5 +158,17 @@ func (db DB) FailOverdueDeliveries(before time.Time, problem string, limit int) 
 func (db DB) DeleteOldDeliveries(before time.Time, limit int) (int, error) {
 	result := db.gorm.Exec(`DELETE FROM outbox WHERE id IN (SELECT old.id FROM webhooks, LATERAL (
 		SELECT id FROM outbox WHERE webhook_id = webhooks.id AND created_at < ? AND state <> 'queued' FOR UPDATE SKIP LOCKED) old LIMIT ?)`, before, limit)
+	return int(result.RowsAffected), result.Error
+}
+
+// DeleteOrphanedDeliveries deletes up to limit whose webhook is gone, and counts them. It hops along the index, one probe for each webhook.
+func (db DB) DeleteOrphanedDeliveries(limit int) (int, error) {
+	result := db.gorm.Exec(`
+		WITH RECURSIVE served AS (
+			(SELECT webhook_id FROM outbox WHERE webhook_id IS NOT NULL ORDER BY webhook_id LIMIT 1)
+			UNION ALL SELECT next.webhook_id FROM served, LATERAL (SELECT webhook_id FROM outbox WHERE webhook_id > served.webhook_id ORDER BY webhook_id LIMIT 1) next
+		)
+		DELETE FROM outbox WHERE id IN (SELECT orphan.id FROM served, LATERAL (
+			SELECT id FROM outbox WHERE webhook_id = served.webhook_id AND NOT EXISTS (SELECT FROM webhooks WHERE id = served.webhook_id) FOR UPDATE SKIP LOCKED) orphan LIMIT ?)`, limit)
 	return int(result.RowsAffected), result.Error
 }

@@ -10,12 +10,11 @@ import (
 // FeedEvent is a change that was made, as the feed and webhooks tell it.
 type FeedEvent struct {
 	// HubID, Seq and ID are those of its audit entry.
-	HubID    string `gorm:"primaryKey"`
-	Seq      int64  `gorm:"primaryKey;autoIncrement:false"`
-	ID       string
-	Type     Event
-	Time     time.Time
-	TargetID string
+	HubID string `gorm:"primaryKey"`
+	Seq   int64  `gorm:"primaryKey;autoIncrement:false"`
+	ID    string
+	Type  Event
+	Time  time.Time
 	// Payload is the whole event as JSON.
 	Payload string
 }
@@ -30,36 +29,49 @@ func (db DB) HasUnpublishedEvents() (bool, error) {
 
 const feedLock = 0x6876656e7473 // "hvents"
 
-// PublishEvents gives up to limit committed events the next places in the feed, queues each for the webhooks that
-// want it, and counts them. One transaction does so at a time, so places become visible in their order.
-func (db DB) PublishEvents(limit int, now, giveUpAt time.Time) (published int, err error) {
-	// A server that freezes or is cut off must not keep the lock from the others.
-	if err := db.gorm.Exec("SELECT pg_advisory_xact_lock(?), set_config('idle_in_transaction_session_timeout', '10s', true)", feedLock).Error; err != nil {
-		return 0, err
+// LockFeed lets one transaction publish at a time, so that places become visible in their order. Unless it is to wait, it may fail to.
+func (db DB) LockFeed(wait bool) (locked bool, err error) {
+	lock := "pg_try_advisory_xact_lock(?)"
+	if wait {
+		lock = "pg_advisory_xact_lock(?) IS NOT NULL"
 	}
+	// A server that freezes or is cut off must not keep the lock from the others.
+	err = db.gorm.Raw("SELECT "+lock+" FROM set_config('idle_in_transaction_session_timeout', '10s', true)", feedLock).Scan(&locked).Error
+	return locked, err
+}
+
+// PublishEvents follows LockFeed. It gives about limit committed events the next places in the feed, queues each for the webhooks
+// that want it, and reports whether some may be left. Each hub has an equal share, so one hub's flood holds no other back.
+func (db DB) PublishEvents(limit int, now, giveUpAt time.Time) (more bool, err error) {
 	// Hubs are interleaved by time. "reached" never falls within a hub, even where servers' clocks differ.
 	err = db.gorm.Raw(`
-		WITH batch AS MATERIALIZED (
-			SELECT ctid, hub_id, seq, time FROM events WHERE position IS NULL ORDER BY hub_id, seq LIMIT @limit
+		WITH RECURSIVE hops AS (
+			(SELECT hub_id FROM events WHERE position IS NULL ORDER BY hub_id LIMIT 1)
+			UNION ALL SELECT next.hub_id FROM hops, LATERAL (SELECT hub_id FROM events WHERE position IS NULL AND hub_id > hops.hub_id ORDER BY hub_id LIMIT 1) next
+		), waiting AS MATERIALIZED (
+			SELECT hub_id, CAST(@limit AS bigint) / count(*) OVER () AS share FROM (SELECT * FROM hops LIMIT @limit) first_hubs
+		), batch AS MATERIALIZED (
+			SELECT e.*, share FROM waiting, LATERAL (
+				SELECT ctid, hub_id, seq, time FROM events WHERE position IS NULL AND hub_id = waiting.hub_id ORDER BY seq LIMIT share) e
 		), placed AS MATERIALIZED (
 			SELECT ctid, (SELECT coalesce(max(position), 0) FROM events) + row_number() OVER (ORDER BY reached, hub_id, seq) AS position
 			FROM (SELECT *, max(time) OVER (PARTITION BY hub_id ORDER BY seq) AS reached FROM batch) timed
 		), published AS (
 			UPDATE events SET position = placed.position FROM placed
 			WHERE events.ctid = placed.ctid AND events.ctid = ANY(ARRAY(SELECT ctid FROM placed))
-			RETURNING hub_id, id, type, target_id, events.position
+			RETURNING hub_id, seq, id, type, events.position
 		), listening AS MATERIALIZED (
-			SELECT hub_id, id, types FROM webhooks
-			WHERE off_reason = '' AND hub_id = ANY(ARRAY(SELECT DISTINCT hub_id::text FROM batch) || CAST(@installation AS text)) FOR KEY SHARE
+			SELECT hub_id, id, types, after_seq FROM webhooks
+			WHERE off_reason = '' AND hub_id = ANY(ARRAY(SELECT hub_id::text FROM waiting) || CAST(@installation AS text))
 		), queued AS (
 			INSERT INTO outbox (id, state, attempts, problem, next_attempt_at, give_up_at, created_at, webhook_id, event_position, event_type, event_id)
 			SELECT left(md5(w.id || e.id), 24), 'queued', 0, '', @now, @giveup, @now, w.id, e.position, e.type, e.id
-			FROM published e JOIN listening w ON w.hub_id IN (e.hub_id, @installation)
-			WHERE (w.types = '[]' OR jsonb_exists(w.types, e.type)) AND NOT (e.type = @created AND e.target_id = w.id)
+			FROM published e JOIN listening w ON w.hub_id = e.hub_id AND e.seq > w.after_seq OR w.hub_id = @installation
+			WHERE w.types = '[]' OR jsonb_exists(w.types, e.type)
 		)
-		SELECT count(*) FROM published`,
-		sql.Named("limit", limit), sql.Named("now", now), sql.Named("giveup", giveUpAt), sql.Named("installation", ZeroID), sql.Named("created", WebhookCreated)).Scan(&published).Error
-	return published, err
+		SELECT EXISTS (SELECT FROM batch GROUP BY hub_id, share HAVING count(*) = share)`,
+		sql.Named("limit", limit), sql.Named("now", now), sql.Named("giveup", giveUpAt), sql.Named("installation", ZeroID)).Scan(&more).Error
+	return more, err
 }
 
 // FeedMark is an event's place in a feed. Its zero value is before the first.

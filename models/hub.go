@@ -74,7 +74,7 @@ func (db DB) HubsOf(accountID string) ([]JoinedHub, error) {
 // EmptyHub deletes everything in a hub but its audit log and its events.
 func (db DB) EmptyHub(hubID string) error {
 	err := db.gorm.Exec("DELETE FROM outbox WHERE id IN (SELECT mail_id FROM invites WHERE hub_id = ?)", hubID).Error
-	for _, row := range []Row{&Webhook{}, &Resource{}, &Invite{}, &Key{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}} {
+	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}, &Webhook{}} {
 		if err == nil {
 			err = db.gorm.Where("hub_id = ?", hubID).Delete(row).Error
 		}

@@ -123,7 +123,7 @@ type Backlog struct {
 // DeliveryBacklog measures the deliveries that are queued, with the events that are not published yet.
 func (db DB) DeliveryBacklog() (backlog Backlog, err error) {
 	err = db.gorm.Raw(`SELECT count(*) AS count, min(since) AS oldest FROM (
-		SELECT created_at AS since FROM outbox WHERE state = 'queued' AND webhook_id IS NOT NULL
+		SELECT created_at AS since FROM outbox WHERE state = 'queued' AND webhook_id IN (SELECT id FROM webhooks)
 		UNION ALL SELECT time FROM events WHERE position IS NULL) waiting`).Scan(&backlog).Error
 	return backlog, err
 }

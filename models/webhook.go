@@ -1,9 +1,12 @@
 package models
 
 import (
+	"errors"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 )
 
 // OffReason says why a webhook is off, and is empty while it is on. Its values are stored, and part of the API.
@@ -22,7 +25,9 @@ type Webhook struct {
 	Host      string
 	SealedURL []byte
 	// Types is empty for every event.
-	Types        []Event `gorm:"serializer:json"`
+	Types []Event `gorm:"serializer:json"`
+	// AfterSeq is where a hub's log stood when its webhook was made or last turned on. It is sent only later events.
+	AfterSeq     int64
 	SealedSecret []byte
 	// The secret before the last rotation signs too, until OldSecretEndsAt.
 	SealedOldSecret []byte
@@ -33,6 +38,8 @@ type Webhook struct {
 	SetterName        string
 	WitnessID         string
 	WitnessGeneration int
+	// MakerIDs is the key that set the URL, and the keys by way of which its secret was issued.
+	MakerIDs []string `gorm:"serializer:json"`
 	Tracked
 
 	// Health is written by deliveries, outside the hub's lock.
@@ -71,7 +78,9 @@ func (db DB) webhooks(now time.Time) *gorm.DB {
 		Joins("JOIN hubs ON hubs.id = webhooks.hub_id").
 		Joins("LEFT JOIN members w ON w.hub_id = webhooks.hub_id AND w.account_id = webhooks.witness_id").
 		Joins(`LEFT JOIN api_keys sk ON sk.hub_id = webhooks.hub_id AND sk.id = webhooks.setter_id
-			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)`, now)
+			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)
+			AND NOT EXISTS (SELECT FROM jsonb_array_elements_text(webhooks.maker_ids) maker_id, api_keys maker
+				WHERE maker.hub_id = webhooks.hub_id AND maker.id = maker_id AND (maker.revoked_at IS NOT NULL OR maker.expires_at <= ?))`, now, now)
 }
 
 // Webhook finds one of a hub's by its id.
@@ -95,9 +104,21 @@ func (db DB) DueWebhooks(now time.Time) ([]InHub, error) {
 		Where("(SELECT true FROM outbox WHERE webhook_id = webhooks.id AND state = 'queued' AND next_attempt_at <= ? LIMIT 1)", now))
 }
 
-// LockHealth reads a webhook's health, and makes others who would change it wait. It comes before any change to its deliveries.
-func (db DB) LockHealth(id string) (Health, error) {
-	return one[Health](db.gorm.Table("webhooks").Select("failures, failing_since, last_success_at, held_until").Where("id = ?", id).Clauses(forUpdate))
+// ErrBusy says that another transaction has a row, for which it was not worth waiting.
+var ErrBusy = errors.New("the row is locked")
+
+// LockWebhook reads a webhook's own columns, and makes others who would change it wait. It comes before any change to its deliveries.
+func (db DB) LockWebhook(id string) (Webhook, error) {
+	hook, err := one[Webhook](db.gorm.Select("*").Where("id = ?", id).Clauses(clause.Locking{Strength: forUpdate.Strength, Options: "NOWAIT"}))
+	if pgErr, isPG := errors.AsType[*pgconn.PgError](err); isPG && pgErr.Code == "55P03" {
+		return hook, ErrBusy
+	}
+	return hook, err
+}
+
+// DisownWebhooks pauses those whose URL a key has set, until someone sets it again.
+func (db DB) DisownWebhooks(key InHub) error {
+	return db.gorm.Exec("UPDATE webhooks SET witness_id = '' WHERE hub_id = ? AND jsonb_exists(maker_ids, ?)", key.HubID, key.ID).Error
 }
 
 // SaveHealth stores it.

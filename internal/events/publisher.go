@@ -16,25 +16,39 @@ const (
 	RetryTime = 73 * time.Hour
 
 	batch = 1000
-	// batchesAtOnce keeps one caller from working off another's flood for long.
-	batchesAtOnce = 10
+	// batchesForAReader keeps one reader from working off a flood for long.
+	batchesForAReader = 10
 )
 
-// Publish places the events that are committed, and reports whether some may be left.
-func Publish(ctx context.Context, store *models.Store, clock models.Clock) (more bool, err error) {
-	if more, err = store.DB(ctx).HasUnpublishedEvents(); err != nil {
+// Publisher places the events that are committed.
+type Publisher struct {
+	Store *models.Store
+	Clock models.Clock
+}
+
+// CatchUp is for a reader, who must see every change that was acknowledged before. It reports whether some may be left all the same.
+func (p Publisher) CatchUp(ctx context.Context) (more bool, err error) {
+	more = true
+	for i := 0; more && err == nil && i < batchesForAReader; i++ {
+		more, err = p.publish(ctx, true)
+	}
+	return more, err
+}
+
+// Step is for a worker, which has other things to do: it publishes one batch, unless someone else is doing so.
+func (p Publisher) Step(ctx context.Context) (more bool, err error) { return p.publish(ctx, false) }
+
+func (p Publisher) publish(ctx context.Context, wait bool) (more bool, err error) {
+	if more, err = p.Store.DB(ctx).HasUnpublishedEvents(); err != nil || !more {
 		return false, err
 	}
-	for i := 0; more && i < batchesAtOnce; i++ {
-		err := store.Transaction(ctx, func(db models.DB) error {
-			now := clock.Now()
-			published, err := db.PublishEvents(batch, now, now.Add(RetryTime))
-			more = published == batch
+	err = p.Store.Transaction(ctx, func(db models.DB) error {
+		if locked, err := db.LockFeed(wait); err != nil || !locked {
 			return err
-		})
-		if err != nil {
-			return false, err
 		}
-	}
-	return more, nil
+		now := p.Clock.Now()
+		more, err = db.PublishEvents(batch, now, now.Add(RetryTime))
+		return err
+	})
+	return more && err == nil, err
 }

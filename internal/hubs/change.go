@@ -27,6 +27,8 @@ type Change struct {
 	// more is the entries for what the operation brought about besides. onlyMore leaves Entry out.
 	more     []models.AuditEntry
 	onlyMore bool
+	// byClock is the entries for what had run out before the operation.
+	byClock []models.AuditEntry
 	// earlier counts the entries of the parts before this one.
 	earlier int
 }
@@ -98,7 +100,7 @@ func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, 
 
 func (c *Change) finish() error {
 	entries := c.entries()
-	if c.Unchanged || len(entries) == 0 {
+	if c.Unchanged || len(entries)+len(c.byClock) == 0 {
 		return nil
 	}
 	c.Hub.Version++
@@ -111,6 +113,7 @@ func (c *Change) finish() error {
 		}
 	}
 	c.noteUses()
+	entries = append(c.byClock, entries...)
 	if err := c.appendToAuditLog(entries...); err != nil {
 		return err
 	}
@@ -141,6 +144,13 @@ func (c *Change) SetChanges(changes models.Changes) { c.Entry.Changes = changes 
 // AlsoRecord adds an entry for something that the operation brings about besides.
 func (c *Change) AlsoRecord(event models.Event, target models.Target, changes models.Changes) {
 	c.more = append(c.more, models.AuditEntry{Event: event, Target: target, Changes: changes})
+}
+
+// RecordExpiry adds an entry for something that has run out. It comes before the operation's own, and its actor is Hubkeep.
+func (c *Change) RecordExpiry(event models.Event, target models.Target, changes models.Changes, at time.Time) {
+	entry, server := models.AuditEntry{Event: event, Target: target, Changes: changes.Value("expired at", "", TimeWords(&at))}, Hubkeep(c.Hub.ID)
+	server.attribute(&entry, server.name, c.Now)
+	c.byClock = append(c.byClock, entry)
 }
 
 // NextVersion is the hub's version once this change is made.
@@ -196,7 +206,9 @@ func (c *Change) CheckRevision(current, seen int64) error {
 // appendToAuditLog says who acted, when and from where, and has the entries chained onto the log.
 func (c *Change) appendToAuditLog(entries ...models.AuditEntry) error {
 	for i := range entries {
-		c.Caller.attribute(&entries[i], c.ActorName, c.Now)
+		if entries[i].ActorName == "" {
+			c.Caller.attribute(&entries[i], c.ActorName, c.Now)
+		}
 	}
 	return c.Audit.Append(c.DB, &c.Hub, entries)
 }

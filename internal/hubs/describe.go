@@ -85,6 +85,13 @@ func PrivilegesChange(field, of string, from, to access.Grant) models.Changes {
 	return models.Changes{}.Exactly(field, from.String(), to.String(), models.ExactChange{Field: "privileges", Of: of, Before: from.String(), After: to.String()})
 }
 
+// OfMember says, for programs, that the last of some changes is about a member.
+func OfMember(changes models.Changes, member models.Member) models.Changes {
+	exact := &changes[len(changes)-1].Exact
+	exact.Of, exact.Email, exact.ExternalID = access.MemberKey(member.ID), member.Email, OrEmpty(member.ExternalID)
+	return changes
+}
+
 // PrivilegesLost describes the entry that something which is deleted had in an ACL.
 func PrivilegesLost(guard access.Guard, key string) models.Changes {
 	return PrivilegesChange("privileges on "+guard.From.String(), "resource:"+guard.From.String(), guard.ACL[key], 0)

@@ -35,7 +35,7 @@ func (sc *Scope) AsVisible(changes models.Changes) models.Changes {
 	visible := slices.Clone(changes)
 	for i, change := range visible {
 		if strings.HasPrefix(change.Field, memberEntryPrefix) && change.Field != MemberEntryField(sc.Member) {
-			visible[i].Field = "privileges of a member"
+			visible[i].Field, visible[i].Exact = "privileges of a member", models.ExactChange{}
 		}
 	}
 	return visible

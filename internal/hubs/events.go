@@ -2,7 +2,6 @@ package hubs
 
 import (
 	"cmp"
-	"context"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -14,10 +13,8 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// PublishEvents gives the events that are committed their places in the feed of all hubs. It reports whether some may be left.
-func (s *Core) PublishEvents(ctx context.Context) (bool, error) {
-	return events.Publish(ctx, s.Store, s.Clock)
-}
+// Publisher gives events their places in the feed of all hubs.
+func (s *Core) Publisher() events.Publisher { return events.Publisher{Store: s.Store, Clock: s.Clock} }
 
 // ParseEventTypes checks a list of them, and puts it into its stored form.
 func ParseEventTypes(field string, names []string) ([]models.Event, error) {
@@ -55,7 +52,7 @@ func (c *Change) appendEvents(entries []models.AuditEntry) error {
 		if err != nil {
 			return err
 		}
-		rows[i] = &models.FeedEvent{HubID: entry.HubID, Seq: entry.Seq, ID: entry.ID, Type: entry.Event, Time: entry.Time, TargetID: entry.Target.ID, Payload: string(payload)}
+		rows[i] = &models.FeedEvent{HubID: entry.HubID, Seq: entry.Seq, ID: entry.ID, Type: entry.Event, Time: entry.Time, Payload: string(payload)}
 	}
 	return models.InsertAll(c.DB, rows)
 }
@@ -142,14 +139,14 @@ func eventChanges(changes models.Changes) (shaped []wire.EventChange, abridged b
 			exact = models.ExactChange{Field: change.Field, Before: change.Before, After: change.After}
 		}
 		const overhead = 50
-		size := overhead + len(exact.Field) + len(exact.Of) + len(exact.Before) + len(exact.After)
+		size := overhead + len(exact.Field) + len(exact.Of) + len(exact.Email) + len(exact.ExternalID) + len(exact.Before) + len(exact.After)
 		if size > room {
 			abridged = true
 			continue
 		}
 		room -= size
 		field := cmp.Or(eventFields[exact.Field], strings.ReplaceAll(strings.ToLower(exact.Field), " ", "_"))
-		shaped = append(shaped, wire.EventChange{Field: field, Of: exact.Of, Before: exact.Before, After: exact.After})
+		shaped = append(shaped, wire.EventChange{Field: field, Of: exact.Of, Email: exact.Email, ExternalID: exact.ExternalID, Before: exact.Before, After: exact.After})
 	}
 	return shaped, abridged
 }

@@ -115,7 +115,9 @@ func (sc *Scope) WhyPaused(hook models.Webhook) string {
 	witness.IsKey = setter.IsKey
 	switch {
 	case setter.IsKey && hook.SetterRoleID == "":
-		return "The API key that set its URL is revoked or has expired."
+		return "The API key that set its URL is revoked or has expired, or a key that issued it is."
+	case setter.IsKey && hook.WitnessID == "":
+		return "The API key that set its URL has been rotated since, without an overlap."
 	case setter.IsKey && setter.MaySetWebhooks() != nil:
 		return "The API key that set its URL could no longer do so."
 	case witness.MaySetWebhooks() == nil:

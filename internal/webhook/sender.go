@@ -115,7 +115,11 @@ func (s *Sender) Send(ctx context.Context, given Request) Result {
 		return Result{Problem: s.connectionWords(err)}
 	}
 	defer response.Body.Close()
-	defer time.AfterFunc(bodyTime, cancel).Stop()
+	// After a 101, the body is the bare connection, which only closing it ends.
+	defer time.AfterFunc(bodyTime, func() {
+		cancel()
+		_ = response.Body.Close()
+	}).Stop()
 	// The status has decided, so a body that breaks off changes nothing.
 	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 	return Result{

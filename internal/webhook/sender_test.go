@@ -81,3 +81,14 @@ func TestAReceiverThatNeverAnswersIsGivenUpOn(t *testing.T) {
 	result := NewSender(Options{Allowed: loopback, Timeout: 50 * time.Millisecond}).Send(t.Context(), Request{URL: server.URL})
 	require.Equal(t, Result{Problem: "The receiver did not answer within 50ms."}, result)
 }
+
+func TestAReceiverThatSwitchesProtocolsIsHungUpOn(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		conn, _, _ := http.NewResponseController(w).Hijack()
+		defer conn.Close()
+		_, _ = io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\nUpgrade: x\r\nConnection: Upgrade\r\n\r\n")
+		_, _ = io.Copy(io.Discard, conn)
+	}))
+	defer server.Close()
+	require.Equal(t, "The receiver answered 101.", NewSender(Options{Allowed: loopback}).Send(t.Context(), Request{URL: server.URL}).Problem)
+}

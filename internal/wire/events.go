@@ -55,8 +55,10 @@ type EventTarget struct {
 
 // EventChange is one field before and after. Roles and teams go by their identifiers, and a list has a comma and a space between its items.
 type EventChange struct {
-	Field  string `json:"field"`
-	Of     string `json:"of,omitempty" doc:"Whose field it is, where an event has several: like role:developer, team:ops, member:ID or resource:cluster/eu"`
-	Before string `json:"before" doc:"Empty if there was none"`
-	After  string `json:"after" doc:"Empty if there is none"`
+	Field      string `json:"field"`
+	Of         string `json:"of,omitempty" doc:"Whose field it is, where an event has several: like role:developer, team:ops, member:ID or resource:cluster/eu"`
+	Email      string `json:"email,omitempty" doc:"Where of is a member, theirs"`
+	ExternalID string `json:"external_id,omitempty" doc:"The same, if they have one"`
+	Before     string `json:"before" doc:"Empty if there was none"`
+	After      string `json:"after" doc:"Empty if there is none"`
 }

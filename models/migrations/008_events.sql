@@ -6,7 +6,6 @@ CREATE TABLE events (
     id        object_id NOT NULL,
     type      text COLLATE "C" NOT NULL,
     time      timestamptz NOT NULL,
-    target_id text COLLATE "C" NOT NULL,
     payload   text NOT NULL,
     position  bigint,
     PRIMARY KEY (hub_id, seq)
@@ -21,6 +20,7 @@ CREATE TABLE webhooks (
     host               text NOT NULL,
     sealed_url         bytea NOT NULL,
     types              jsonb NOT NULL,
+    after_seq          bigint NOT NULL,
     sealed_secret      bytea NOT NULL,
     sealed_old_secret  bytea,
     old_secret_ends_at timestamptz,
@@ -30,6 +30,7 @@ CREATE TABLE webhooks (
     setter_name        text NOT NULL,
     witness_id         text COLLATE "C" NOT NULL,
     witness_generation integer NOT NULL,
+    maker_ids          jsonb,
     failures           integer NOT NULL DEFAULT 0,
     failing_since      timestamptz,
     last_success_at    timestamptz,
@@ -42,8 +43,9 @@ CREATE TABLE webhooks (
 CREATE INDEX webhooks_by_hub ON webhooks (hub_id);
 
 -- A row of the outbox is a mail, or with a webhook_id the delivery of an event. A test has no event, and a payload of its own.
+-- No foreign key ties it to its webhook, or one hub's slow deletion would hold up the publishing of every hub's events. A sweep removes orphans.
 ALTER TABLE outbox
-    ADD webhook_id     object_id REFERENCES webhooks ON DELETE CASCADE,
+    ADD webhook_id     object_id,
     ADD event_position bigint,
     ADD event_type     text,
     ADD event_id       text,

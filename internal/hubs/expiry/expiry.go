@@ -5,7 +5,6 @@ package expiry
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -40,16 +39,13 @@ func Record(ctx context.Context, core *hubs.Core) error {
 
 func recordIn(c *hubs.Change) (full bool, err error) {
 	c.RecordOnlyParts()
-	ranOut := func(at *time.Time) models.Changes {
-		return models.Changes{}.Value("expired at", "", hubs.TimeWords(at))
-	}
 	invites, invitesErr := c.DB.TakeExpiredInvites(c.Hub.ID, c.Now, batch)
 	for _, invite := range invites {
-		c.AlsoRecord(models.InviteRanOut, hubs.InviteTarget(invite), ranOut(&invite.ExpiresAt))
+		c.RecordExpiry(models.InviteRanOut, hubs.InviteTarget(invite), nil, invite.ExpiresAt)
 	}
 	keys, keysErr := c.DB.TakeExpiredKeys(c.Hub.ID, c.Now, batch)
 	for _, key := range keys {
-		c.AlsoRecord(models.KeyRanOut, hubs.KeyTarget(key), ranOut(key.ExpiresAt))
+		c.RecordExpiry(models.KeyRanOut, hubs.KeyTarget(key), nil, *key.ExpiresAt)
 	}
 	roles, rolesErr := temporary.RecordExpired(c, batch)
 	return max(len(invites), len(keys), roles) == batch, errors.Join(invitesErr, keysErr, rolesErr)

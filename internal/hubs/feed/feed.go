@@ -51,7 +51,7 @@ func (s *Service) Read(ctx context.Context, caller hubs.Caller, request Request)
 	if caller.IsInInstallation() && caller.HasScope(access.ScopeEvents) {
 		// So a reader sees every change that was acknowledged before it asked.
 		var err error
-		if unpublished, err = s.PublishEvents(ctx); err != nil {
+		if unpublished, err = s.Publisher().CatchUp(ctx); err != nil {
 			return Page{}, err
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -256,4 +258,41 @@ func TestWhoMayReadWhichFeed(t *testing.T) {
 		kit.Refused(t, kit.Err(read(caller.InInstallation())), fault.Permissions, "scope events")
 	}
 	kit.Refused(t, kit.Err(read(w.NewTokenCaller("provision").InHub(models.ZeroID))), fault.NotFound)
+}
+
+func TestOneHubsFloodHoldsNoOtherBack(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	both := []*kit.Hub{hub, w.NewHub()}
+	slices.SortFunc(both, func(a, b *kit.Hub) int { return cmp.Compare(a.ID, b.ID) })
+	require.NoError(t, w.Exec("INSERT INTO events SELECT hub_id, n, left(md5(n::text), 24), type, time, payload FROM events, generate_series(2, 2500) n WHERE hub_id = $1", both[0].ID))
+
+	require.True(t, kit.Must(w.Publisher().Step(t.Context())))
+	require.Zero(t, w.Count("SELECT count(*) FROM events WHERE hub_id = $1 AND position IS NULL", both[1].ID))
+	require.False(t, kit.Must(w.Publisher().CatchUp(t.Context())))
+	require.Equal(t, 2501, w.Count("SELECT max(position) FROM events"))
+}
+
+func TestTheEndOfATemporaryRoleIsNeverTakenForAGrantNorToldLate(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	r, ada, role := everyHub(t, w), hub.NewMember(hub.Role("developer")), hub.Role("analyst")
+	r.news()
+	hub.GrantTemporary(ada, role)
+	w.Advance(2 * time.Hour)
+	kit.Must(w.Temporary.End(t.Context(), ada.Caller, hub.GrantTemporary(ada, role).ID))
+	require.NoError(t, expiry.Record(t.Context(), w.Core))
+
+	var story []string
+	for _, event := range r.news() {
+		story = append(story, path.Ext(event.Get("type").Str)+event.Get(`data.changes.#(field=="temporary_role").[before,after]`).Raw)
+	}
+	require.Equal(t, []string{`.grant["","analyst"]`, `.expire["analyst",""]`, `.grant["","analyst"]`, `.end["analyst",""]`}, story)
+}
+
+func TestAVoidInviteThatIsReplacedEndsWithAnEvent(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	r, admin, role := everyHub(t, w), hub.NewMember(hub.Role("admin")), hub.Role("analyst")
+	void := kit.Must(w.Invites.Send(t.Context(), admin.Caller, kit.NewEmail(), role.ID))
+	hub.Suspend(admin)
+	kit.Must(w.Invites.Send(t.Context(), hub.Owner.Caller, void.Email, role.ID))
+	require.Equal(t, void.ID, r.news(string(models.InviteWithdrawn))[0].Get("data.target.id").Str)
 }

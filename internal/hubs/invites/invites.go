@@ -104,6 +104,14 @@ func checkOpen(invite models.Invite) error {
 	return fault.New(fault.Closed, "This invite is %s and can't change any more. Send a new one instead.", invite.Outcome)
 }
 
+// closeDead closes one that is void or has expired. An expiry has its own entry.
+func closeDead(c *hubs.Change, invite *models.Invite) error {
+	if invite.State == models.InviteVoid {
+		c.AlsoRecord(models.InviteWithdrawn, hubs.InviteTarget(*invite), c.RoleChange(invite.RoleID, ""))
+	}
+	return closeInvite(c, invite, invite.State)
+}
+
 func closeInvite(c *hubs.Change, invite *models.Invite, outcome models.InviteState) error {
 	invite.Outcome = outcome
 	c.SetInviteState(invite)

@@ -23,7 +23,7 @@ func Move(c *hubs.Change, from, to string) error {
 			invite.RoleID, invite.Sender, invite.SenderName, invite.SenderGeneration = to, c.Caller.Party(), c.ActorName, c.Member.Generation
 			err = c.Update(&invite)
 		} else {
-			err = closeInvite(c, &invite, invite.State)
+			err = closeDead(c, &invite)
 		}
 		if err != nil {
 			return err

@@ -76,7 +76,7 @@ func New(c *hubs.Change, email, roleID string, teams ...string) (models.Invite, 
 	if earlier.State == models.InvitePending {
 		return invite, fault.New(fault.Duplicate, "%s already has a pending invite.", address).At("recipient")
 	}
-	return invite, closeInvite(c, &earlier, earlier.State)
+	return invite, closeDead(c, &earlier)
 }
 
 func mayGiveTeams(c *hubs.Change, invite models.Invite) error {

@@ -47,6 +47,12 @@ func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, rot
 			after.OldWitnessGeneration, after.OldMakerIDs = before.WitnessGeneration, before.MakerIDs
 			oldEnds = hubs.TimeWords(end)
 		}
+		// That is how a leaked secret is ended, and whoever had it may have aimed a webhook at themselves.
+		if rotation.Overlap == 0 {
+			if err := c.DB.DisownWebhooks(before.InHub); err != nil {
+				return Issued{}, err
+			}
+		}
 		c.SetChanges(models.Changes{}.Value("old secret ends", "", oldEnds).Value("expiry", hubs.TimeWords(before.ExpiresAt), hubs.TimeWords(after.ExpiresAt)))
 		secret := newSecret(c, &after)
 		after, err = save(c, before, after)

@@ -141,7 +141,8 @@ func aclChanges(sc *hubs.Scope, before, after models.Resource) (models.Changes, 
 	}
 	members, err := membersByID(sc, differing.IDs(access.MemberGrantee))
 	for _, member := range members {
-		describe(hubs.MemberEntryField(member), access.MemberKey(member.ID), access.MemberKey(member.ID))
+		describe(hubs.MemberEntryField(member), "", access.MemberKey(member.ID))
+		changes = hubs.OfMember(changes, member)
 	}
 	return changes, err
 }

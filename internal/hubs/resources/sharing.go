@@ -86,7 +86,8 @@ func candidateMembers(sc *hubs.Scope, page models.Page) ([]models.Member, error)
 		return found.Items, err
 	}
 	found, err := sc.MembersNamed([]string{strings.TrimSpace(page.Search)})
-	return slices.DeleteFunc(slices.Collect(maps.Values(found)), models.Member.IsSuspended), err
+	// Leaving out one who is suspended would tell that they are.
+	return slices.Collect(maps.Values(found)), err
 }
 
 func entriesOf(sc *hubs.Scope, resource access.Resource, roles []models.Role, teams []models.Team, members []models.Member) (entries []access.Entry) {

@@ -91,7 +91,8 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 	}
 	return hub, s.WriteIn(db, creator, models.HubCreated, func(c *hubs.Change) error {
 		c.SetTarget(hubs.HubTarget(hub))
-		c.SetChanges(models.Changes{}.Value("owner", "", member.Label()).
+		owner := models.Changes{}.Exactly("owner", "", member.Label(), models.ExactChange{Field: "owner", After: member.Label()})
+		c.SetChanges(hubs.OfMember(owner, member).
 			Value("external id", "", hubs.OrEmpty(known.Hub)).Value("owner's external id", "", hubs.OrEmpty(known.Owner)))
 		return nil
 	})

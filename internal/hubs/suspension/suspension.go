@@ -17,7 +17,7 @@ type Service struct{ *hubs.Core }
 
 func describe(from, to models.MemberState) models.Changes {
 	words := map[models.MemberState]string{models.MemberActive: "active", models.MemberSuspended: "suspended"}
-	return models.Changes{}.Value("state", words[from], words[to])
+	return models.Changes{}.Exactly("state", words[from], words[to], models.ExactChange{Field: "state", Before: string(from), After: string(to)})
 }
 
 // Suspend needs hubs-members-manage and a lower rank. It ends the member's temporary role and their

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -63,9 +64,11 @@ func DeleteIn(c *hubs.Change, team models.Team, revision int64) error {
 }
 
 func describeMembers(c *hubs.Change, team models.Team) (models.Changes, error) {
-	emails, err := c.DB.TeamEmails(team.InHub, membersRecorded+1)
-	if len(emails) > membersRecorded {
-		emails[membersRecorded] = "and more"
+	emails, err := c.DB.TeamEmails(team.InHub, membersRecorded)
+	changes := models.Changes{}.List("members", emails, nil)
+	if err != nil || len(emails) < membersRecorded {
+		return changes, err
 	}
-	return models.Changes{}.List("members", emails, nil), err
+	counts, err := c.DB.CountTeamMembers(c.Hub.ID, []string{team.ID})
+	return changes.Value("members in all", strconv.Itoa(counts[team.ID]), ""), err
 }

@@ -18,7 +18,7 @@ func RecordExpired(c *hubs.Change, limit int) (int, error) {
 	members, err := c.DB.MembersByID(c.Hub.ID, ids)
 	byID := hubs.ByID(members, func(member models.Member) string { return member.ID })
 	for _, t := range expired {
-		c.AlsoRecord(models.TemporaryRoleExpired, hubs.MemberTarget(byID[t.MemberID]), c.RoleField("temporary role", t.RoleID, "").Value("expired at", "", hubs.TimeWords(&t.EndsAt)))
+		c.RecordExpiry(models.TemporaryRoleExpired, hubs.MemberTarget(byID[t.MemberID]), c.RoleField("temporary role", t.RoleID, ""), t.EndsAt)
 	}
 	return len(expired), err
 }

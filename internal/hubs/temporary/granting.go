@@ -50,6 +50,7 @@ func (s *Service) Request(ctx context.Context, caller hubs.Caller, grant Grant) 
 		if err := requestsPerMember.For(c.Keyring, t.MemberID).Spend(c.DB, c.Now); err != nil {
 			return t, err
 		}
+		c.Entry.Changes[0].Exact.Field = "requested role"
 		t.Outcome, t.State, t.EndsAt = models.TemporaryRequested, models.TemporaryRequested, c.Now.Add(MaxDuration)
 		if err := c.DB.CloseLapsedRequest(c.Hub.ID, t.MemberID, c.Now); err != nil {
 			return t, err
@@ -149,6 +150,7 @@ func (s *Service) Answer(ctx context.Context, caller hubs.Caller, id string, app
 			err = activate(c, &t, c.Update)
 		} else {
 			t.DeciderName = c.ActorName
+			c.SetChanges(describeEnd(c.Scope, t))
 			if err := setState(c, &t, models.TemporaryDeclined); err != nil {
 				return t, err
 			}
@@ -165,6 +167,12 @@ func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRo
 	}
 	if _, active := member.TemporaryAt(c.Now); active {
 		return fault.New(fault.Duplicate, "%s already has a temporary role. End it first.", t.Name)
+	}
+	// The end of their last one must not be told after the start of this.
+	if member.TemporaryRoleID != nil {
+		if _, err := RecordExpired(c, c.Limits.Members); err != nil {
+			return err
+		}
 	}
 	t.Outcome, t.State, t.DeciderName = models.TemporaryActive, models.TemporaryActive, c.ActorName
 	t.EndsAt = c.Now.Add(time.Duration(t.Seconds) * time.Second)

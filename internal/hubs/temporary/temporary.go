@@ -83,6 +83,7 @@ func (s *Service) End(ctx context.Context, caller hubs.Caller, id string) (model
 				return t, err
 			}
 		}
+		c.SetChanges(describeEnd(c.Scope, t))
 		err = end(c, &t)
 		return t, err
 	})
@@ -120,6 +121,16 @@ func describe(sc *hubs.Scope, t models.TemporaryRole) models.Changes {
 	return sc.RoleField("temporary role", "", t.RoleID).Value("for", "", models.SpanWords(t.Seconds)).Value("reason", "", t.Reason)
 }
 
+// describeEnd is describe for one that ends early, or a request that is withdrawn. Programs must not take either for a grant.
+func describeEnd(sc *hubs.Scope, t models.TemporaryRole) models.Changes {
+	changes := describe(sc, t)
+	changes[0].Exact = models.ExactChange{Field: "temporary role", Before: sc.Roles.Of(t.RoleID).Identifier}
+	if t.State == models.TemporaryRequested {
+		changes[0].Exact.Field = "requested role"
+	}
+	return changes
+}
+
 func checkState(t models.TemporaryRole, want models.TemporaryState) error {
 	if t.State == want {
 		return nil
@@ -149,7 +160,7 @@ func endAll(c *hubs.Change, filter models.TemporaryFilter) error {
 	open, err := c.DB.TemporaryRoles(c.Hub.ID, filter, c.Now)
 	for _, t := range open {
 		if err == nil {
-			c.AlsoRecord(models.TemporaryRoleEnded, target(t), describe(c.Scope, t))
+			c.AlsoRecord(models.TemporaryRoleEnded, target(t), describeEnd(c.Scope, t))
 			err = end(c, &t)
 		}
 	}

@@ -1,6 +1,7 @@
 package webhooks
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"log/slog"
@@ -21,6 +22,7 @@ const (
 	lease     = 30 * time.Second
 	// pauseCheck is how soon a paused webhook notices that it may go on.
 	pauseCheck = 10 * time.Second
+	busyWait   = 50 * time.Millisecond
 	// databaseSlots leaves most connections to requests, however many receivers there are.
 	databaseSlots = 3
 )
@@ -42,7 +44,7 @@ func NewCourier(core *hubs.Core, log *slog.Logger) *Courier {
 
 // Lanes is an outbox.Channel. It publishes new events, and gives each webhook with something due a lane.
 func (c *Courier) Lanes(ctx context.Context) ([]outbox.Lane, error) {
-	more, publishErr := c.core.PublishEvents(ctx)
+	more, publishErr := c.core.Publisher().Step(ctx)
 	if more {
 		c.core.Worker.Wake()
 	}
@@ -58,6 +60,22 @@ func (c *Courier) transaction(ctx context.Context, fn func(models.DB) error) err
 	c.slots <- struct{}{}
 	defer func() { <-c.slots }()
 	return c.core.Store.Transaction(ctx, fn)
+}
+
+// withWebhook runs fn with the webhook locked. While a change has it, it waits without keeping a slot from other webhooks.
+func (c *Courier) withWebhook(ctx context.Context, id string, fn func(models.DB, models.Webhook) error) error {
+	for deadline := time.Now().Add(lease); ; time.Sleep(busyWait) {
+		err := c.transaction(ctx, func(db models.DB) error {
+			hook, err := db.LockWebhook(id)
+			if err != nil {
+				return hubs.OrElse(err, nil)
+			}
+			return fn(db, hook)
+		})
+		if !errors.Is(err, models.ErrBusy) || time.Now().After(deadline) {
+			return err
+		}
+	}
 }
 
 // deliver tries what is due for one webhook, one event after another, until the receiver fails as a whole.
@@ -104,7 +122,12 @@ func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.We
 	})
 	switch {
 	case paused:
-		return hook, nil, c.transaction(ctx, func(db models.DB) error { return db.HoldWebhook(hook.ID, new(c.core.Clock.Now().Add(pauseCheck))) })
+		return hook, nil, c.withWebhook(ctx, hook.ID, func(db models.DB, current models.Webhook) error {
+			if current.Revision != hook.Revision {
+				return nil // Someone may just have taken it over.
+			}
+			return db.HoldWebhook(hook.ID, new(c.core.Clock.Now().Add(pauseCheck)))
+		})
 	case errors.Is(err, errNotNow):
 		return hook, nil, nil
 	}
@@ -152,23 +175,22 @@ func (c *Courier) open(hook models.Webhook) (webhook.Request, error) {
 
 // save stores the attempts, and gives back the deliveries that had none.
 func (c *Courier) save(ctx context.Context, hook models.Webhook, deliveries []models.Delivery, attempts []attempt) (off models.OffReason, err error) {
-	err = c.transaction(ctx, func(db models.DB) error {
-		health, err := db.LockHealth(hook.ID)
-		if err != nil {
-			return err
-		}
+	leaseEnd := deliveries[0].NextAttemptAt
+	err = c.withWebhook(ctx, hook.ID, func(db models.DB, current models.Webhook) error {
+		// How an earlier URL failed says nothing of the new one, which gets its own attempt at once.
+		moved := !bytes.Equal(current.SealedURL, hook.SealedURL)
 		for i := range deliveries {
-			if delivery := &deliveries[i]; i < len(attempts) {
+			if delivery := &deliveries[i]; i < len(attempts) && (!moved || attempts[i].Problem == "") {
 				attempts[i].settle(delivery)
-				off = attempts[i].judge(&health, delivery.TestPayload != nil)
+				off = attempts[i].judge(&current.Health, delivery.TestPayload != nil)
 			} else {
 				delivery.Attempts, delivery.NextAttemptAt = delivery.Attempts-1, delivery.CreatedAt
 			}
 		}
-		if err := db.SaveHealth(hook.ID, health); err != nil {
+		if err := db.SaveHealth(hook.ID, current.Health); err != nil {
 			return err
 		}
-		return db.SaveDeliveries(deliveries)
+		return db.SaveDeliveries(deliveries, leaseEnd)
 	})
-	return off, hubs.OrElse(err, nil)
+	return off, err
 }

@@ -172,3 +172,51 @@ func TestServersShareTheWorkAndSendNothingTwice(t *testing.T) {
 		require.Len(t, receiver.Received(), 350)
 	}
 }
+
+func TestAnOldURLsAnswerDoesNotCountAgainstTheNewOne(t *testing.T) {
+	w, hub := kit.WithHub(t, kit.AllowLoopback)
+	old, moved := kit.NewReceiver(t), kit.NewReceiver(t)
+	hook := hub.NewWebhook(old.URL, teamCreated)
+	old.Answers(func(answer http.ResponseWriter, _ *http.Request) {
+		kit.Must(w.Webhooks.Update(t.Context(), hub.Owner.Caller, hook.ID, webhooks.Edit{URL: &moved.URL}))
+		answer.WriteHeader(http.StatusGone)
+	})
+	hub.NewTeam(0)
+	w.Deliver()
+	w.Deliver()
+	require.Len(t, moved.Received(), 1)
+}
+
+func TestARetryDuringAnAttemptIsNotLost(t *testing.T) {
+	w, hub := kit.WithHub(t, kit.AllowLoopback)
+	receiver := kit.NewReceiver(t)
+	hook := hub.NewWebhook(receiver.URL, teamCreated)
+	receiver.Answers(func(answer http.ResponseWriter, _ *http.Request) {
+		receiver.Answers(nil)
+		kit.Must(w.Webhooks.Retry(t.Context(), hub.Owner.Caller, hook.ID, deliveriesOf(t, w, hub, hook)[0].ID))
+		answer.WriteHeader(http.StatusInternalServerError)
+	})
+	hub.NewTeam(0)
+	w.Deliver()
+	w.Deliver()
+	require.Equal(t, models.DeliverySent, deliveriesOf(t, w, hub, hook)[0].State)
+}
+
+func TestAHubThatIsSlowToDeleteItsWebhooksHoldsNoOtherUp(t *testing.T) {
+	w, slow := kit.WithHub(t, kit.AllowLoopback)
+	hub, receiver, stuck := w.NewHub(), kit.NewReceiver(t), kit.NewReceiver(t)
+	hub.NewWebhook(receiver.URL, teamCreated)
+	for range 5 {
+		slow.NewWebhook(stuck.URL, teamCreated)
+	}
+	slow.NewTeam(0)
+	deletion := kit.Must(w.SQL.BeginTx(t.Context(), nil))
+	kit.Must(deletion.ExecContext(t.Context(), "DELETE FROM webhooks WHERE hub_id = $1", slow.ID))
+	w.RunJobs()
+	defer deletion.Rollback()
+
+	kit.Eventually(t, "the slow hub's lanes wait to store their outcomes", func() bool { return len(stuck.Received()) == 5 })
+	hub.NewTeam(0)
+	kit.Eventually(t, "the other hub's delivery is done", func() bool { return w.Count("SELECT count(*) FROM outbox WHERE state = 'sent'") == 1 })
+	require.Len(t, stuck.Received(), 5)
+}

@@ -75,6 +75,9 @@ func sendByHand(c *hubs.Change, id string) (models.Webhook, error) {
 	return hook, c.DB.HoldWebhook(hook.ID, nil)
 }
 
+// aheadOfAll is a due time that puts a delivery before any backlog.
+func aheadOfAll(hook models.Webhook) time.Time { return hook.CreatedAt }
+
 // Test queues a made-up event of the type hub.webhook.test, for this webhook alone. It is tried once, and is judged like Create.
 func (s *Service) Test(ctx context.Context, caller hubs.Caller, id string) (models.Delivery, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookTested, func(c *hubs.Change) (models.Delivery, error) {
@@ -89,7 +92,7 @@ func (s *Service) Test(ctx context.Context, caller hubs.Caller, id string) (mode
 		}
 		delivery := models.Delivery{
 			ID: models.NewID(), WebhookID: hook.ID, EventID: eventID, EventType: models.WebhookTested, TestPayload: &payload, Payload: payload,
-			State: models.DeliveryQueued, CreatedAt: c.Now, NextAttemptAt: c.Now, GiveUpAt: c.Now,
+			State: models.DeliveryQueued, CreatedAt: c.Now, NextAttemptAt: aheadOfAll(hook), GiveUpAt: c.Now,
 		}
 		return delivery, c.DB.Insert(&delivery)
 	})
@@ -107,7 +110,7 @@ func (s *Service) Retry(ctx context.Context, caller hubs.Caller, id, deliveryID 
 			return delivery, err
 		}
 		c.SetChanges(models.Changes{}.Value("event", "", delivery.EventID))
-		if _, err := c.DB.RequeueDeliveries(hook.ID, delivery.ID, c.Now, c.Now.Add(events.RetryTime)); err != nil {
+		if _, err := c.DB.RequeueDeliveries(hook.ID, delivery.ID, aheadOfAll(hook), c.Now.Add(events.RetryTime)); err != nil {
 			return delivery, err
 		}
 		return findDelivery(c.Scope, hook, deliveryID)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -39,19 +40,17 @@ type Issued struct {
 	Secret string
 }
 
-// publishEarlier keeps a webhook from being sent what happened just before it listened, and from missing what happened just before it stopped.
-func (s *Service) publishEarlier(ctx context.Context) error {
-	return hubs.ErrorOf(s.PublishEvents(ctx))
-}
-
 // Create needs hubs-integrations-manage and hubs-auditlog-view.
 func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Issued, error) {
-	if err := s.publishEarlier(ctx); err != nil {
-		return Issued{}, err
+	// The installation has no seq by which to tell what happened before a webhook listened, so that is published first.
+	if caller.IsInInstallation() && caller.HasScope(access.ScopeEvents) {
+		if _, err := s.Publisher().CatchUp(ctx); err != nil {
+			return Issued{}, err
+		}
 	}
 	return hubs.Write(ctx, s.Core, caller, models.WebhookCreated, func(c *hubs.Change) (Issued, error) {
 		edit.URL = cmp.Or(edit.URL, new(""))
-		hook, changes, err := applyEdit(c, models.Webhook{InHub: c.NewID(), Types: []models.Event{}}, edit)
+		hook, changes, err := applyEdit(c, models.Webhook{InHub: c.NewID(), Types: []models.Event{}, AfterSeq: c.Hub.AuditSeq + 1}, edit)
 		c.SetTarget(target(models.Webhook{Host: hook.Host}))
 		c.SetChanges(changes)
 		if err := cmp.Or(maySet(c), err); err != nil {
@@ -93,9 +92,6 @@ func findTarget(c *hubs.Change, id string, refusal error) (models.Webhook, error
 
 // Update needs hubs-integrations-manage to turn a webhook off, and hubs-auditlog-view too for anything else.
 func (s *Service) Update(ctx context.Context, caller hubs.Caller, id string, edit Edit) (Visible, error) {
-	if err := s.publishEarlier(ctx); err != nil {
-		return Visible{}, err
-	}
 	return hubs.Write(ctx, s.Core, caller, models.WebhookUpdated, func(c *hubs.Change) (Visible, error) {
 		refusal := c.Actor.MayStopWebhooks()
 		if onlyStops := edit.URL == nil && edit.Types == nil && edit.Enabled != nil && !*edit.Enabled; !onlyStops {
@@ -146,8 +142,9 @@ func applyEdit(c *hubs.Change, before models.Webhook, edit Edit) (after models.W
 	}
 	switch {
 	case edit.Enabled == nil:
+	case *edit.Enabled && before.OffReason != "":
+		after.OffReason, after.AfterSeq = "", c.Hub.AuditSeq
 	case *edit.Enabled:
-		after.OffReason = ""
 	default:
 		after.OffReason = cmp.Or(after.OffReason, models.OffByHand)
 	}
@@ -171,12 +168,14 @@ func setURL(c *hubs.Change, hook *models.Webhook, text string) (models.Changes, 
 		changes = changes.Value("URL", "", "another on the same host")
 	}
 	witness := c.SecretsSeenBy
-	if hook.Host != "" && (hook.Setter != c.Caller.Party() || hook.WitnessID != witness.WitnessID || hook.WitnessGeneration != witness.WitnessGeneration) {
+	if hook.Host != "" && (hook.Setter != c.Caller.Party() || hook.WitnessID != witness.WitnessID || hook.WitnessGeneration != witness.WitnessGeneration ||
+		!slices.Equal(hook.MakerIDs, witness.MakerIDs)) {
 		changes = append(changes, models.Change{Field: "set by", Before: hook.SetterName, After: c.ActorName})
 	}
 	if len(changes) > 0 {
 		hook.Host, hook.SealedURL = host, c.Keyring.Seal(secrets.WebhookURL, []byte(parsed.String()))
 		hook.Setter, hook.SetterName, hook.WitnessID, hook.WitnessGeneration = c.Caller.Party(), c.ActorName, witness.WitnessID, witness.WitnessGeneration
+		hook.MakerIDs = witness.MakerIDs
 	}
 	return changes, nil
 }
@@ -222,7 +221,7 @@ func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, ove
 	})
 }
 
-// Delete needs hubs-integrations-manage. The webhook's deliveries go with it.
+// Delete needs hubs-integrations-manage. The webhook's deliveries are sent no more, and are swept away.
 func (s *Service) Delete(ctx context.Context, caller hubs.Caller, id string, revision int64) (Visible, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookDeleted, func(c *hubs.Change) (Visible, error) {
 		hook, err := findTarget(c, id, c.Actor.MayStopWebhooks())

@@ -61,7 +61,7 @@ func tellOfOff(c *hubs.Change, hook models.Webhook) error {
 	return nil
 }
 
-// Sweep gives up the deliveries whose time ran out while their webhook was paused or held, and deletes the old ones.
+// Sweep gives up the deliveries whose time ran out while their webhook was paused or held, and deletes the old ones and those of deleted webhooks.
 func (c *Courier) Sweep(ctx context.Context) error {
 	db, now := c.core.Store.DB(ctx), c.core.Clock.Now()
 	for {
@@ -71,7 +71,11 @@ func (c *Courier) Sweep(ctx context.Context) error {
 			return err
 		}
 		deleted, err := db.DeleteOldDeliveries(now.Add(-keptFor), sweepBatch)
-		if err != nil || max(failed, deleted) < sweepBatch {
+		if err != nil {
+			return err
+		}
+		orphans, err := db.DeleteOrphanedDeliveries(sweepBatch)
+		if err != nil || max(failed, deleted, orphans) < sweepBatch {
 			return err
 		}
 	}

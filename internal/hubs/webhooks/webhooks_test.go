@@ -188,11 +188,18 @@ func TestAWebhookPausesWhileWhoeverSetItsURLCouldNot(t *testing.T) {
 		"API key that set its URL could no": func(hub *kit.Hub, _ kit.Person, key kit.Key) {
 			hub.SetCapabilities(models.Role{InHub: models.InHub{ID: key.RoleID}})
 		},
+		"API key that set its URL has been rotated": func(hub *kit.Hub, _ kit.Person, key kit.Key) {
+			kit.Must(w.Keys.Rotate(ctx, hub.Owner.Caller, key.ID, keys.Rotation{}))
+		},
+		"API key that set its URL is revoked or has expired, or a key that issued it": func(hub *kit.Hub, _ kit.Person, key kit.Key) {
+			kit.Must(w.Keys.Revoke(ctx, hub.Owner.Caller, key.MakerIDs[0]))
+		},
 		"saw the secret of the API key": func(hub *kit.Hub, ada kit.Person, _ kit.Key) { hub.Suspend(ada) },
 	} {
 		hub, receiver := w.NewHub(), kit.NewReceiver(t)
 		ada := hub.NewMember(hub.NewRole(5, "all"))
-		key, setter := hub.NewKeyBy(ada.Caller, hub.NewRole(1, access.WebhooksManage, access.AuditLogView)), ada.Caller
+		maker := hub.NewKeyBy(ada.Caller, hub.NewRole(4, "all"))
+		key, setter := hub.NewKeyBy(maker.Caller, hub.NewRole(1, access.WebhooksManage, access.AuditLogView)), ada.Caller
 		if strings.Contains(reason, "API key") {
 			setter = key.Caller
 		}
@@ -228,5 +235,6 @@ func TestWhatWaitsForAPausedWebhookIsGivenUpInTheEnd(t *testing.T) {
 	w.Deliver()
 	require.Len(t, receiver.Received(string(models.MemberRestored)), 1, "it goes on by itself")
 	require.NoError(t, kit.Err(w.Settings.Delete(ctx, hub.Owner.Caller, nil)))
+	require.NoError(t, w.Courier.Sweep(ctx))
 	require.Zero(t, w.Count("SELECT count(*) FROM outbox"))
 }

@@ -99,6 +99,7 @@ func (h *Hub) NewWebhook(url string, types ...string) webhooks.Issued {
 
 // Deliver tries every delivery that is due, and returns when all are done.
 func (w *World) Deliver() {
+	Must(w.Publisher().CatchUp(w.t.Context()))
 	for _, lane := range Must(w.Courier.Lanes(w.t.Context())) {
 		Must(0, lane.Deliver(w.t.Context()))
 	}
