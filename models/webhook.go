@@ -147,9 +147,9 @@ type WebhookStatus struct {
 	InHub
 	Tracked
 	Health
-	Host  string
-	Types []Event
-	// URL, Setter and SetterName are empty for whoever may see only the host and the health.
+	Host string
+	// Types, URL, the setter and OldSecretEndsAt are empty for whoever may see only the host and the health.
+	Types      []Event
 	URL        string
 	Setter     Party
 	SetterName string

@@ -108,13 +108,14 @@ func (m eventMaker) keysAndWebhooks() {
 
 func (m eventMaker) temporaryRoles() {
 	member := m.do("GET /members/u1")
+	asker := hubs.Person(m.id, member.At("data.account_id"), kit.Loopback)
 	ask := func() string {
-		asker := hubs.Person(m.id, member.At("data.account_id"), kit.Loopback)
 		grant := temporary.Grant{RoleID: m.do("GET /roles/developer").At("data.id"), Reason: "An outage", Seconds: 3600}
 		return "/temporary-roles/" + kit.Must(m.w.Temporary.Request(m.t.Context(), asker, grant)).ID
 	}
 	m.do("POST " + ask() + "/decline")
 	m.do("DELETE /temporary-roles/" + m.do("POST "+ask()+"/approve").At("data.id"))
+	kit.Must(m.w.Temporary.End(m.t.Context(), asker, path.Base(ask())))
 	m.do("POST " + ask() + "/approve")
 	m.w.Advance(30 * 24 * time.Hour)
 	require.NoError(m.t, expiry.Record(m.t.Context(), m.w.Core))

@@ -13,11 +13,11 @@ import (
 func webhookShape(hook webhooks.Visible, refs *references) wire.Webhook {
 	shaped := wire.Webhook{
 		Object: object(hook.InHub, hook.Stamps, string(hook.State)), URL: hook.URL, Host: hook.Host,
-		Types:   shapes(hook.Types, func(event models.Event) string { return string(event) }),
 		Enabled: hook.OffReason == "", OffReason: string(hook.OffReason), Reason: hook.Reason, OldSecretExpiresAt: hook.OldSecretEndsAt,
 		Health: wire.WebhookHealth{Failures: hook.Failures, FailingSince: hook.FailingSince, LastSuccess: hook.LastSuccessAt, Queued: hook.Queued, Failed: hook.Failed},
 	}
 	if hook.URL != "" {
+		shaped.Types = shapes(hook.Types, func(event models.Event) string { return string(event) })
 		setter := refs.party(hook.Setter)
 		shaped.SetBy = &wire.Named{ID: setter.ID, Type: setter.Type, Name: hook.SetterName}
 	}

@@ -53,7 +53,12 @@ func (n NamedWebhook) path(s *session, of *webhooksCommands) (string, error) {
 	return of.path() + "/" + hook.ID, err
 }
 
-func typeWords(hook wire.Webhook) string { return cmp.Or(strings.Join(hook.Types, ", "), "all") }
+func typeWords(hook wire.Webhook) string {
+	if hook.Types == nil {
+		return "(hidden)"
+	}
+	return cmp.Or(strings.Join(hook.Types, ", "), "all")
+}
 
 type webhooksList struct{}
 

@@ -2,6 +2,7 @@ package hubs
 
 import (
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -79,6 +80,8 @@ func Operator(hubID string) Caller { return Caller{hubID: hubID, party: models.O
 // Hubkeep is the server itself, for what happens by the clock or by a receiver's answer. It takes models.ZeroID for the installation.
 func Hubkeep(hubID string) Caller {
 	caller := Operator(hubID)
+	// An id of its own keeps its entries apart from the operator's.
+	caller.party.ID = strings.TrimSuffix(models.ZeroID, "0") + "1"
 	caller.name, caller.inInstallation = "Hubkeep", hubID == models.ZeroID
 	return caller
 }

@@ -11,7 +11,7 @@ type Webhook struct {
 	Object
 	URL                string        `json:"url,omitempty" doc:"Absent for whoever may see only the host and the health"`
 	Host               string        `json:"host"`
-	Types              []string      `json:"types" doc:"Empty for every type of event, those of later releases too"`
+	Types              []string      `json:"types,omitzero" doc:"Empty for every type of event, those of later releases too. Absent like url"`
 	Enabled            bool          `json:"enabled" doc:"False while its state is off"`
 	OffReason          string        `json:"off_reason,omitempty" enum:"by-hand,gone,failing" doc:"While it is off"`
 	Reason             string        `json:"reason" doc:"Why it is off or paused, in words for a person. Empty while it is active"`

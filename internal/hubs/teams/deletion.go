@@ -65,10 +65,9 @@ func DeleteIn(c *hubs.Change, team models.Team, revision int64) error {
 
 func describeMembers(c *hubs.Change, team models.Team) (models.Changes, error) {
 	emails, err := c.DB.TeamEmails(team.InHub, membersRecorded)
-	changes := models.Changes{}.List("members", emails, nil)
-	if err != nil || len(emails) < membersRecorded {
-		return changes, err
+	if err != nil {
+		return nil, err
 	}
 	counts, err := c.DB.CountTeamMembers(c.Hub.ID, []string{team.ID})
-	return changes.Value("members in all", strconv.Itoa(counts[team.ID]), ""), err
+	return models.Changes{}.Value("member count", strconv.Itoa(counts[team.ID]), "").List("members", emails, nil), err
 }

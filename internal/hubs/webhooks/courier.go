@@ -88,13 +88,14 @@ func (c *Courier) deliver(ctx context.Context, which models.InHub) error {
 		attempts := c.send(ctx, hook, claimed)
 		// The outcomes are stored even during shutdown, or what has arrived would be sent again.
 		off, err := c.save(context.WithoutCancel(ctx), hook, claimed, attempts)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case off != "":
+		}
+		if off != "" {
 			return c.turnOff(context.WithoutCancel(ctx), hook, off)
-		case ctx.Err() != nil || len(attempts) == len(claimed) && len(claimed) < batch:
-			return nil
+		}
+		if drained := len(attempts) == len(claimed) && len(claimed) < batch; drained || ctx.Err() != nil {
+			return ctx.Err()
 		}
 	}
 }

@@ -90,6 +90,15 @@ func findTarget(c *hubs.Change, id string, refusal error) (models.Webhook, error
 	return hook, err
 }
 
+// checkRevision says what has changed only to those who may see all of a webhook.
+func checkRevision(c *hubs.Change, hook models.Webhook, seen int64) error {
+	err := c.CheckRevision(hook.Revision, seen)
+	if stale := fault.As(err); stale != nil && c.Actor.MayInspectWebhooks() != nil {
+		stale.Details = nil
+	}
+	return err
+}
+
 // Update needs hubs-integrations-manage to turn a webhook off, and hubs-auditlog-view too for anything else.
 func (s *Service) Update(ctx context.Context, caller hubs.Caller, id string, edit Edit) (Visible, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookUpdated, func(c *hubs.Change) (Visible, error) {
@@ -98,7 +107,7 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, id string, edi
 			refusal = maySet(c)
 		}
 		before, err := findTarget(c, id, refusal)
-		if err := cmp.Or(err, c.CheckRevision(before.Revision, edit.Revision)); err != nil {
+		if err := cmp.Or(err, checkRevision(c, before, edit.Revision)); err != nil {
 			return Visible{}, err
 		}
 		after, changes, err := applyEdit(c, before, edit)
@@ -225,7 +234,7 @@ func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, ove
 func (s *Service) Delete(ctx context.Context, caller hubs.Caller, id string, revision int64) (Visible, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookDeleted, func(c *hubs.Change) (Visible, error) {
 		hook, err := findTarget(c, id, c.Actor.MayStopWebhooks())
-		if err := cmp.Or(err, c.CheckRevision(hook.Revision, revision)); err != nil {
+		if err := cmp.Or(err, checkRevision(c, hook, revision)); err != nil {
 			return Visible{}, err
 		}
 		c.SetChanges(models.Changes{}.Value("host", hook.Host, "").List("types", typeWords(hook), nil))

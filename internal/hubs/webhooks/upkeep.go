@@ -38,7 +38,7 @@ func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason mode
 		}
 		return true, tellOfOff(change, after)
 	})
-	if fault.As(err) != nil {
+	if fault.Is(err, fault.NoWebhook) || fault.Is(err, fault.NotFound) {
 		return nil // The webhook or its hub has been deleted.
 	}
 	return err

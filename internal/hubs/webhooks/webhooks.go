@@ -93,21 +93,21 @@ func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, 
 	seen := make([]Visible, len(hooks))
 	for i, hook := range hooks {
 		seen[i] = Visible{
-			InHub: hook.InHub, Tracked: hook.Tracked, Health: hook.Health, Host: hook.Host, Types: hook.Types, OffReason: hook.OffReason,
+			InHub: hook.InHub, Tracked: hook.Tracked, Health: hook.Health, Host: hook.Host, OffReason: hook.OffReason,
 			Queued: countsOf[hook.ID].Queued, Failed: countsOf[hook.ID].Failed,
 		}
 		seen[i].State, seen[i].Reason = stateOf(sc, hook)
-		if hook.OldSecretEndsAt != nil && hook.OldSecretEndsAt.After(sc.Now) {
-			seen[i].OldSecretEndsAt = hook.OldSecretEndsAt
-		}
 		if !whole {
 			continue
+		}
+		if hook.OldSecretEndsAt != nil && hook.OldSecretEndsAt.After(sc.Now) {
+			seen[i].OldSecretEndsAt = hook.OldSecretEndsAt
 		}
 		url, err := sc.Keyring.Open(secrets.WebhookURL, hook.SealedURL)
 		if err != nil {
 			return nil, err
 		}
-		seen[i].URL, seen[i].Setter, seen[i].SetterName = string(url), hook.Setter, hook.SetterName
+		seen[i].URL, seen[i].Types, seen[i].Setter, seen[i].SetterName = string(url), hook.Types, hook.Setter, hook.SetterName
 	}
 	return seen, nil
 }

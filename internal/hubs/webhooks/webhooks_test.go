@@ -74,7 +74,14 @@ func TestEachOperationTakesItsCapabilities(t *testing.T) {
 		list, err := w.Webhooks.List(ctx, caller, page)
 		require.Equal(t, i >= sees, err == nil)
 		require.Equal(t, i >= sets, strings.Contains(fmt.Sprint(list), "hunter2"))
+		require.Equal(t, i >= sets, strings.Contains(fmt.Sprint(list), teamCreated))
 	}
+
+	hook := hub.NewWebhook(url)
+	kit.Must(w.Webhooks.Update(ctx, callers[sets], hook.ID, webhooks.Edit{URL: &url}))
+	stale := kit.Err(w.Webhooks.Update(ctx, callers[stops], hook.ID, webhooks.Edit{Enabled: new(false), Revision: hook.Revision}))
+	kit.Refused(t, stale, fault.Stale)
+	require.Empty(t, fault.As(stale).Details)
 }
 
 func TestNeitherTheSecretNorTheURLIsStoredReadably(t *testing.T) {
