@@ -18,12 +18,14 @@ func InviteTarget(invite models.Invite) models.Target {
 	return models.Target{Type: models.InviteTarget, ID: invite.ID, Name: invite.Email, Details: models.TargetDetails{Email: invite.Email, RoleID: invite.RoleID, Teams: invite.Teams}}
 }
 
+const timeLayout = "2006-01-02 15:04:05 UTC"
+
 // TimeWords is a time as audit entries and messages have it. Nil is never.
 func TimeWords(at *time.Time) string {
 	if at == nil {
 		return "never"
 	}
-	return at.UTC().Format("2006-01-02 15:04:05 UTC")
+	return at.UTC().Format(timeLayout)
 }
 
 // KeyTarget names a key in an audit entry.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/events"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -127,8 +128,16 @@ func (c *Change) eventTarget(target models.Target, changes []wire.EventChange) w
 
 // eventFields has the fields whose name for programs doesn't follow from their words in the audit log.
 var eventFields = map[string]string{
-	"address": "email", "addresses": "ips", "for": "duration", "owner's external id": "owner_external_id",
+	"address": "email", "addresses": "ips", "owner's external id": "owner_external_id",
 	"may transfer or delete the hub until": "fresh_until", "two factors in the product": "two_factors",
+}
+
+var timeFields = []string{"expiry", "until", "expired at", "old secret ends", "may transfer or delete the hub until"}
+
+// exactTime is TimeWords in RFC 3339. It is empty for words like "never".
+func exactTime(words string) string {
+	at, err := time.Parse(timeLayout, words)
+	return OnlyIf(err == nil, at.Format(time.RFC3339))
 }
 
 func eventChanges(changes models.Changes) (shaped []wire.EventChange, abridged bool) {
@@ -137,6 +146,9 @@ func eventChanges(changes models.Changes) (shaped []wire.EventChange, abridged b
 		exact := change.Exact
 		if exact.Field == "" {
 			exact = models.ExactChange{Field: change.Field, Before: change.Before, After: change.After}
+		}
+		if slices.Contains(timeFields, exact.Field) {
+			exact.Before, exact.After = exactTime(exact.Before), exactTime(exact.After)
 		}
 		const overhead = 50
 		size := overhead + len(exact.Field) + len(exact.Of) + len(exact.Email) + len(exact.ExternalID) + len(exact.Before) + len(exact.After)

@@ -200,7 +200,7 @@ func TestWhatRunsOutByTheClockIsAnEventOnce(t *testing.T) {
 	after(time.Hour)
 	require.Equal(t, `["hub.membership.temporary-role.expire","Hubkeep","`+ada.Email+`","analyst"]`, r.only().Get("[type,data.actor.name,data.target.email,data.changes.0.before]").Raw)
 	after(48 * time.Hour)
-	require.Equal(t, `["hub.apikey.expire","`+key.ID+`"]`, r.only().Get("[type,data.target.id]").Raw)
+	require.Equal(t, `["hub.apikey.expire","`+key.ID+`","`+key.ExpiresAt.Format(time.RFC3339)+`"]`, r.only().Get("[type,data.target.id,data.changes.0.after]").Raw)
 	after(7 * 24 * time.Hour)
 	require.Equal(t, `["hub.invite.expire","`+invite.Email+`"]`, r.only().Get("[type,data.target.email]").Raw)
 

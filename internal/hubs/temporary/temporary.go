@@ -4,6 +4,7 @@ package temporary
 import (
 	"cmp"
 	"context"
+	"strconv"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -118,7 +119,8 @@ func findTarget(c *hubs.Change, id string) (models.TemporaryRole, error) {
 }
 
 func describe(sc *hubs.Scope, t models.TemporaryRole) models.Changes {
-	return sc.RoleField("temporary role", "", t.RoleID).Value("for", "", models.SpanWords(t.Seconds)).Value("reason", "", t.Reason)
+	return sc.RoleField("temporary role", "", t.RoleID).
+		Exactly("for", "", models.SpanWords(t.Seconds), models.ExactChange{Field: "duration", After: strconv.Itoa(t.Seconds)}).Value("reason", "", t.Reason)
 }
 
 // describeEnd is describe for one that ends early, or a request that is withdrawn. Programs must not take either for a grant.
