@@ -162,7 +162,9 @@ func (c Change) String() string {
 // AuditFilter narrows the audit log. Zero fields keep everything.
 type AuditFilter struct {
 	ActorID string
-	Events  []Event
+	// TargetID keeps the entries about one thing.
+	TargetID string
+	Events   []Event
 	// Refused keeps only refusals, or only changes that were made.
 	Refused *bool
 	// From is inclusive and Until exclusive.
@@ -185,6 +187,9 @@ func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
 	query := db.gorm.Model(&AuditEntry{}).Where("hub_id = ?", hubID)
 	if filter.ActorID != "" {
 		query = query.Where("actor_id = ?", filter.ActorID)
+	}
+	if filter.TargetID != "" {
+		query = query.Where("target_id = ?", filter.TargetID)
 	}
 	if len(filter.Events) > 0 {
 		query = query.Where("event IN ?", filter.Events)
@@ -220,6 +225,18 @@ func (db DB) AuditEntriesAfter(hubID string, filter AuditFilter, search string, 
 		return nil, err
 	}
 	return all[AuditEntry](query.Where("seq > ?", seq).Order("seq").Limit(limit))
+}
+
+// FirstSeqsFrom finds, for each time, the seq of the first entry from then on, or next if there is none. It costs one probe each.
+func (db DB) FirstSeqsFrom(hubID string, times []time.Time, next int64) (seqs []int64, err error) {
+	texts := make(textArray, len(times))
+	for i, at := range times {
+		texts[i] = at.Format(time.RFC3339)
+	}
+	err = db.gorm.Raw(`SELECT coalesce((SELECT seq FROM audit_entries WHERE hub_id = ? AND time = (
+			SELECT min(time) FROM audit_entries WHERE hub_id = ? AND time >= start::timestamptz) ORDER BY seq + 0 LIMIT 1), ?)
+		FROM unnest(?::text[]) WITH ORDINALITY wanted (start, place) ORDER BY place`, hubID, hubID, next, texts).Scan(&seqs).Error
+	return seqs, err
 }
 
 // AuditActor is someone who appears in the audit log, under their latest name.

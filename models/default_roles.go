@@ -16,6 +16,7 @@ import (
 type RecordedDefault struct {
 	Identifier   string   `json:"identifier"`
 	Name         string   `json:"name"`
+	Description  string   `json:"description,omitempty"`
 	Rank         int      `json:"rank"`
 	Capabilities []string `json:"capabilities"`
 	// Declined is what the hub took out of the role and the default lost later. It stays out if the default regains it.
@@ -30,7 +31,7 @@ func DefaultsOf(catalog *access.Catalog) RecordedDefaults {
 	defaults := RecordedDefaults{}
 	for _, role := range catalog.DefaultRoles {
 		if !role.IsOwner() {
-			defaults = append(defaults, RecordedDefault{Identifier: role.Identifier, Name: role.Name, Rank: role.Rank, Capabilities: role.Capabilities.Specific})
+			defaults = append(defaults, RecordedDefault{Identifier: role.Identifier, Name: role.Name, Description: role.Description, Rank: role.Rank, Capabilities: role.Capabilities.Specific})
 		}
 	}
 	slices.SortFunc(defaults, func(a, b RecordedDefault) int { return strings.Compare(a.Identifier, b.Identifier) })

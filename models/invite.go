@@ -27,7 +27,9 @@ var ListedInviteStates = []InviteState{InvitePending, InviteVoid, InviteExpired,
 // Invite offers one role to one email address.
 type Invite struct {
 	InHub
-	Email  string
+	Email string
+	// Name is the invited person's, if the sender gave it.
+	Name   string
 	RoleID string
 	// Teams is those that accepting joins.
 	Teams access.TeamIDs `gorm:"column:team_ids"`
@@ -121,6 +123,15 @@ func (db DB) OpenInvitesWithRole(hubID, roleID string, now time.Time) ([]Invite,
 // UnexpiredInvites lists the invites that are pending or void, by email address.
 func (db DB) UnexpiredInvites(hubID string, now time.Time) ([]Invite, error) {
 	return all[Invite](db.fullInvites(hubID, now).Where("invites.outcome = '' AND invites.expires_at > ?", now).Order("invites.email"))
+}
+
+// UnsentInvites returns a page of the open, unexpired ones whose mail has met a problem. senderID keeps one sender's, unless it is empty.
+func (db DB) UnsentInvites(hubID, senderID string, page Page, now time.Time) (List[Invite], error) {
+	query := db.invites(hubID, now).Where("invites.outcome = '' AND invites.expires_at > ? AND (o.state = 'failed' OR o.state = 'queued' AND o.problem <> '')", now)
+	if senderID != "" {
+		query = query.Where("invites.sender_id = ?", senderID)
+	}
+	return paged[Invite](query, inviteListing, page)
 }
 
 // HasSentInvites reports whether a member or key has an invite in the list.

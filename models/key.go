@@ -203,9 +203,11 @@ func (db DB) UnrevokedKeysWithRole(hubID, roleID string) ([]Key, error) {
 
 // KeysSeenBy lists the live keys with a working secret that an account saw.
 func (db DB) KeysSeenBy(hubID, accountID string, now time.Time) ([]Key, error) {
-	return all[Key](db.fullKeys(hubID).Where(keyIsLive, now).
-		Where("api_keys.witness_id = ? OR api_keys.old_witness_id = ? AND api_keys.old_expires_at > ?", accountID, accountID, now).
-		Order("api_keys.name, api_keys.id"))
+	return all[Key](seenBy(db.fullKeys(hubID), accountID, now).Order("api_keys.name, api_keys.id"))
+}
+
+func seenBy(keys *gorm.DB, accountID string, now time.Time) *gorm.DB {
+	return keys.Where(keyIsLive, now).Where("api_keys.witness_id = ? OR api_keys.old_witness_id = ? AND api_keys.old_expires_at > ?", accountID, accountID, now)
 }
 
 // KeysMadeBy lists the live keys with a working secret that was issued by way of a key.
@@ -243,6 +245,8 @@ type KeyFilter struct {
 	RoleID string
 	// RoleIDs keeps the keys of these roles, unless it is nil.
 	RoleIDs *[]string
+	// SeenBy keeps those with a working secret that an account saw, unless it is empty.
+	SeenBy string
 	// IdleSince keeps those that are older than it and unused since. ExpiresBy keeps those that end before it.
 	IdleSince, ExpiresBy time.Time
 	// OnlyFlagged keeps the keys with a working secret in one of the Invalid handovers.
@@ -270,6 +274,9 @@ func (db DB) filteredKeys(hubID string, filter KeyFilter, now time.Time) *gorm.D
 	}
 	if filter.RoleIDs != nil {
 		query = query.Where("api_keys.role_id = ANY(?::text[])", textArray(*filter.RoleIDs))
+	}
+	if filter.SeenBy != "" {
+		query = seenBy(query, filter.SeenBy, now)
 	}
 	if !filter.IdleSince.IsZero() {
 		query = query.Where("greatest(api_keys.created_at, api_keys.last_used_at) <= ?", filter.IdleSince)

@@ -94,6 +94,8 @@ func (m Member) Label() string { return m.Name + " <" + m.Email + ">" }
 
 const isVisit = "uses.hub_id = members.hub_id AND uses.holder_id = members.id AND uses.capability = ''"
 
+const seenAfter = "EXISTS (SELECT FROM uses WHERE " + isVisit + " AND used_at > ?)"
+
 // hasTwoFactors is SQL about the member with this alias. It is null where a join found none.
 func hasTwoFactors(member string) string {
 	return "(SELECT coalesce(length(totp_secret), 0) > 0 FROM accounts WHERE id = " + member + ".account_id)"
@@ -192,7 +194,7 @@ func (db DB) CountMembersInForce(hubID string, now time.Time) (RoleCounts, error
 // AbsentMembers returns a page of the active ones who joined before a time, and have not been seen since.
 func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (List[Member], error) {
 	return paged[Member](db.members(hubID).Where("members.created_at <= ? AND members.id <> ?::text AND "+isActive, since, exceptID).
-		Where("NOT EXISTS (SELECT FROM uses WHERE "+isVisit+" AND used_at > ?)", since), memberListing, page)
+		Where("NOT "+seenAfter, since), memberListing, page)
 }
 
 // MembersAfter walks the members in the order of their ids.

@@ -20,6 +20,8 @@ type MemberFilter struct {
 	OrListed *Listed
 	TeamID   string
 	State    MemberState
+	// SeenSince keeps those who were seen after it. NotSeenSince keeps those who were not, also if they never were.
+	SeenSince, NotSeenSince time.Time
 	// Except is memberships to leave out.
 	Except *[]string
 }
@@ -73,6 +75,12 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 	if filter.State != "" {
 		query = query.Where(map[MemberState]string{MemberActive: isActive, MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
 	}
+	if !filter.SeenSince.IsZero() {
+		query = query.Where(seenAfter, filter.SeenSince)
+	}
+	if !filter.NotSeenSince.IsZero() {
+		query = query.Where("NOT "+seenAfter, filter.NotSeenSince)
+	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
 	}
@@ -82,7 +90,7 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 // ListMembers returns a page of members.
 func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.Time) (list List[Member], err error) {
 	// Counting these two lists row by row would join a large team with all the members.
-	whole := strings.TrimSpace(page.Search) == ""
+	whole := strings.TrimSpace(page.Search) == "" && !page.Uncounted
 	switch {
 	case whole && filter.TeamID != "" && filter == MemberFilter{TeamID: filter.TeamID}:
 		page.Known, err = count(db.teamMembers(hubID).Where("team_id = ?", filter.TeamID))

@@ -33,6 +33,8 @@ type Page struct {
 	// Roughly stops counting a thousand rows past the page. Known is the total, if the caller has it.
 	Roughly bool
 	Known   int
+	// Uncounted leaves the total out, for a short list of matches. More then says whether there are others.
+	Uncounted bool
 }
 
 // List is one page of rows, and how many there are in all.
@@ -84,6 +86,11 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 		return List[T]{}, err
 	}
 	matching = matching.Session(&gorm.Session{})
+	if page.Uncounted {
+		items, err := all[T](matching.Select(l.columns).Order(order).Offset(page.Offset()).Limit(page.Limit() + 1))
+		shown := min(len(items), page.Limit())
+		return List[T]{Items: items[:shown], Total: page.Offset() + shown, More: len(items) > shown}, err
+	}
 	list, rows := List[T]{Items: []T{}, Total: page.Known}, matching.Limit(page.Limit()).Offset(page.Offset())
 	if page.Roughly && page.Known == 0 {
 		// One search and one sort serve both the count and the page.

@@ -12,9 +12,10 @@ import (
 // Role is a named set of capabilities with a rank.
 type Role struct {
 	InHub
-	Name       string
-	Identifier string
-	Rank       int
+	Name        string
+	Identifier  string
+	Description string
+	Rank        int
 	// BeganAs is the identifier of the default role that this one was made from, if any.
 	BeganAs         string
 	AllCapabilities bool
@@ -32,14 +33,14 @@ func (*Role) TableName() string { return "roles" }
 // Access is the role as the rules see it.
 func (r Role) Access() access.Role {
 	return access.Role{
-		ID: r.ID, Name: r.Name, Identifier: r.Identifier, Rank: r.Rank,
+		ID: r.ID, Name: r.Name, Identifier: r.Identifier, Description: r.Description, Rank: r.Rank,
 		Capabilities: access.Capabilities{All: r.AllCapabilities, Specific: r.Capabilities},
 	}
 }
 
 // Define sets everything that the rules look at.
 func (r *Role) Define(role access.Role) {
-	r.Name, r.Identifier, r.Rank = role.Name, role.Identifier, role.Rank
+	r.Name, r.Identifier, r.Description, r.Rank = role.Name, role.Identifier, role.Description, role.Rank
 	r.AllCapabilities, r.Capabilities = role.Capabilities.All, append([]string{}, role.Capabilities.Specific...)
 }
 

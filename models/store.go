@@ -147,6 +147,20 @@ func (db DB) Savepoint(fn func() error) error {
 	return err
 }
 
+// Nested is Savepoint for use inside one, any number of times.
+func (db DB) Nested(fn func() error) error {
+	if err := db.gorm.Exec("SAVEPOINT nested").Error; err != nil {
+		return err
+	}
+	err := fn()
+	if err != nil {
+		if undoErr := db.gorm.Exec("ROLLBACK TO nested").Error; undoErr != nil {
+			return undoErr
+		}
+	}
+	return cmp.Or(db.gorm.Exec("RELEASE nested").Error, err)
+}
+
 // Rehearse undoes whatever fn wrote, and leaves the transaction open.
 func (db DB) Rehearse(fn func() error) error {
 	if err := db.gorm.Exec("SAVEPOINT rehearsal").Error; err != nil {

@@ -53,9 +53,9 @@ func (m eventMaker) invite(fields string) kit.Answer {
 
 func (m eventMaker) rolesTeamsAndResources() {
 	const acl = `"acl": {"roles": {"helpdesk": {"view": true}}, "teams": {"ops": {"view": true}}, "members": {"u1": {"view": true}}}`
-	m.do("POST /roles", `{"name": "Support", "rank": 1, "capabilities": {"all": true}, "extra": {"a": "b"}}`)
+	m.do("POST /roles", `{"name": "Support", "description": "Helps", "rank": 1, "capabilities": {"all": true}, "extra": {"a": "b"}}`)
 	m.do("POST /roles", `{"name": "Narrow", "rank": 1, "capabilities": {"specific": ["dns-view"]}}`)
-	m.do("PATCH /roles/support", `{"name": "Helpdesk", "identifier": "helpdesk", "rank": 2, "capabilities": {"specific": ["dns-view"]}, "extra": {"a": "c"}}`)
+	m.do("PATCH /roles/support", `{"name": "Helpdesk", "description": "Answers", "identifier": "helpdesk", "rank": 2, "capabilities": {"specific": ["dns-view"]}, "extra": {"a": "c"}}`)
 	m.do("POST /teams", `{"name": "On call", "description": "The pager"}`)
 	m.do("PATCH /teams/on-call", `{"name": "Ops", "identifier": "ops", "description": "Servers", "rank": 1}`)
 	m.do("PUT /teams/ops/members/u1")

@@ -19,7 +19,6 @@ import (
 func TestADryRunChangesNothingOnAnyRoute(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	key, token, target := automation(w, hub), w.API(w.NewToken(everyScope...)).With("X-Hub-Id", hub.ID), furnish(hub)
-	kit.Must(w.Publisher().CatchUp(t.Context())) // A change to a webhook does that first, even in a dry run.
 	document, before, previewed := apiDocument(w), kit.Dump(t, w.SQL), 0
 	for _, route := range routesUnder(t, w, kit.Current) {
 		if route.Method == http.MethodGet {

@@ -30,8 +30,9 @@ resource_types:
 default_roles:
   - identifier: admin
     name: Admin
+    description: Manages the spaces and the people, and publishes pages.
     rank: 7
     capabilities: [spaces-view, spaces-manage, pages-read, pages-write, pages-publish,
       hubs-members-manage, hubs-invites-send, hubs-invites-manage, hubs-roles-manage, hubs-auditlog-view, api-keys-manage]
-  - {identifier: editor, name: Editor, rank: 4, capabilities: [spaces-view, pages-read, pages-write, hubs-invites-send]}
-  - {identifier: reader, name: Reader, rank: 1, capabilities: [spaces-view, pages-read]}
+  - {identifier: editor, name: Editor, description: Writes pages and invites readers., rank: 4, capabilities: [spaces-view, pages-read, pages-write, hubs-invites-send]}
+  - {identifier: reader, name: Reader, description: Reads pages., rank: 1, capabilities: [spaces-view, pages-read]}

@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
@@ -65,8 +66,10 @@ type (
 	membersQuery struct {
 		Listing
 		Able
-		RoleID string `query:"filter[role]" doc:"A role's id or identifier"`
-		Team   string `query:"filter[team]" doc:"A team's id or identifier"`
+		RoleID       string    `query:"filter[role]" doc:"A role's id or identifier"`
+		Team         string    `query:"filter[team]" doc:"A team's id or identifier"`
+		SeenSince    time.Time `query:"filter[seen-since]" doc:"Keeps those whose last_seen is later"`
+		NotSeenSince time.Time `query:"filter[not-seen-since]" doc:"Keeps those whose last_seen is earlier, or null"`
 	}
 	memberByAccountQuery struct {
 		ByAccount
@@ -95,7 +98,7 @@ func listMembers(c call, in *membersQuery) (*answer[wire.Many[wire.Membership]],
 	if err != nil {
 		return nil, err
 	}
-	list, err := c.memberList(in.Listing, members.Filter{RoleID: roleID, Team: in.Team, Can: in.permission()})
+	list, err := c.memberList(in.Listing, members.Filter{RoleID: roleID, Team: in.Team, SeenSince: in.SeenSince, NotSeenSince: in.NotSeenSince, Can: in.permission()})
 	return list, pointAt("?filter[on]", fault.NoResource, pointAt("?filter[team]", fault.NoTeam, err))
 }
 

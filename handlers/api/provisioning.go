@@ -145,7 +145,7 @@ func inspectInvite(c call, in *inviteInspection) (*answer[wire.One[wire.Inspecte
 	return one(c, Including{}, invite, pointAt("token", fault.NoInvite, err), func(invite provisioning.Inspected, _ *references) wire.InspectedInvite {
 		return wire.InspectedInvite{
 			Hub: hubName(invite.Hub), Role: roleName(invite.Role), Teams: shapes(invite.Joins, teamName),
-			Recipient: invite.Email, Sender: invite.SenderWords, ExpiresAt: invite.ExpiresAt,
+			Recipient: invite.Email, Name: invite.Name, RoleDescription: invite.Role.Description, Sender: invite.SenderWords, ExpiresAt: invite.ExpiresAt,
 		}
 	})
 }

@@ -17,7 +17,7 @@ import (
 
 func roleShape(role models.Role, refs *references) wire.Role {
 	shaped := wire.Role{
-		Object: object(role.InHub, role.Stamps, live), Name: role.Name, Identifier: role.Identifier, Rank: role.Rank, Root: role.Access().IsOwner(),
+		Object: object(role.InHub, role.Stamps, live), Name: role.Name, Identifier: role.Identifier, Description: role.Description, Rank: role.Rank, Root: role.Access().IsOwner(),
 		Capabilities: wire.Capabilities{All: role.AllCapabilities, Specific: role.Capabilities}, Extra: role.Extra, Creator: refs.party(role.Creator),
 	}
 	if role.BeganAs != "" {
@@ -76,7 +76,7 @@ func showRole(c call, in *roleQuery) (*tagged[wire.Role], error) {
 }
 
 func roleEdit(given wire.RoleInput) roles.Edit {
-	edit := roles.Edit{Name: given.Name.Given(), Identifier: given.Identifier.Given(), Rank: given.Rank.Given(), Extra: given.Extra.Given()}
+	edit := roles.Edit{Name: given.Name.Given(), Identifier: given.Identifier.Given(), Description: given.Description.Given(), Rank: given.Rank.Given(), Extra: given.Extra.Given()}
 	if set := given.Capabilities.Given(); set != nil {
 		edit.Capabilities = &access.Capabilities{All: set.All, Specific: set.Specific}
 	}

@@ -117,6 +117,10 @@ func (a *API) memberRoutes() {
 		ID: "restoreHubMember", Method: post, Previews: true, Path: path + "/{id}/restore", Tag: tag, Summary: "Restore a suspended member", Needs: manage,
 		Rules: "It is judged as giving them their role and teams anew. It is safe to repeat.",
 	}, restoreMember)
+	route(a, Operation{
+		ID: "changeHubMembers", Method: post, Previews: true, Path: current + "/bulk/members", Tag: tag, Summary: "Do one thing to many members", Needs: manage,
+		Rules: "Each is judged by itself, and one that is refused stops no other.", Example: `{"action": "suspend", "members": ["leaver@example.com"]}`,
+	}, changeMembers)
 
 	const byAccount = path + "/account/{accountId}"
 	route(a, Operation{ID: "getHubMemberAccount", Method: get, Path: byAccount, Tag: tag, Summary: "Show a member, by account", Needs: see}, showMemberByAccount)
@@ -158,6 +162,10 @@ func (a *API) inviteRoutes() {
 		ID: "resendHubInvite", Method: post, Path: path + "/{id}/resend", Tag: tag, Summary: "Resend an invite",
 		Needs: send, Rules: "As for sending, on an invite that the key may revoke. The old link stops working, and the key becomes the sender.",
 	}, resendInvite)
+	route(a, Operation{
+		ID: "changeHubInvites", Method: post, Previews: true, Path: current + "/bulk/invites", Tag: tag, Summary: "Resend or revoke many invites", Needs: manage,
+		Rules: "Each is judged by itself, and one that is refused stops no other. A sender may always revoke its own.", Example: `{"action": "revoke", "invites": ["INVITE_ID"]}`,
+	}, changeInvites)
 	route(a, Operation{
 		ID: "deleteHubInvite", Method: del, Path: path + "/{id}", Tag: tag, Summary: "Revoke an invite",
 		Needs: manage, Rules: "Its role must be below the key's. A sender may always revoke its own.",

@@ -234,6 +234,7 @@ resource_types:
 default_roles: # Owner is implied
   - identifier: admin
     name: Admin
+    description: Runs the hub day to day, with its people, roles, keys and infrastructure.
     rank: 7
     capabilities: [
       hubs-invites-send, hubs-invites-manage, hubs-members-view, hubs-members-manage, hubs-roles-view,
@@ -255,6 +256,7 @@ default_roles: # Owner is implied
 
   - identifier: devops-engineer
     name: DevOps Engineer
+    description: Builds and runs the infrastructure, and everything that is deployed on it.
     rank: 5
     capabilities: [
       hubs-members-view, hubs-integrations-view, security-view, environments-view, environments-manage,
@@ -273,6 +275,7 @@ default_roles: # Owner is implied
 
   - identifier: developer
     name: Developer
+    description: Builds, deploys and debugs applications, on infrastructure that others run.
     rank: 4
     capabilities: [
       hubs-members-view, hubs-integrations-view, security-view, environments-view, environments-manage,
@@ -289,6 +292,7 @@ default_roles: # Owner is implied
 
   - identifier: consultant
     name: Consultant
+    description: Looks at everything that runs, and can open consoles to find faults.
     rank: 2
     capabilities: [
       hubs-members-view, hubs-integrations-view, environments-view, containers-view, containers-console,
@@ -299,6 +303,7 @@ default_roles: # Owner is implied
 
   - identifier: analyst
     name: Analyst
+    description: Looks at what runs and what it costs, and changes nothing.
     rank: 1
     capabilities: [
       hubs-members-view, environments-view, containers-view, containers-backups-view,

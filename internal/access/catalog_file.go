@@ -19,6 +19,7 @@ type catalogFile struct {
 type defaultRole struct {
 	Identifier   string        `yaml:"identifier"`
 	Name         string        `yaml:"name"`
+	Description  string        `yaml:"description"`
 	Rank         *yamlfile.Int `yaml:"rank"`
 	Capabilities []string      `yaml:"capabilities"`
 }
@@ -147,6 +148,7 @@ func (c *Catalog) checkAncestry(t ResourceType, at yamlfile.Place) error {
 func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
 	role.Identifier = cmp.Or(role.Identifier, input.Slugify(role.Name))
 	name, err := input.Name("name", cmp.Or(role.Name, role.Identifier))
+	description, descriptionErr := input.Line("description", role.Description, input.MaxDescription)
 	_, repeated := c.DefaultRole(role.Identifier)
 	switch {
 	case !input.IsSlug(role.Identifier):
@@ -157,6 +159,8 @@ func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
 		return at.Field("identifier").Errorf("the role %s is listed twice", role.Identifier)
 	case err != nil:
 		return at.Field("name").Errorf("%w", err)
+	case descriptionErr != nil:
+		return at.Field("description").Errorf("%w", descriptionErr)
 	case role.Rank == nil || *role.Rank < 0 || *role.Rank > MaxRank:
 		return at.Field("rank").Errorf("the role %s needs a rank from 0 to %d", role.Identifier, MaxRank)
 	}
@@ -166,7 +170,7 @@ func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
 		}
 	}
 	c.DefaultRoles = append(c.DefaultRoles, Role{
-		Name: name, Identifier: role.Identifier, Rank: int(*role.Rank), Capabilities: NewCapabilities(false, role.Capabilities),
+		Name: name, Identifier: role.Identifier, Description: description, Rank: int(*role.Rank), Capabilities: NewCapabilities(false, role.Capabilities),
 	})
 	return nil
 }

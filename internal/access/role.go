@@ -22,14 +22,18 @@ func CheckRank(rank int) error {
 
 // Role is what the rules need to know of a role.
 type Role struct {
-	ID           string
-	Name         string
-	Identifier   string
+	ID         string
+	Name       string
+	Identifier string
+	// Description says what the role is for. No rule looks at it.
+	Description  string
 	Rank         int
 	Capabilities Capabilities
 }
 
-var owner = Role{Name: "Owner", Identifier: "owner", Rank: OwnerRank, Capabilities: Capabilities{All: true}}
+var owner = Role{
+	Name: "Owner", Identifier: "owner", Description: "Can do everything in the hub. There is only one.", Rank: OwnerRank, Capabilities: Capabilities{All: true},
+}
 
 // IsOwner reports whether this is the hub's one Owner role.
 func (r Role) IsOwner() bool { return r.Rank == OwnerRank }

@@ -7,6 +7,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/feed"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
@@ -35,6 +36,7 @@ type Services struct {
 	Members      *members.Service
 	Teams        *teams.Service
 	Suspension   *suspension.Service
+	Bulk         *bulk.Service
 	Invites      *invites.Service
 	Keys         *keys.Service
 	Resources    *resources.Service
@@ -62,6 +64,7 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Members:      &members.Service{Core: core},
 		Teams:        &teams.Service{Core: core},
 		Suspension:   &suspension.Service{Core: core},
+		Bulk:         &bulk.Service{Core: core},
 		Invites:      &invites.Service{Core: core},
 		Keys:         &keys.Service{Core: core},
 		Resources:    &resources.Service{Core: core},

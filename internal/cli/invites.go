@@ -21,6 +21,7 @@ type invitesCommands struct {
 	Create  invitesCreate  `cmd:"" aliases:"send" help:"Invite an email address."`
 	Import  invitesImport  `cmd:"" help:"Invite everyone in a CSV, TSV or xlsx file."`
 	Resend  invitesResend  `cmd:"" help:"Renew an invite with a new link."`
+	Bulk    invitesBulk    `cmd:"" help:"Resend or revoke many invites at once."`
 	Inspect invitesInspect `cmd:"" help:"Show the invite that a token stands for."`
 	Accept  invitesAccept  `cmd:"" help:"Accept an invite for one of your product's users."`
 	Delete  invitesDelete  `cmd:"" aliases:"revoke" help:"Revoke an invite."`
@@ -87,6 +88,7 @@ func (c *invitesShow) Run(s *session) error {
 
 type invitesCreate struct {
 	Email string   `arg:"" help:"The email address to invite."`
+	Name  string   `help:"The person's name, which fills in the form that accepts the invite."`
 	Role  string   `required:"" predictor:"role" help:"The role that they get."`
 	Team  []string `predictor:"team" help:"Teams that they join."`
 }
@@ -101,7 +103,7 @@ func (c *invitesCreate) Run(s *session) error {
 	if err := cmp.Or(err, teamsErr); err != nil {
 		return err
 	}
-	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(wire.InviteInput{Recipient: c.Email, RoleID: roleID, TeamIDs: teamIDs})})
+	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(wire.InviteInput{Recipient: c.Email, Name: c.Name, RoleID: roleID, TeamIDs: teamIDs})})
 }
 
 func (s *session) sendInvite(request client.Request) error {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/client"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -24,6 +25,7 @@ type membersCommands struct {
 	Suspend     membersSuspend     `cmd:"" help:"Shut a member out, and keep their role, teams and entries."`
 	Restore     membersRestore     `cmd:"" help:"Let a suspended member back in."`
 	Delete      membersDelete      `cmd:"" aliases:"remove" help:"Remove a member."`
+	Bulk        membersBulk        `cmd:"" help:"Do one thing to many members at once."`
 	EndSessions membersEndSessions `cmd:"" help:"End a member's portal-link sign-ins."`
 	Export      membersExport      `cmd:"" help:"Print the members as CSV."`
 }
@@ -104,6 +106,7 @@ type membersList struct {
 	Role   string   `predictor:"role" help:"Keep the holders of one role."`
 	Team   *string  `predictor:"team" help:"Keep the members of one team."`
 	State  []string `help:"accepted or suspended. Left out, it is both."`
+	Idle   span     `placeholder:"SPAN" help:"Keep those who have not been seen for this long, like 90d."`
 }
 
 func (membersList) Help() string {
@@ -117,6 +120,9 @@ func (c *membersList) Run(s *session) error {
 		return err
 	}
 	filters := url.Values{"filter[search]": {c.Search}, "filter[role]": {roleID}, "filter[state]": c.State}
+	if c.Idle > 0 {
+		filters.Set("filter[not-seen-since]", time.Now().Add(-time.Duration(c.Idle)).UTC().Format(time.RFC3339))
+	}
 	if c.Team != nil {
 		team, err := s.team(*c.Team)
 		if err != nil {

@@ -130,7 +130,7 @@ func (rolesShow) Help() string { return Examples("hubkeep roles show developer")
 func (c *rolesShow) Run(s *session) error {
 	role, _, err := c.fetch(s)
 	members, keys := holderCounts(role)
-	return show(s, role, err, NewTable().Row("Name", role.Name).Row("Identifier", role.Identifier).Row("Id", role.ID).
+	return show(s, role, err, NewTable().Row("Name", role.Name).Row("Identifier", role.Identifier).Row("Id", role.ID).Row("Description", role.Description).
 		Row("Rank", strconv.Itoa(role.Rank)).Row("Members", members).Row("Keys", keys).
 		Row("Capabilities", capabilityWords(role, strings.Join(role.Capabilities.Specific, ", "))).Print)
 }
@@ -138,6 +138,7 @@ func (c *rolesShow) Run(s *session) error {
 type rolesCreate struct {
 	Name         string   `arg:"" help:"The role's name."`
 	Identifier   *string  `help:"By default, made from the name."`
+	Description  *string  `help:"What the role is for."`
 	Rank         int      `required:"" help:"From 0 to 9, and below your own."`
 	Capabilities []string `aliases:"capability" xor:"set" placeholder:"ID" predictor:"capability" help:"What it may do."`
 	All          bool     `xor:"set" help:"Every capability, also those that the catalog gains later."`
@@ -149,7 +150,7 @@ func (rolesCreate) Help() string {
 
 func (c *rolesCreate) Run(s *session) error {
 	role, err := call[wire.Role](s, client.Request{Method: http.MethodPost, Path: rolesPath, Body: jsonBody(wire.RoleInput{
-		Name: wire.Set(c.Name), Identifier: given(c.Identifier), Rank: wire.Set(c.Rank),
+		Name: wire.Set(c.Name), Identifier: given(c.Identifier), Description: given(c.Description), Rank: wire.Set(c.Rank),
 		Capabilities: wire.Set(wire.Capabilities{All: c.All, Specific: c.Capabilities}),
 	})})
 	return done(s, role, err, "Created the role %s (%s).", role.Name, role.Identifier)
@@ -159,6 +160,7 @@ type rolesUpdate struct {
 	NamedRole
 	Name         *string   `help:"A new name."`
 	Identifier   *string   `help:"A new identifier."`
+	Description  *string   `help:"What the role is for. Empty clears it."`
 	Rank         *int      `help:"A new rank."`
 	Add          []string  `placeholder:"ID" predictor:"capability" help:"Capabilities to add."`
 	Remove       []string  `placeholder:"ID" predictor:"capability" help:"Capabilities to remove."`
@@ -176,11 +178,11 @@ func (c *rolesUpdate) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	change := wire.RoleInput{Name: given(c.Name), Identifier: given(c.Identifier), Rank: given(c.Rank)}
+	change := wire.RoleInput{Name: given(c.Name), Identifier: given(c.Identifier), Description: given(c.Description), Rank: given(c.Rank)}
 	if change.Capabilities, err = c.capabilities(s, role); err != nil {
 		return err
 	}
-	if !change.Name.Present && !change.Identifier.Present && !change.Rank.Present && !change.Capabilities.Present {
+	if !change.Name.Present && !change.Identifier.Present && !change.Description.Present && !change.Rank.Present && !change.Capabilities.Present {
 		return nothingToChange()
 	}
 	// The tag keeps --add and --remove from undoing an edit that was made since the role was read.

@@ -1,6 +1,9 @@
 package hubs
 
-import "github.com/hubkeep/hubkeep/models"
+import (
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/models"
+)
 
 // Part begins one of the many changes that an operation makes under one lock, such as a row of an import.
 func (c *Change) Part(event models.Event) *Change {
@@ -22,6 +25,23 @@ func (c *Change) AddRefusedPart(part *Change, cause error) error {
 	entries, err := c.refusalEntries(part.Entry, cause)
 	c.more = append(c.more, entries...)
 	return err
+}
+
+// TryPart makes a part whose refusal stops no other. What a refused part wrote is undone. err is a failure that stops them all.
+func (c *Change) TryPart(event models.Event, fn func(part *Change) error) (unchanged bool, refusal, err error) {
+	part := c.Part(event)
+	err = c.DB.Nested(func() error { return fn(part) })
+	switch {
+	case err == nil:
+		c.AddPart(part)
+		return part.Unchanged, nil, nil
+	case fault.As(err) == nil:
+		return false, nil, err
+	}
+	if c.guardsUnsaved {
+		c.loadedGuards = nil // They may have been read with what is now undone.
+	}
+	return false, err, c.AddRefusedPart(part, err)
 }
 
 // HasParts reports whether anything besides the operation itself is recorded.

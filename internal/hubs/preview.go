@@ -33,6 +33,9 @@ func (c Caller) DryRun(into *Preview, audit DryRunAudit) Caller {
 	return c
 }
 
+// IsDryRun reports whether the change is not to be made.
+func (c Caller) IsDryRun() bool { return c.preview != nil }
+
 func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Event, fn func(*Change) (T, error)) (result T, err error) {
 	var refusal error
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
@@ -78,7 +81,7 @@ func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Eve
 func (c *Change) previewedEntries(viewer *Scope) (entries []models.AuditEntry) {
 	for _, entry := range c.entries() {
 		defines := slices.Contains([]string{models.RoleTarget, models.TeamTarget, models.ResourceTarget}, entry.Target.Type)
-		if defines || entry.Target.ID == c.Entry.Target.ID || entry.Event == models.TeamMemberAdded && entry.Refusal == "" {
+		if defines || entry.Target.ID == c.Entry.Target.ID || c.onlyMore && entry.Event == c.Entry.Event && entry.Refusal == "" {
 			entry.Changes = viewer.AsVisible(entry.Changes)
 			entries = append(entries, entry)
 		}

@@ -12,7 +12,7 @@ import (
 // An entry that is not plainly one email address is returned as it is, to be reported.
 func SplitEmails(list string) []string {
 	var found []string
-	for i, line := range strings.FieldsFunc(list, func(r rune) bool { return strings.ContainsRune("\n\r\v\u0085\u2028\u2029", r) }) {
+	for i, line := range pastedLines(list) {
 		if i == 0 && !strings.Contains(line, "@") && pastedHeader.MatchString(Trim(line)) {
 			continue
 		}

@@ -17,6 +17,8 @@ const (
 	MaxName   = 100
 	MaxSlug   = 64
 	MaxSearch = 254
+	// MaxDescription is a role's or a team's.
+	MaxDescription = 500
 )
 
 // MaxFile is the largest import, definition or catalog, in bytes.

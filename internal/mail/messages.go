@@ -20,8 +20,8 @@ type Message struct {
 
 // Invitation invites an email address to a hub.
 type Invitation struct {
-	To, Sender, Hub, Role, Link string
-	ExpiresAt                   time.Time
+	To, Sender, Hub, Role, RoleDescription, Link string
+	ExpiresAt                                    time.Time
 }
 
 // Message writes the mail.
@@ -30,9 +30,13 @@ func (i Invitation) Message(p product.Product) Message {
 	if p.Name != "" {
 		subject += " on " + p.Name
 	}
+	body := fmt.Sprintf("%s invited you to join %s on %s, with the role %s.", i.Sender, i.Hub, p.Title(), i.Role)
+	if i.RoleDescription != "" {
+		body += " The role is described there as: “" + i.RoleDescription + "”"
+	}
 	return letter{
 		Subject: subject,
-		Body:    fmt.Sprintf("%s invited you to join %s on %s, with the role %s.", i.Sender, i.Hub, p.Title(), i.Role),
+		Body:    body,
 		Button:  "Open the invite",
 		Link:    i.Link,
 		Footer: fmt.Sprintf("The link is for %s and works once, until %s. If you didn't expect it, ignore this mail.",

@@ -61,7 +61,7 @@ func mergeDefaults(roles models.Roles, last, current models.RecordedDefaults, ro
 	}
 	result.holdBackRanks(merging)
 	for _, role := range merging {
-		if role.after.Name != role.before.Name || role.after.Rank != role.before.Rank || !role.after.Capabilities.Equal(role.before.Capabilities) {
+		if role.after.Name != role.before.Name || role.after.Description != role.before.Description || role.after.Rank != role.before.Rank || !role.after.Capabilities.Equal(role.before.Capabilities) {
 			result.updated = append(result.updated, role.after)
 		}
 	}
@@ -83,6 +83,9 @@ func (m *merged) follow(role access.Role, was, now models.RecordedDefault) mergi
 		after.Name = now.Name
 	} else if now.Name != was.Name && now.Name != role.Name {
 		m.withhold(role.Identifier, "keeps the name that the hub gave it, and is not renamed to %s", now.Name)
+	}
+	if role.Description == was.Description {
+		after.Description = now.Description
 	}
 	if role.Rank == was.Rank {
 		after.Rank = now.Rank
@@ -126,7 +129,7 @@ func (m *merged) add(roles models.Roles, role models.RecordedDefault, roleLimit 
 		return false
 	}
 	m.added = append(m.added, access.Role{
-		Name: role.Name, Identifier: role.Identifier, Rank: role.Rank, Capabilities: access.NewCapabilities(false, role.Capabilities),
+		Name: role.Name, Identifier: role.Identifier, Description: role.Description, Rank: role.Rank, Capabilities: access.NewCapabilities(false, role.Capabilities),
 	})
 	return true
 }

@@ -57,6 +57,7 @@ type Role struct {
 	Object
 	Name         string            `json:"name"`
 	Identifier   string            `json:"identifier"`
+	Description  string            `json:"description" doc:"What the role is for. Everyone in the hub may read it"`
 	Rank         int               `json:"rank" doc:"0 to 9, and 10 for the Owner"`
 	Root         bool              `json:"root" doc:"True for the Owner"`
 	Default      *string           `json:"default" doc:"The default role that it began as"`
@@ -106,6 +107,7 @@ type Membership struct {
 type Invite struct {
 	Object
 	RoleID     string      `json:"role_id"`
+	Name       string      `json:"name" doc:"The invited person's, if the sender gave it"`
 	TeamIDs    []string    `json:"team_ids" doc:"The teams that accepting it joins"`
 	ExternalID *string     `json:"external_id" doc:"Always null"`
 	Invitation Invitation  `json:"invitation"`

@@ -99,12 +99,14 @@ type AcceptanceInput struct {
 
 // InspectedInvite is an invite as the invited person may see it.
 type InspectedInvite struct {
-	Hub       HubName    `json:"hub"`
-	Role      RoleName   `json:"role"`
-	Teams     []TeamName `json:"teams" doc:"Those that accepting it joins"`
-	Recipient string     `json:"recipient"`
-	Sender    string     `json:"sender" doc:"Who sent it, in words for the invited person"`
-	ExpiresAt time.Time  `json:"expires_at"`
+	Hub             HubName    `json:"hub"`
+	Role            RoleName   `json:"role"`
+	Teams           []TeamName `json:"teams" doc:"Those that accepting it joins"`
+	Recipient       string     `json:"recipient"`
+	Name            string     `json:"name" doc:"The invited person's, if the sender gave it"`
+	RoleDescription string     `json:"role_description"`
+	Sender          string     `json:"sender" doc:"Who sent it, in words for the invited person"`
+	ExpiresAt       time.Time  `json:"expires_at"`
 }
 
 // JoinedMembership is a membership with its hub.

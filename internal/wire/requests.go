@@ -23,6 +23,7 @@ type HubSecurityInput struct {
 type RoleInput struct {
 	Name         Field[string]            `json:"name,omitzero" doc:"A new role needs this or an identifier"`
 	Identifier   Field[string]            `json:"identifier,omitzero" doc:"A new role's is made from its name when left out"`
+	Description  Field[string]            `json:"description,omitzero" doc:"What the role is for, in up to 500 characters"`
 	Rank         Field[int]               `json:"rank,omitzero" minimum:"0" maximum:"9"`
 	Capabilities Field[Capabilities]      `json:"capabilities,omitzero" doc:"Replaced whole"`
 	Extra        Field[map[string]string] `json:"extra,omitzero" nullable:"true" doc:"Your own notes, replaced whole"`
@@ -67,6 +68,7 @@ type MemberInput struct {
 // InviteInput sends an invite.
 type InviteInput struct {
 	Recipient string   `json:"recipient" doc:"An email address"`
+	Name      string   `json:"name,omitzero" doc:"The person's name, which fills in the form that accepts the invite"`
 	RoleID    string   `json:"role_id,omitzero" doc:"Either this or role"`
 	Role      string   `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	TeamIDs   []string `json:"team_ids,omitzero" doc:"The teams that they join, by id or identifier. It takes what adding a member to them takes"`

@@ -24,10 +24,11 @@ type File struct {
 	ACLs  []ACL  `yaml:"acls"`
 }
 
-// Role is all of a role: what it leaves out, the role doesn't have.
+// Role is all of a role: what it leaves out, the role doesn't have. Only a description that is left out stays, since older files have none.
 type Role struct {
 	Identifier   string        `yaml:"identifier"`
 	Name         string        `yaml:"name"`
+	Description  *string       `yaml:"description,omitempty"`
 	Rank         *yamlfile.Int `yaml:"rank"`
 	All          bool          `yaml:"all_capabilities,omitempty"`
 	Capabilities []string      `yaml:"capabilities,omitempty"`

@@ -6,6 +6,7 @@ import (
 	"context"
 	"iter"
 	"reflect"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -42,7 +43,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 }
 
 func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
-	if err := cmp.Or(sc.Actor.MayReadAuditLog(), hubs.CheckFilterID("actor", filter.ActorID)); err != nil {
+	if err := cmp.Or(sc.Actor.MayReadAuditLog(), hubs.CheckFilterID("actor", filter.ActorID), hubs.CheckFilterID("target", filter.TargetID)); err != nil {
 		return err
 	}
 	for _, event := range filter.Events {
@@ -52,6 +53,38 @@ func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
 	}
 	sc.UsesToRead(access.AuditLogView)
 	return nil
+}
+
+// Day is how many entries the log gained on one day, in UTC.
+type Day struct {
+	Start   time.Time
+	Entries int
+}
+
+const chartedDays = 30
+
+// Days counts the entries of each of the last 30 days, today last. It needs hubs-auditlog-view.
+func (s *Service) Days(ctx context.Context, caller hubs.Caller) ([]Day, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]Day, error) {
+		if err := sc.Actor.MayReadAuditLog(); err != nil {
+			return nil, err
+		}
+		starts := make([]time.Time, chartedDays)
+		for i := range starts {
+			starts[i] = sc.Now.Truncate(24*time.Hour).AddDate(0, 0, i+1-chartedDays)
+		}
+		// Entries are numbered without gaps, so a day's count is a difference.
+		seqs, err := sc.DB.FirstSeqsFrom(sc.Hub.ID, starts, sc.Hub.AuditSeq+1)
+		if err != nil {
+			return nil, err
+		}
+		seqs = append(seqs, sc.Hub.AuditSeq+1)
+		days := make([]Day, chartedDays)
+		for i := range days {
+			days[i] = Day{starts[i], int(max(0, seqs[i+1]-seqs[i]))}
+		}
+		return days, nil
+	})
 }
 
 // Actors lists who appears in the audit log. It needs hubs-auditlog-view.

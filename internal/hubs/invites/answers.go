@@ -21,6 +21,8 @@ import (
 // Invitation is what the holder of an invite's link may know.
 type Invitation struct {
 	HubID, Hub, Role, Sender, Email string
+	// Name is what the sender called the person, if anything.
+	Name, RoleDescription string
 	// Teams is the names of those that accepting joins.
 	Teams []string
 	// HasAccount says that the email address has an account, which must sign in to accept.
@@ -100,7 +102,8 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		hasAccount, err := hubs.Found(err)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, Teams: invitedTeams(sc, invite),
+			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount,
+			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite),
 		}, err
 	})
 }

@@ -17,15 +17,26 @@ type Service struct{ *hubs.Core }
 
 // List shows every invite with hubs-invites-manage, and otherwise the actor's own.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, states []models.InviteState, page models.Page) (models.List[models.Invite], error) {
+	return s.ListFrom(ctx, caller, "", states, page)
+}
+
+// ListFrom is List for the invites that one account or key sent, unless senderID is empty.
+func (s *Service) ListFrom(ctx context.Context, caller hubs.Caller, senderID string, states []models.InviteState, page models.Page) (models.List[models.Invite], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[models.Invite], err error) {
 		if sees, err := MayList(sc); err != nil || !sees {
 			return list, cmp.Or(err, sc.Actor.InForce().Needs(access.InvitesManage, access.InvitesSend))
 		}
-		filter := models.InviteFilter{States: states}
-		if sc.Actor.MaySeeAllInvites() != nil {
+		filter := models.InviteFilter{States: states, SenderID: senderID}
+		if err := sc.Actor.MaySeeAllInvites(); err != nil {
+			if senderID != "" && senderID != caller.Party().ID {
+				return list, err
+			}
 			filter.SenderID = caller.Party().ID
 		}
 		sc.UsesToRead(access.InvitesManage)
+		if err := hubs.CheckFilterID("sender", senderID); err != nil {
+			return list, err
+		}
 		if filter.Valid, err = ValidHandovers(sc); err != nil {
 			return list, err
 		}
@@ -48,13 +59,18 @@ func MayList(sc *hubs.Scope) (bool, error) {
 // Get needs hubs-invites-manage, except for the actor's own.
 func (s *Service) Get(ctx context.Context, caller hubs.Caller, id string) (models.Invite, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (models.Invite, error) {
-		invite, err := find(sc, id)
-		if err == nil && invite.Sender != caller.Party() {
-			err = sc.Actor.MaySeeAllInvites()
-			sc.UsesToRead(access.InvitesManage)
-		}
-		return invite, err
+		return FindVisible(sc, id)
 	})
+}
+
+// FindVisible is Get inside another operation.
+func FindVisible(sc *hubs.Scope, id string) (models.Invite, error) {
+	invite, err := find(sc, id)
+	if err == nil && invite.Sender != sc.Caller.Party() {
+		err = sc.Actor.MaySeeAllInvites()
+		sc.UsesToRead(access.InvitesManage)
+	}
+	return invite, err
 }
 
 func find(sc *hubs.Scope, id string) (models.Invite, error) {
@@ -76,25 +92,30 @@ func ValidHandovers(sc *hubs.Scope) ([]models.Handover, error) {
 // Revoke needs hubs-invites-manage and a lower rank, except for the actor's own.
 func (s *Service) Revoke(ctx context.Context, caller hubs.Caller, id string) (models.Invite, error) {
 	return hubs.Write(ctx, s.Core, caller, models.InviteWithdrawn, func(c *hubs.Change) (models.Invite, error) {
-		invite, err := find(c.Scope, id)
-		if err != nil {
-			return invite, err
-		}
-		c.SetTarget(hubs.InviteTarget(invite))
-		c.SetChanges(c.RoleChange(invite.RoleID, ""))
-		if err := c.Actor.MayRevokeInvite(c.Roles.Of(invite.RoleID), invite.Sender == caller.Party()); err != nil {
-			return invite, err
-		}
-		c.Unchanged = invite.Outcome == models.InviteRevoked
-		if c.Unchanged {
-			return invite, nil
-		}
-		if err := checkOpen(invite); err != nil {
-			return invite, err
-		}
-		err = closeInvite(c, &invite, models.InviteRevoked)
-		return invite, err
+		return RevokeIn(c, id)
 	})
+}
+
+// RevokeIn is Revoke inside another change.
+func RevokeIn(c *hubs.Change, id string) (models.Invite, error) {
+	invite, err := find(c.Scope, id)
+	if err != nil {
+		return invite, err
+	}
+	c.SetTarget(hubs.InviteTarget(invite))
+	c.SetChanges(c.RoleChange(invite.RoleID, ""))
+	if err := c.Actor.MayRevokeInvite(c.Roles.Of(invite.RoleID), invite.Sender == c.Caller.Party()); err != nil {
+		return invite, err
+	}
+	c.Unchanged = invite.Outcome == models.InviteRevoked
+	if c.Unchanged {
+		return invite, nil
+	}
+	if err := checkOpen(invite); err != nil {
+		return invite, err
+	}
+	err = closeInvite(c, &invite, models.InviteRevoked)
+	return invite, err
 }
 
 func checkOpen(invite models.Invite) error {

@@ -32,9 +32,22 @@ type Sent struct {
 
 // Send needs hubs-invites-send and a role that the actor may give. Teams, by id or identifier, take what adding someone to them takes.
 func (s *Service) Send(ctx context.Context, caller hubs.Caller, email, roleID string, teams ...string) (Sent, error) {
-	defer s.Outbox.Wake()
+	return s.SendOffer(ctx, caller, Offer{Email: email, RoleID: roleID, Teams: teams})
+}
+
+// Offer is an invite to send. Name may be empty.
+type Offer struct {
+	Email, Name, RoleID string
+	Teams               []string
+}
+
+// SendOffer is Send with the person's name.
+func (s *Service) SendOffer(ctx context.Context, caller hubs.Caller, offer Offer) (Sent, error) {
 	return hubs.Write(ctx, s.Core, caller, models.InviteSent, func(c *hubs.Change) (Sent, error) {
-		invite, err := New(c, email, roleID, teams...)
+		invite, err := New(c, offer.Email, offer.RoleID, offer.Teams...)
+		if err == nil && strings.TrimSpace(offer.Name) != "" {
+			invite.Name, err = input.Name("name", offer.Name)
+		}
 		if err != nil {
 			return Sent{}, err
 		}
@@ -139,8 +152,9 @@ func issueLink(c *hubs.Change, invite *models.Invite) (string, error) {
 	if !c.Outbox.Enabled() {
 		return link, nil
 	}
+	role := c.Roles.Of(invite.RoleID)
 	mailID, err := c.Outbox.Queue(c.DB, mail.Invitation{
-		To: invite.Email, Sender: SenderWords(*invite), Hub: c.Hub.Name, Role: c.Roles.Of(invite.RoleID).Name, Link: link, ExpiresAt: invite.ExpiresAt,
+		To: invite.Email, Sender: SenderWords(*invite), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
 	}.Message(c.Product), invite.ExpiresAt)
 	invite.Mailed, invite.MailID, invite.MailState = true, &mailID, models.MailQueued
 	return "", err
@@ -157,30 +171,32 @@ func SenderWords(invite models.Invite) string {
 // Resend kills the old link, renews the invite and makes the actor its sender.
 // It is judged like sending, on an invite that the actor may revoke.
 func (s *Service) Resend(ctx context.Context, caller hubs.Caller, id string) (Sent, error) {
-	defer s.Outbox.Wake()
-	return hubs.Write(ctx, s.Core, caller, models.InviteResent, func(c *hubs.Change) (Sent, error) {
-		invite, err := find(c.Scope, id)
-		if err != nil {
-			return Sent{}, err
-		}
-		c.SetTarget(hubs.InviteTarget(invite))
-		if err := cmp.Or(c.Actor.MayResendInvite(c.Roles.Of(invite.RoleID), invite.Sender == caller.Party()), mayGiveTeams(c, invite), checkOpen(invite)); err != nil {
-			return Sent{}, err
-		}
-		if err := CheckRoomFor(c, invite.Email); err != nil {
-			return Sent{}, err
-		}
-		before := invite
-		link, err := issueLink(c, &invite)
-		if err != nil {
-			return Sent{}, err
-		}
-		c.SetChanges(models.Changes{}.
-			Value("sender", before.SenderName, invite.SenderName).
-			Value("expiry", hubs.TimeWords(&before.ExpiresAt), hubs.TimeWords(&invite.ExpiresAt)))
-		err = c.Update(&invite)
-		return Sent{Invite: invite, Link: link}, err
-	})
+	return hubs.Write(ctx, s.Core, caller, models.InviteResent, func(c *hubs.Change) (Sent, error) { return ResendIn(c, id) })
+}
+
+// ResendIn is Resend inside another change.
+func ResendIn(c *hubs.Change, id string) (Sent, error) {
+	invite, err := find(c.Scope, id)
+	if err != nil {
+		return Sent{}, err
+	}
+	c.SetTarget(hubs.InviteTarget(invite))
+	if err := cmp.Or(c.Actor.MayResendInvite(c.Roles.Of(invite.RoleID), invite.Sender == c.Caller.Party()), mayGiveTeams(c, invite), checkOpen(invite)); err != nil {
+		return Sent{}, err
+	}
+	if err := CheckRoomFor(c, invite.Email); err != nil {
+		return Sent{}, err
+	}
+	before := invite
+	link, err := issueLink(c, &invite)
+	if err != nil {
+		return Sent{}, err
+	}
+	c.SetChanges(models.Changes{}.
+		Value("sender", before.SenderName, invite.SenderName).
+		Value("expiry", hubs.TimeWords(&before.ExpiresAt), hubs.TimeWords(&invite.ExpiresAt)))
+	err = c.Update(&invite)
+	return Sent{Invite: invite, Link: link}, err
 }
 
 // Result is what became of one address of a list.
@@ -200,14 +216,14 @@ func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID
 	case len(addresses) > MaxPastedAddresses:
 		return nil, fault.Invalid("emails", "Invite at most %d email addresses at once; this has %d.", MaxPastedAddresses, len(addresses))
 	}
-	results := make([]Result, len(addresses))
+	results, names := make([]Result, len(addresses)), input.PastedNames(list)
 	var stop error
 	for i, address := range addresses {
 		results[i] = Result{Address: input.Printable(address, input.MaxEmail), Err: stop}
 		if stop != nil {
 			continue
 		}
-		sent, err := s.Send(ctx, caller, address, roleID, teams...)
+		sent, err := s.SendOffer(ctx, caller, Offer{Email: address, Name: names[address], RoleID: roleID, Teams: teams})
 		if failure := fault.As(err); err != nil && (failure == nil || failure.Field != "recipient") {
 			stop = err
 			if i == 0 {

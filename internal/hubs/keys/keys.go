@@ -23,6 +23,8 @@ type Filter struct {
 	// RoleID keeps one role's keys, unless it is empty.
 	RoleID      string
 	OnlyFlagged bool
+	// SeenBy keeps those whose secret an account saw, unless it is empty.
+	SeenBy string
 	// Can keeps the live keys that may do something, unless it is nil. It needs the right to ask about others.
 	Can *decisions.Permission
 }
@@ -30,10 +32,10 @@ type Filter struct {
 // List needs api-keys-manage.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, page models.Page) (models.List[models.Key], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[models.Key], err error) {
-		if err := cmp.Or(sc.Actor.MaySeeKeys(), hubs.CheckFilterID("role", filter.RoleID)); err != nil {
+		if err := cmp.Or(sc.Actor.MaySeeKeys(), hubs.CheckFilterID("role", filter.RoleID), hubs.CheckFilterID("seen_by", filter.SeenBy)); err != nil {
 			return list, err
 		}
-		query := models.KeyFilter{States: filter.States, RoleID: filter.RoleID, OnlyFlagged: filter.OnlyFlagged}
+		query := models.KeyFilter{States: filter.States, RoleID: filter.RoleID, OnlyFlagged: filter.OnlyFlagged, SeenBy: filter.SeenBy}
 		if query.RoleIDs, err = decisions.KeyRolesFilter(sc, filter.Can); err != nil {
 			return list, err
 		}

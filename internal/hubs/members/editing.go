@@ -32,22 +32,27 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, ref Ref, edit 
 		if err != nil {
 			return outcome, err
 		}
-		c.SetTarget(hubs.MemberTarget(before))
-		after, err := applyEdit(c, before, edit)
-		if err != nil {
-			return outcome, err
-		}
-		c.Unchanged = len(c.Entry.Changes) == 0
-		if c.Unchanged {
-			return Outcome{Member: before}, nil
-		}
-		if outcome, err = RevokeKeysAtRisk(c, before, after.RoleID, edit.Revoke); err != nil {
-			return outcome, err
-		}
-		err = c.Update(&after)
-		outcome.Member = after
-		return outcome, err
+		return UpdateIn(c, before, edit)
 	})
+}
+
+// UpdateIn is Update inside another change.
+func UpdateIn(c *hubs.Change, before models.Member, edit Edit) (outcome Outcome, err error) {
+	c.SetTarget(hubs.MemberTarget(before))
+	after, err := applyEdit(c, before, edit)
+	if err != nil {
+		return outcome, err
+	}
+	c.Unchanged = len(c.Entry.Changes) == 0
+	if c.Unchanged {
+		return Outcome{Member: before}, nil
+	}
+	if outcome, err = RevokeKeysAtRisk(c, before, after.RoleID, edit.Revoke); err != nil {
+		return outcome, err
+	}
+	err = c.Update(&after)
+	outcome.Member = after
+	return outcome, err
 }
 
 func applyEdit(c *hubs.Change, before models.Member, edit Edit) (after models.Member, err error) {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/decisions"
@@ -32,6 +33,8 @@ type Filter struct {
 	Team string
 	// State keeps the active or the suspended ones, unless it is empty.
 	State models.MemberState
+	// SeenSince keeps those who were seen after it, and NotSeenSince the others. Zero keeps everyone.
+	SeenSince, NotSeenSince time.Time
 	// Can keeps those who may do something, unless it is nil. It needs the right to ask about others.
 	Can *decisions.Permission
 }
@@ -49,7 +52,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 		if filter.Can == nil {
 			sc.UsesToRead(access.MembersView, access.MembersManage)
 		}
-		query.RoleID, query.State = filter.RoleID, filter.State
+		query.RoleID, query.State, query.SeenSince, query.NotSeenSince = filter.RoleID, filter.State, filter.SeenSince, filter.NotSeenSince
 		if filter.Team != "" {
 			team, err := sc.FindTeam(filter.Team)
 			if err != nil {

@@ -19,19 +19,24 @@ func (s *Service) Remove(ctx context.Context, caller hubs.Caller, ref Ref, revok
 		if err != nil {
 			return outcome, err
 		}
-		c.SetTarget(hubs.MemberTarget(member))
-		c.SetChanges(c.RoleChange(member.RoleID, ""))
-		if err := mayRemove(c.Scope, member); err != nil {
-			return outcome, err
-		}
-		if err := Release(c, member); err != nil {
-			return outcome, err
-		}
-		if outcome, err = RevokeKeysAtRisk(c, member, "", revoke); err != nil {
-			return outcome, err
-		}
-		return outcome, c.DB.Delete(&member)
+		return RemoveIn(c, member, revoke)
 	})
+}
+
+// RemoveIn is Remove inside another change.
+func RemoveIn(c *hubs.Change, member models.Member, revoke keys.Choice) (outcome Outcome, err error) {
+	c.SetTarget(hubs.MemberTarget(member))
+	c.SetChanges(c.RoleChange(member.RoleID, ""))
+	if err := mayRemove(c.Scope, member); err != nil {
+		return outcome, err
+	}
+	if err := Release(c, member); err != nil {
+		return outcome, err
+	}
+	if outcome, err = RevokeKeysAtRisk(c, member, "", revoke); err != nil {
+		return outcome, err
+	}
+	return outcome, c.DB.Delete(&member)
 }
 
 // Release comes before a membership is deleted. It takes the member off every ACL, and records what goes with them besides their role.

@@ -59,7 +59,7 @@ func (s *Service) Candidates(ctx context.Context, caller hubs.Caller, name acces
 		if err := sc.Actor.MayManageACL(resource.Access()); err != nil {
 			return nil, err
 		}
-		page := models.Page{Size: candidatesOfAKind, Search: search, Roughly: true}
+		page := models.Page{Size: candidatesOfAKind, Search: search, Uncounted: true}
 		roles, err := sc.DB.ListRoles(sc.Hub.ID, page)
 		if err != nil {
 			return nil, err

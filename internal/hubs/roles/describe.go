@@ -15,6 +15,7 @@ func describeChanges(sc *hubs.Scope, before, after *models.Role) models.Changes 
 	changes := models.Changes{}.
 		Value("name", from.name, to.name).
 		Value("identifier", from.identifier, to.identifier).
+		Value("description", from.description, to.description).
 		Value("rank", from.rank, to.rank).
 		Value("future capabilities", from.future, to.future).
 		List("capabilities", from.capabilities, to.capabilities)
@@ -32,16 +33,16 @@ func unquoted(text string) string {
 }
 
 type roleDescription struct {
-	name, identifier, rank, future string
-	capabilities                   []string
-	extra                          map[string]string
+	name, identifier, description, rank, future string
+	capabilities                                []string
+	extra                                       map[string]string
 }
 
 func describeRole(sc *hubs.Scope, role *models.Role) roleDescription {
 	if role == nil {
 		return roleDescription{}
 	}
-	described := roleDescription{role.Name, role.Identifier, strconv.Itoa(role.Rank), "", role.Capabilities, map[string]string{}}
+	described := roleDescription{role.Name, role.Identifier, role.Description, strconv.Itoa(role.Rank), "", role.Capabilities, map[string]string{}}
 	if role.AllCapabilities {
 		described.future, described.capabilities = "all", sc.Catalog.Expand(role.Access().Capabilities)
 	}

@@ -26,6 +26,7 @@ const (
 type Edit struct {
 	Name         *string
 	Identifier   *string
+	Description  *string
 	Rank         *int
 	Capabilities *access.Capabilities
 	Extra        *map[string]string
@@ -72,7 +73,7 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, id string, edi
 	})
 }
 
-// Reset gives a default role its original name, rank and capabilities, judged like any edit.
+// Reset gives a default role its original name, description, rank and capabilities, judged like any edit.
 // The identifier stays, because scripts use it.
 func (s *Service) Reset(ctx context.Context, caller hubs.Caller, id string, revision int64) (models.Role, error) {
 	return hubs.Write(ctx, s.Core, caller, models.RoleUpdated, func(c *hubs.Change) (models.Role, error) {
@@ -85,7 +86,7 @@ func (s *Service) Reset(ctx context.Context, caller hubs.Caller, id string, revi
 		if !ok {
 			return role, cmp.Or(c.Actor.MayManageRole(role.Access()), error(fault.Invalid("", "%s did not begin as a default role.", role.Name)))
 		}
-		return UpdateIn(c, role, Edit{Name: &original.Name, Rank: &original.Rank, Capabilities: &original.Capabilities, Revision: revision})
+		return UpdateIn(c, role, Edit{Name: &original.Name, Description: &original.Description, Rank: &original.Rank, Capabilities: &original.Capabilities, Revision: revision})
 	})
 }
 
@@ -118,7 +119,7 @@ func UpdateIn(c *hubs.Change, before models.Role, edit Edit) (models.Role, error
 
 // applyEdit applies an edit, and reports every field that is malformed.
 func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error) {
-	var nameErr, identifierErr, rankErr, capabilitiesErr, extraErr error
+	var nameErr, identifierErr, descriptionErr, rankErr, capabilitiesErr, extraErr error
 	defined := role.Access()
 	if edit.Name != nil {
 		defined.Name, nameErr = input.Name("name", *edit.Name)
@@ -129,6 +130,9 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 			given = identifierFor(c, defined.Name, role)
 		}
 		defined.Identifier, identifierErr = input.Slug("identifier", given)
+	}
+	if edit.Description != nil {
+		defined.Description, descriptionErr = input.Line("description", *edit.Description, input.MaxDescription)
 	}
 	if edit.Rank != nil {
 		defined.Rank, rankErr = *edit.Rank, access.CheckRank(*edit.Rank)
@@ -142,7 +146,7 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 		maps.Copy(role.Extra, *edit.Extra)
 	}
 	role.Define(defined)
-	return role, errors.Join(nameErr, identifierErr, rankErr, capabilitiesErr, extraErr)
+	return role, errors.Join(nameErr, identifierErr, descriptionErr, rankErr, capabilitiesErr, extraErr)
 }
 
 func checkExtra(extra map[string]string) error {

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"maps"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -120,13 +121,14 @@ func (a *applier) putRoles() error {
 	for _, listed := range a.file.Roles {
 		listed.Name = cmp.Or(listed.Name, listed.Identifier)
 		capabilities := access.NewCapabilities(listed.All, listed.Capabilities)
-		edit := roles.Edit{Name: &listed.Name, Identifier: &listed.Identifier, Rank: new(int(*listed.Rank)), Capabilities: &capabilities, Extra: new(map[string]string(listed.Extra))}
+		edit := roles.Edit{Name: &listed.Name, Identifier: &listed.Identifier, Description: listed.Description, Rank: new(int(*listed.Rank)), Capabilities: &capabilities, Extra: new(map[string]string(listed.Extra))}
 		where := fmt.Sprintf("line %d, the role %s", listed.At.Line(), listed.Identifier)
 		var err error
 		switch stored, exists := a.Roles.Identified(listed.Identifier); {
 		case !exists:
 			err = a.part(models.RoleCreated, where, func(c *hubs.Change) error { return hubs.ErrorOf(roles.CreateIn(c, edit)) })
-		case stored.Name != listed.Name || stored.Rank != *edit.Rank || !stored.Access().Capabilities.Equal(capabilities) || !maps.Equal(stored.Extra, listed.Extra):
+		case stored.Name != listed.Name || stored.Rank != *edit.Rank || listed.Description != nil && stored.Description != strings.TrimSpace(*listed.Description) ||
+			!stored.Access().Capabilities.Equal(capabilities) || !maps.Equal(stored.Extra, listed.Extra):
 			err = a.part(models.RoleUpdated, where, func(c *hubs.Change) error { return hubs.ErrorOf(roles.UpdateIn(c, stored, edit)) })
 		}
 		if err != nil {

@@ -21,8 +21,12 @@ func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error
 		sc.UsesToRead(access.RolesView, access.RolesManage)
 		var file definition.File
 		for _, role := range sc.Roles[1:] {
+			var description *string
+			if role.Description != "" {
+				description = &role.Description
+			}
 			file.Roles = append(file.Roles, definition.Role{
-				Identifier: role.Identifier, Name: role.Name, Rank: new(yamlfile.Int(role.Rank)), All: role.AllCapabilities, Capabilities: role.Capabilities, Extra: role.Extra,
+				Identifier: role.Identifier, Name: role.Name, Description: description, Rank: new(yamlfile.Int(role.Rank)), All: role.AllCapabilities, Capabilities: role.Capabilities, Extra: role.Extra,
 			})
 		}
 		slices.SortFunc(file.Roles, func(a, b definition.Role) int { return cmp.Compare(a.Identifier, b.Identifier) })

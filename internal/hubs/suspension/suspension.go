@@ -28,30 +28,35 @@ func (s *Service) Suspend(ctx context.Context, caller hubs.Caller, ref members.R
 		if err != nil {
 			return outcome, err
 		}
-		c.SetTarget(hubs.MemberTarget(member))
-		c.SetChanges(describe(member.State(), models.MemberSuspended))
-		if err := c.Actor.MaySuspend(c.Roles.Of(member.RoleID)); err != nil {
-			return outcome, err
-		}
-		if outcome, err = members.RevokeKeysAtRisk(c, member, "", revoke); err != nil {
-			return outcome, err
-		}
-		if member.IsSuspended() {
-			c.RecordOnlyParts()
-			c.Unchanged = !c.HasParts()
-			return outcome, nil
-		}
-		if err := temporary.EndFor(c, &member); err != nil {
-			return outcome, err
-		}
-		if _, err := c.DB.DeletePortalSessions(c.Hub.ID, member.ID); err != nil {
-			return outcome, err
-		}
-		member.SuspendedAt = &c.Now
-		err = c.Update(&member)
-		outcome.Member = member
-		return outcome, err
+		return SuspendIn(c, member, revoke)
 	})
+}
+
+// SuspendIn is Suspend inside another change.
+func SuspendIn(c *hubs.Change, member models.Member, revoke keys.Choice) (outcome members.Outcome, err error) {
+	c.SetTarget(hubs.MemberTarget(member))
+	c.SetChanges(describe(member.State(), models.MemberSuspended))
+	if err := c.Actor.MaySuspend(c.Roles.Of(member.RoleID)); err != nil {
+		return outcome, err
+	}
+	if outcome, err = members.RevokeKeysAtRisk(c, member, "", revoke); err != nil {
+		return outcome, err
+	}
+	if member.IsSuspended() {
+		c.RecordOnlyParts()
+		c.Unchanged = !c.HasParts()
+		return outcome, nil
+	}
+	if err := temporary.EndFor(c, &member); err != nil {
+		return outcome, err
+	}
+	if _, err := c.DB.DeletePortalSessions(c.Hub.ID, member.ID); err != nil {
+		return outcome, err
+	}
+	member.SuspendedAt = &c.Now
+	err = c.Update(&member)
+	outcome.Member = member
+	return outcome, err
 }
 
 // Restore is judged as giving the member their role and teams anew. It is safe to repeat.
@@ -61,18 +66,23 @@ func (s *Service) Restore(ctx context.Context, caller hubs.Caller, ref members.R
 		if err != nil {
 			return member, err
 		}
-		c.SetTarget(hubs.MemberTarget(member))
-		c.SetChanges(describe(member.State(), models.MemberActive))
-		held := c.Roles.Of(member.RoleID)
-		c.Unchanged = !member.IsSuspended()
-		if c.Unchanged {
-			return member, c.Actor.MayManageMember(held)
-		}
-		if err := c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID); err != nil {
-			return member, err
-		}
-		member.SuspendedAt = nil
-		err = c.Update(&member)
-		return member, err
+		return RestoreIn(c, member)
 	})
+}
+
+// RestoreIn is Restore inside another change.
+func RestoreIn(c *hubs.Change, member models.Member) (_ models.Member, err error) {
+	c.SetTarget(hubs.MemberTarget(member))
+	c.SetChanges(describe(member.State(), models.MemberActive))
+	held := c.Roles.Of(member.RoleID)
+	c.Unchanged = !member.IsSuspended()
+	if c.Unchanged {
+		return member, c.Actor.MayManageMember(held)
+	}
+	if err := c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID); err != nil {
+		return member, err
+	}
+	member.SuspendedAt = nil
+	err = c.Update(&member)
+	return member, err
 }

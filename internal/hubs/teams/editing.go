@@ -14,9 +14,6 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// MaxDescription is in characters.
-const MaxDescription = 500
-
 // Edit sets the fields that are not nil. An empty identifier is made from the name.
 type Edit struct {
 	Name, Identifier, Description *string
@@ -102,7 +99,7 @@ func applyEdit(c *hubs.Change, team models.Team, edit Edit) (models.Team, error)
 		team.Identifier, identifierErr = input.Slug("identifier", given)
 	}
 	if edit.Description != nil {
-		team.Description, descriptionErr = input.Line("description", *edit.Description, MaxDescription)
+		team.Description, descriptionErr = input.Line("description", *edit.Description, input.MaxDescription)
 	}
 	if edit.Rank != nil {
 		team.Rank, rankErr = *edit.Rank, access.CheckRank(*edit.Rank)

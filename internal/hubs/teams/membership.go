@@ -133,19 +133,16 @@ func (s *Service) AddMembers(ctx context.Context, caller hubs.Caller, teamName s
 
 // addPart returns only a failure that is not about this member.
 func addPart(c *hubs.Change, team models.Team, member models.Member, result *Added) error {
-	part := c.Part(models.TeamMemberAdded)
-	added, err := AddIn(part, team, member)
-	switch {
-	case err == nil:
-		result.Member, result.Already = added, part.Unchanged
-		c.AddPart(part)
-		return nil
-	case fault.As(err) == nil:
+	var added models.Member
+	var err error
+	result.Already, result.Err, err = c.TryPart(models.TeamMemberAdded, func(part *hubs.Change) (err error) {
+		added, err = AddIn(part, team, member)
 		return err
-	default:
-		result.Err = err
-		return c.AddRefusedPart(part, err)
+	})
+	if result.Err == nil {
+		result.Member = added
 	}
+	return err
 }
 
 func checkCount(names int) error {

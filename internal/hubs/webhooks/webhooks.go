@@ -4,6 +4,7 @@ package webhooks
 
 import (
 	"context"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -56,6 +57,19 @@ func (s *Service) IDs(ctx context.Context, caller hubs.Caller) ([]string, error)
 		}
 		return ids, err
 	})
+}
+
+// Troubled lists those that fail, are paused, or were turned off by Hubkeep, for an actor who may see webhooks.
+func Troubled(sc *hubs.Scope) ([]Visible, error) {
+	all, err := sc.DB.ListWebhooks(sc.Hub.ID, models.Page{Size: models.MaxPageSize, Uncounted: true}, sc.Now)
+	troubled := slices.DeleteFunc(all.Items, func(hook models.Webhook) bool {
+		state, _ := stateOf(sc, hook)
+		return hook.OffReason == models.OffByHand || state == models.WebhookActive && hook.FailingSince == nil
+	})
+	if err != nil || len(troubled) == 0 {
+		return nil, err
+	}
+	return asVisible(sc, false, troubled...)
 }
 
 func maySee(sc *hubs.Scope) error {

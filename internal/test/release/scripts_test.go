@@ -3,6 +3,7 @@ package release
 import (
 	"net/http"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -72,7 +73,10 @@ func TestReleasedRolesAsCodeStillApply(t *testing.T) {
 		current.cli.Run("plan", file).Exits(3)
 		current.commands("apply "+file, "plan "+file)
 		// The two hubs are now alike, so the first has nothing to change for an export of the second.
-		old.commands("plan " + old.cli.File("today.yaml", command(released.shell(t, "HUBKEEP_URL="+current.url, "HUBKEEP_API_KEY="+current.automationKey), "export")))
+		// Only descriptions are new, which the release's file has left as they were.
+		exported := command(released.shell(t, "HUBKEEP_URL="+current.url, "HUBKEEP_API_KEY="+current.automationKey), "export")
+		require.Contains(t, exported, "description:")
+		old.commands("plan " + old.cli.File("today.yaml", regexp.MustCompile(`(?m)^    description: .*\n`).ReplaceAllString(exported, "")))
 	})
 }
 

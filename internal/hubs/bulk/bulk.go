@@ -1,0 +1,78 @@
+// Package bulk does one thing to many members or invites, in one change with one preview. Each is judged
+// and recorded as if it were done by itself, and one that is refused stops no other.
+package bulk
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/input"
+)
+
+// Service is the operations.
+type Service struct{ *hubs.Core }
+
+// Max is how many one change may name. They share one hold of the hub's lock.
+const Max = 100
+
+// Action is what to do. Its values are part of the API.
+type Action string
+
+// The first five are for members, and the last two for invites.
+const (
+	ChangeRole Action = "change-role"
+	AddToTeam  Action = "add-to-team"
+	Suspend    Action = "suspend"
+	Restore    Action = "restore"
+	Remove     Action = "remove"
+	Resend     Action = "resend"
+	Revoke     Action = "revoke"
+)
+
+// Result is what became of one member or invite.
+type Result struct {
+	// Given is the name in the request. ID, Name and Email are empty if it fits nothing that the actor may see.
+	Given, ID, Name, Email string
+	// Unchanged means that everything was already as asked.
+	Unchanged bool
+	Refusal   error
+	// Keys is what became of those that a member saw.
+	Keys keys.Counts
+	// Link is a resent invite's, if there is no mail server. This is the one time that it can be read.
+	Link string
+}
+
+// each tries fn for every name, once.
+func each(c *hubs.Change, field string, names []string, fn func(part *hubs.Change, name string, result *Result) error) (results []Result, err error) {
+	switch {
+	case len(names) == 0:
+		return nil, fault.Missing(field, "Choose at least one.")
+	case len(names) > Max:
+		return nil, fault.New(fault.MaxExceeded, "Change at most %d %s at once; this has %d.", Max, field, len(names)).At(field)
+	}
+	c.RecordOnlyParts()
+	for i, name := range names {
+		if slices.Contains(names[:i], name) {
+			continue
+		}
+		result := Result{Given: input.Printable(name, input.MaxEmail)}
+		result.Unchanged, result.Refusal, err = c.TryPart(c.Entry.Event, func(part *hubs.Change) error { return fn(part, name, &result) })
+		if err != nil {
+			return nil, err
+		}
+		results = append(results, result)
+	}
+	c.Unchanged = !c.HasParts()
+	return results, nil
+}
+
+func unknownAction(choices ...Action) error {
+	words := make([]string, len(choices))
+	for i, choice := range choices {
+		words[i] = string(choice)
+	}
+	return fault.Invalid("action", "Choose what to do: %s.", strings.Join(words, ", "))
+}
