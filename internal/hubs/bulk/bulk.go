@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 // Service is the operations.
@@ -59,7 +60,10 @@ func each(c *hubs.Change, field string, names []string, fn func(part *hubs.Chang
 			continue
 		}
 		result := Result{Given: input.Printable(name, input.MaxEmail)}
-		result.Unchanged, result.Refusal, err = c.TryPart(c.Entry.Event, func(part *hubs.Change) error { return fn(part, name, &result) })
+		result.Unchanged, result.Refusal, err = c.TryPart(c.Entry.Event, func(part *hubs.Change) error {
+			part.SetTarget(models.Target{Type: c.Entry.Target.Type, Name: result.Given}) // For a refusal that comes before it is found.
+			return fn(part, name, &result)
+		})
 		if err != nil {
 			return nil, err
 		}
