@@ -66,8 +66,8 @@ func (*Webhook) TableName() string { return "webhooks" }
 var webhookWitnessRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
 
 var webhookListing = listing{
-	columns: "webhooks.*, " + webhookWitnessRole + ` AS witness_role_id,
-		CASE WHEN webhooks.setter_type = 'api-key' THEN coalesce(sk.role_id::text, '') ELSE ` + webhookWitnessRole + " END AS setter_role_id",
+	columns: `webhooks.*, witness.role_id AS witness_role_id,
+		CASE WHEN webhooks.setter_type = 'api-key' THEN coalesce(sk.role_id::text, '') ELSE witness.role_id END AS setter_role_id`,
 	searched:  []string{"webhooks.host"},
 	sorts:     map[string]string{"id": "webhooks.id", "host": "webhooks.host", "created": "webhooks.created_at", "updated": "webhooks.updated_at"},
 	byDefault: "created", unique: "webhooks.id",
@@ -77,6 +77,7 @@ func (db DB) webhooks(now time.Time) *gorm.DB {
 	return db.gorm.Model(&Webhook{}).
 		Joins("JOIN hubs ON hubs.id = webhooks.hub_id").
 		Joins("LEFT JOIN members w ON w.hub_id = webhooks.hub_id AND w.account_id = webhooks.witness_id").
+		Joins("CROSS JOIN LATERAL (SELECT "+webhookWitnessRole+" AS role_id OFFSET 0) witness"). // The offset has it planned once.
 		Joins(`LEFT JOIN api_keys sk ON sk.hub_id = webhooks.hub_id AND sk.id = webhooks.setter_id
 			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)
 			AND NOT EXISTS (SELECT FROM jsonb_array_elements_text(webhooks.maker_ids) maker_id, api_keys maker

@@ -16,7 +16,7 @@ const (
 	// pollInterval finds what other processes queued, and what has fallen due.
 	pollInterval = time.Second
 	// pause between rounds lets a stream of changes share its queries.
-	pause = 250 * time.Millisecond
+	pause = 600 * time.Millisecond
 	// maxLanes bounds the connections that are open at once.
 	maxLanes = 2000
 )
