@@ -1,10 +1,7 @@
 package models
 
 import (
-	"cmp"
-	"database/sql"
 	"encoding/json"
-	"slices"
 	"time"
 
 	"gorm.io/gorm"
@@ -40,7 +37,7 @@ type Delivery struct {
 	AttemptLog                         []Attempt `gorm:"serializer:json"`
 	CreatedAt, NextAttemptAt, GiveUpAt time.Time
 
-	// Payload is read only for one delivery, and for those that are claimed.
+	// Payload is read only for one delivery, and for those that are due.
 	Payload string `gorm:"->"`
 }
 
@@ -98,38 +95,38 @@ func (db DB) CountDeliveries(webhookIDs []string) ([]DeliveryCounts, error) {
 		(SELECT count(*) FROM outbox WHERE webhook_id = wanted.id AND state = 'failed' AND test_payload IS NULL) AS failed`))
 }
 
-// ClaimDeliveries takes up to limit of a webhook's that are due, in the order of their events, and hides them from other servers until leaseEnd.
-func (db DB) ClaimDeliveries(webhookID string, limit int, now, leaseEnd time.Time) (claimed []Delivery, err error) {
-	err = db.gorm.Raw(claimDue("webhook_id = @webhook", "event_position")+", "+payloadColumn,
-		sql.Named("webhook", webhookID), sql.Named("limit", limit), sql.Named("now", now), sql.Named("lease", leaseEnd)).Scan(&claimed).Error
-	position := func(d Delivery) int64 { return *cmp.Or(d.EventPosition, new(int64)) }
-	slices.SortFunc(claimed, func(a, b Delivery) int { return cmp.Compare(position(a), position(b)) })
-	return claimed, err
+// DueDeliveries follows LeaseWebhook. It reads up to limit of a webhook's, the longest due first and then in the order of their events.
+func (db DB) DueDeliveries(webhookID string, limit int, now time.Time) ([]Delivery, error) {
+	return all[Delivery](db.deliveries(webhookID).Select("id, event_id, test_payload, attempts, attempt_log, next_attempt_at, give_up_at, "+payloadColumn).
+		Where("state = 'queued' AND next_attempt_at <= ?", now).Order("next_attempt_at, event_position").Limit(limit))
 }
 
-// SaveDeliveries stores what became of claimed ones. One that was given up, retried or claimed anew meanwhile stays so, unless it has arrived.
-func (db DB) SaveDeliveries(deliveries []Delivery, leaseEnd time.Time) error {
-	type outcome struct {
-		ID            string        `json:"id"`
-		State         DeliveryState `json:"state"`
-		Attempts      int           `json:"attempts"`
-		Problem       string        `json:"problem"`
-		AttemptLog    []Attempt     `json:"attempt_log"`
-		NextAttemptAt time.Time     `json:"next_attempt_at"`
-	}
-	outcomes, ids := make([]outcome, len(deliveries)), make(textArray, len(deliveries))
-	for i, d := range deliveries {
-		outcomes[i], ids[i] = outcome{d.ID, d.State, d.Attempts, d.Problem, d.AttemptLog, d.NextAttemptAt}, d.ID
+// DeliveryOutcome is a delivery after an attempt.
+type DeliveryOutcome struct {
+	ID            string        `json:"id"`
+	State         DeliveryState `json:"state"`
+	Problem       string        `json:"problem"`
+	AttemptLog    []Attempt     `json:"attempt_log"`
+	NextAttemptAt time.Time     `json:"next_attempt_at"`
+	// WasDueAt is its NextAttemptAt as it was read.
+	WasDueAt time.Time `json:"was_due_at"`
+}
+
+// SaveOutcomes stores them. A delivery that was given up or retried meanwhile stays so, unless it has arrived.
+func (db DB) SaveOutcomes(outcomes []DeliveryOutcome) error {
+	ids := make(textArray, len(outcomes))
+	for i, outcome := range outcomes {
+		ids[i] = outcome.ID
 	}
 	batch, err := json.Marshal(outcomes)
-	if err != nil {
+	if err != nil || len(outcomes) == 0 {
 		return err
 	}
 	return db.gorm.Exec(`
-		UPDATE outbox SET state = o.state, attempts = o.attempts, problem = o.problem, attempt_log = o.attempt_log, next_attempt_at = o.next_attempt_at
-		FROM json_to_recordset(?::json) AS o (id text, state text, attempts integer, problem text, attempt_log jsonb, next_attempt_at timestamptz)
-		WHERE outbox.id = o.id AND outbox.id = ANY(?::text[]) AND (outbox.state = 'queued' AND outbox.next_attempt_at = ? OR o.state = 'sent')`,
-		string(batch), ids, leaseEnd).Error
+		UPDATE outbox SET state = o.state, attempts = attempts + 1, problem = o.problem, attempt_log = o.attempt_log, next_attempt_at = o.next_attempt_at
+		FROM json_to_recordset(?::json) AS o (id text, state text, problem text, attempt_log jsonb, next_attempt_at timestamptz, was_due_at timestamptz)
+		WHERE outbox.id = o.id AND outbox.id = ANY(?::text[]) AND (outbox.state = 'queued' AND outbox.next_attempt_at = o.was_due_at OR o.state = 'sent')`,
+		string(batch), ids).Error
 }
 
 // RequeueDeliveries makes one delivery due at a time, or without an id all but tests whose last attempt failed, and counts them.

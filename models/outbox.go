@@ -1,7 +1,6 @@
 package models
 
 import (
-	"database/sql"
 	"time"
 
 	"gorm.io/gorm/clause"
@@ -33,21 +32,14 @@ type Mail struct {
 // TableName implements Row.
 func (*Mail) TableName() string { return "outbox" }
 
-// claimDue is SQL that takes some of the rows in a lane that are longest due, and hides them from other servers until
-// a lease ends. A lane is all mail, or one webhook. It names the parameters @now, @lease and @limit.
-func claimDue(lane, thenBy string) string {
-	return `WITH due AS MATERIALIZED (
-			SELECT id FROM outbox WHERE state = 'queued' AND ` + lane + ` AND next_attempt_at <= @now
-			ORDER BY next_attempt_at, ` + thenBy + ` LIMIT @limit FOR UPDATE SKIP LOCKED)
-		UPDATE outbox SET next_attempt_at = @lease, attempts = attempts + 1 WHERE id = ANY(ARRAY(SELECT id::text FROM due)) RETURNING outbox.*`
-}
-
 const isMail = "webhook_id IS NULL"
 
 // ClaimMail takes the mail that is longest due, and hides it from other servers until leaseEnd.
 func (db DB) ClaimMail(now, leaseEnd time.Time) (Mail, error) {
 	var mail Mail
-	result := db.gorm.Raw(claimDue(isMail, "attempts"), sql.Named("now", now), sql.Named("lease", leaseEnd), sql.Named("limit", 1)).Scan(&mail)
+	result := db.gorm.Raw(`WITH due AS MATERIALIZED (
+			SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? ORDER BY next_attempt_at, attempts LIMIT 1 FOR UPDATE SKIP LOCKED)
+		UPDATE outbox SET next_attempt_at = ?, attempts = attempts + 1 WHERE id = (SELECT id FROM due) RETURNING outbox.*`, now, leaseEnd).Scan(&mail)
 	if result.Error == nil && result.RowsAffected == 0 {
 		return mail, ErrNotFound
 	}

@@ -99,10 +99,20 @@ func (db DB) CountWebhooks(hubID string) (int, error) {
 	return count(db.gorm.Model(&Webhook{}).Where("hub_id = ?", hubID))
 }
 
-// DueWebhooks lists those that are on, not held, and have a delivery due.
+// DueWebhooks lists those that are on, neither held nor leased, and have a delivery due.
 func (db DB) DueWebhooks(now time.Time) ([]InHub, error) {
 	return all[InHub](db.gorm.Table("webhooks").Select("hub_id, id").Where("off_reason = '' AND (held_until IS NULL OR held_until <= ?)", now).
+		Where(notLeased, now).
 		Where("(SELECT true FROM outbox WHERE webhook_id = webhooks.id AND state = 'queued' AND next_attempt_at <= ? LIMIT 1)", now))
+}
+
+const notLeased = "(leased_until IS NULL OR leased_until <= ?)"
+
+// LeaseWebhook keeps other servers from sending to it before a time. It fails to if one of them, or a change, has the webhook.
+// One lease for all its deliveries spares each of them a write.
+func (db DB) LeaseWebhook(id string, now, until time.Time) (leased bool, err error) {
+	result := db.gorm.Exec("UPDATE webhooks SET leased_until = ? WHERE id = (SELECT id FROM webhooks WHERE id = ? AND "+notLeased+" FOR NO KEY UPDATE SKIP LOCKED)", until, id, now)
+	return result.RowsAffected == 1, result.Error
 }
 
 // ErrBusy says that another transaction has a row, for which it was not worth waiting.
@@ -120,6 +130,11 @@ func (db DB) LockWebhook(id string) (Webhook, error) {
 // DisownWebhooks pauses those whose URL a key has set, until someone sets it again.
 func (db DB) DisownWebhooks(key InHub) error {
 	return db.gorm.Exec("UPDATE webhooks SET witness_id = '' WHERE hub_id = ? AND jsonb_exists(maker_ids, ?)", key.HubID, key.ID).Error
+}
+
+// ReleaseWebhook ends a lease, unless it ran out and another server has one.
+func (db DB) ReleaseWebhook(id string, leaseEnd time.Time) error {
+	return db.gorm.Exec("UPDATE webhooks SET leased_until = NULL WHERE id = ? AND leased_until = ?", id, leaseEnd).Error
 }
 
 // SaveHealth stores it.

@@ -46,7 +46,7 @@ func (v Webhook) nextAttempt(d models.Delivery) time.Time {
 	return d.NextAttemptAt
 }
 
-// watchedFor covers the lease of a delivery that is being sent, during which it looks due later.
+// watchedFor covers the waits before the first two retries.
 const watchedFor = 40 * time.Second
 
 // awaitsResult says whether a page should keep asking. It stops where the receiver is down, so that a forgotten tab doesn't ask for days.

@@ -118,11 +118,11 @@ func TestEachEventArrivesAlthoughItsServerIsKilledWhileDelivering(t *testing.T) 
 	kit.Eventually(t, "the receiver holds a request", func() bool { return requests.Load() >= heldRequest })
 	doomed.Stop(syscall.SIGKILL)
 
-	const claimed = "webhook_id IS NOT NULL AND state = 'queued' AND attempts = 1 AND problem = '' AND next_attempt_at > created_at + interval '25 seconds'"
-	require.Equal(t, events, w.Count("SELECT count(*) FROM outbox WHERE "+claimed), "the dead server's claim")
+	require.Equal(t, events, w.Count("SELECT count(*) FROM outbox WHERE webhook_id IS NOT NULL AND state = 'queued'"), "no outcome was stored")
+	require.Equal(t, 1, w.Count("SELECT count(*) FROM webhooks WHERE leased_until > now()"), "the dead server's lease")
 	require.Len(t, eventIDs(receiver), heldRequest)
 	kit.OnDatabase(t, kit.Bouncer(t, w.DatabaseURL, 3)).With(allowLoopback).Serve()
-	require.NoError(t, w.Exec("UPDATE outbox SET next_attempt_at = now() WHERE "+claimed)) // This only spares the wait for the lease.
+	require.NoError(t, w.Exec("UPDATE webhooks SET leased_until = now()")) // This only spares the wait for the lease.
 
 	kit.Eventually(t, "every delivery is done", func() bool { return w.Count("SELECT count(*) FROM outbox WHERE state = 'sent'") == events })
 	feed := w.API(w.NewToken("events")).Call("GET /v1/events?types=" + teamCreated).List("data.#.id")

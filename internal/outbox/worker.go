@@ -1,7 +1,7 @@
 // Package outbox delivers what changes have queued in their own transactions: mail, and events for webhooks.
 //
-// Both are rows of one table. A server claims rows with a lease, tries them outside any transaction, and stores what became of
-// them. If it dies in between, the lease runs out and another takes them. So each arrives at least once, and any
+// Both are rows of one table. A server takes a lease on what is due, tries it outside any transaction, and stores what became of
+// it. If it dies in between, the lease runs out and another server takes over. So each arrives at least once, and any
 // number of servers can work, also through PgBouncer.
 package outbox
 

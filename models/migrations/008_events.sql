@@ -35,6 +35,7 @@ CREATE TABLE webhooks (
     failing_since      timestamptz,
     last_success_at    timestamptz,
     held_until         timestamptz,
+    leased_until       timestamptz,
     revision           bigint NOT NULL,
     created_at         timestamptz NOT NULL,
     updated_at         timestamptz NOT NULL,

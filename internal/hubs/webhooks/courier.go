@@ -2,6 +2,7 @@ package webhooks
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -16,7 +17,7 @@ import (
 )
 
 const (
-	// A server claims up to batch deliveries of a webhook, and starts none after batchTime. The lease outlasts that and one timeout.
+	// A server leases a webhook for up to batch deliveries, and starts none after batchTime. The lease outlasts that and one timeout.
 	batch     = 100
 	batchTime = 5 * time.Second
 	lease     = 30 * time.Second
@@ -81,34 +82,40 @@ func (c *Courier) withWebhook(ctx context.Context, id string, fn func(models.DB,
 // deliver tries what is due for one webhook, one event after another, until the receiver fails as a whole.
 func (c *Courier) deliver(ctx context.Context, which models.InHub) error {
 	for {
-		hook, claimed, err := c.claim(ctx, which)
-		if err != nil || len(claimed) == 0 {
+		hook, due, leaseEnd, err := c.claim(ctx, which)
+		if err != nil || len(due) == 0 {
 			return err
 		}
-		attempts := c.send(ctx, hook, claimed)
+		attempts := c.send(ctx, hook, due)
 		// The outcomes are stored even during shutdown, or what has arrived would be sent again.
-		off, err := c.save(context.WithoutCancel(ctx), hook, claimed, attempts)
+		off, err := c.save(context.WithoutCancel(ctx), hook, due, attempts, leaseEnd)
 		if err != nil {
 			return err
 		}
 		if off != "" {
 			return c.turnOff(context.WithoutCancel(ctx), hook, off)
 		}
-		if drained := len(attempts) == len(claimed) && len(claimed) < batch; drained || ctx.Err() != nil {
+		if drained := len(attempts) == len(due) && len(due) < batch; drained || ctx.Err() != nil {
+			c.core.Worker.Wake() // Rounds have passed the webhook over while it was leased.
 			return ctx.Err()
 		}
 	}
 }
 
+// errNotNow also undoes the lease.
 var errNotNow = errors.New("the webhook is to be sent nothing now")
 
-// claim reads the webhook after its deliveries, so that it is judged by the hub as it was after each of their events.
-func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.Webhook, claimed []models.Delivery, err error) {
+// claim leases a webhook if it has something due. It reads the webhook after its deliveries, so that it is judged by the hub as it was after each of their events.
+func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.Webhook, due []models.Delivery, leaseEnd time.Time, err error) {
 	paused := false
 	err = c.transaction(ctx, func(db models.DB) error {
 		now := c.core.Clock.Now()
-		if claimed, err = db.ClaimDeliveries(which.ID, batch, now, now.Add(lease)); err != nil || len(claimed) == 0 {
+		leaseEnd = now.Add(lease)
+		if leased, err := db.LeaseWebhook(which.ID, now, leaseEnd); err != nil || !leased {
 			return err
+		}
+		if due, err = db.DueDeliveries(which.ID, batch, now); err != nil || len(due) == 0 {
+			return cmp.Or(err, errNotNow)
 		}
 		if hook, err = db.Webhook(which.HubID, which.ID, now); err != nil {
 			return err
@@ -123,16 +130,16 @@ func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.We
 	})
 	switch {
 	case paused:
-		return hook, nil, c.withWebhook(ctx, hook.ID, func(db models.DB, current models.Webhook) error {
+		return hook, nil, leaseEnd, c.withWebhook(ctx, hook.ID, func(db models.DB, current models.Webhook) error {
 			if current.Revision != hook.Revision {
 				return nil // Someone may just have taken it over.
 			}
 			return db.HoldWebhook(hook.ID, new(c.core.Clock.Now().Add(pauseCheck)))
 		})
 	case errors.Is(err, errNotNow):
-		return hook, nil, nil
+		return hook, nil, leaseEnd, nil
 	}
-	return hook, claimed, hubs.OrElse(err, nil)
+	return hook, due, leaseEnd, err
 }
 
 // send returns an attempt for each of the first deliveries.
@@ -174,24 +181,25 @@ func (c *Courier) open(hook models.Webhook) (webhook.Request, error) {
 	return request, errors.Join(urlErr, keyErr, oldErr)
 }
 
-// save stores the attempts, and gives back the deliveries that had none.
-func (c *Courier) save(ctx context.Context, hook models.Webhook, deliveries []models.Delivery, attempts []attempt) (off models.OffReason, err error) {
-	leaseEnd := deliveries[0].NextAttemptAt
+// save stores the attempts, and ends the lease.
+func (c *Courier) save(ctx context.Context, hook models.Webhook, deliveries []models.Delivery, attempts []attempt, leaseEnd time.Time) (off models.OffReason, err error) {
 	err = c.withWebhook(ctx, hook.ID, func(db models.DB, current models.Webhook) error {
 		// How an earlier URL failed says nothing of the new one, which gets its own attempt at once.
 		moved := !bytes.Equal(current.SealedURL, hook.SealedURL)
-		for i := range deliveries {
-			if delivery := &deliveries[i]; i < len(attempts) && (!moved || attempts[i].Problem == "") {
-				attempts[i].settle(delivery)
-				off = attempts[i].judge(&current.Health, delivery.TestPayload != nil)
-			} else {
-				delivery.Attempts, delivery.NextAttemptAt = delivery.Attempts-1, delivery.CreatedAt
+		var outcomes []models.DeliveryOutcome
+		for i, tried := range attempts {
+			if !moved || tried.Problem == "" {
+				outcomes = append(outcomes, tried.outcome(deliveries[i]))
+				off = tried.judge(&current.Health, deliveries[i].TestPayload != nil)
 			}
 		}
 		if err := db.SaveHealth(hook.ID, current.Health); err != nil {
 			return err
 		}
-		return db.SaveDeliveries(deliveries, leaseEnd)
+		if err := db.ReleaseWebhook(hook.ID, leaseEnd); err != nil {
+			return err
+		}
+		return db.SaveOutcomes(outcomes)
 	})
 	return off, err
 }

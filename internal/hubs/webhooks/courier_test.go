@@ -210,12 +210,20 @@ func TestAHubThatIsSlowToDeleteItsWebhooksHoldsNoOtherUp(t *testing.T) {
 		slow.NewWebhook(stuck.URL, teamCreated)
 	}
 	slow.NewTeam(0)
-	deletion := kit.Must(w.SQL.BeginTx(t.Context(), nil))
-	kit.Must(deletion.ExecContext(t.Context(), "DELETE FROM webhooks WHERE hub_id = $1", slow.ID))
+	deleting := make(chan struct{})
+	stuck.Answers(func(_ http.ResponseWriter, r *http.Request) {
+		select {
+		case <-deleting:
+		case <-r.Context().Done():
+		}
+	})
 	w.RunJobs()
+	kit.Eventually(t, "each of the slow hub's lanes has a request open", func() bool { return len(stuck.Received()) == 5 })
+	deletion := kit.Must(w.SQL.BeginTx(t.Context(), nil))
 	defer deletion.Rollback()
+	kit.Must(deletion.ExecContext(t.Context(), "DELETE FROM webhooks WHERE hub_id = $1", slow.ID))
+	close(deleting) // Now they wait to store their outcomes.
 
-	kit.Eventually(t, "the slow hub's lanes wait to store their outcomes", func() bool { return len(stuck.Received()) == 5 })
 	hub.NewTeam(0)
 	kit.Eventually(t, "the other hub's delivery is done", func() bool { return w.Count("SELECT count(*) FROM outbox WHERE state = 'sent'") == 1 })
 	require.Len(t, stuck.Received(), 5)

@@ -43,20 +43,23 @@ func (a attempt) blamesReceiver() bool {
 
 func (a attempt) asksToWait() time.Duration { return min(a.RetryAfter, longestRetryAfter) }
 
-// settle puts the outcome into a delivery, whose claim has counted the attempt.
-func (a attempt) settle(delivery *models.Delivery) {
+// outcome is what becomes of the delivery that was tried.
+func (a attempt) outcome(delivery models.Delivery) models.DeliveryOutcome {
 	logged := models.Attempt{Time: a.at, Milliseconds: int(a.took.Milliseconds()), Status: a.Status, Answer: a.Answer, Problem: a.Problem}
-	delivery.AttemptLog = append(delivery.AttemptLog[max(0, len(delivery.AttemptLog)-attemptsLogged+1):], logged)
-	delivery.Problem, delivery.NextAttemptAt = a.Problem, a.at
+	outcome := models.DeliveryOutcome{
+		ID: delivery.ID, State: models.DeliveryQueued, Problem: a.Problem, NextAttemptAt: a.at, WasDueAt: delivery.NextAttemptAt,
+		AttemptLog: append(delivery.AttemptLog[max(0, len(delivery.AttemptLog)-attemptsLogged+1):], logged),
+	}
 	switch {
 	case a.Problem == "":
-		delivery.State = models.DeliverySent
+		outcome.State = models.DeliverySent
 	case delivery.TestPayload != nil || a.Status == http.StatusGone || !a.at.Before(delivery.GiveUpAt):
-		delivery.State = models.DeliveryFailed
+		outcome.State = models.DeliveryFailed
 	default:
-		wait := min(jittered(waits[min(delivery.Attempts, len(waits))-1]), delivery.GiveUpAt.Sub(a.at))
-		delivery.NextAttemptAt = a.at.Add(max(wait, a.asksToWait()))
+		wait := min(jittered(waits[min(delivery.Attempts, len(waits)-1)]), delivery.GiveUpAt.Sub(a.at))
+		outcome.NextAttemptAt = a.at.Add(max(wait, a.asksToWait()))
 	}
+	return outcome
 }
 
 // judge puts the outcome into a webhook's health, and says why the webhook must be turned off, if it must.
