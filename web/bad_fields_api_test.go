@@ -25,7 +25,7 @@ const (
 	entry    = `{"view": true, "modify": true, "manage": true}`
 	acl      = `{"roles": {"$OWN_ROLE": ` + entry + `}, "teams": {"$TEAM": ` + entry + `}, "members": {"$OTHER_MEMBER": ` + entry + `}}`
 	teamBody = `{"name": "On call", "identifier": "on-call", "description": "The pager", "rank": 2}`
-	roleBody = `{"name": "Support", "identifier": "support", "rank": 2, "capabilities": {"all": false, "specific": ["dns-view"]}, "extra": {"a": "b"}}`
+	roleBody = `{"name": "Support", "identifier": "support", "description": "The help desk", "rank": 2, "capabilities": {"all": false, "specific": ["dns-view"]}, "extra": {"a": "b"}}`
 	keyBody  = `{"name": "ci", "role_id": "$ROLE", "role": "$ROLE_IDENTIFIER", "ips": ["192.0.2.1"], "expires_at": "2999-01-01T00:00:00Z"}`
 	hookBody = `{"url": "` + undialled + `/new", "types": ["hub.update"], "enabled": true}`
 
@@ -43,10 +43,12 @@ var validRequests = map[string]struct{ query, body string }{
 	"getHubMembers":          {query: "filter[can]=view&filter[on]=cluster/eu"},
 	"updateHubMember":        {body: memberBody},
 	"updateHubMemberAccount": {body: memberBody},
-	"createHubInvite":        {body: `{"recipient": "sam@example.com", ` + otherRole + `, "team_ids": ["$TEAM"]}`},
+	"createHubInvite":        {body: `{"recipient": "sam@example.com", "name": "Sam", ` + otherRole + `, "team_ids": ["$TEAM"]}`},
 	"createTeam":             {body: teamBody},
 	"updateTeam":             {body: teamBody},
 	"addTeamMembers":         {body: `{"members": ["$OTHER_EMAIL"]}`},
+	"changeHubMembers":       {body: `{"action": "suspend", "members": ["$OTHER_EMAIL"], "role": "consultant", "team": "$TEAM", "revoke_keys": true}`},
+	"changeHubInvites":       {body: `{"action": "resend", "invites": ["$INVITE_ID"]}`},
 	"putRoleEntry":           {body: entry},
 	"putTeamEntry":           {body: entry},
 	"putMemberEntry":         {body: entry},

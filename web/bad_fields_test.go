@@ -51,7 +51,7 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 		"$HUB", hub.ID, "$ROLE_IDENTIFIER", s.role.Identifier, "$ROLE", s.ids["roles"], "$OWN_ROLE", own.ID, "$OTHER_ROLE", hub.Role("consultant").ID,
 		"$ACCOUNT", s.ids["account"], "$OTHER_MEMBER", other.ID, "$OTHER_EMAIL", other.Email, "$OWNER_EMAIL", hub.Owner.Email,
 		"$NEW_EMAIL", kit.NewEmail(), "$NEW_ID", "org-"+hub.ID, "$PASSWORD", kit.Password, "$SECRET", secret,
-		"$TEAM", s.ids["teams"], "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
+		"$TEAM", s.ids["teams"], "$INVITE_ID", s.invite.ID, "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
 	).Replace
 	switch {
 	case strings.HasSuffix(route.Path, "/approve"), strings.HasSuffix(route.Path, "/:id/decline"):

@@ -1,0 +1,53 @@
+package web_test
+
+import (
+	"net/http"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+)
+
+const bulkPath = " " + kit.Current + "/bulk"
+
+func TestEachOfManyMembersGetsItsOwnResult(t *testing.T) {
+	_, acme := withCustomer(t)
+	for name, role := range map[string]string{"lead": "admin", "peer": "admin", "dev": "developer", "analyst": "analyst"} {
+		acme.add(name, role)
+	}
+	const change = `{"action": "change-role", "role": "analyst", "members": ["dev", "peer", "analyst", "nobody", "dev"]}`
+	analysts := func() string { return acme.Call("GET" + membersPath + "?filter[role]=analyst").At("meta.total") }
+
+	require.JSONEq(t, `["developer", "analyst"]`, acme.as("lead").Call("POST"+bulkPath+"/members?dry_run=true", change).At("preview.shifts.0.[from,to]"))
+	require.Equal(t, "1", analysts())
+	done := acme.as("lead").Call("POST"+bulkPath+"/members", change).Is(http.StatusOK)
+	require.Equal(t, []string{"ok", "error", "skipped", "error"}, done.List("data.results.#.status"))
+	require.Equal(t, "403.not-allowed", done.At("data.results.1.code"))
+	require.Equal(t, "2", analysts())
+
+	acme.as("analyst").Call("POST"+bulkPath+"/members", change).Fails("403.permissions")
+}
+
+func TestTheCommandChangesManyAndFailsIfOneIsRefused(t *testing.T) {
+	t.Parallel()
+	s := newStage(t, "")
+	cli := s.w.CLI(s.key.Secret)
+	cli.Run("members", "bulk", "suspend", "low@example.com", "peer@example.com").Exits(1)
+	suspended := s.w.API(s.key.Secret).Call("GET" + membersPath + "?filter[state]=suspended")
+	require.ElementsMatch(t, []string{"away@example.com", "low@example.com"}, suspended.List("data.#.email"))
+
+	cli.Run("invites", "bulk", "revoke", "to-low@example.com", "to-away@example.com", "--yes").Exits(0)
+	require.Equal(t, []string{"to-peer@example.com"}, s.w.API(s.key.Secret).Call("GET"+invitesPath).List("data.#.recipient"))
+}
+
+func TestMembersAreFilteredByTheirLastVisit(t *testing.T) {
+	w, acme := withCustomer(t)
+	acme.add("visitor", "analyst")
+	acme.open("visitor").Get(acme.page("")).Is(http.StatusOK)
+	require.NoError(t, w.Usage.Flush(t.Context()))
+	yesterday := time.Now().Add(-24 * time.Hour).UTC().Format(time.RFC3339)
+	require.Equal(t, []string{"visitor"}, acme.Call("GET"+membersPath+"?filter[seen-since]="+yesterday).List("data.#.external_id"))
+	require.Equal(t, []string{"owner"}, acme.Call("GET"+membersPath+"?filter[not-seen-since]="+yesterday).List("data.#.external_id"))
+}
