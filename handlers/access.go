@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/url"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
@@ -27,41 +29,19 @@ func (r *Request) askedPermission() decisions.Permission {
 	return decisions.PermissionOn(r.asked("action"), r.asked("resource"))
 }
 
-func (r *Request) asking() (views.Asking, error) {
+func (r *Request) asking() views.Asking {
 	asking := views.Asking{Hub: r.hub, Refusal: refusal(r.viewer.MayAskAboutOthers()), Form: views.Form{Values: url.Values{}}}
 	for _, name := range questionFields {
 		asking.Form.Values.Set(name, r.asked(name))
 	}
-	if !r.look.NoResourceTypes {
-		for _, privilege := range access.Privileges {
-			asking.Actions = append(asking.Actions, views.Option{Value: string(privilege), Label: "On a resource"})
-		}
-	}
-	for _, capability := range r.viewer.Catalog.Capabilities {
-		asking.Actions = append(asking.Actions, views.Option{Value: capability.ID, Label: capability.Description})
-	}
-	some, err := r.ops.Lookup.Suggestions(r.ctx, r.caller)
-	for _, member := range some.Members {
-		asking.Subjects = append(asking.Subjects, views.Option{Value: member.Email, Label: member.Name})
-	}
-	for _, key := range some.Keys {
-		asking.Subjects = append(asking.Subjects, views.Option{Value: keySubject(key), Label: "API key " + key.Name})
-	}
-	for _, resource := range some.Resources {
-		asking.Resources = append(asking.Resources, views.Option{Value: resource.Path.Last().String(), Label: resource.Name})
-	}
-	return asking, err
+	return asking
 }
 
 func keySubject(key models.Key) string { return decisions.KeySubject + "/" + key.ID }
 
 // ShowAccess explains one decision.
 func ShowAccess(r *Request) error {
-	asking, err := r.asking()
-	page, permission := views.Verdict{Asking: asking}, r.askedPermission()
-	if err != nil {
-		return err
-	}
+	page, permission := views.Verdict{Asking: r.asking()}, r.askedPermission()
 	if permission.Action == "" {
 		return r.page("Access", page.View())
 	}
@@ -69,12 +49,14 @@ func ShowAccess(r *Request) error {
 	if err != nil {
 		return err
 	}
-	verb := " may not do "
-	page.Allowed = explained.Allowed
-	if page.Allowed {
-		verb = " may do "
+	who, whoPath, subjectErr := r.askedSubject()
+	where, resourceErr := r.askedResource(permission.Resource)
+	if err := cmp.Or(subjectErr, resourceErr); err != nil {
+		return err
 	}
-	page.Sentence = cmp.Or(r.asked("subject"), "You") + verb + permission.Action + " on " + cmp.Or(r.asked("resource"), "the hub")
+	page.Allowed, page.SubjectPath = explained.Allowed, whoPath
+	page.Sentence = verdictWords(who, page.Allowed, r.viewerLook().DescribeAction(permission.Resource.Type, permission.Action), permission.Action, where)
+	page.IDs = permission.Action + " on " + cmp.Or(r.asked("resource"), "the hub")
 	for _, step := range explained.Steps {
 		page.Steps = append(page.Steps, views.VerdictStep(step))
 	}
@@ -82,6 +64,9 @@ func ShowAccess(r *Request) error {
 		shown := views.Remedy{Change: remedy.Change, Who: remedy.Who, People: remedy.People}
 		if remedy.Resource.Type != "" {
 			shown.Path = r.hub.Resource(remedy.Resource)
+			if remedy.OpenToAsker {
+				shown.FixPath = r.hub.ShareWith(remedy.Resource, explained.Role.ID)
+			}
 		} else if remedy.RoleID != "" && r.viewer.MaySeeRoles() == nil {
 			shown.Path = r.hub.Role(remedy.RoleID)
 		}
@@ -90,13 +75,66 @@ func ShowAccess(r *Request) error {
 	return r.page("Access", page.View())
 }
 
+// askedSubject is the name and the page of whom the question is about. One that the viewer can't see goes by what was typed.
+func (r *Request) askedSubject() (name, path string, err error) {
+	typed := r.asked("subject")
+	switch subject := decisions.SubjectNamed(r.caller, typed); {
+	case typed == "":
+		return "You", "", nil
+	case subject.Type == decisions.KeySubject:
+		var key models.Key
+		key, err = r.ops.Keys.Get(r.ctx, r.caller, subject.ID)
+		name, path = "The key "+key.Name, r.hub.Key(key.ID)
+	default:
+		var member models.Member
+		member, err = r.ops.Members.Get(r.ctx, r.caller, members.Ref{Name: typed})
+		name, path = member.Name, r.hub.Member(member.ID)
+	}
+	if fault.As(err) != nil {
+		return typed, "", nil
+	}
+	return name, path, err
+}
+
+// askedResource is the resource's name, if the viewer may view it. It is empty for the hub itself.
+func (r *Request) askedResource(name access.ResourceName) (string, error) {
+	if name.Type == access.HubType {
+		return "", nil
+	}
+	resource, err := r.ops.Resources.Get(r.ctx, r.caller, name)
+	if fault.As(err) != nil {
+		return r.asked("resource"), nil
+	}
+	return resource.Name, err
+}
+
+// verdictWords reads like "Bo can't modify API" or "Bo can't open a shell, on API".
+func verdictWords(who string, allowed bool, description, action, where string) string {
+	verb := " can't "
+	if allowed {
+		verb = " can "
+	}
+	deed := "do " + action
+	if first, size := utf8.DecodeRuneInString(description); size > 0 {
+		deed = string(unicode.ToLower(first)) + description[size:]
+	}
+	switch {
+	case where == "":
+		return who + verb + deed
+	case access.Privilege(action).Grant() != 0:
+		return who + verb + action + " " + where
+	default:
+		return who + verb + deed + ", on " + where
+	}
+}
+
 // ShowWhoCan lists the members and keys that may do something.
 func ShowWhoCan(r *Request) error {
-	asking, err := r.asking()
-	if err := cmp.Or(r.viewer.MayAskAboutOthers(), err); err != nil {
+	err := r.viewer.MayAskAboutOthers()
+	if err != nil {
 		return err
 	}
-	page := views.WhoCan{Asking: asking, KeysRefusal: refusal(r.viewer.MaySeeKeys())}
+	page := views.WhoCan{Asking: r.asking(), KeysRefusal: refusal(r.viewer.MaySeeKeys())}
 	if r.asked("action") != "" {
 		err = r.answerWhoCan(&page)
 	}
@@ -128,7 +166,7 @@ func (r *Request) answerWhoCan(page *views.WhoCan) error {
 	action, _ := r.viewer.Catalog.Action(permission.Resource.Type, permission.Action)
 	for _, member := range members {
 		role := r.viewer.Roles.Of(member.RoleInForce(now))
-		able := views.Able{Name: member.Name, Detail: member.Email, Role: role.Name, WhyPath: why(member.Email)}
+		able := views.Able{Name: member.Name, Detail: member.Email, Role: role.Name, WhyPath: why(member.Email), Path: r.hub.Member(member.ID)}
 		if !acl.Of(role).Has(action.Privilege) {
 			able.Through = r.entriesGiving(acl, member, action.Privilege)
 		}
@@ -139,7 +177,7 @@ func (r *Request) answerWhoCan(page *views.WhoCan) error {
 	}
 	keys, err := r.ops.Keys.List(r.ctx, r.caller, keys.Filter{Can: &permission}, models.Page{Size: pageSize, Sort: "name"})
 	for _, key := range keys.Items {
-		page.Keys = append(page.Keys, views.Able{Name: key.Name, Detail: key.Hint, Role: r.viewer.Roles.Of(key.RoleID).Name, WhyPath: why(keySubject(key))})
+		page.Keys = append(page.Keys, views.Able{Name: key.Name, Detail: key.Hint, Role: r.viewer.Roles.Of(key.RoleID).Name, WhyPath: why(keySubject(key)), Path: r.hub.Key(key.ID)})
 	}
 	page.KeyCount = keys.Total
 	return err
@@ -161,11 +199,7 @@ func (r *Request) entriesGiving(acl access.ACL, member models.Member, privilege 
 
 // ShowReach lists everything that a member or a key may do.
 func ShowReach(r *Request) error {
-	asking, err := r.asking()
-	if err != nil {
-		return err
-	}
-	page := views.Reach{Asking: asking}
+	page := views.Reach{Asking: r.asking()}
 	listing, reached, err := list(r, r.hub.Reach(), "", func(part models.Page) (models.List[decisions.Reached], error) {
 		reach, err := r.ops.Decisions.ReachOf(r.ctx, r.caller, decisions.SubjectNamed(r.caller, r.asked("subject")), "", part)
 		page.Role, page.Capabilities = reach.Role, reach.Capabilities

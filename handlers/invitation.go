@@ -1,6 +1,8 @@
 package handlers
 
 import (
+	"net/url"
+
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -15,7 +17,8 @@ func ShowInvitation(r *Request) error {
 	}
 	return r.gate("Join "+invitation.Hub, views.Invitation{
 		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
-		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, Form: r.form(blank("name", "password")),
+		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, RoleDescription: invitation.RoleDescription,
+		Form: r.form(url.Values{"name": {invitation.Name}, "password": nil}),
 	}.View())
 }
 

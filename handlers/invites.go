@@ -122,5 +122,5 @@ func RevokeInvite(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRevokeInvite)
 	}
-	return r.done(r.hub.Invites(), "The invite to %s is revoked.", invite.Email)
+	return r.done(r.returnTo(r.hub.Invites()), "The invite to %s is revoked.", invite.Email)
 }

@@ -43,12 +43,14 @@ func (r *Request) keysPage(issued *views.Secret) error {
 		Form: r.form(url.Values{"name": nil, "role_id": nil, "expires": {defaultKeyDays}, "expires_at": nil, "ips": nil}),
 	}
 	for _, key := range keys {
-		role := r.viewer.Roles.Of(key.RoleID)
-		page.Rows = append(page.Rows, views.KeyRow{
-			Key: key, RoleName: role.Name, Refusal: refusal(r.viewer.MayManageKey(role)), RotateRefusal: refusal(r.viewer.MayIssueKey(role)),
-		})
+		page.Rows = append(page.Rows, r.keyRow(key))
 	}
 	return r.page("API keys", page.View())
+}
+
+func (r *Request) keyRow(key models.Key) views.KeyRow {
+	role := r.viewer.Roles.Of(key.RoleID)
+	return views.KeyRow{Key: key, RoleName: role.Name, Refusal: refusal(r.viewer.MayManageKey(role)), RotateRefusal: refusal(r.viewer.MayIssueKey(role))}
 }
 
 func (r *Request) keyEdit() (edit keys.Edit, err error) {
@@ -143,7 +145,7 @@ func UpdateKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowKey)
 	}
-	return r.done(r.hub.Keys(), "The key %s is saved.", key.Name)
+	return r.done(r.returnTo(r.hub.Keys()), "The key %s is saved.", key.Name)
 }
 
 // ShowRotateKey asks for the overlap and the new expiry.

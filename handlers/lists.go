@@ -79,3 +79,11 @@ func (r *Request) rungs(exceptID string) []views.Rung {
 	}
 	return rungs
 }
+
+// roleWords ends a sentence with a role's name, and what it is for.
+func roleWords(role access.Role) string {
+	if role.Description == "" {
+		return role.Name + "."
+	}
+	return role.Name + ": “" + role.Description + "”"
+}

@@ -3,11 +3,15 @@ package handlers
 import (
 	"cmp"
 	"net/url"
+	"path"
+	"strconv"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -23,6 +27,10 @@ func ListMembers(r *Request) error {
 	}
 	listing, members, err := list(r, r.hub.Members(), "name", func(page models.Page) (models.List[models.Member], error) {
 		filter := members.Filter{RoleID: r.http.QueryParam("role"), Team: r.asked("team"), State: models.MemberState(r.asked("state"))}
+		if err := r.filterBySeen(&filter); err != nil {
+			return models.List[models.Member]{}, err
+		}
+		page.Roughly = page.Roughly || r.asked("seen") != "" // Counting them all would look up every member's last visit.
 		found, err := r.ops.Members.List(r.ctx, r.caller, filter, page)
 		return found, asBadFilter(err)
 	})
@@ -39,21 +47,39 @@ func ListMembers(r *Request) error {
 	}
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
 	for _, member := range members {
-		role := r.viewer.Roles.Of(member.RoleID)
-		var temporary string
-		if id, active := member.TemporaryAt(r.ops.Clock.Now()); active {
-			temporary = r.viewer.Roles.Of(id).Name
-		}
-		row := views.MemberRow{
-			Member: member, TemporaryName: temporary, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID,
-			Refusal: refusal(r.viewer.MayManageMember(role)), MaySetExternalID: r.maySetExternalID(member) == nil,
-		}
-		if member.IsSuspended() {
-			row.RestoreRefusal = refusal(r.mayRestore(member))
-		}
-		page.Rows = append(page.Rows, row)
+		page.Rows = append(page.Rows, r.memberRow(member))
 	}
 	return r.page("Members", page.View())
+}
+
+// filterBySeen reads "within-7" or "not-within-90", in days.
+func (r *Request) filterBySeen(filter *members.Filter) error {
+	choice, negated := strings.CutPrefix(r.asked("seen"), "not-")
+	if choice == "" {
+		return nil
+	}
+	days, err := strconv.ParseUint(strings.TrimPrefix(choice, "within-"), 10, 12)
+	if err != nil {
+		return fault.Invalid("seen", "Choose from the list when they were last seen.")
+	}
+	if since := r.ops.Clock.Now().AddDate(0, 0, -int(days)); negated {
+		filter.NotSeenSince = since
+	} else {
+		filter.SeenSince = since
+	}
+	return nil
+}
+
+func (r *Request) memberRow(member models.Member) views.MemberRow {
+	role := r.viewer.Roles.Of(member.RoleID)
+	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.viewer.MayManageMember(role))}
+	if id, active := member.TemporaryAt(r.ops.Clock.Now()); active {
+		row.TemporaryName = r.viewer.Roles.Of(id).Name
+	}
+	if member.IsSuspended() {
+		row.RestoreRefusal = refusal(r.mayRestore(member))
+	}
+	return row
 }
 
 // ChangeMemberRole stops to ask first, for a preview or if the new role would flag API keys.
@@ -69,7 +95,7 @@ func ChangeMemberRole(r *Request) error {
 			}
 			name := risk.Member.Name
 			return r.memberStep(risk, preview, views.MemberStep{
-				Title: "Change the role of " + name + "?", Text: "From their next request on, they have the role " + r.viewer.Roles.Of(roleID).Name + ".",
+				Title: "Change the role of " + name + "?", Text: "From their next request on, they have the role " + roleWords(r.viewer.Roles.Of(roleID)),
 				Button: "Change role", Path: r.hub.MemberRole(r.id()), Back: r.hub.Members(), Who: name,
 			})
 		}
@@ -78,7 +104,7 @@ func ChangeMemberRole(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.done(r.hub.Members(), "%s now has the role %s.%s", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name, keyOutcome(outcome.Counts))
+	return r.done(r.returnTo(r.hub.Members()), "%s now has the role %s.%s", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name, keyOutcome(outcome.Counts))
 }
 
 // ShowRemoveMember lists the API keys that the removal would flag.
@@ -110,7 +136,11 @@ func RemoveMember(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRemoveMember)
 	}
-	return r.done(r.returnTo(r.hub.Members()), "%s is removed.%s", outcome.Member.Name, keyOutcome(outcome.Counts))
+	next := r.returnTo(r.hub.Members())
+	if path.Dir(next) == r.hub.Members() { // Their page has gone with them.
+		next = r.hub.Members()
+	}
+	return r.done(next, "%s is removed.%s", outcome.Member.Name, keyOutcome(outcome.Counts))
 }
 
 func (r *Request) keyChoice() keys.Choice { return keys.Choice{IDs: r.postedAll("revoke")} }
@@ -168,5 +198,5 @@ func SetExternalID(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowExternalID)
 	}
-	return r.done(r.hub.Members(), "The external id of %s is saved.", outcome.Member.Name)
+	return r.done(r.hub.Member(outcome.Member.ID), "The external id of %s is saved.", outcome.Member.Name)
 }

@@ -1,8 +1,11 @@
 package handlers
 
 import (
+	"net/url"
 	"slices"
+	"strconv"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/reviews"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -10,7 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/views"
 )
 
-// ShowOverview has the member's own role, and the counts for those who may see them.
+// ShowOverview has the member's own role and, as far as they may see it, the counts, what needs attention and what happened lately.
 func ShowOverview(r *Request) error {
 	inForce := r.viewer.InForce()
 	page := views.Overview{Name: r.viewer.Hub.Name, Role: r.viewer.Role, InForce: inForce.Role, Rungs: r.rungs(r.viewer.Role.ID)}
@@ -29,7 +32,48 @@ func ShowOverview(r *Request) error {
 		}
 		page.Counts, page.Steps = r.figures(usage), r.firstSteps(usage)
 	}
+	var err error
+	if page.Attention, err = r.attention(); err != nil {
+		return err
+	}
+	page.Watches = r.viewer.MaySeeKeys() == nil || r.viewer.MaySeeWebhooks() == nil || r.viewer.Needs(access.MembersManage) == nil
+	if r.viewer.MayReadAuditLog() == nil {
+		summary, err := r.ops.AuditLog.Summary(r.ctx, r.caller)
+		if err != nil {
+			return err
+		}
+		page.Activity = &views.Audit{Hub: r.hub, Teams: r.viewer.Teams, Entries: summary.Latest}
+		for _, day := range summary.Days {
+			page.Days = append(page.Days, views.Day(day))
+		}
+	}
 	return r.page("Overview", page.View())
+}
+
+func (r *Request) attention() ([]views.Concern, error) {
+	found, err := r.ops.Reviews.Attention(r.ctx, r.caller)
+	var requests views.Findings
+	if r.viewer.Requests > 0 {
+		requests.Rows = []views.Finding{{Name: views.Count(r.viewer.Requests, "request"), Detail: "For a temporary role, which you could approve", Page: r.hub.TemporaryRoles() + "?state=requested"}}
+	}
+	unsent := func(invite models.Invite) views.Finding {
+		return views.Finding{Name: invite.Email, Detail: r.viewer.Roles.Of(invite.RoleID).Name, Warning: invite.MailProblem, Page: r.hub.Invites() + "?search=" + url.QueryEscape(invite.Email)}
+	}
+	troubled := func(hook models.WebhookStatus) views.Finding {
+		return views.Finding{Name: hook.Host, Detail: "Its events are not arriving", Warning: hook.Reason, Page: r.hub.Webhook(hook.ID)}
+	}
+	concerns := []views.Concern{
+		{Title: "Waiting for an answer", Findings: requests},
+		{Title: "Keys that are flagged for rotation", Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},
+		{Title: "Keys that expire soon", Path: r.hub.Keys() + "?state=live&sort=expires", Findings: findings(found.ExpiringKeys, r.keyToRotate)},
+		{Title: "Invites whose mail has not arrived", Path: r.hub.Invites(), Findings: findings(found.UnsentInvites, unsent)},
+		{Title: "Webhooks that fail", Findings: findings(models.List[models.WebhookStatus]{Items: found.TroubledWebhooks}, troubled)},
+		{
+			Title: "Members not seen for " + views.Count(reviews.IdleDays, "day"), Path: r.hub.Members() + "?seen=not-within-" + strconv.Itoa(reviews.IdleDays),
+			Findings: findings(found.IdleMembers, r.memberToRemove),
+		},
+	}
+	return slices.DeleteFunc(concerns, func(concern views.Concern) bool { return len(concern.Rows) == 0 }), err
 }
 
 func (r *Request) figures(usage settings.Counts) []views.Figure {

@@ -2,6 +2,8 @@ package handlers
 
 import (
 	"maps"
+	"path"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/views"
@@ -32,10 +34,12 @@ func (r *Request) confirm(ask views.Confirmation, preview hubs.Preview) error {
 	return r.panel(ask.Title, ask.View())
 }
 
-// returnTo is where a change leads: the review page if it began there, and otherwise its own list.
+// returnTo is where a change leads: back to the page on which it began, if that has many kinds of things, and otherwise to its own list.
 func (r *Request) returnTo(list string) string {
-	if r.browserURL().Path == r.hub.Review() {
-		return r.hub.Review()
+	began := r.browserURL().Path
+	isOwnPage := began != r.hub.BulkMembers() && slices.Contains([]string{r.hub.Members(), r.hub.Keys()}, path.Dir(began))
+	if isOwnPage || slices.Contains([]string{r.hub.Overview(), r.hub.Review(), r.hub.Access()}, began) {
+		return began
 	}
 	return list
 }

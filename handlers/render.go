@@ -59,7 +59,7 @@ func (r *Request) retarget(target, selection, swap string) {
 
 func (r *Request) render(component templ.Component) error {
 	var html bytes.Buffer
-	if err := component.Render(look.NewContext(r.ctx, *r.look), &html); err != nil {
+	if err := component.Render(look.WithViewer(look.NewContext(r.ctx, *r.look), r.viewerLook()), &html); err != nil {
 		return err
 	}
 	status := http.StatusOK
@@ -70,6 +70,16 @@ func (r *Request) render(component templ.Component) error {
 		}
 	}
 	return r.http.HTMLBlob(status, withBasePath(html.Bytes(), r.basePath))
+}
+
+func (r *Request) viewerLook() look.Viewer {
+	if r.hub == "" {
+		return look.Viewer{}
+	}
+	return look.Viewer{
+		HubID: r.viewer.Hub.ID, Catalog: r.viewer.Catalog, Roles: r.viewer.Roles,
+		SeesMembers: r.viewer.MaySeeMembers() == nil, SeesKeys: r.viewer.MaySeeKeys() == nil, SeesRoles: r.viewer.MaySeeRoles() == nil,
+	}
 }
 
 // done confirms an action on the page that follows it.

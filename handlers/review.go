@@ -3,6 +3,7 @@ package handlers
 import (
 	"cmp"
 	"strconv"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -32,11 +33,38 @@ func ShowReview(r *Request) error {
 			page.Roles = append(page.Roles, views.UnusedOfRole{Role: of.Role, Unused: of.Unused, Refusal: refusal(r.viewer.MayManageRole(of.Role.Access()))})
 		}
 	}
+	if review.RolesRefusal == nil {
+		usage, err := r.ops.Reviews.Usage(r.ctx, r.caller, "")
+		if err != nil {
+			return err
+		}
+		page.RoleCount = len(usage)
+		for _, of := range usage[:min(len(usage), rolesPictured)] {
+			page.Usage = append(page.Usage, roleUsage(of, r.ops.Clock.Now().AddDate(0, 0, -review.Days)))
+		}
+	}
 	return r.page("Review", page.View())
 }
 
+const rolesPictured = 40
+
+func roleUsage(of reviews.Usage, since time.Time) views.RoleUsage {
+	usage := views.RoleUsage{ID: of.Role.ID, Name: of.Role.Name, Held: len(of.Capabilities)}
+	for _, right := range of.Capabilities {
+		if right.UsedAt.After(since) {
+			usage.Lately++
+		} else if !right.UsedAt.IsZero() {
+			usage.Before++
+		}
+		if right.UsedAt.After(usage.Latest.UsedAt) {
+			usage.Latest = right
+		}
+	}
+	return usage
+}
+
 func findings[T any](list models.List[T], describe func(T) views.Finding) views.Findings {
-	found := views.Findings{Total: list.Total}
+	found := views.Findings{Total: list.Total, More: list.More}
 	for _, item := range list.Items {
 		found.Rows = append(found.Rows, describe(item))
 	}
@@ -47,6 +75,7 @@ func (r *Request) keyToRevoke(key models.Key) views.Finding {
 	role := r.viewer.Roles.Of(key.RoleID)
 	return views.Finding{
 		Name: key.Name, Detail: role.Name, Event: "last used", At: key.LastUsedAt, Fix: "Revoke", Path: r.hub.RevokeKey(key.ID), Refusal: refusal(r.viewer.MayManageKey(role)),
+		Page: r.hub.Key(key.ID), Warning: key.Flag,
 	}
 }
 
@@ -64,7 +93,7 @@ func (r *Request) memberToRemove(member models.Member) views.Finding {
 	role := r.viewer.Roles.Of(member.RoleID)
 	return views.Finding{
 		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
-		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Refusal: refusal(r.viewer.MayManageMember(role)),
+		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Refusal: refusal(r.viewer.MayManageMember(role)), Page: r.hub.Member(member.ID),
 	}
 }
 
@@ -77,7 +106,7 @@ func (r *Request) suspendedToRemove(member models.Member) views.Finding {
 func (r *Request) teamToDelete(team models.Team) views.Finding {
 	return views.Finding{
 		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
-		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Refusal: refusal(r.viewer.MayManageTeam(team.Access())),
+		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Refusal: refusal(r.viewer.MayManageTeam(team.Access())), Page: r.hub.Team(team.ID),
 	}
 }
 

@@ -20,9 +20,10 @@ func ShowNewRole(r *Request) error {
 	if err := r.viewer.MayCreateRoles(); err != nil {
 		return err
 	}
-	values := blank("name", "identifier", "rank", "all", "capabilities")
+	values := blank("name", "identifier", "description", "rank", "all", "capabilities")
 	if source, ok := r.viewer.Roles.Find(r.http.QueryParam("from")); ok {
 		values.Set("name", "Copy of "+source.Name)
+		values.Set("description", source.Description)
 		values.Set("rank", strconv.Itoa(min(source.Rank, r.viewer.Role.Rank-1)))
 	}
 	return r.page("New role", r.roleEditor(models.Role{}, r.form(values)).View())
@@ -35,7 +36,8 @@ func ShowRole(r *Request) error {
 		return err
 	}
 	values := url.Values{
-		"name": {role.Name}, "identifier": {role.Identifier}, "rank": {strconv.Itoa(role.Rank)}, "all": nil, "capabilities": role.Capabilities,
+		"name": {role.Name}, "identifier": {role.Identifier}, "description": {role.Description},
+		"rank": {strconv.Itoa(role.Rank)}, "all": nil, "capabilities": role.Capabilities,
 	}
 	if role.AllCapabilities {
 		values["all"], values["capabilities"] = []string{"on"}, r.viewer.Catalog.Expand(role.Access().Capabilities)
@@ -46,7 +48,30 @@ func ShowRole(r *Request) error {
 	}
 	editor := r.roleEditor(role.Role, r.editForm(values, role.Revision))
 	editor.Holders, editor.Refusal, editor.Resettable = views.Holders(*role.Holders), refusal(verdict), r.isResettable(role.Role)
+	if err := r.markNeverUsed(editor); err != nil {
+		return err
+	}
 	return r.page(role.Name, editor.View())
+}
+
+// markNeverUsed marks nothing in a role that has used nothing, where it would only say the same of every box.
+func (r *Request) markNeverUsed(editor views.RoleEditor) error {
+	usage, err := r.ops.Reviews.Usage(r.ctx, r.caller, editor.Role.ID)
+	if err != nil || editor.Role.Access().IsOwner() {
+		return err
+	}
+	never := map[string]bool{}
+	for _, right := range usage[0].Capabilities {
+		if right.UsedAt.IsZero() {
+			never[right.Name] = true
+		}
+	}
+	for _, group := range editor.Groups {
+		for i, box := range group.Boxes {
+			group.Boxes[i].NeverUsed = never[box.ID] && len(never) < len(usage[0].Capabilities)
+		}
+	}
+	return nil
 }
 
 func (r *Request) roleEditor(saved models.Role, form views.Form) views.RoleEditor {
@@ -118,7 +143,7 @@ func (r *Request) roleSources(groups []views.BoxGroup, exceptID string) (sources
 
 func (r *Request) roleEdit() roles.Edit {
 	edit := roles.Edit{
-		Name: r.optional("name"), Identifier: r.optional("identifier"), Revision: r.revision(),
+		Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Revision: r.revision(),
 		Capabilities: &access.Capabilities{All: r.checked("all"), Specific: r.postedAll("capabilities")},
 	}
 	if text := strings.TrimSpace(r.posted("rank")); text != "" {

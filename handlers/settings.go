@@ -82,7 +82,7 @@ func ShowLeaveHub(r *Request) error {
 		return err
 	}
 	return r.memberStep(risk, hubs.Preview{}, views.MemberStep{
-		Title: "Leave " + r.viewer.Hub.Name + "?", Text: "You lose your access at once, and the invites that you sent become void.",
+		Title: "Leave " + r.viewer.Hub.Name + "?", Text: "You lose your access at once, and the invites that you sent can no longer be accepted.",
 		Button: "Leave this hub", Path: r.hub.Leave(), Back: r.hub.Settings(), Who: "You",
 	})
 }

@@ -26,8 +26,9 @@ func (r *Request) shell(title string) (shell views.Shell, err error) {
 // menu leaves out the pages that the viewer may not open.
 func (r *Request) menu() []views.MenuItem {
 	var items []views.MenuItem
+	var group string
 	add := func(open bool, item views.MenuItem) {
-		item.Current = item.Path == section(r.http.Request().URL.Path)
+		item.Group, item.Current = group, item.Path == section(r.http.Request().URL.Path)
 		if open {
 			items = append(items, item)
 		}
@@ -38,15 +39,19 @@ func (r *Request) menu() []views.MenuItem {
 		return items
 	}
 	add(true, views.MenuItem{Label: "Overview", Icon: "house", Path: r.hub.Overview()})
-	add(r.viewer.MaySeeRoles() == nil, views.MenuItem{Label: "Roles", Icon: "shield-check", Path: r.hub.Roles()})
+	group = "People"
 	add(r.viewer.MaySeeMembers() == nil, views.MenuItem{Label: "Members", Icon: "user", Path: r.hub.Members()})
 	add(true, views.MenuItem{Label: "Teams", Icon: "users", Path: r.hub.Teams()})
-	add(true, views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
 	add(r.viewer.SeesInvites, views.MenuItem{Label: "Invites", Icon: "mail", Path: r.hub.Invites()})
-	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
-	add(r.viewer.MaySeeWebhooks() == nil, views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
+	add(true, views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
+	group = "Permissions"
+	add(r.viewer.MaySeeRoles() == nil, views.MenuItem{Label: "Roles", Icon: "shield-check", Path: r.hub.Roles()})
 	add(r.viewer.MaySeeResources() == nil, views.MenuItem{Label: "Resources", Icon: "boxes", Path: r.hub.Resources()})
 	add(true, views.MenuItem{Label: "Access", Icon: "scan-search", Path: r.hub.Access()})
+	group = "Integrations"
+	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
+	add(r.viewer.MaySeeWebhooks() == nil, views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
+	group = "Hub"
 	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "Review", Icon: "list-checks", Path: r.hub.Review()})
 	add(r.viewer.MayReadAuditLog() == nil, views.MenuItem{Label: "Audit log", Icon: "scroll-text", Path: r.hub.Audit()})
 	add(true, views.MenuItem{Label: "Settings", Icon: "settings", Path: r.hub.Settings()})

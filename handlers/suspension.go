@@ -50,5 +50,5 @@ func RestoreMember(r *Request) error {
 			Summary: views.Sentence(member.Email + " gets back their role, their teams and what is shared with them."),
 		}, preview)
 	}
-	return r.done(r.hub.Members(), "%s is restored.", member.Name)
+	return r.done(r.returnTo(r.hub.Members()), "%s is restored.", member.Name)
 }

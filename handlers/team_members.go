@@ -162,5 +162,5 @@ func RemoveFromTeam(r *Request) error {
 	if len(preview.Entries) > 0 {
 		return r.confirm(ask, preview)
 	}
-	return r.done(ask.Back, "%s", notice)
+	return r.done(r.returnTo(ask.Back), "%s", notice)
 }

@@ -45,7 +45,7 @@ func ListTemporaryRoles(r *Request) error {
 }
 
 func (r *Request) grantForm() views.Form {
-	return r.form(url.Values{"email": nil, "role_id": nil, "seconds": {"3600"}, "reason": nil})
+	return r.form(url.Values{"email": {r.asked("email")}, "role_id": nil, "seconds": {"3600"}, "reason": nil})
 }
 
 func (r *Request) grant() temporary.Grant {
@@ -95,7 +95,7 @@ func (r *Request) changeTemporary(title, button string, retry Handler, operation
 	case asked || err != nil:
 		return err
 	case t.State == models.TemporaryActive:
-		return r.done(r.hub.TemporaryRoles(), "%s has the role %s for %s.", t.Name, role, models.SpanWords(t.Seconds))
+		return r.done(r.returnTo(r.hub.TemporaryRoles()), "%s has the role %s for %s.", t.Name, role, models.SpanWords(t.Seconds))
 	default:
 		return r.done(r.hub.TemporaryRoles(), "The temporary role %s for %s is %s.", role, t.Name, t.State)
 	}

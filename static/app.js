@@ -88,6 +88,24 @@ document.documentElement.classList.add("js");
 		select.form.classList.toggle("changed", !select.selectedOptions[0].defaultSelected);
 	});
 
+	on("change", "select:has(+ [data-description])", (select) => {
+		select.nextElementSibling.textContent = select.selectedOptions[0].title;
+	});
+
+	// The server writes times in UTC, which stays in their titles.
+	function showLocalTimes() {
+		const date = { day: "numeric", month: "short", year: "numeric" };
+		const time = { hour: "2-digit", minute: "2-digit", second: "2-digit" };
+		for (const element of document.querySelectorAll("time[datetime]")) {
+			const isExact = "exact" in element.dataset;
+			if (isExact || /\d{4}$/.test(element.textContent)) {
+				element.textContent = new Date(element.dateTime).toLocaleString("en-GB", isExact ? { ...date, ...time } : date);
+			}
+		}
+	}
+	document.addEventListener("DOMContentLoaded", showLocalTimes);
+	document.addEventListener("htmx:after:swap", showLocalTimes);
+
 	function showMatches(found) {
 		const picked = [...found.closest(".finder").querySelectorAll(".picked input")].map((box) => box.value);
 		for (const box of found.querySelectorAll("input")) {

@@ -904,7 +904,7 @@ func AccountDeletion(email string, f Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "<p>You leave every hub, your invites become void, and the keys whose secrets you saw are flagged. Audit logs keep your name. This can't be undone.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "<p>You leave every hub, your invites can no longer be accepted, and the keys whose secrets you saw are flagged for rotation. Audit logs keep your name. This can't be undone.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -1,17 +1,27 @@
 package views
 
 import (
+	"context"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// targetPath is the page of the team or the webhook that an entry is about, while there is one.
-func (v Audit) targetPath(entry models.AuditEntry) string {
-	if entry.Target.Type == models.WebhookTarget && slices.Contains(v.WebhookIDs, entry.Target.ID) {
-		return v.Hub.Webhook(entry.Target.ID)
+// targetPath is the page of what an entry is about, if the viewer may open it. That of a member may have gone since.
+func (v Audit) targetPath(ctx context.Context, entry models.AuditEntry) string {
+	_, isMove := teamMoveOf(entry)
+	switch target := entry.Target; {
+	case target.Type == models.WebhookTarget && slices.Contains(v.WebhookIDs, target.ID):
+		return v.Hub.Webhook(target.ID)
+	case target.Type == models.MemberTarget && !isMove && entry.Event != models.MemberRemoved:
+		return memberPath(ctx, target.ID)
+	case target.Type == models.KeyTarget && entry.Refusal == "":
+		return keyPath(ctx, target.ID)
+	case target.Type == models.RoleTarget:
+		return rolePath(ctx, target.ID)
+	default:
+		return v.teamPath(entry)
 	}
-	return v.teamPath(entry)
 }
 
 // webhookChanges leaves out what the entry's sentence says already, and reads "all" as a value, not as one more event.

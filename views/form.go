@@ -40,8 +40,8 @@ type field struct {
 	Name, Label, Hint, Type, Placeholder, Autocomplete string
 	// Prefix keeps ids apart where a dialog opens over a page with the same field.
 	Prefix string
-	// List is the id of a datalist with suggestions.
-	List                            string
+	// Roles says that the choices are roles, each shown with what it is for.
+	Roles                           bool
 	Optional, Focus, Mono, Disabled bool
 	Rows                            int
 }
@@ -66,7 +66,6 @@ func (d field) attributes(f Form) templ.OrderedAttributes {
 	add(invalid || d.Hint != "", "aria-describedby", d.id()+"-note")
 	add(d.Placeholder != "", "placeholder", d.Placeholder)
 	add(d.Autocomplete != "", "autocomplete", d.Autocomplete)
-	add(d.List != "", "list", d.List)
 	add(d.Mono, "class", "mono")
 	add(d.Mono, "spellcheck", "false")
 	return attributes

@@ -73,6 +73,8 @@ func (h Hub) path(parts ...string) string {
 
 func (h Hub) Overview() string { return h.path() }
 
+func (h Hub) Search() string { return h.path("search") }
+
 func (h Hub) Roles() string               { return h.path("roles") }
 func (h Hub) NewRole() string             { return h.path("roles", "new") }
 func (h Hub) CopyRole(id string) string   { return withQuery(h.NewRole(), "from", id) }
@@ -81,6 +83,8 @@ func (h Hub) ResetRole(id string) string  { return h.path("roles", id, "reset") 
 func (h Hub) DeleteRole(id string) string { return h.path("roles", id, "delete") }
 
 func (h Hub) Members() string                  { return h.path("members") }
+func (h Hub) Member(id string) string          { return h.path("members", id) }
+func (h Hub) BulkMembers() string              { return h.path("members", "bulk") }
 func (h Hub) MembersWith(roleID string) string { return withQuery(h.Members(), "role", roleID) }
 func (h Hub) MemberRole(id string) string      { return h.path("members", id, "role") }
 func (h Hub) ExternalID(id string) string      { return h.path("members", id, "external-id") }
@@ -102,12 +106,14 @@ func (h Hub) removeFromTeam(id, memberID string) string {
 }
 
 func (h Hub) Invites() string               { return h.path("invites") }
+func (h Hub) BulkInvites() string           { return h.path("invites", "bulk") }
 func (h Hub) ResendInvite(id string) string { return h.path("invites", id, "resend") }
 func (h Hub) RevokeInvite(id string) string { return h.path("invites", id, "revoke") }
 
 func (h Hub) Keys() string                  { return h.path("api-keys") }
 func (h Hub) KeysWith(roleID string) string { return withQuery(h.Keys(), "role", roleID) }
 func (h Hub) Key(id string) string          { return h.path("api-keys", id) }
+func (h Hub) editKey(id string) string      { return h.path("api-keys", id, "edit") }
 func (h Hub) RotateKey(id string) string    { return h.path("api-keys", id, "rotate") }
 func (h Hub) RevokeKey(id string) string    { return h.path("api-keys", id, "revoke") }
 

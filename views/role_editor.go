@@ -42,6 +42,8 @@ type Box struct {
 	Unheld bool
 	// Inert says that the catalog no longer has it.
 	Inert bool
+	// NeverUsed says that the role has it, and that no holder has been seen to use it.
+	NeverUsed bool
 }
 
 // RoleSource is a role to start from.

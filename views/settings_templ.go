@@ -197,7 +197,7 @@ func (v Settings) View() templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = toggle(v.Hub.Delegation(), "strict_delegation", v.Strict, v.DelegationRefusal, "Turning it on voids the invites that their senders could then no longer send.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = toggle(v.Hub.Delegation(), "strict_delegation", v.Strict, v.DelegationRefusal, "Once it is on, an invite can't be accepted if its sender could no longer send it.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -225,7 +225,7 @@ func (v Settings) View() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = setting("Require two factors", "Members without them are led to turn them on before they see this hub. Until then their invites are void and their keys are flagged, but keys and decisions go on working.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = setting("Require two factors", "Members without them are led to turn them on before they see this hub. Until then their invites can't be accepted, and the keys whose secrets they saw are flagged for rotation, but keys and decisions go on working.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -596,11 +596,11 @@ func Transfer(hub Hub, roles []Option, withPassword bool, f Form) templ.Componen
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = textField(f, field{Name: "email", Label: "The new Owner's email address", Type: "email", Autocomplete: "off", Focus: true, Hint: "They must be a member already."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = pickField(hub, f, field{Name: "email", Label: "The new Owner", Placeholder: "Search by name", Focus: true, Hint: "Pick a member, or type their email address."}, pickMember).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = selectField(f, field{Name: "role_id", Label: "The role that you keep", Placeholder: "Choose a role"}, roles).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = selectField(f, field{Name: "role_id", Roles: true, Label: "The role that you keep", Placeholder: "Choose a role"}, roles).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

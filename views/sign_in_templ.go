@@ -215,7 +215,7 @@ func Setup(f Form, ways WaysIn) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = checkbox(f, "sample", "on", "Add sample data", "A few roles, members, invites and keys to look at. Nobody can sign in with them.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = checkbox(f, "sample", "on", "Add sample data", "Made-up members, teams, keys and activity to look at. Nobody can sign in with them.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -47,7 +47,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"createTeam":             {body: teamBody},
 	"updateTeam":             {body: teamBody},
 	"addTeamMembers":         {body: `{"members": ["$OTHER_EMAIL"]}`},
-	"changeHubMembers":       {body: `{"action": "suspend", "members": ["$OTHER_EMAIL"], "role": "consultant", "team": "$TEAM", "revoke_keys": true}`},
+	"changeHubMembers":       {body: `{"action": "change-role", "members": ["$OTHER_EMAIL"], "role": "consultant", "team": "", "revoke_keys": true}`},
 	"changeHubInvites":       {body: `{"action": "resend", "invites": ["$INVITE_ID"]}`},
 	"putRoleEntry":           {body: entry},
 	"putTeamEntry":           {body: entry},
@@ -227,7 +227,8 @@ func (a *apiTrial) spoilInside(pointer string, value, schema gjson.Result) {
 
 func (a *apiTrial) spoil(pointer string, value, schema gjson.Result, required bool) {
 	schema = a.resolve(schema)
-	spoilers := badValues(schema, !a.decides() && a.id() != "addTeamMembers") // There, a bad name gets a result of its own.
+	// In these lists, a bad name gets a result of its own.
+	spoilers := badValues(schema, !a.decides() && !strings.HasPrefix(pointer, "/members/") && !strings.HasPrefix(pointer, "/invites/"))
 	excused := a.id() == "evaluateMany" || a.id() == "searchActions" && strings.HasPrefix(pointer, "/action")
 	// A customer who sent no key has sent a bad one.
 	excused = excused || pointer == "/secret"

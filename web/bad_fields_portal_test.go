@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	roleForm = "name=Support&identifier=support&rank=2&capabilities=dns-view"
+	roleForm = "name=Support&identifier=support&description=The help desk&rank=2&capabilities=dns-view"
 	teamForm = "name=Ops&identifier=ops&description=On call&rank=2"
 	keyForm  = "name=ci&role_id=$ROLE&ips=192.0.2.1&expires=&expires_at=2999-01-01"
 )
@@ -47,6 +47,7 @@ var validForms = map[string]string{
 	"/roles/:id/reset":                        "revision=",
 	"/roles/:id/delete":                       "replace_with=$OTHER_ROLE&revision=",
 	"/roles/definition":                       "file=roles: []&basis=",
+	"/members/bulk":                           "action=change-role&members=$OTHER_MEMBER&role=$OTHER_ROLE",
 	"/members/:id/role":                       "role_id=$OTHER_ROLE&revision=",
 	"/members/:id/external-id":                "external_id=u-1&revision=",
 	"/members/:id/remove":                     "revoke=",
@@ -82,12 +83,12 @@ var validForms = map[string]string{
 // formsWithoutText take nothing, only ticks, or a file, which the tests of imports spoil.
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
-	/temporary-roles/:id/end /invites/import /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
+	/temporary-roles/:id/end /invites/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
 	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
 	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 
 // lenientFields fall back to a default, match nothing, or are hashed, so some bad text does them no harm.
-var lenientFields = strings.Fields("next revoke drop password new_password")
+var lenientFields = strings.Fields("next revoke drop members password new_password")
 
 // formTrial is someone in front of one form.
 type formTrial struct {

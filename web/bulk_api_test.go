@@ -28,6 +28,7 @@ func TestEachOfManyMembersGetsItsOwnResult(t *testing.T) {
 	require.Equal(t, "2", analysts())
 
 	acme.as("analyst").Call("POST"+bulkPath+"/members", change).Fails("403.permissions")
+	acme.Call("POST"+bulkPath+"/members", `{"action": "remove", "team": "ops", "members": ["dev"]}`).Fails("422.invalid-argument", "add-to-team")
 }
 
 func TestTheCommandChangesManyAndFailsIfOneIsRefused(t *testing.T) {
@@ -39,7 +40,7 @@ func TestTheCommandChangesManyAndFailsIfOneIsRefused(t *testing.T) {
 	require.ElementsMatch(t, []string{"away@example.com", "low@example.com"}, suspended.List("data.#.email"))
 
 	cli.Run("invites", "bulk", "revoke", "to-low@example.com", "to-away@example.com", "--yes").Exits(0)
-	require.Equal(t, []string{"to-peer@example.com"}, s.w.API(s.key.Secret).Call("GET"+invitesPath).List("data.#.recipient"))
+	require.Equal(t, []string{"to-peer@example.com"}, s.w.API(s.key.Secret).Call("GET"+invitesPath).List("data.#.invitation.recipient"))
 }
 
 func TestMembersAreFilteredByTheirLastVisit(t *testing.T) {

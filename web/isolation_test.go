@@ -129,7 +129,7 @@ func TestEveryFormRefusesOtherSites(t *testing.T) {
 var everyField = strings.Fields(`name email emails password new_password identifier rank capabilities role_id ips expires expires_at external_id
 	replace_with revision base revoke search sort page role state actor event from to next token hub type parent identifier subject action
 	resource reason hours code days filter[search] filter[state] filter[role] filter[user] filter[events] filter[parent]
-	description team teams team_ids member members filter[team] filter[member] url types after limit`)
+	description team teams team_ids member members filter[team] filter[member] url types after limit q field kinds seen invites`)
 
 func TestBadTextInPathsOrInEveryFieldNeverBreaksARequest(t *testing.T) {
 	w := kit.New(t)

@@ -62,6 +62,7 @@ var signedInPages = []page{
 // hubPages are under /hubs/:hub, and for its members only.
 var hubPages = []page{
 	{"", h.ShowOverview, nil},
+	{"/search", h.Search, nil},
 
 	{"/roles", h.ListRoles, nil},
 	{"/roles/new", h.ShowNewRole, h.CreateRole},
@@ -72,6 +73,8 @@ var hubPages = []page{
 	{"/roles/:id/delete", h.ShowDeleteRole, h.DeleteRole},
 
 	{"/members", h.ListMembers, nil},
+	{"/members/bulk", nil, h.ChangeMembers},
+	{"/members/:id", h.ShowMember, nil},
 	{"/members/:id/role", nil, h.ChangeMemberRole},
 	{"/members/:id/external-id", h.ShowExternalID, h.SetExternalID},
 	{"/members/:id/remove", h.ShowRemoveMember, h.RemoveMember},
@@ -96,11 +99,13 @@ var hubPages = []page{
 
 	{"/invites", h.ListInvites, h.SendInvites},
 	{"/invites/import", h.ShowImport, h.ImportInvites},
+	{"/invites/bulk", nil, h.ChangeInvites},
 	{"/invites/:id/resend", nil, h.ResendInvite},
 	{"/invites/:id/revoke", h.ShowRevokeInvite, h.RevokeInvite},
 
 	{"/api-keys", h.ListKeys, h.CreateKey},
-	{"/api-keys/:id", h.ShowKey, h.UpdateKey},
+	{"/api-keys/:id", h.ShowKeyPage, h.UpdateKey},
+	{"/api-keys/:id/edit", h.ShowKey, nil},
 	{"/api-keys/:id/rotate", h.ShowRotateKey, h.RotateKey},
 	{"/api-keys/:id/revoke", h.ShowRevokeKey, h.RevokeKey},
 

@@ -36,7 +36,7 @@ func TestSetupNeedsTheLinkAndWorksOnce(t *testing.T) {
 	fields.Set("email", "mallory@example.com")
 	page.Submit("form", fields).Is(http.StatusNotFound, "already set up")
 	require.Equal(t, 1, w.Count("SELECT count(*) FROM accounts WHERE password_hash <> ''"), "sample accounts have no password")
-	w.Visitor().Post("/login", login("admin@sample.invalid", "")).Is(http.StatusUnauthorized)
+	w.Visitor().Post("/login", login("amara.okafor@sample.invalid", "")).Is(http.StatusUnauthorized)
 }
 
 func TestSignInRevealsNoAccountAndIsThrottledAcrossServers(t *testing.T) {

@@ -21,10 +21,15 @@ func changeMembers(c call, in *membersBulk) (*bulkAnswer, error) {
 	results, err := c.Bulk.Members(c.ctx, c.caller, bulk.MembersChange{
 		Action: bulk.Action(given.Action), Members: given.Members, Role: given.Role, Team: given.Team, RevokeKeys: given.RevokeKeys,
 	})
-	if failure := fault.As(err); failure != nil && failure.Field == "role" {
-		failure.Field = "/role" // Not the filter of that name.
+	return one(c, Including{}, results, inBody(err), bulkShape)
+}
+
+// inBody points at the fields of the body that elsewhere are filters.
+func inBody(err error) error {
+	if failure := fault.As(err); failure != nil && (failure.Field == "role" || failure.Field == "action") {
+		failure.Field = "/" + failure.Field
 	}
-	return one(c, Including{}, results, err, bulkShape)
+	return err
 }
 
 type invitesBulk struct {
@@ -38,7 +43,7 @@ func changeInvites(c call, in *invitesBulk) (*bulkAnswer, error) {
 		return nil, err
 	}
 	results, err := c.Bulk.Invites(c.ctx, c.caller, bulk.Action(given.Action), given.Invites)
-	return one(c, Including{}, results, err, bulkShape)
+	return one(c, Including{}, results, inBody(err), bulkShape)
 }
 
 func bulkShape(results []bulk.Result, _ *references) wire.BulkResults {

@@ -32,6 +32,8 @@ type Remedy struct {
 	// RoleID or Resource is where to make the change, if in one place.
 	RoleID   string
 	Resource access.ResourceName
+	// OpenToAsker says that the actor could make the change.
+	OpenToAsker bool
 
 	may func(access.Actor) bool
 }
@@ -54,6 +56,7 @@ func (s *Service) Explain(ctx context.Context, caller hubs.Caller, q Question) (
 			}
 		}
 		for i, remedy := range e.Remedies {
+			e.Remedies[i].OpenToAsker = remedy.may(sc.Actor)
 			if e.Remedies[i].People, err = peopleWho(sc, remedy.may); err != nil {
 				return e, err
 			}

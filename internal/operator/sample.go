@@ -18,27 +18,31 @@ import (
 const sampleDomain = "@sample.invalid"
 
 var sampleRoles = []struct {
-	name         string
-	rank         int
-	capabilities []string
+	name, description string
+	rank              int
+	capabilities      []string
 }{
-	{"People Team", 6, []string{access.MembersView, access.MembersManage, access.InvitesSend, access.InvitesManage, access.RolesView}},
-	{"Auditor", 3, []string{access.AuditLogView, access.MembersView, access.RolesView, access.UsageView, "security-view"}},
-	{"CI Pipeline", 3, []string{
+	{"People Team", "Invites people and gives them their roles.", 6, []string{access.MembersView, access.MembersManage, access.InvitesSend, access.InvitesManage, access.RolesView}},
+	{"Auditor", "Checks who has access, and what was changed.", 3, []string{access.AuditLogView, access.MembersView, access.RolesView, access.UsageView, "security-view"}},
+	{"CI Pipeline", "For the key that builds and deploys.", 3, []string{
 		"apionly-jobs-view", "containers-deploy", "containers-view", "environments-view", "images-manage", "images-view",
 		"pipelines-trigger", "pipelines-view",
 	}},
 }
 
-// Each has a name and the identifier of its role.
+// Each has a name and the identifier of its role. The people are made up.
 var (
 	sampleMembers = [][2]string{
-		{"Sample Admin", "admin"}, {"Sample Recruiter", "people-team"}, {"Sample Operator", "devops-engineer"},
-		{"Sample Developer", "developer"}, {"Sample Designer", "developer"}, {"Sample Auditor", "auditor"}, {"Sample Analyst", "analyst"},
+		{"Amara Okafor", "admin"}, {"Rosa Lindqvist", "people-team"}, {"Kenji Mori", "devops-engineer"}, {"Priya Nair", "developer"},
+		{"Bo Jensen", "developer"}, {"Hana Novak", "auditor"}, {"Diego Alvarez", "analyst"}, {"Tom Weller", "admin"},
 	}
-	sampleInvites = [][2]string{{"new-hire", "developer"}, {"contractor", "consultant"}}
-	sampleKeys    = [][2]string{{"Sample deploys", "ci-pipeline"}, {"Sample compliance export", "auditor"}}
+	sampleInvites = [][2]string{{"Lena Fischer", "developer"}, {"Yusuf Demir", "consultant"}}
+	sampleKeys    = [][2]string{{"Production deploys", "ci-pipeline"}, {"Compliance export", "auditor"}}
 )
+
+func sampleEmail(name string) string {
+	return strings.ReplaceAll(input.Slugify(name), "-", ".") + sampleDomain
+}
 
 // addSampleData fills a new hub so that every page has something to show. Its accounts
 // have no password, and its links and secrets are thrown away unseen.
@@ -70,7 +74,17 @@ func (s *Service) addSampleData(db models.DB, owner hubs.Caller) error {
 			}
 		}
 	}
-	return s.addSampleResources(db, owner, roles)
+	if err := s.addSampleTeams(db, owner); err != nil {
+		return err
+	}
+	// Of another catalog, neither the types nor what the roles may do is known.
+	if s.Catalog != access.BuiltinCatalog() {
+		return nil
+	}
+	if err := s.addSampleResources(db, owner, roles); err != nil {
+		return err
+	}
+	return s.addSampleHistory(db, owner, roles)
 }
 
 // Each has a resource's name, its parent's identifier and what people call it.
@@ -80,11 +94,7 @@ var sampleResources = [][3]string{
 	{"cluster/sandbox", "", "Sandbox"}, {"environment/experiments", "sandbox", "Experiments"}, {"dns-zone/example.com", "", "Public site"},
 }
 
-// addSampleResources adds none under another catalog, whose types it can't know.
 func (s *Service) addSampleResources(db models.DB, owner hubs.Caller, roles models.Roles) error {
-	if s.Catalog != access.BuiltinCatalog() {
-		return nil
-	}
 	production, view := access.ACL{}, access.View.Grant()
 	for identifier, grant := range map[string]access.Grant{
 		"admin": access.Everything, "devops-engineer": view | access.Modify.Grant(), "ci-pipeline": view | access.Modify.Grant(), "developer": view,
@@ -98,6 +108,9 @@ func (s *Service) addSampleResources(db models.DB, owner hubs.Caller, roles mode
 			resource.ACL = production
 		}
 		err := s.WriteIn(db, owner, models.ResourceCreated, func(c *hubs.Change) error {
+			if onCall, _ := c.Teams().Identified("on-call"); resource.ACL != nil {
+				resource.ACL[access.TeamKey(onCall.ID)] = view | access.Modify.Grant()
+			}
 			_, err := resources.CreateIn(c, resource)
 			return err
 		})
@@ -115,7 +128,7 @@ func (s *Service) addSampleRoles(db models.DB, owner hubs.Caller) error {
 			continue
 		}
 		err := s.WriteIn(db, owner, models.RoleCreated, func(c *hubs.Change) error {
-			_, err := roles.CreateIn(c, roles.Edit{Name: &sample.name, Rank: &sample.rank, Capabilities: &access.Capabilities{Specific: known}})
+			_, err := roles.CreateIn(c, roles.Edit{Name: &sample.name, Description: &sample.description, Rank: &sample.rank, Capabilities: &access.Capabilities{Specific: known}})
 			return err
 		})
 		if err != nil {
@@ -126,7 +139,7 @@ func (s *Service) addSampleRoles(db models.DB, owner hubs.Caller) error {
 }
 
 func addSampleMember(c *hubs.Change, name, roleID string) error {
-	account := models.Account{ID: models.NewID(), Name: name, Email: strings.TrimPrefix(input.Slugify(name), "sample-") + sampleDomain}
+	account := models.Account{ID: models.NewID(), Name: name, Email: sampleEmail(name)}
 	if err := c.Accounts.Add(c.DB, &account); err != nil {
 		return err
 	}
@@ -140,16 +153,21 @@ func addSampleMember(c *hubs.Change, name, roleID string) error {
 }
 
 func addSampleInvite(c *hubs.Change, name, roleID string) error {
-	invite, err := invites.New(c, name+sampleDomain, roleID)
+	invite, err := invites.New(c, sampleEmail(name), roleID)
 	if err != nil {
 		return err
 	}
+	invite.Name = name
 	invites.Renew(c, &invite)
 	c.SetTarget(hubs.InviteTarget(invite))
 	return c.Insert(&invite)
 }
 
 func addSampleKey(c *hubs.Change, name, roleID string) error {
-	_, err := keys.CreateIn(c, keys.Edit{Name: &name, RoleID: &roleID, Expiry: &keys.Expiry{At: new(c.Now.AddDate(0, 0, 90))}})
+	return addExpiringKey(c, name, roleID, 90)
+}
+
+func addExpiringKey(c *hubs.Change, name, roleID string, days int) error {
+	_, err := keys.CreateIn(c, keys.Edit{Name: &name, RoleID: &roleID, Expiry: &keys.Expiry{At: new(c.Now.AddDate(0, 0, days))}})
 	return err
 }

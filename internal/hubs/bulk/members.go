@@ -57,6 +57,10 @@ func (s *Service) Members(ctx context.Context, caller hubs.Caller, change Member
 
 func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 	revoke := keys.Choice{All: change.RevokeKeys}
+	// Ignoring a team would turn "remove them from this team" into a removal from the hub.
+	if change.Team != "" && change.Action != AddToTeam {
+		return nil, fault.Invalid("team", "A team goes only with the action %s.", AddToTeam)
+	}
 	switch change.Action {
 	case ChangeRole:
 		role, err := c.FindRole(change.Role)

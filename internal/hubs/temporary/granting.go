@@ -36,31 +36,37 @@ type Grant struct {
 func (s *Service) Request(ctx context.Context, caller hubs.Caller, grant Grant) (models.TemporaryRole, error) {
 	defer s.Outbox.Wake()
 	return hubs.Write(ctx, s.Core, caller, models.TemporaryRoleRequested, func(c *hubs.Change) (models.TemporaryRole, error) {
-		t, err := newTemporaryRole(c, c.Member, grant)
-		if err := cmp.Or(c.Actor.MayAskForRoles(), err, c.Actor.MayAskFor(c.Roles.Of(t.RoleID))); err != nil {
-			return t, err
+		t, err := RequestIn(c, grant)
+		if err == nil {
+			err = tellApprovers(c, t)
 		}
-		open, err := c.DB.TemporaryRoles(c.Hub.ID, models.TemporaryFilter{MemberID: t.MemberID, States: []models.TemporaryState{models.TemporaryRequested}}, c.Now)
-		if err != nil {
-			return t, err
-		}
-		if len(open) > 0 {
-			return t, fault.New(fault.Duplicate, "You already have a request that waits for an answer. Withdraw it first.")
-		}
-		if err := requestsPerMember.For(c.Keyring, t.MemberID).Spend(c.DB, c.Now); err != nil {
-			return t, err
-		}
-		c.Entry.Changes[0].Exact.Field = "requested role"
-		t.Outcome, t.State, t.EndsAt = models.TemporaryRequested, models.TemporaryRequested, c.Now.Add(MaxDuration)
-		if err := c.DB.CloseLapsedRequest(c.Hub.ID, t.MemberID, c.Now); err != nil {
-			return t, err
-		}
-		if err := c.Insert(&t); err != nil {
-			return t, err
-		}
-		err = tellApprovers(c, t)
 		return t, err
 	})
+}
+
+// RequestIn is Request inside another change, and mails nobody.
+func RequestIn(c *hubs.Change, grant Grant) (models.TemporaryRole, error) {
+	t, err := newTemporaryRole(c, c.Member, grant)
+	if err := cmp.Or(c.Actor.MayAskForRoles(), err, c.Actor.MayAskFor(c.Roles.Of(t.RoleID))); err != nil {
+		return t, err
+	}
+	open, err := c.DB.TemporaryRoles(c.Hub.ID, models.TemporaryFilter{MemberID: t.MemberID, States: []models.TemporaryState{models.TemporaryRequested}}, c.Now)
+	if err != nil {
+		return t, err
+	}
+	if len(open) > 0 {
+		return t, fault.New(fault.Duplicate, "You already have a request that waits for an answer. Withdraw it first.")
+	}
+	if err := requestsPerMember.For(c.Keyring, t.MemberID).Spend(c.DB, c.Now); err != nil {
+		return t, err
+	}
+	c.Entry.Changes[0].Exact.Field = "requested role"
+	t.Outcome, t.State, t.EndsAt = models.TemporaryRequested, models.TemporaryRequested, c.Now.Add(MaxDuration)
+	if err := c.DB.CloseLapsedRequest(c.Hub.ID, t.MemberID, c.Now); err != nil {
+		return t, err
+	}
+	err = c.Insert(&t)
+	return t, err
 }
 
 func newTemporaryRole(c *hubs.Change, member models.Member, grant Grant) (models.TemporaryRole, error) {

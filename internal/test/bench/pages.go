@@ -16,6 +16,7 @@ func (h hub) pages() []string {
 	return []string{
 		"", "roles", "roles/" + h.id("role", 2), "roles/compare",
 		"members", "members?search=person777", "members?search=example", "members?role=" + h.id("role", 2), "members?sort=-joined", "members?sort=-rank",
+		"members?seen=not-within-30", "members/" + h.id("member", 8), "search?q=person777", "search?only=options&kinds=members,keys&field=q&q=per",
 		"temporary-roles", "invites", "api-keys", "api-keys?state=flagged",
 		"resources", "resources?search=e777", "resources/cluster/c2",
 		"access?action=modify&resource=environment/e5&subject=" + h.email(7), "access/who?action=view&resource=environment/e101", "access/reach?subject=" + h.email(8), "review",
@@ -50,7 +51,7 @@ func (s *server) time(browser *http.Client, h hub, page string, requests int) (t
 // measurePages signs in with a role of rank 9: the Owner's pages are cheaper, since no ACL applies.
 func measurePages(ctx context.Context, s *server, reference, large hub) {
 	inReference, inLarge := s.signIn(reference.email(-1)), s.signIn(large.email(-1))
-	ids := strings.NewReplacer(large.id("role", 2), "ID", large.id("key", -1), "ID", "@"+large.ID[:8]+".example", "@…")
+	ids := strings.NewReplacer(large.id("role", 2), "ID", large.id("key", -1), "ID", large.id("member", 8), "ID", "@"+large.ID[:8]+".example", "@…")
 	fmt.Println("| Page | p95 | Queries | In the reference hub |\n|---|--:|--:|--:|")
 	for i, page := range large.pages() {
 		must(0, ctx.Err())

@@ -21,13 +21,13 @@ func TestResourcesAndWhy(t *testing.T) {
 		fill("identifier", "worker", "parent", "nowhere").press("Create resource").sees("no such resource").inspect("resource-new")
 	b.fill("parent", "production").press("Create resource").sees("It comes from environment/production").inspect("resource-inherited")
 
-	b.open(hub+"/access").fill("subject", "developer@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
-		sees("Denied").sees("is not given modify by the ACL of environment/production").inspect("access")
+	b.open(hub+"/access").fill("subject", "priya.nair@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
+		sees("Denied").sees("is given modify by the ACL of environment/production").inspect("access")
 	b.press("Open to: Give").sees("applies to 3 resources inside this one").inspect("resource")
 	b.press("Change the access of Developer").click("[value=modify]").
 		press("Continue").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")
-	b.press("Who can").sees("Role in force").fill("action", "containers-ssh", "resource", "container/worker").press("Ask").until(`location.search.includes("ssh")`).sees("Sample Designer").inspect("who-can")
-	b.press("Why Sample Designer").sees("Allowed").press("What can they reach").sees("In the hub").fill("subject", "analyst@sample.invalid").press("Ask").sees("as Analyst").inspect("reach")
+	b.press("Who can").sees("Role in force").fill("action", "containers-ssh", "resource", "container/worker").press("Ask").until(`location.search.includes("ssh")`).sees("Bo Jensen").inspect("who-can")
+	b.press("Why Bo Jensen").sees("Allowed").press("What can they reach").sees("In the hub").fill("subject", "diego.alvarez@sample.invalid").press("Ask").sees("as Analyst").inspect("reach")
 
 	b.open(hub + "/resources/environment/production").press("Remove the ACL").sees("everyone whose role has the capability").inspect("acl-remove").press("Remove ACL").sees("No ACL Everyone")
 	b.press("Rename").fill("name", "Live").inspect("resource-rename").keys("\r").sees("now called Live")
@@ -51,14 +51,14 @@ func TestCompareReviewAndCode(t *testing.T) {
 	require.Less(t, b.count(".matrix code"), 72)
 	b.fill("search", "ssh").sees("1 capability")
 
-	b.press("As code").sees("as YAML").fill("file", "roles:\n  - {identifier: analyst, name: Analyst, rank: 1}").press("Show the plan").sees("1 member with the role Analyst").
+	b.press("As code").sees("as YAML").fill("file", "roles:\n  - {identifier: analyst, name: Analyst, rank: 1}").press("Show the plan").sees("1 member and 2 API keys with the role Analyst").
 		inspect("definition").press("Apply all of it").sees("Applied: 1 change")
 
 	b.open(hub + "/review").sees("Too early to say").inspect("review-early")
 	w.Advance(80 * 24 * time.Hour)
 	b.signIn("olive@example.com").open(hub + "/review").press("Auditor has not used").click("details[open] [value=security-view]").inspect("review")
 	b.press("Remove them from Auditor").sees("Lose").press("Save role").sees("Auditor has not used 1 capability")
-	b.press("Revoke Sample deploys").press("Revoke key").sees("is revoked")
+	b.press("Revoke Production deploys").press("Revoke key").sees("is revoked")
 	require.Equal(t, hub+"/review", b.location())
 }
 

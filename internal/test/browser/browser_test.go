@@ -155,7 +155,7 @@ func (b *browser) keys(keys string) *browser { return b.do("typing", chromedp.Ke
 func (b *browser) fill(pairs ...string) *browser {
 	b.t.Helper()
 	for pair := range slices.Chunk(pairs, 2) {
-		field := element("[name=" + pair[0] + "]:not([type=hidden])")
+		field := element("[name=" + pair[0] + "]:not([type=hidden], button)")
 		b.until(field)
 		evaluate[bool](b, `{ const e = `+field+`; e.focus(); e.select(); true }`)
 		kit.Must(chromedp.Call(b.ctx, input.InsertText, input.InsertTextParams{Text: pair[1]}))

@@ -40,15 +40,15 @@ func TestPagesOutsideAHub(t *testing.T) {
 func TestMembersKeysAndSettings(t *testing.T) {
 	w := kit.New(t)
 	b, hub := sampleHub(t, w)
-	b.press("Members").sees("8 members").inspect("members").fill("search", "design").sees("1 member")
-	require.Contains(t, b.location(), "search=design")
-	b.choose(".in-place select", "Analyst").press("Change the role").sees("from Developer to Analyst").inspect("member-role").press("Change role").sees("Sample Designer now has the role Analyst")
+	b.press("Members").sees("9 members").inspect("members").fill("search", "jensen").sees("1 member")
+	require.Contains(t, b.location(), "search=jensen")
+	b.choose(".in-place select", "Analyst").press("Change the role").sees("from Developer to Analyst").inspect("member-role").press("Change role").sees("Bo Jensen now has the role Analyst")
 	require.Equal(t, 1, b.count("tbody tr"), "the filter outlasts a change")
-	b.press("External id").fill("external_id", "a@b").press("Save").sees("can't contain @").inspect("external-id").press("Cancel")
-	b.press("Remove Sample Designer").sees("loses access").inspect("member-remove").press("Remove member").sees("Nothing matches")
+	b.press("Bo Jensen").sees("What they can do").press("Edit the external id").fill("external_id", "a@b").press("Save").sees("can't contain @").inspect("external-id").press("Cancel")
+	b.press("Remove Bo Jensen").sees("loses access").inspect("member-remove").press("Remove member").sees("8 members")
 
-	b.open(hub+"/api-keys").inspect("keys").press("Edit Sample deploys").fill("ips", "10.0.0.0/8").inspect("key-edit").press("Save key").sees("from 10.0.0.0/8")
-	b.press("Rotate Sample deploys").sees("old secret stops").inspect("key-rotate").press("Rotate key").sees("Copy the secret now").inspect("key-rotated")
+	b.open(hub+"/api-keys").inspect("keys").press("Edit Production deploys").fill("ips", "10.0.0.0/8").inspect("key-edit").press("Save key").sees("from 10.0.0.0/8")
+	b.press("Rotate Production deploys").sees("old secret stops").inspect("key-rotate").press("Rotate key").sees("Copy the secret now").inspect("key-rotated")
 	b.keys("\x1b").press("Copy the secret").sees("Copied").press("I have copied it").sees("the old secret ends")
 
 	b.open(hub + "/invites").press("New link").sees("pass this link on").inspect("invite-link").press("Done")
@@ -74,7 +74,7 @@ func TestFilteringTheRoleEditorDropsNothing(t *testing.T) {
 	require.Subset(t, saved, []string{"billing-invoices-pay", "billing-methods-manage"})
 	require.NotContains(t, saved, "hubs-delete")
 
-	b.open(hub.Path("roles", developer.ID)).press("Reset to default").sees("removed billing").inspect("role-reset").press("Cancel")
+	b.open(hub.Path("roles", developer.ID)).press("Reset to default").sees("billing-invoices-pay").inspect("role-reset").press("Cancel")
 	b.press("Delete").sees("Replace it with").inspect("role-delete").press("Cancel")
 	b.choose("[name=from]", "Analyst").press("Copy from it").press("Changed").sees("removed").press("Review and save").press("Save role").sees("is saved")
 	require.Equal(t, hub.Role("analyst").Capabilities, hub.Role("developer").Capabilities)

@@ -1,0 +1,131 @@
+package browser
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+	"github.com/stretchr/testify/require"
+
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// In the tests of whole tasks, each line that follows the overview is one step: one page or one dialog, filled in and sent.
+
+// jumpTo goes to the first match of the hub's search, by the keyboard alone.
+func (b *browser) jumpTo(name string) *browser {
+	b.t.Helper()
+	b.until("true").do("Ctrl-K", chromedp.KeyEvent("k", chromedp.KeyModifiers(kb.ModifierCtrl))).until(`document.activeElement.name == "q"`)
+	return b.fill("q", name).until(`document.querySelector("[aria-selected=true]")?.textContent.includes(` + fmt.Sprintf("%q", name) + `)`).enter()
+}
+
+// pick types words into a picker, and takes its first match by the keyboard.
+func (b *browser) pick(field, words string) *browser {
+	b.t.Helper()
+	return b.fill(field, words).until(`document.activeElement.ariaExpanded == "true"`).keys(kb.ArrowDown).enter()
+}
+
+func TestSeeingAllThatOnePersonCanDo(t *testing.T) {
+	b, _ := sampleHub(t, kit.New(t))
+	b.sees("Needs attention").sees("1 request").sees("Cost dashboard").sees("Status page").inspect("overview-sample")
+
+	b.jumpTo("Kenji").sees("DevOps Engineer").sees("On call").sees("environment/production").sees("added Kenji Mori").inspect("member")
+
+	b.press("Containers").sees("Open a shell in a container")
+	b.press("Find anything").fill("q", "pro").sees("Production deploys").inspect("search-dialog").keys(kb.Escape).until(`!document.querySelector("dialog[open]")`)
+	b.jumpTo("Cost dashboard").sees("Secret seen by Tom Weller").inspect("key")
+}
+
+func TestOffboardingSomeoneWithTheirKeys(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	leaver := hub.NewMember(hub.Role("admin"))
+	key := hub.NewKeyBy(leaver.Caller, hub.Role("analyst"))
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).inspect("overview-new")
+
+	b.jumpTo(leaver.Email).sees("API keys whose secrets they saw " + key.Name)
+	b.press("Remove").sees("Revoke " + key.Name).press("Remove member").sees("is removed. Revoked: 1 API key")
+
+	require.Equal(t, hub.Path("members"), b.location())
+	w.API(key.Secret).Call("GET /v1/whoami").Fails("401.auth-invalid")
+}
+
+func TestMovingTenPeopleToAnotherRole(t *testing.T) {
+	for _, withJavaScript := range []bool{true, false} {
+		w := kit.New(t)
+		hub := w.NewHub()
+		var people []kit.Person
+		for range 12 {
+			people = append(people, hub.NewMember(hub.Role("developer")))
+		}
+		b := newBrowser(t, w.URL)
+		if !withJavaScript {
+			b.withoutJavaScript()
+		}
+		b.signIn(hub.Owner.Email)
+
+		b.press("Members").sees("13 members")
+		for _, person := range people[:10] {
+			b.click(`[form=bulk][value="` + person.ID + `"]`)
+		}
+		b.press("Change role").sees("Choose a role for 10 members").choose("[name=role]", "Analyst").inspect("bulk-role").press("Preview the change")
+		b.sees("10 members, from Developer to Analyst").sees("changes nothing").inspect("bulk-preview").press("Change the role of 10 members")
+
+		b.sees("Changed 10 of 10 members").inspect("bulk-results")
+		require.Equal(t, 10, w.Count("SELECT count(*) FROM members WHERE role_id = $1", hub.Role("analyst").ID))
+	}
+}
+
+func TestFindingWhySomeoneIsDeniedAndMendingIt(t *testing.T) {
+	b, _ := sampleHub(t, kit.New(t))
+
+	b.jumpTo("Bo Jensen").sees("What they can do")
+	b.pick("resource", "database").pick("action", "shell").press("Check, and see why").sees("Bo Jensen can't open a shell in a container over SSH, on Database").inspect("why")
+	b.press("Change access").click("[value=modify]").press("Continue").press("Save access")
+
+	b.sees("Allowed Bo Jensen can open a shell")
+	b.fill("subject", "a").until(`document.activeElement.ariaExpanded == "true"`).keys(kb.ArrowDown).inspect("picker")
+}
+
+func TestTicksOutlastASearch(t *testing.T) {
+	b, hub := sampleHub(t, kit.New(t))
+	b.open(hub+"/members").fill("search", "hana").sees("1 member").click("[form=bulk]").fill("search", "rosa").sees("Rosa").click("[form=bulk]").sees("2 selected").inspect("members-ticked")
+	b.press("Add to a team").pick("team", "on c").press("Preview the change").press("Add 2 members").sees("Changed 2 of 2").press("Done").sees("On call")
+	require.Contains(t, b.location(), "search=rosa")
+
+	b.open(hub + "/invites").click("[form=bulk]").press("Select the page").sees("2 selected").inspect("invites-ticked").press("Make new links").press("Renew 2 invites").sees("Changed 2 of 2")
+	require.Equal(t, 2, b.count(".copyable"))
+	b.inspect("bulk-links")
+}
+
+func TestLongNamesAndFewRights(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	account := models.Account{ID: models.NewID(), Name: strings.Repeat("Wolfeschlegelsteinhausen", 4), Email: strings.Repeat("long", 15) + "@example.com"}
+	require.NoError(t, w.Accounts.Add(w.Store.DB(t.Context()), &account))
+	long, analyst := hub.Add(account, hub.Role("developer")), hub.NewMember(hub.Role("analyst"))
+	hub.NewTeam(0, long, analyst)
+
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email)
+	b.open(hub.Path("members", long.ID)).inspect("member-long").open(hub.Path("search?q=wolf")).sees("People").inspect("search-long")
+	b = newBrowser(t, w.URL).signIn(analyst.Email).inspect("overview-analyst").open(hub.Path("members", analyst.ID)).sees("What they can do").inspect("member-analyst")
+	b.open(hub.Path("search?q=zzz")).sees("Nothing matches").inspect("search-empty")
+	w.SignedIn(analyst.Account).Get(hub.Path("api-keys", hub.NewKey(hub.Role("analyst")).ID)).Is(http.StatusForbidden)
+}
+
+func TestTimesAreInTheViewersZone(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	b := newBrowser(t, w.URL)
+	kit.Must(chromedp.Call(b.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Kathmandu"}))
+	b.signIn(hub.Owner.Email).open(hub.Path("audit"))
+	created := hub.Entries()[0].Time.UTC()
+	b.sees(created.Add(5*time.Hour + 45*time.Minute).Format("15:04:05"))
+	require.Equal(t, created.Format("2 Jan 2006, 15:04 UTC"), evaluate[string](b, `document.querySelector(".audit time").title`))
+}

@@ -1,0 +1,43 @@
+// Keeps the rows that are ticked for a change to many, also while the list is searched, paged or renewed.
+"use strict";
+{
+	const bar = () => document.getElementById("bulk");
+	const ticks = () => [...document.querySelectorAll("[form=bulk]:enabled")];
+	let form = null;
+	let chosen = new Set();
+
+	// Those that the list doesn't show now travel as hidden fields.
+	function refresh() {
+		if (bar() !== form) [form, chosen] = [bar(), new Set(ticks().filter((tick) => tick.checked).map((tick) => tick.value))];
+		if (!form) return;
+		const elsewhere = new Set(chosen);
+		for (const tick of ticks()) tick.checked = elsewhere.delete(tick.value);
+		form.querySelector("[data-elsewhere]").replaceChildren(
+			...[...elsewhere].map((value) => Object.assign(document.createElement("input"), { type: "hidden", name: form.dataset.name, value })),
+		);
+		form.querySelector("[data-chosen]").textContent = `${chosen.size} selected`;
+		form.querySelector("[data-tick-all]").hidden = ticks().every((tick) => tick.checked);
+	}
+
+	document.addEventListener("change", ({ target }) => {
+		if (!target.matches("[form=bulk]")) return;
+		if (target.checked) chosen.add(target.value);
+		else chosen.delete(target.value);
+		refresh();
+	});
+
+	document.addEventListener("click", ({ target }) => {
+		if (target.matches("[data-tick-all]")) for (const tick of ticks()) chosen.add(tick.value);
+		else if (target.matches("[data-tick-none]")) chosen.clear();
+		else return;
+		refresh();
+		ticks()[0]?.focus({ preventScroll: true }); // The button has just gone.
+	});
+
+	document.addEventListener("htmx:after:swap", refresh);
+	addEventListener("pageshow", () => {
+		form = undefined; // The browser may have brought ticks back.
+		refresh();
+	});
+	refresh();
+}
