@@ -65,7 +65,8 @@ func ShowAccess(r *Request) error {
 		if remedy.Resource.Type != "" {
 			shown.Path = r.hub.Resource(remedy.Resource)
 			if remedy.OpenToAsker {
-				shown.FixPath = r.hub.ShareWith(remedy.Resource, explained.Role.ID)
+				action, _ := r.viewer.Catalog.Action(permission.Resource.Type, permission.Action)
+				shown.FixPath = r.hub.ShareWith(remedy.Resource, explained.Role.ID) + "&add=" + string(action.Privilege)
 			}
 		} else if remedy.RoleID != "" && r.viewer.MaySeeRoles() == nil {
 			shown.Path = r.hub.Role(remedy.RoleID)
@@ -83,15 +84,15 @@ func (r *Request) askedSubject() (name, path string, err error) {
 		return "You", "", nil
 	case subject.Type == decisions.KeySubject:
 		var key models.Key
-		key, err = r.ops.Keys.Get(r.ctx, r.caller, subject.ID)
+		key, err = r.ops.Keys.Get(r.ctx, r.caller.Unasked(), subject.ID)
 		name, path = "The key "+key.Name, r.hub.Key(key.ID)
 	default:
 		var member models.Member
-		member, err = r.ops.Members.Get(r.ctx, r.caller, members.Ref{Name: typed})
+		member, err = r.ops.Members.Get(r.ctx, r.caller.Unasked(), members.Ref{Name: typed})
 		name, path = member.Name, r.hub.Member(member.ID)
 	}
 	if fault.As(err) != nil {
-		return typed, "", nil
+		return typed, "", nil //nolint:nilerr // The verdict is given all the same.
 	}
 	return name, path, err
 }
@@ -101,9 +102,9 @@ func (r *Request) askedResource(name access.ResourceName) (string, error) {
 	if name.Type == access.HubType {
 		return "", nil
 	}
-	resource, err := r.ops.Resources.Get(r.ctx, r.caller, name)
+	resource, err := r.ops.Resources.Get(r.ctx, r.caller.Unasked(), name)
 	if fault.As(err) != nil {
-		return r.asked("resource"), nil
+		return r.asked("resource"), nil //nolint:nilerr // The verdict is given all the same.
 	}
 	return resource.Name, err
 }

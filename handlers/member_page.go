@@ -22,6 +22,9 @@ func ShowMember(r *Request) error {
 	if fault.As(err) != nil {
 		member, err = r.ops.Members.Get(r.ctx, r.caller, members.Ref{AccountID: r.id()})
 	}
+	if fault.Is(err, fault.NoMember) {
+		return r.showFormerMember(err)
+	}
 	if err != nil {
 		return err
 	}
@@ -42,6 +45,15 @@ func ShowMember(r *Request) error {
 	return r.page(member.Name, page.View())
 }
 
+// showFormerMember has what the audit log still knows of someone whom it links to.
+func (r *Request) showFormerMember(missing error) error {
+	log, err := r.activity(r.id(), r.id())
+	if err != nil || log == nil || len(log.Entries) == 0 {
+		return missing
+	}
+	return r.page("Former member", log.FormerMember(r.id()))
+}
+
 // ShowKeyPage is the like for an API key.
 func ShowKeyPage(r *Request) error {
 	key, err := r.ops.Keys.Get(r.ctx, r.caller, r.id())
@@ -49,7 +61,7 @@ func ShowKeyPage(r *Request) error {
 		return err
 	}
 	page := views.KeyPage{KeyRow: r.keyRow(key), Hub: r.hub}
-	related, witnessErr := r.ops.Lookup.Related(r.ctx, r.caller, nil, []string{key.WitnessID})
+	related, witnessErr := r.ops.Lookup.Related(r.ctx, r.caller.Unasked(), nil, []string{key.WitnessID})
 	if len(related.People) > 0 {
 		page.Witness = related.People[0]
 	}
@@ -84,7 +96,7 @@ func (r *Request) abilities(subject, whyNone string) (views.Abilities, error) {
 func (r *Request) keysSeenBy(member models.Member) (shown *views.Findings, err error) {
 	if r.viewer.MaySeeKeys() == nil {
 		var seen models.List[models.Key]
-		seen, err = r.ops.Keys.List(r.ctx, r.caller, keys.Filter{States: []models.KeyState{models.KeyLive}, SeenBy: member.AccountID}, firstFew)
+		seen, err = r.ops.Keys.List(r.ctx, r.caller.Unasked(), keys.Filter{States: []models.KeyState{models.KeyLive}, SeenBy: member.AccountID}, firstFew)
 		shown = new(findings(seen, r.keyToRevoke))
 	}
 	return shown, err
@@ -93,7 +105,7 @@ func (r *Request) keysSeenBy(member models.Member) (shown *views.Findings, err e
 func (r *Request) invitesFrom(member models.Member) (shown *views.Findings, err error) {
 	if r.viewer.MaySeeAllInvites() == nil || r.viewer.SeesInvites && member.ID == r.viewer.Member.ID {
 		var sent models.List[models.Invite]
-		sent, err = r.ops.Invites.ListFrom(r.ctx, r.caller, member.AccountID, []models.InviteState{models.InvitePending, models.InviteVoid}, firstFew)
+		sent, err = r.ops.Invites.ListFrom(r.ctx, r.caller.Unasked(), member.AccountID, []models.InviteState{models.InvitePending, models.InviteVoid}, firstFew)
 		shown = new(findings(sent, r.inviteToRevoke))
 	}
 	return shown, err
@@ -111,8 +123,8 @@ func (r *Request) inviteToRevoke(invite models.Invite) views.Finding {
 // activity is the latest entries that someone made, or that are about them. It is nil for a viewer who may not read the log.
 func (r *Request) activity(actorID, targetID string) (log *views.Audit, err error) {
 	if r.viewer.MayReadAuditLog() == nil {
-		by, byErr := r.ops.AuditLog.List(r.ctx, r.caller, models.AuditFilter{ActorID: actorID}, firstFew)
-		about, aboutErr := r.ops.AuditLog.List(r.ctx, r.caller, models.AuditFilter{TargetID: targetID}, firstFew)
+		by, byErr := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), models.AuditFilter{ActorID: actorID}, firstFew)
+		about, aboutErr := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), models.AuditFilter{TargetID: targetID}, firstFew)
 		entries := slices.Concat(by.Items, about.Items)
 		slices.SortFunc(entries, func(a, b models.AuditEntry) int { return cmp.Compare(b.Seq, a.Seq) })
 		entries = slices.CompactFunc(entries, func(a, b models.AuditEntry) bool { return a.Seq == b.Seq })

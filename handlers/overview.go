@@ -18,6 +18,7 @@ func ShowOverview(r *Request) error {
 	inForce := r.viewer.InForce()
 	page := views.Overview{Name: r.viewer.Hub.Name, Role: r.viewer.Role, InForce: inForce.Role, Rungs: r.rungs(r.viewer.Role.ID)}
 	page.Hub, page.Teams = r.hub, r.viewer.Teams.Of(r.viewer.Member.Teams)
+	page.OwnPath = r.hub.Member(r.viewer.Member.ID)
 	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.InEffect())
 	for _, group := range r.viewer.Catalog.Groups() {
 		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) })
@@ -69,7 +70,7 @@ func (r *Request) attention() ([]views.Concern, error) {
 		{Title: "Invites whose mail has not arrived", Path: r.hub.Invites(), Findings: findings(found.UnsentInvites, unsent)},
 		{Title: "Webhooks that fail", Findings: findings(models.List[models.WebhookStatus]{Items: found.TroubledWebhooks}, troubled)},
 		{
-			Title: "Members not seen for " + views.Count(reviews.IdleDays, "day"), Path: r.hub.Members() + "?seen=not-within-" + strconv.Itoa(reviews.IdleDays),
+			Title: "Members not seen for " + views.Count(reviews.IdleDays, "day"), Path: r.hub.Members() + "?state=accepted&seen=not-within-" + strconv.Itoa(reviews.IdleDays),
 			Findings: findings(found.IdleMembers, r.memberToRemove),
 		},
 	}

@@ -25,6 +25,12 @@ func Search(r *Request) error {
 		if err != nil {
 			return err
 		}
+		if r.viewer.MaySeeRoles() != nil { // Only their own has a page for them.
+			found.Roles = models.List[access.Role]{}
+			if hasWords(matches.Text, r.viewer.Role.Name) {
+				found.Roles.Items = []access.Role{r.viewer.Role}
+			}
+		}
 		matches.Groups = r.matchGroups(found, matches.Text)
 	}
 	matches.Groups = withoutEmpty(append(matches.Groups, r.matchingPages(matches.Text)))
@@ -80,8 +86,6 @@ func matchGroup[T any](name, icon, allPath string, found models.List[T], describ
 
 func (r *Request) matchGroups(found lookup.Found, text string) []views.MatchGroup {
 	query := "?" + url.Values{"search": {text}}.Encode()
-	found.Roles.Items = slices.DeleteFunc(found.Roles.Items, func(role access.Role) bool { return r.viewer.MaySeeRole(role) != nil })
-	found.Roles.More = found.Roles.More && r.viewer.MaySeeRoles() == nil
 	return []views.MatchGroup{
 		matchGroup("People", "user", r.hub.Members()+query, found.Members, func(member models.Member) views.Match {
 			return views.Match{Label: member.Name, Detail: member.Email + " · " + r.viewer.Roles.Of(member.RoleID).Name, Value: member.Email, Path: r.hub.Member(member.ID)}

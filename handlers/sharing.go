@@ -56,7 +56,7 @@ func ShowShare(r *Request) error {
 		return err
 	}
 	saved := url.Values{"privileges": nil}
-	for _, privilege := range cmp.Or(editor.Entry.Grant, access.View.Grant()).List() {
+	for _, privilege := range cmp.Or(editor.Entry.Grant|access.Privilege(r.asked("add")).Grant(), access.View.Grant()).List() {
 		saved.Add("privileges", string(privilege))
 	}
 	editor.Form = r.form(saved)

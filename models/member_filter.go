@@ -20,7 +20,7 @@ type MemberFilter struct {
 	OrListed *Listed
 	TeamID   string
 	State    MemberState
-	// SeenSince keeps those who were seen after it. NotSeenSince keeps those who were not, also if they never were.
+	// SeenSince keeps those who were seen after it. NotSeenSince keeps those who had joined by then, and were not.
 	SeenSince, NotSeenSince time.Time
 	// Except is memberships to leave out.
 	Except *[]string
@@ -79,7 +79,7 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 		query = query.Where(seenAfter, filter.SeenSince)
 	}
 	if !filter.NotSeenSince.IsZero() {
-		query = query.Where("NOT "+seenAfter, filter.NotSeenSince)
+		query = query.Where("members.created_at <= ? AND NOT "+seenAfter, filter.NotSeenSince, filter.NotSeenSince)
 	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))

@@ -109,7 +109,7 @@
 
 		const loaded = "unsaved" in form.dataset ? "" : fieldsOf(form);
 		let leaving = false;
-		isUnsaved = () => !leaving && !document.querySelector("dialog[open]") && fieldsOf(form) !== loaded;
+		isUnsaved = () => !leaving && !document.querySelector("dialog[open]:not(:has(.quick-search))") && fieldsOf(form) !== loaded;
 		// A browser can't point at a field that is folded away.
 		form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), { capture: true });
 		form.addEventListener("submit", () => (leaving = true));

@@ -91,7 +91,7 @@ func (v Asking) head(path string, withSubject, withAction bool) templ.Component 
 				return templ_7745c5c3_Err
 			}
 			if withSubject && v.Refusal == "" {
-				templ_7745c5c3_Err = pickField(v.Hub, v.Form, field{Name: "subject", Label: "Who", Optional: true, Placeholder: "You", Hint: "A member or an API key. Type a name, an email address or an external id."}, pickSubject).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = pickField(v.Hub, v.Form, field{Name: "subject", Label: "Who", Optional: true, Placeholder: "You", Hint: "Pick a member or a key, or type an email address or an external id."}, pickSubject).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

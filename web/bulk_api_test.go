@@ -44,11 +44,15 @@ func TestTheCommandChangesManyAndFailsIfOneIsRefused(t *testing.T) {
 }
 
 func TestMembersAreFilteredByTheirLastVisit(t *testing.T) {
-	w, acme := withCustomer(t)
-	acme.add("visitor", "analyst")
-	acme.open("visitor").Get(acme.page("")).Is(http.StatusOK)
+	w, hub := kit.WithHub(t)
+	visitor, absent := hub.NewMember(hub.Role("analyst")), hub.NewMember(hub.Role("analyst"))
 	require.NoError(t, w.Usage.Flush(t.Context()))
-	yesterday := time.Now().Add(-24 * time.Hour).UTC().Format(time.RFC3339)
-	require.Equal(t, []string{"visitor"}, acme.Call("GET"+membersPath+"?filter[seen-since]="+yesterday).List("data.#.external_id"))
-	require.Equal(t, []string{"owner"}, acme.Call("GET"+membersPath+"?filter[not-seen-since]="+yesterday).List("data.#.external_id"))
+	w.Advance(48 * time.Hour)
+	hub.NewMember(hub.Role("developer")) // They have had no time to be absent.
+	w.SignedIn(visitor.Account).Get(hub.Path()).Is(http.StatusOK)
+	script, yesterday := automation(w, hub), w.Clock.Now().Add(-24*time.Hour).UTC().Format(time.RFC3339)
+	require.NoError(t, w.Usage.Flush(t.Context()))
+	require.Equal(t, []string{visitor.Email}, script.Call("GET"+membersPath+"?filter[role]=analyst&filter[seen-since]="+yesterday).List("data.#.email"))
+	require.Equal(t, []string{absent.Email}, script.Call("GET"+membersPath+"?filter[not-seen-since]="+yesterday).List("data.#.email"))
+	require.Equal(t, absent.Name, w.SignedIn(hub.Owner.Account).Get(hub.Path("members?seen=not-within-1")).Words("tbody a.strong"))
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -28,6 +30,9 @@ func TestAMembersPageShowsOnlyWhatTheViewerMaySee(t *testing.T) {
 		require.NotContains(t, plain.Body, secret)
 		w.SignedIn(hub.NewMember(hub.NewRole(1, append(needed, access.MembersView)...)).Account).Get(page).Is(http.StatusOK, secret)
 	}
+
+	kit.Must(w.Members.Remove(t.Context(), hub.Owner.Caller, members.Ref{ID: admin.ID}, keys.Choice{}))
+	w.SignedIn(hub.Owner.Account).Get(hub.Path("members", admin.AccountID)).Is(http.StatusOK, "Not a member now", "invited invited@example.com")
 
 	blind := hub.NewMember(hub.NewRole(1))
 	visitor := w.SignedIn(blind.Account)
@@ -82,10 +87,10 @@ func TestTheEditorAndTheReviewShowWhatARoleHasUsed(t *testing.T) {
 	require.NotContains(t, owner.Get(hub.Path("roles", role.ID)).Body, "Never used")
 
 	holder.Get(hub.Path()).Is(http.StatusOK, "Recent activity")
-	holder.Get(hub.Path("members")).Is(http.StatusOK)
+	holder.Get(hub.Path("members", hub.Owner.ID)).Is(http.StatusOK, "Recent activity")
 	require.NoError(t, w.Usage.Flush(t.Context()))
 	marked := owner.Get(hub.Path("roles", role.ID)).Words(".box:contains('Never used') code")
-	require.Contains(t, marked, access.AuditLogView, "the overview's glance at the log is no use")
+	require.Contains(t, marked, access.AuditLogView, "what a page shows unasked is no use")
 	require.NotContains(t, marked, access.MembersView)
 	owner.Get(hub.Path("review")).Is(http.StatusOK, "1 of 3 used", "Too early to say")
 }

@@ -69,7 +69,7 @@ type (
 		RoleID       string    `query:"filter[role]" doc:"A role's id or identifier"`
 		Team         string    `query:"filter[team]" doc:"A team's id or identifier"`
 		SeenSince    time.Time `query:"filter[seen-since]" doc:"Keeps those whose last_seen is later"`
-		NotSeenSince time.Time `query:"filter[not-seen-since]" doc:"Keeps those whose last_seen is earlier, or null"`
+		NotSeenSince time.Time `query:"filter[not-seen-since]" doc:"Keeps those who had joined by then, and whose last_seen is earlier or null"`
 	}
 	memberByAccountQuery struct {
 		ByAccount

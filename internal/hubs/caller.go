@@ -33,6 +33,8 @@ type Caller struct {
 	skipsTwoFactors bool
 	// ownAccount lets a suspended member in, without rights.
 	ownAccount bool
+	// unasked reads use no capability.
+	unasked bool
 	// preview receives the effect of a change, which is then not made.
 	preview     *Preview
 	dryRunAudit DryRunAudit
@@ -57,6 +59,12 @@ func SignedIn(hubID string, account models.Account, addr netip.Addr) Caller {
 // Fresh is the person within minutes of signing in, which transferring or deleting a hub takes.
 func (c Caller) Fresh() Caller {
 	c.fresh = true
+	return c
+}
+
+// Unasked is for what a page reads besides its subject. That is no use of a capability, or a review would never find one unused.
+func (c Caller) Unasked() Caller {
+	c.unasked = true
 	return c
 }
 

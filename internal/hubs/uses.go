@@ -24,7 +24,7 @@ var capabilityOf = map[models.Event]string{
 
 // Uses says that the operation, if it succeeds, uses the first of the capabilities that the role has.
 func (sc *Scope) Uses(actor access.Actor, anyOf ...string) {
-	if i := slices.IndexFunc(anyOf, actor.Allows); i >= 0 {
+	if i := slices.IndexFunc(anyOf, actor.Allows); i >= 0 && !sc.Caller.unasked {
 		sc.used = append(sc.used, [2]string{actor.Role.ID, anyOf[i]})
 	}
 }

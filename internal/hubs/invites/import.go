@@ -56,7 +56,7 @@ func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byt
 	}
 	list, err := sheet.Read(file, choice, known)
 	for i, row := range list.Rows {
-		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), append(row.Teams, teams...)
+		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), slices.Concat(row.Teams, teams)
 	}
 	return list, err
 }

@@ -33,7 +33,7 @@ type Filter struct {
 	Team string
 	// State keeps the active or the suspended ones, unless it is empty.
 	State models.MemberState
-	// SeenSince keeps those who were seen after it, and NotSeenSince the others. Zero keeps everyone.
+	// SeenSince keeps those who were seen after it, and NotSeenSince the others who had joined by then. Zero keeps everyone.
 	SeenSince, NotSeenSince time.Time
 	// Can keeps those who may do something, unless it is nil. It needs the right to ask about others.
 	Can *decisions.Permission
