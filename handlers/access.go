@@ -202,6 +202,7 @@ func (r *Request) entriesGiving(acl access.ACL, member models.Member, privilege 
 func ShowReach(r *Request) error {
 	page := views.Reach{Asking: r.asking()}
 	listing, reached, err := list(r, r.hub.Reach(), "", func(part models.Page) (models.List[decisions.Reached], error) {
+		part.Roughly = true
 		reach, err := r.ops.Decisions.ReachOf(r.ctx, r.caller, decisions.SubjectNamed(r.caller, r.asked("subject")), "", part)
 		page.Role, page.Capabilities = reach.Role, reach.Capabilities
 		return reach.Resources, err

@@ -58,6 +58,10 @@ func (r *Request) offer(kinds, text string) error {
 	if kinds == "actions" {
 		return r.render(views.Matches{Groups: withoutEmpty([]views.MatchGroup{r.matchingActions(text)})}.Options())
 	}
+	asParent := kinds == "parents"
+	if asParent {
+		kinds = string(lookup.Resources)
+	}
 	var wanted []lookup.Kind
 	for kind := range strings.SplitSeq(kinds, ",") {
 		wanted = append(wanted, lookup.Kind(kind))
@@ -66,7 +70,13 @@ func (r *Request) offer(kinds, text string) error {
 	if err != nil {
 		return err
 	}
-	return r.render(views.Matches{Groups: withoutEmpty(r.matchGroups(found, text))}.Options())
+	groups := withoutEmpty(r.matchGroups(found, text))
+	if asParent && len(groups) > 0 { // A parent goes by its identifier, since its type follows from the child's.
+		for i, resource := range found.Resources.Items {
+			groups[0].Matches[i].Value = resource.Identifier
+		}
+	}
+	return r.render(views.Matches{Groups: groups}.Options())
 }
 
 func withoutEmpty(groups []views.MatchGroup) []views.MatchGroup {

@@ -55,7 +55,7 @@ type Attempt struct {
 // TableName implements Row.
 func (*Delivery) TableName() string { return "outbox" }
 
-const payloadColumn = "coalesce(test_payload, (SELECT payload FROM events WHERE position = event_position), '') AS payload"
+const payloadColumn = "coalesce(test_payload, (SELECT payload FROM events WHERE position = event_position AND events.id = event_id), '') AS payload"
 
 var deliveryListing = listing{
 	columns:   "*",

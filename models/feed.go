@@ -2,9 +2,11 @@ package models
 
 import (
 	"database/sql"
+	"slices"
 	"time"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 )
 
 // FeedEvent is a change that was made, as the feed and webhooks tell it.
@@ -21,6 +23,20 @@ type FeedEvent struct {
 
 // TableName implements Row.
 func (*FeedEvent) TableName() string { return "events" }
+
+// InsertEvents writes them. One replaces an event whose entry was cut from the audit log, or a hub whose log was tampered with could not even revoke a key.
+func (db DB) InsertEvents(events []*FeedEvent) error {
+	replacing := clause.OnConflict{
+		Columns:   []clause.Column{{Name: "hub_id"}, {Name: "seq"}},
+		DoUpdates: append(clause.AssignmentColumns([]string{"id", "type", "time", "payload"}), clause.Assignment{Column: clause.Column{Name: "position"}}),
+	}
+	for batch := range slices.Chunk(events, batchSize) {
+		if err := db.gorm.Clauses(replacing).Create(batch).Error; err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // HasUnpublishedEvents reports whether any committed event lacks its place in the feed of all hubs.
 func (db DB) HasUnpublishedEvents() (bool, error) {

@@ -204,7 +204,11 @@ func (db DB) MembersAfter(hubID string, filter MemberFilter, cursor Cursor, now 
 
 // MemberIDsAfter is MembersAfter with only the three ids of each.
 func (db DB) MemberIDsAfter(hubID string, filter MemberFilter, cursor Cursor, now time.Time) (members []Member, err error) {
-	rows, err := db.filteredMembers(hubID, filter, now).Select("members.id, account_id, external_id").
+	query, err := db.amongFewAble(db.filteredMembers(hubID, filter, now), hubID, filter)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := query.Select("members.id, account_id, external_id").
 		Where("members.id > ?::text", cursor.After).Order("members.id").Limit(cursor.Limit).Rows()
 	err = eachRow(rows, err, func() error {
 		members = append(members, Member{})

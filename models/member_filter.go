@@ -87,6 +87,24 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 	return query
 }
 
+// amongFewAble names the candidates where a filter by roles and teams has few. Otherwise a list in the order of ids would read most of the hub to fill a page.
+func (db DB) amongFewAble(query *gorm.DB, hubID string, filter MemberFilter) (*gorm.DB, error) {
+	if filter.InForce == nil || filter.OrListed == nil {
+		return query, nil
+	}
+	const candidates = `SELECT id::text FROM members WHERE hub_id = @hub AND role_id = ANY(CAST(@roles AS text[]))
+		UNION ALL SELECT member_id FROM team_members WHERE hub_id = @hub AND team_id = ANY(CAST(@teams AS text[]))
+		UNION ALL SELECT id FROM members WHERE hub_id = @hub AND temporary_role_id IS NOT NULL
+		UNION ALL SELECT unnest(CAST(@members AS text[]))`
+	named := db.gorm.Raw(candidates, sql.Named("hub", hubID), sql.Named("roles", textArray(*filter.InForce)),
+		sql.Named("teams", textArray(filter.OrListed.TeamIDs)), sql.Named("members", textArray(filter.OrListed.MemberIDs)))
+	var many bool
+	if err := db.gorm.Raw("SELECT EXISTS (SELECT FROM (?) candidates OFFSET ?)", named, largeTeams).Scan(&many).Error; err != nil || many {
+		return query, err
+	}
+	return query.Where("members.id = ANY(ARRAY(?))", named), nil
+}
+
 // ListMembers returns a page of members.
 func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.Time) (list List[Member], err error) {
 	// Counting these two lists row by row would join a large team with all the members.

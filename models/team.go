@@ -178,8 +178,11 @@ type TeamHolders struct {
 
 // CountTeamHolders counts the members of some teams by their standing role, leaving one member out.
 func (db DB) CountTeamHolders(hubID string, teamIDs []string, exceptMemberID string) ([]TeamHolders, error) {
-	return all[TeamHolders](db.teamMembers(hubID).Select("team_id, role_id, count(*) AS count").
-		Where("team_id = ANY(?::text[]) AND member_id <> ?::text", textArray(teamIDs), exceptMemberID).Group("team_id, role_id").Order("team_id, role_id"))
+	query := db.teamMembers(hubID).Select("team_id, role_id, count(*) AS count").Where("team_id = ANY(?::text[])", textArray(teamIDs))
+	if exceptMemberID != "" {
+		query = query.Where("member_id <> ?::text", exceptMemberID)
+	}
+	return all[TeamHolders](query.Group("team_id, role_id").Order("team_id, role_id"))
 }
 
 // TeamEmails lists the email addresses of up to limit of a team's members, sorted.

@@ -470,8 +470,8 @@ func NewResource(hub Hub, types []Option, f Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = textField(f, field{Name: "parent", Label: "Identifier of its parent", Optional: true, Mono: true, Autocomplete: "off",
-				Hint: "For a type that lies inside another. It never changes."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = pickField(hub, f, field{Name: "parent", Label: "Parent", Optional: true, Placeholder: "Search by name",
+				Hint: "For a type that lies inside another. Pick one, or type its identifier. It never changes."}, pickParent).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -40,7 +40,7 @@ default_roles:
 func TestACatalogReadsTheSameHoweverItWasSaved(t *testing.T) {
 	clean, err := ParseCatalog([]byte(records))
 	require.NoError(t, err)
-	require.Len(t, clean.Capabilities, 2+len(portalCapabilities))
+	require.Len(t, clean.Capabilities, 2+len(portalCapabilities)+len(webhookCapabilities))
 
 	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(records)
 	require.NoError(t, err)

@@ -55,7 +55,7 @@ func (c *Change) appendEvents(entries []models.AuditEntry) error {
 		}
 		rows[i] = &models.FeedEvent{HubID: entry.HubID, Seq: entry.Seq, ID: entry.ID, Type: entry.Event, Time: entry.Time, Payload: string(payload)}
 	}
-	return models.InsertAll(c.DB, rows)
+	return c.DB.InsertEvents(rows)
 }
 
 // membersNow reads the members whom the entries are about, so that no operation has to say all that a product needs of them.

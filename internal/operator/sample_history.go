@@ -16,7 +16,7 @@ var sampleTeams = []struct {
 	name, description string
 	members           []string
 }{
-	{"Platform", "Runs the clusters and the pipelines.", []string{"Amara Okafor", "Kenji Mori"}},
+	{"Platform", "Keeps everything running.", []string{"Amara Okafor", "Kenji Mori"}},
 	{"On call", "Answers the pager, and so may change production.", []string{"Kenji Mori"}},
 	{"Web", "Builds the public site and its API.", []string{"Priya Nair", "Bo Jensen", "Diego Alvarez"}},
 }

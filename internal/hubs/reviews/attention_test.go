@@ -65,5 +65,6 @@ func TestUsesShowFromTheFirstDay(t *testing.T) {
 	}
 	yesterday := time.Now().AddDate(0, 0, -1)
 	require.NoError(t, w.Exec("DELETE FROM uses WHERE holder_id = $1", bo.ID))
+	require.NoError(t, w.Exec("UPDATE members SET created_at = now() - interval '2 days'"))
 	require.Equal(t, []string{ada.ID, bo.ID}, []string{seen(members.Filter{SeenSince: yesterday}).ID, seen(members.Filter{NotSeenSince: yesterday}).ID})
 }

@@ -19,7 +19,7 @@ func TestResourcesAndWhy(t *testing.T) {
 	b, hub := sampleHub(t, w)
 	b.press("Resources").sees("9 resources").inspect("resources").press("New resource").choose("[name=type]", "Container").
 		fill("identifier", "worker", "parent", "nowhere").press("Create resource").sees("no such resource").inspect("resource-new")
-	b.fill("parent", "production").press("Create resource").sees("It comes from environment/production").inspect("resource-inherited")
+	b.pick("parent", "Produ").press("Create resource").sees("It comes from environment/production").inspect("resource-inherited")
 
 	b.open(hub+"/access").fill("subject", "priya.nair@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
 		sees("Denied").sees("is given modify by the ACL of environment/production").inspect("access")

@@ -47,6 +47,8 @@ type machine struct {
 	shot snapshot
 	// refused says that the last step changed nothing.
 	refused bool
+	// bulkTurn says that the next allowed step that can is made as a change to many.
+	bulkTurn bool
 
 	accounts                                      []models.Account
 	actorIDs, roleIDs, keyIDs, inviteIDs, teamIDs []string

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
@@ -80,9 +81,9 @@ func (s *machine) ChangeMember(t *rapid.T) {
 	who, target, revoke := s.anActor(t), s.aPerson(t), rapid.Bool().Draw(t, "revoke")
 	from, to := s.held(target), s.aRole(t, who)
 	allowed := s.mayMove(who, from, to) || from == to && s.has(who, "hubs-members-manage") && s.above(who, from)
-	if !s.do(t, act{name: "ChangeMember", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
+	if !s.do(t, act{name: "ChangeMember", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.ChangeRole, Role: to, RevokeKeys: revoke}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Members.Update(s.ctx, a, s.ref(target), members.Edit{RoleID: &to, Revoke: keys.Choice{All: revoke}}))
-	}}) {
+	})}) {
 		return
 	}
 	beyondThem := func(k *key) bool { return !s.mayIssue(target, k.Role) }
@@ -100,9 +101,9 @@ func (s *machine) RemoveMember(t *rapid.T) {
 	}
 	held := s.held(target)
 	allowed := who == target && s.standing(who) != "" && held != s.owner || s.has(who, "hubs-members-manage") && s.above(who, held)
-	if s.do(t, act{name: "RemoveMember", who: who, previews: who != target, exempt: who == target, allowed: allowed, run: func(a hubs.Caller) error {
+	if s.do(t, act{name: "RemoveMember", who: who, previews: who != target, exempt: who == target, allowed: allowed, run: s.orInBulk(allowed && who != target, target, bulk.MembersChange{Action: bulk.Remove, RevokeKeys: revoke}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Members.Remove(s.ctx, a, s.ref(target), keys.Choice{All: revoke}))
-	}}) {
+	})}) {
 		for _, k := range s.revocable(who, target) {
 			k.Revoked = revoke
 		}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 
@@ -104,9 +105,9 @@ func (s *machine) AddToTeam(t *rapid.T) {
 		who, target = s.aPersonOrSelf(t)
 		team = s.aTeam(t)
 	}, func() bool { return s.mayAddToTeam(who, team, target) })
-	if s.do(t, act{name: "AddToTeam", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
+	if s.do(t, act{name: "AddToTeam", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.AddToTeam, Team: team}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Teams.AddMember(s.ctx, a, team, s.ref(target)))
-	}}) {
+	})}) {
 		p := s.members[target]
 		s.count(joinedTeam, who == target && !slices.Contains(p.Teams, team))
 		p.Teams = append(without(p.Teams, team), team)
@@ -132,9 +133,9 @@ func (s *machine) Suspend(t *rapid.T) {
 	var who, target string
 	allowed := s.seek(t, "Suspend", func() { who, target = s.anActor(t), pick(t, s.people(), "person") }, func() bool { return s.maySuspend(who, target) })
 	revoke := rapid.Bool().Draw(t, "revoke")
-	if s.do(t, act{name: "Suspend", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
+	if s.do(t, act{name: "Suspend", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Suspend, RevokeKeys: revoke}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Suspension.Suspend(s.ctx, a, s.ref(target), keys.Choice{All: revoke}))
-	}}) {
+	})}) {
 		for _, k := range s.revocable(who, target) {
 			k.Revoked = revoke
 		}
@@ -148,9 +149,9 @@ func (s *machine) Restore(t *rapid.T) {
 	allowed := s.seek(t, "Restore", func() {
 		who, target = s.anActor(t), mostly(t, s.people(), "person", func(id string) bool { return s.members[id] != nil && !s.active(id) })
 	}, func() bool { return s.mayRestore(who, target) })
-	if s.do(t, act{name: "Restore", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
+	if s.do(t, act{name: "Restore", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Restore}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Suspension.Restore(s.ctx, a, s.ref(target)))
-	}}) {
+	})}) {
 		s.count(restored, s.members[target].Suspended)
 		s.members[target].Suspended = false
 	}

@@ -1,0 +1,22 @@
+package model
+
+import (
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// orInBulk makes every other allowed step as a change to many, which must come to the same. An unknown name goes first, and must stop nothing.
+func (s *machine) orInBulk(allowed bool, target string, change bulk.MembersChange, single func(hubs.Caller) error) func(hubs.Caller) error {
+	if s.bulkTurn = s.bulkTurn != allowed; !allowed || !s.bulkTurn {
+		return single
+	}
+	change.Members = []string{models.ZeroID, s.memberIDs[target]}
+	return func(a hubs.Caller) error {
+		results, err := s.w.Bulk.Members(s.ctx, a, change)
+		if err != nil {
+			return err
+		}
+		return results[1].Refusal
+	}
+}
