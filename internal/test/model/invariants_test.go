@@ -128,7 +128,7 @@ func checkHolder(t *rapid.T, a act, actor role, before snapshot, from, to holder
 }
 
 func requireHeld(t *rapid.T, a act, actor, from, to role) {
-	for _, capability := range append([]string{"one of the future"}, capabilities...) {
+	for _, capability := range append([]string{"one of the future"}, everyCapability...) {
 		require.False(t, to.holds(capability) && !from.holds(capability) && !actor.holds(capability), "%s gave %s, which its actor lacked", a.name, capability)
 	}
 }

@@ -15,6 +15,9 @@ var capabilities = strings.Fields(`hubs-roles-manage hubs-members-manage hubs-in
 	site-manage site-view room-manage room-view door-manage door-view door-open door-stream hubs-roles-view hubs-members-view
 	hubs-update hubs-delete hubs-auditlog-view hubs-usage-view security-manage`)
 
+// everyCapability adds those that no step uses, and that only roles with all capabilities have.
+var everyCapability = append(strings.Fields("hubs-integrations-view hubs-integrations-manage"), capabilities...)
+
 const catalogFile = `
 capabilities: [{id: site-view}, {id: site-manage}, {id: room-view}, {id: room-manage},
   {id: door-view}, {id: door-manage}, {id: door-open}, {id: door-stream, keys_only: true}]
@@ -33,7 +36,7 @@ var privileges = []string{"view", "modify", "manage"}
 func typeOf(resource string) string { return strings.Split(resource, "/")[0] }
 
 func actionsOn(resource string) []string {
-	return map[string][]string{"hub": capabilities, "site": privileges, "room": privileges, "door": {"view", "modify", "manage", "open", "stream"}}[typeOf(resource)]
+	return map[string][]string{"hub": everyCapability, "site": privileges, "room": privileges, "door": {"view", "modify", "manage", "open", "stream"}}[typeOf(resource)]
 }
 
 type role struct {
