@@ -751,7 +751,7 @@ func (v Resource) aclForm() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 62, "</tbody></table><div class=\"card-foot\"><p class=\"hint grow\">An ACL gives no capability. “No effect” marks a privilege that the role has no capability for, and “Only inside it” one that it can use only on the resources inside this one.</p><button class=\"button primary\">Review and save</button></div></form>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 62, "</tbody></table><div class=\"card-foot\"><p class=\"hint grow acl-legend\">An ACL gives no capability. “No effect” marks a privilege that the role has no capability for, and “Only inside it” one that it can use only on the resources inside this one.</p><button class=\"button primary\">Review and save</button></div></form>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -698,7 +698,7 @@ func (v RoleEditor) capabilities() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 56, "<input type=\"search\" data-filter placeholder=\"Filter by words or id\" aria-label=\"Filter the capabilities\" aria-keyshortcuts=\"/\" autocomplete=\"off\"> <kbd aria-hidden=\"true\">/</kbd></div><div class=\"segments\" role=\"group\" aria-label=\"Show\"><button type=\"button\" data-show=\"all\" aria-pressed=\"true\">All</button> <button type=\"button\" data-show=\"ticked\" aria-pressed=\"false\">Chosen</button> ")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 56, "<input type=\"search\" data-filter placeholder=\"Filter\" aria-label=\"Filter the capabilities\" aria-keyshortcuts=\"/\" autocomplete=\"off\"> <kbd aria-hidden=\"true\">/</kbd></div><div class=\"segments\" role=\"group\" aria-label=\"Show\"><button type=\"button\" data-show=\"all\" aria-pressed=\"true\">All</button> <button type=\"button\" data-show=\"ticked\" aria-pressed=\"false\">Chosen</button> ")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

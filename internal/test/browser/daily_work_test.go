@@ -114,7 +114,7 @@ func TestLongNamesAndFewRights(t *testing.T) {
 
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email)
 	b.open(hub.Path("members", long.ID)).inspect("member-long").open(hub.Path("search?q=wolf")).sees("People").inspect("search-long")
-	b = newBrowser(t, w.URL).signIn(analyst.Email).inspect("overview-analyst").open(hub.Path("members", analyst.ID)).sees("What they can do").inspect("member-analyst")
+	b = newBrowser(t, w.URL).signIn(analyst.Email).inspect("overview-analyst").press("Your own page").sees("Second factor").inspect("member-analyst")
 	b.open(hub.Path("search?q=zzz")).sees("Nothing matches").inspect("search-empty")
 	w.SignedIn(analyst.Account).Get(hub.Path("api-keys", hub.NewKey(hub.Role("analyst")).ID)).Is(http.StatusForbidden)
 }
