@@ -61,6 +61,19 @@ func (r *Request) revision() int64 {
 	return revision
 }
 
+// rank is nil when the form leaves it empty.
+func (r *Request) rank() *int {
+	text := strings.TrimSpace(r.posted("rank"))
+	if text == "" {
+		return nil
+	}
+	rank, err := strconv.Atoi(text)
+	if err != nil {
+		rank = -1 // The operation refuses it like any rank out of range.
+	}
+	return &rank
+}
+
 // again shows a form once more, with what was typed and why it failed. Where that page
 // is closed to the person, they get the operation's own refusal.
 func (r *Request) again(err error, show Handler) error {

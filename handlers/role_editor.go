@@ -142,18 +142,10 @@ func (r *Request) roleSources(groups []views.BoxGroup, exceptID string) (sources
 }
 
 func (r *Request) roleEdit() roles.Edit {
-	edit := roles.Edit{
-		Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Revision: r.revision(),
+	return roles.Edit{
+		Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Rank: r.rank(), Revision: r.revision(),
 		Capabilities: &access.Capabilities{All: r.checked("all"), Specific: r.postedAll("capabilities")},
 	}
-	if text := strings.TrimSpace(r.posted("rank")); text != "" {
-		rank, err := strconv.Atoi(text)
-		if err != nil {
-			rank = -1 // The operation refuses it like any rank out of range.
-		}
-		edit.Rank = &rank
-	}
-	return edit
 }
 
 // CreateRole saves a new role.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/url"
 	"strconv"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -100,15 +99,7 @@ func ShowNewTeam(r *Request) error {
 }
 
 func (r *Request) teamEdit() teams.Edit {
-	edit := teams.Edit{Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Revision: r.revision()}
-	if text := strings.TrimSpace(r.posted("rank")); text != "" {
-		rank, err := strconv.Atoi(text)
-		if err != nil {
-			rank = -1 // The operation refuses it like any rank out of range.
-		}
-		edit.Rank = &rank
-	}
-	return edit
+	return teams.Edit{Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Rank: r.rank(), Revision: r.revision()}
 }
 
 // CreateTeam leads to the new team's page.
