@@ -138,4 +138,11 @@ func TestManyInvitesAtOnce(t *testing.T) {
 	require.Equal(t, []models.InviteState{models.InviteRevoked, models.InviteRevoked, models.InvitePending}, []models.InviteState{hub.InviteState(own), hub.InviteState(others), hub.InviteState(high)})
 	kit.Refused(t, kit.Err(w.Bulk.Invites(ctx, hub.NewMember(low).Caller, bulk.Revoke, ids)), fault.Permissions)
 	kit.Refused(t, kit.Err(w.Bulk.Invites(ctx, lead.Caller, bulk.Remove, ids)), fault.InvalidArgument, "resend")
+
+	other := w.NewHub()
+	foreign := other.NewInvite(other.Role("analyst"))
+	for _, action := range []bulk.Action{bulk.Resend, bulk.Revoke} {
+		kit.Refused(t, kit.Must(w.Bulk.Invites(ctx, hub.Owner.Caller, action, []string{foreign.ID}))[0].Refusal, fault.NoInvite)
+	}
+	kit.Must(w.Invites.Open(ctx, kit.TokenOf(foreign)))
 }
