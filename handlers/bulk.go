@@ -66,7 +66,7 @@ func showBulkChoice(r *Request) error {
 	}
 	choice.Title = "Choose a " + field + " for " + views.Count(len(r.postedAll("members")), "member")
 	choice.Form = r.form(blank(field))
-	maps.Copy(choice.Form.Values, r.typedSoFar("action", "members").Values)
+	choice.Form.Values["action"], choice.Form.Values["members"] = r.picked("action"), r.picked("members")
 	return r.panel(choice.Title, choice.View())
 }
 

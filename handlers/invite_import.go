@@ -21,10 +21,7 @@ func ShowImport(r *Request) error {
 	if err := r.viewer.Needs(access.InvitesSend); err != nil {
 		return err
 	}
-	page := views.Import{Hub: r.hub, Form: r.typedSoFar("file", "default_role"), Picker: r.teamPicker(r.hub.ImportInvites(), r.postedAll("team_ids"))}
-	if page.Picker != nil && r.wantsOnlyMatches() {
-		return r.render(page.Picker.TeamMatches())
-	}
+	page := views.Import{Hub: r.hub, Form: r.form(blank("file", "default_role")), Picker: r.teamPicker()}
 	page.Givable, _ = r.givableRoles(r.viewer.MayInvite)
 	return r.page("Import invites", page.View())
 }
@@ -32,9 +29,6 @@ func ShowImport(r *Request) error {
 // ImportInvites previews an upload, or invites the rows that a preview passed. The rows travel in
 // the form, so the server keeps nothing between the steps, and each row is judged again.
 func ImportInvites(r *Request) error {
-	if r.isSearching() {
-		return ShowImport(r)
-	}
 	if r.posted("rows") == "" {
 		return r.previewImport()
 	}

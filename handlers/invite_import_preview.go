@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/views"
@@ -25,7 +24,7 @@ func (r *Request) previewImport() error {
 		return r.again(err, ShowImport)
 	}
 	choice := sheet.Choice{Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column"), TeamsColumn: r.posted("teams_column")}
-	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice, r.postedAll("team_ids")...)
+	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice, r.pickedTeams()...)
 	if err != nil && len(list.Sheets) == 0 {
 		return r.again(err, ShowImport)
 	}
@@ -65,10 +64,7 @@ func (r *Request) importSource(file []byte, sheets []sheet.Sheet) views.ImportSo
 	}
 	source := views.ImportSource{Form: r.form(chosen), Columns: columnOptions(sheets), NoColumn: sheet.NoColumn}
 	source.Givable, _ = r.givableRoles(r.viewer.MayInvite)
-	source.HasTeams = r.viewer.Teams.Count() > 0
-	for _, team := range r.viewer.Teams.Of(access.NewTeamIDs(r.postedAll("team_ids")...)) {
-		source.Teams = append(source.Teams, views.Choice{Value: team.ID, Label: team.Name})
-	}
+	source.HasTeams, source.Teams = r.viewer.Teams.Count() > 0, r.chosenTeams()
 	if len(file) <= maxResentFile {
 		source.File = base64.StdEncoding.EncodeToString(file)
 	}

@@ -16,17 +16,14 @@ import (
 
 // ListInvites has the form that sends invites, and their list.
 func ListInvites(r *Request) error {
-	picker := r.teamPicker(r.hub.Invites(), r.postedAll("team_ids"))
-	switch {
-	case picker == nil:
-		return r.invitesPage(r.typedSoFar("emails", "role_id"), nil, nil)
-	case r.wantsOnlyMatches():
-		return r.render(picker.TeamMatches())
+	fields := blank("emails", "role_id")
+	if r.teamPicker() != nil { // Otherwise there is no field to show its error at.
+		fields.Set("team_ids", "")
 	}
-	return r.invitesPage(r.typedSoFar("emails", "role_id", "team_ids"), picker, nil)
+	return r.invitesPage(r.form(fields), nil)
 }
 
-func (r *Request) invitesPage(form views.Form, picker *views.Picker, results []views.InviteResult) error {
+func (r *Request) invitesPage(form views.Form, results []views.InviteResult) error {
 	states := models.ListedInviteStates
 	if state := models.InviteState(r.http.QueryParam("state")); slices.Contains(states, state) {
 		states = []models.InviteState{state}
@@ -38,7 +35,7 @@ func (r *Request) invitesPage(form views.Form, picker *views.Picker, results []v
 		return err
 	}
 	page := views.Invites{
-		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: picker, Teams: r.viewer.Teams,
+		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
 		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil,
 	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
@@ -66,10 +63,7 @@ func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
 
 // SendInvites shows a result for each email address. Those that failed stay in the box, to be corrected.
 func SendInvites(r *Request) error {
-	if r.isSearching() {
-		return ListInvites(r)
-	}
-	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), r.posted("role_id"), r.postedAll("team_ids")...)
+	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), r.posted("role_id"), r.pickedTeams()...)
 	if err != nil {
 		return r.again(err, ListInvites)
 	}
@@ -92,7 +86,7 @@ func SendInvites(r *Request) error {
 		r.failure = sent[0].Err
 	}
 	form := views.Form{Values: url.Values{"emails": {strings.Join(failed, "\n")}, "role_id": {r.posted("role_id")}}}
-	return r.invitesPage(form, r.teamPicker(r.hub.Invites(), r.postedAll("team_ids")), results)
+	return r.invitesPage(form, results)
 }
 
 // ResendInvite shows the new link if there is no mail server to send it.

@@ -48,6 +48,9 @@ func ShowMember(r *Request) error {
 // showFormerMember has what the audit log still knows of someone whom it links to.
 func (r *Request) showFormerMember(missing error) error {
 	log, err := r.activity(r.id(), r.id())
+	if err != nil && fault.As(err) == nil {
+		return err
+	}
 	if err != nil || log == nil || len(log.Entries) == 0 {
 		return missing
 	}

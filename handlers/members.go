@@ -19,14 +19,13 @@ import (
 
 func (r *Request) memberRef() members.Ref { return members.Ref{ID: r.id()} }
 
+// teamsListed is the most that a filter puts into a drop-down list.
+const teamsListed = 30
+
 // ListMembers searches, filters and pages.
 func ListMembers(r *Request) error {
-	finder := r.teamFinder(r.hub.Members())
-	if finder != nil && r.wantsOnlyMatches() {
-		return r.render(finder.TeamFilterMatches())
-	}
 	listing, members, err := list(r, r.hub.Members(), "name", func(page models.Page) (models.List[models.Member], error) {
-		filter := members.Filter{RoleID: r.http.QueryParam("role"), Team: r.asked("team"), State: models.MemberState(r.asked("state"))}
+		filter := members.Filter{RoleID: r.http.QueryParam("role"), Team: r.pickedTeam(r.asked("team")).ID, State: models.MemberState(r.asked("state"))}
 		if err := r.filterBySeen(&filter); err != nil {
 			return models.List[models.Member]{}, err
 		}
@@ -40,9 +39,9 @@ func ListMembers(r *Request) error {
 	page := views.Members{
 		Hub: r.hub, Listing: listing, Roles: r.allRoleOptions(), RequiresTwoFactors: r.viewer.Hub.ForceTwoFactors,
 		Refusal: refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
-		Teams: r.viewer.Teams, TeamFinder: finder,
+		Teams: r.viewer.Teams, ManyTeams: r.viewer.Teams.Count() > teamsListed,
 	}
-	if finder == nil {
+	if !page.ManyTeams {
 		page.TeamChoices = r.teamOptions()
 	}
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)

@@ -72,8 +72,8 @@ func ShowResource(r *Request) error {
 	if err := r.findCandidates(&sharing); err != nil {
 		return err
 	}
-	if r.wantsOnlyMatches() {
-		return r.render(sharing.Matches())
+	if r.wantsOnlyOptions() {
+		return r.render(sharing.Candidates().Options())
 	}
 	placed, err := r.ops.Resources.Sharing(r.ctx, r.caller, r.resourceName())
 	if err != nil {

@@ -15,8 +15,7 @@ import (
 
 // Search finds anything in the hub by its name. It is a page, a dialog, and the list under every picker.
 func Search(r *Request) error {
-	onlyOptions := r.http.QueryParam("only") == "options"
-	if kinds := r.asked("kinds"); onlyOptions && kinds != "" {
+	if kinds := r.asked("kinds"); r.wantsOnlyOptions() && kinds != "" {
 		return r.offer(kinds, r.searched(r.asked("field")))
 	}
 	matches := views.Matches{Hub: r.hub, Text: r.searched("q")}
@@ -40,7 +39,7 @@ func Search(r *Request) error {
 		}
 	}
 	switch {
-	case onlyOptions:
+	case r.wantsOnlyOptions():
 		return r.render(matches.Options())
 	case r.viaHTMX():
 		return r.panel("Search", matches.Dialog())
@@ -52,32 +51,6 @@ func Search(r *Request) error {
 const matchesOfAKind = 5
 
 func (r *Request) searched(name string) string { return input.Printable(r.asked(name), input.MaxName) }
-
-// offer lists what a picker could take.
-func (r *Request) offer(kinds, text string) error {
-	if kinds == "actions" {
-		return r.render(views.Matches{Groups: withoutEmpty([]views.MatchGroup{r.matchingActions(text)})}.Options())
-	}
-	asParent := kinds == "parents"
-	if asParent {
-		kinds = string(lookup.Resources)
-	}
-	var wanted []lookup.Kind
-	for kind := range strings.SplitSeq(kinds, ",") {
-		wanted = append(wanted, lookup.Kind(kind))
-	}
-	found, err := r.ops.Lookup.Search(r.ctx, r.caller, text, foundShown, wanted...)
-	if err != nil {
-		return err
-	}
-	groups := withoutEmpty(r.matchGroups(found, text))
-	if asParent && len(groups) > 0 { // A parent goes by its identifier, since its type follows from the child's.
-		for i, resource := range found.Resources.Items {
-			groups[0].Matches[i].Value = resource.Identifier
-		}
-	}
-	return r.render(views.Matches{Groups: groups}.Options())
-}
 
 func withoutEmpty(groups []views.MatchGroup) []views.MatchGroup {
 	return slices.DeleteFunc(groups, func(group views.MatchGroup) bool { return len(group.Matches) == 0 })

@@ -16,7 +16,7 @@ import (
 func (r *Request) sharing() views.Sharing {
 	name := r.resourceName()
 	t, _ := r.viewer.Catalog.ResourceType(name.Type)
-	return views.Sharing{Hub: r.hub, Name: name, Type: t, CountsTeams: r.viewer.MayAskAboutOthers() == nil, Search: r.sought()}
+	return views.Sharing{Hub: r.hub, Name: name, Type: t, CountsTeams: r.viewer.MayAskAboutOthers() == nil, Search: r.asked("find")}
 }
 
 func (r *Request) findCandidates(sharing *views.Sharing) (err error) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -46,60 +47,33 @@ func (r *Request) addToTeamForm(results []views.Addition) error {
 	if err != nil {
 		return err
 	}
-	page := views.TeamAdding{Hub: r.hub, Team: team.Team, Form: r.typedSoFar("members", "emails"), Results: results}
-	if r.viewer.MaySeeMembers() == nil {
-		if page.Picker, err = r.memberPicker(team.Team, page.Form.Values["members"]); err != nil {
-			return err
-		}
-		if r.wantsOnlyMatches() {
-			return r.render(page.Matches())
-		}
+	if r.wantsOnlyOptions() {
+		return offerFound(r, r.searched("members"), lookup.Members, func(found lookup.Found, i int, match *views.Match) {
+			match.Refusal = r.whyNotToAdd(team.Team, found.Members.Items[i])
+		})
+	}
+	page := views.TeamAdding{Hub: r.hub, Team: team.Team, Form: r.form(blank("members", "emails")), Results: results, MayPick: r.viewer.MaySeeMembers() == nil}
+	for _, email := range r.picked("members") {
+		page.Picked = append(page.Picked, views.Choice{Value: email, Label: email})
 	}
 	return r.panel("Add people to "+team.Name, page.View())
 }
 
-func (r *Request) memberPicker(team models.Team, chosen []string) (*views.Picker, error) {
-	picker := &views.Picker{Path: r.hub.AddToTeam(team.ID), Search: r.sought()}
-	for _, email := range chosen {
-		picker.Chosen = append(picker.Chosen, views.Choice{Value: email, Label: email})
-	}
-	if picker.Search == "" {
-		return picker, nil
-	}
-	found, err := r.ops.Members.List(r.ctx, r.caller, members.Filter{}, models.Page{Size: foundShown, Sort: "name", Search: picker.Search, Roughly: true})
-	picker.More = found.Total > len(found.Items)
-	for _, member := range found.Items {
-		if !slices.Contains(chosen, member.Email) {
-			picker.Found = append(picker.Found, r.memberChoice(team, member))
-		}
-	}
-	return picker, err
-}
-
-func (r *Request) memberChoice(team models.Team, member models.Member) views.Choice {
-	role := r.viewer.Roles.Of(member.RoleID)
-	choice := views.Choice{Value: member.Email, Label: member.Name, Detail: member.Email + " · " + role.Name}
-	if member.IsSuspended() {
-		choice.Detail += " · suspended"
-	}
+func (r *Request) whyNotToAdd(team models.Team, member models.Member) string {
 	switch {
 	case member.Teams.Has(team.ID):
-		choice.Refusal = "Already in this team."
+		return "Already in this team."
 	case member.ID == r.viewer.Member.ID:
-		choice.Refusal = refusal(r.viewer.MayJoinTeam(team.Access()))
+		return refusal(r.viewer.MayJoinTeam(team.Access()))
 	default:
-		choice.Refusal = refusal(r.viewer.MayAddToTeam(team.Access(), role))
+		return refusal(r.viewer.MayAddToTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)))
 	}
-	return choice
 }
 
 // AddToTeam gives a result for each person, both in the preview and afterwards.
 func AddToTeam(r *Request) error {
-	if r.isSearching() {
-		return ShowAddToTeam(r)
-	}
 	var preview hubs.Preview
-	names := slices.Concat(r.postedAll("members"), input.SplitEmails(r.posted("emails")))
+	names := slices.Concat(r.picked("members"), input.SplitEmails(r.posted("emails")))
 	outcomes, err := r.ops.Teams.AddMembers(r.ctx, r.callerFor(&preview), r.id(), names)
 	if err != nil {
 		return r.again(err, ShowAddToTeam)

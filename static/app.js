@@ -29,8 +29,6 @@ document.documentElement.classList.add("js");
 			(dialog().querySelector("[autofocus]") ?? dialog().querySelector("input:not([type=hidden]), select, a, button"))?.focus();
 		} else if (target === "#results") {
 			announce(document.getElementById("results")?.dataset.announce ?? "");
-		} else if (target === "#found") {
-			showMatches(document.getElementById("found"));
 		} else if (target === "#app") {
 			announceToast();
 			document.querySelector("#main [autofocus]")?.focus();
@@ -105,39 +103,6 @@ document.documentElement.classList.add("js");
 	}
 	document.addEventListener("DOMContentLoaded", showLocalTimes);
 	document.addEventListener("htmx:after:swap", showLocalTimes);
-
-	function showMatches(found) {
-		const picked = [...found.closest(".finder").querySelectorAll(".picked input")].map((box) => box.value);
-		for (const box of found.querySelectorAll("input")) {
-			if (picked.includes(box.value)) box.closest("li").remove();
-		}
-		announce(found.dataset.announce);
-	}
-
-	// What is picked moves out of the matches, so that it outlasts the next search.
-	on("change", "#found input", (box) => {
-		const finder = box.closest(".finder");
-		finder.querySelector(".picked").append(box.closest("li"));
-		if (box.type === "radio") {
-			// Only one can be chosen, so the search is over.
-			finder.querySelector("#find").value = "";
-			finder.querySelector("#found").replaceChildren();
-		}
-		finder.querySelector("#find").focus();
-		finder.querySelector("#find").select();
-	});
-
-	// The arrow keys lead from a search box through its matches. Enter must not send the form around it.
-	on("keydown", "#find, #found a, #found input", (element, event) => {
-		const stops = [...element.closest(".finder").querySelectorAll("#find, #found a, #found input:enabled")];
-		const at = stops.indexOf(element);
-		if (event.key === "ArrowDown" || (event.key === "Enter" && at === 0)) stops[at + 1]?.focus();
-		else if (event.key === "ArrowUp") stops[at - 1]?.focus();
-		else if (event.key === "Escape" && at > 0) stops[0].focus();
-		else if (event.key === "Enter") element.click();
-		else return;
-		event.preventDefault();
-	});
 
 	// The box in a group's head checks all of the group, and shows whether all, some or none are checked.
 	const boxesUnder = (head) => [...head.closest(".group").querySelectorAll(".box input")];

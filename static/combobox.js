@@ -1,4 +1,4 @@
-// Turns a text field into a combobox, whose options htmx fetches. The focus stays in the field.
+// The picker: turns a text field into a combobox, whose options htmx fetches. The focus stays in the field.
 "use strict";
 {
 	const listOf = (field) => document.getElementById(field.dataset.combobox);
@@ -6,11 +6,13 @@
 	const optionsOf = (list) => [...list.querySelectorAll("[role=option]:not([aria-disabled])")];
 	const activeIn = (list) => (list.hidden ? null : list.querySelector("[aria-selected=true]"));
 	const staysOpen = (field) => !!field.closest(".quick-search");
+	const isFilter = (field) => field.form.id === "filters";
 	const noteOf = (field) => field.closest(".field")?.querySelector("[data-picked]");
 
 	function activate(field, option) {
 		optionsOf(listOf(field)).forEach((other, i) => {
 			other.id = `${field.dataset.combobox}-${i}`;
+			if (other.href) other.tabIndex = -1;
 			other.ariaSelected = other === option;
 		});
 		if (option) field.setAttribute("aria-activedescendant", option.id);
@@ -24,15 +26,29 @@
 		field.ariaExpanded = open;
 		// What was typed in full stays as it is on Enter, although it may be the start of another name.
 		const options = optionsOf(list);
-		activate(field, open ? (options.find((option) => option.dataset.value === field.value) ?? (staysOpen(field) ? options[0] : null)) : null);
+		const takesFirst = staysOpen(field) || (field.dataset.picks !== "one" && field.value !== "");
+		activate(field, open ? (options.find((option) => option.dataset.value === field.value) ?? (takesFirst ? options[0] : null)) : null);
+	}
+
+	function addPicked(field, value, label) {
+		const around = field.closest(".field");
+		const item = around.querySelector("template").content.firstElementChild.cloneNode(true);
+		item.querySelector("input").value = value;
+		item.querySelector("span").textContent = label;
+		[...around.querySelectorAll(".picked input")].find((box) => box.value === value)?.closest("li").remove();
+		around.querySelector(".picked").append(item);
+		document.getElementById("announcer").textContent = `${label} is added`;
 	}
 
 	function pick(field, option) {
-		if (option.href) return location.assign(option.href);
-		field.value = option.dataset.value;
+		if (option.href) return option.click();
+		const { value } = option.dataset;
 		const label = option.querySelector(".strong").textContent;
-		noteOf(field).textContent = label === field.value ? "" : label;
+		if (field.dataset.picks === "many") addPicked(field, value, label);
+		field.value = field.dataset.picks === "many" ? "" : value;
+		noteOf(field)?.replaceChildren(label === value ? "" : label);
 		show(field, false);
+		if (isFilter(field)) field.form.requestSubmit();
 	}
 
 	function move(field, by) {
@@ -47,7 +63,9 @@
 		for (const field of document.querySelectorAll("[data-combobox]:not([role])")) {
 			Object.assign(field, { role: "combobox", ariaAutoComplete: "list" });
 			field.setAttribute("aria-controls", field.dataset.combobox);
-			show(field, staysOpen(field));
+			show(field, staysOpen(field) || (field.autofocus && optionsOf(listOf(field)).length > 0));
+			// A list is filtered by what is picked, not by each letter on the way there.
+			if (isFilter(field)) field.addEventListener("input", (event) => field.value && event.stopPropagation());
 		}
 	}
 
@@ -58,6 +76,7 @@
 		} else if (!field.matches?.("[data-combobox]") || event.isComposing) return;
 		else if (event.key === "ArrowDown" || event.key === "ArrowUp") move(field, event.key === "ArrowDown" ? 1 : -1);
 		else if (event.key === "Enter" && activeIn(listOf(field))) pick(field, activeIn(listOf(field)));
+		else if (event.key === "Enter" && field.dataset.picks === "many") field.dispatchEvent(new Event("suggest"));
 		else if (event.key === "Escape" && staysOpen(field)) field.closest("dialog").close();
 		else if (event.key === "Escape" && !listOf(field).hidden) show(field, false);
 		else return;
@@ -69,7 +88,7 @@
 		if (!target.matches("[data-combobox]")) return;
 		activate(target, null);
 		noteOf(target)?.replaceChildren();
-	});
+	}, { capture: true });
 
 	// Without this the field would lose the focus, and its list would close before the click.
 	document.addEventListener("mousedown", (event) => event.target.closest?.(".options") && event.preventDefault());

@@ -17,7 +17,7 @@ type Import struct {
 	Form    Form
 	Givable []Option
 	// Picker chooses teams for everyone, and is nil for a viewer who can give none.
-	Picker *Picker
+	Picker *TeamPicker
 }
 
 // ImportRow is one row of the file.
@@ -217,7 +217,7 @@ func (v Import) View() templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.Picker != nil {
-			templ_7745c5c3_Err = v.Picker.teams(v.Form, "Everyone in the file joins the checked teams, besides those in their own row.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Picker.view(v.Hub, v.Form, "Everyone in the file joins the checked teams, besides those in their own row.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -28,7 +28,7 @@ type Invites struct {
 	Listing          Listing
 	Rows             []InviteRow
 	// Picker chooses teams, and is nil for a viewer who can give none. Teams names those of the rows.
-	Picker *Picker
+	Picker *TeamPicker
 	Teams  *models.Teams
 }
 
@@ -352,7 +352,7 @@ func (v Invites) form() templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.Picker != nil {
-			templ_7745c5c3_Err = v.Picker.teams(v.Form, "They join the checked teams when they accept.").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Picker.view(v.Hub, v.Form, "They join the checked teams when they accept.").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -21,10 +21,10 @@ type Members struct {
 	// Refusal says why the viewer can change nobody.
 	Refusal                       string
 	MayInvite, RequiresTwoFactors bool
-	// Teams names the rows' teams. The filter has TeamChoices, or TeamFinder where there are many.
+	// Teams names the rows' teams. The filter has TeamChoices, or a picker where there are many.
 	Teams       *models.Teams
 	TeamChoices []Option
-	TeamFinder  *Picker
+	ManyTeams   bool
 }
 
 // MemberRow is one member.
@@ -151,8 +151,8 @@ func (v Members) View() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if v.TeamFinder != nil {
-				templ_7745c5c3_Err = v.TeamFinder.teamFilter().Render(ctx, templ_7745c5c3_Buffer)
+			if v.ManyTeams {
+				templ_7745c5c3_Err = (picker{ID: "team-options", Source: searchFor(v.Hub, "team", pickTeam), Picks: picksOne}).searchBox("team", v.Listing.Query.Get("team"), "Filter by team", false).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -61,6 +61,9 @@ func confirmEmailPath(token string) string { return AddressPath + "/" + url.Path
 func endSessionPath(id string) string { return "/account/sessions/" + id + "/end" }
 
 func withQuery(path, name, value string) string {
+	if strings.Contains(path, "?") {
+		return path + "&" + url.Values{name: {value}}.Encode()
+	}
 	return path + "?" + url.Values{name: {value}}.Encode()
 }
 

@@ -23,6 +23,37 @@ type Sharing struct {
 	ExactOnly bool
 }
 
+// Candidates is what was found, for the picker.
+func (v Sharing) Candidates() (found Matches) {
+	v.CountsTeams = false // A search counts no team's members.
+	groups := map[access.GranteeKind]*MatchGroup{
+		access.RoleGrantee: {Name: "Roles", Icon: "shield-check"}, access.TeamGrantee: {Name: "Teams", Icon: "users"}, access.MemberGrantee: {Name: "People", Icon: "user"},
+	}
+	for _, entry := range v.Found {
+		match := Match{Label: entryName(entry), Detail: v.detail(entry), Path: v.Hub.ShareWith(v.Name, entryKey(entry)), InDialog: true}
+		if entry.Suspended {
+			match.Detail += " · suspended"
+		}
+		if entry.Grant != 0 {
+			match.Detail += " · has " + grantWords(entry.Grant)
+		}
+		groups[entry.Kind].Matches = append(groups[entry.Kind].Matches, match)
+	}
+	for _, kind := range []access.GranteeKind{access.RoleGrantee, access.TeamGrantee, access.MemberGrantee} {
+		if len(groups[kind].Matches) > 0 {
+			found.Groups = append(found.Groups, *groups[kind])
+		}
+	}
+	found.Text = v.Search
+	switch {
+	case v.ExactOnly:
+		found.Hint = "To find a person, type their whole email address."
+	case v.Search == "":
+		found.Hint = "Type a name or an email address."
+	}
+	return found
+}
+
 // EntryEditor sets the privileges of one role, team or member.
 type EntryEditor struct {
 	Sharing

@@ -31,7 +31,7 @@ func TestTheTeamPagesRefuseWhatTheRulesDo(t *testing.T) {
 	}
 	manager.Get(hub.Path("teams", high.ID)).Is(http.StatusOK, "You can't change this team", analyst.Email)
 	require.NotContains(t, bystander.Get(hub.Path("teams", high.ID)).Is(http.StatusOK, "can't see who is in it").Body, analyst.Email)
-	bystander.Get(hub.Path("teams", high.ID, "add") + "?find=person").Is(http.StatusForbidden)
+	bystander.Get(hub.Path("teams", high.ID, "add") + "?only=options&members=person").Is(http.StatusForbidden)
 	bystander.Get(hub.Path("teams") + "?member=" + analyst.ID).Is(http.StatusForbidden)
 
 	w.SignedIn(analyst.Account).Get(hub.Path("teams", high.ID)).Submit(".actions form", nil).Confirm().Is(http.StatusOK, "You have left")
@@ -148,9 +148,19 @@ func TestInvitesOfferTeamsOnlyToWhoMayGiveThem(t *testing.T) {
 	sender.Post(hub.Path("invites"), form).Is(http.StatusForbidden, access.MembersManage)
 
 	owner := w.SignedIn(hub.Owner.Account)
-	searched := owner.Post(hub.Path("invites"), kit.Form{"emails": form["emails"], "role_id": form["role_id"], "team_ids": form["team_ids"], "find": {"x"}, "searching": {"on"}})
-	searched.Is(http.StatusOK, "No invites")
-	require.Contains(t, searched.Submit("form.card.stack", nil).Is(http.StatusOK).Words("#results"), team.Name)
+	form.Set("team_ids", "nowhere")
+	require.Equal(t, "nowhere", owner.Post(hub.Path("invites"), form).Is(http.StatusNotFound, "no team “nowhere”").Words(".picked"))
+	// Without JavaScript, the picker is a field for names with commas between.
+	other := hub.NewTeam(0)
+	form.Set("team_ids", strings.ToUpper(team.Name)+", "+other.Identifier)
+	invited := owner.Post(hub.Path("invites"), form).Is(http.StatusOK).Words("#results")
+	require.Contains(t, invited, team.Name)
+	require.Contains(t, invited, other.Name)
+
+	high := hub.NewTeam(5)
+	options := w.SignedIn(hub.NewMember(hub.NewRole(5, access.MembersManage)).Account).Get(hub.Path("search") + "?only=options&field=q&kinds=teams-to-give")
+	require.Equal(t, 2, options.Find("[data-value]").Length())
+	require.Contains(t, options.Words("[aria-disabled]"), high.Name)
 }
 
 func TestTheMembersPageSearchesAmongManyTeams(t *testing.T) {
@@ -161,10 +171,10 @@ func TestTheMembersPageSearchesAmongManyTeams(t *testing.T) {
 	for range 30 {
 		hub.NewTeam(0)
 	}
-	require.Equal(t, "All teams", owner.Get(hub.Path("members")).Words("label:has([name=team]), select[name=team]"))
-	require.Equal(t, 8, owner.Get(hub.Path("members")+"?find=team").Is(http.StatusOK, "Type to find others").Find("#found [name=team]").Length())
+	require.Equal(t, 1, owner.Get(hub.Path("members")).Find("input[name=team][data-combobox]").Length())
+	require.Equal(t, 8, owner.Get(hub.Path("search")+"?only=options&field=team&kinds=teams&team=team").Is(http.StatusOK, "Type to find others").Find("[data-value]").Length())
 	for _, name := range []string{team.ID, team.Identifier} {
-		require.Equal(t, team.ID, owner.Get(hub.Path("members")+"?team="+name).Is(http.StatusOK, "1 member", member.Email).Fields("#filters").Get("team"))
+		require.Equal(t, name, owner.Get(hub.Path("members")+"?team="+name).Is(http.StatusOK, "1 member", member.Email).Fields("#filters").Get("team"))
 	}
 	owner.Get(hub.Path("members")+"?team=gone").Is(http.StatusOK, "That filter can't be used")
 }

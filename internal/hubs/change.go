@@ -103,7 +103,10 @@ func (c *Change) finish() error {
 	if c.Unchanged || len(entries)+len(c.byClock) == 0 {
 		return nil
 	}
-	c.Hub.Version++
+	// Parts that were all refused change nothing.
+	if len(c.byClock) > 0 || slices.ContainsFunc(entries, func(entry models.AuditEntry) bool { return entry.Refusal == "" }) {
+		c.Hub.Version++
+	}
 	for _, entry := range entries {
 		if entry.Target.Type == "" {
 			return fmt.Errorf("the change %s names no target for its audit entry", entry.Event)

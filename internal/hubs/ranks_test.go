@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
@@ -181,6 +182,41 @@ var rankedOperations = []struct {
 		a.hub.NewTeam(a.target.Rank, member)
 		return a.restore(member)
 	}},
+	{"demote many", access.MembersManage, true, func(a attempt) func() error {
+		return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.ChangeRole, Role: a.low.ID})
+	}},
+	{"promote many", access.MembersManage, true, func(a attempt) func() error {
+		return a.inBulk(a.hub.NewMember(a.low).Ref(), bulk.MembersChange{Action: bulk.ChangeRole, Role: a.target.ID})
+	}},
+	{"add many to a team", access.MembersManage, false, func(a attempt) func() error {
+		return a.inBulk(a.hub.NewMember(a.low).Ref(), bulk.MembersChange{Action: bulk.AddToTeam, Team: a.hub.NewTeam(a.target.Rank).ID})
+	}},
+	{"suspend many", access.MembersManage, true, func(a attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Suspend}) }},
+	{"restore many", access.MembersManage, false, func(a attempt) func() error {
+		member := a.hub.NewMember(a.target)
+		a.hub.Suspend(member)
+		return a.inBulk(member.Ref(), bulk.MembersChange{Action: bulk.Restore})
+	}},
+	{"remove many", access.MembersManage, false, func(a attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Remove}) }},
+	{"resend many", access.InvitesSend, false, func(a attempt) func() error { return a.invitesInBulk(bulk.Resend) }},
+	{"revoke many", access.InvitesManage, false, func(a attempt) func() error { return a.invitesInBulk(bulk.Revoke) }},
+}
+
+func (a attempt) inBulk(member members.Ref, change bulk.MembersChange) func() error {
+	change.Members = []string{member.ID}
+	return func() error { return onlyResult(a.Bulk.Members(a.ctx, a.actor, change)) }
+}
+
+func (a attempt) invitesInBulk(action bulk.Action) func() error {
+	invite := a.hub.NewInvite(a.target)
+	return func() error { return onlyResult(a.Bulk.Invites(a.ctx, a.actor, action, []string{invite.ID})) }
+}
+
+func onlyResult(results []bulk.Result, err error) error {
+	if err != nil {
+		return err
+	}
+	return results[0].Refusal
 }
 
 func (a attempt) holder() members.Ref {

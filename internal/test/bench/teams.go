@@ -113,7 +113,7 @@ func (h hub) teamPages() []string {
 	large, small, subject := h.id("team", 0), h.id("team", 7), `"subject":{"type":"user","id":"`+h.email(8)+`"}`
 	return []string{
 		"teams", "teams?search=77", "teams/" + small, "teams/" + large, "teams/" + large + "?search=person777",
-		"teams/" + large + "/reach", "teams/" + large + "/add?find=person777",
+		"teams/" + large + "/reach", "teams/" + large + "/add?only=options&members=person777",
 		"members", "members?team=" + small, "members?team=" + large, "members?state=suspended", "invites",
 		"resources", "resources/environment/e10", "resources/environment/e20", "resources/environment/e20?find=person777",
 		"access?action=view&resource=environment/e20&subject=" + h.email(8), "access/reach?subject=" + h.email(8),

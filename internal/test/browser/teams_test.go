@@ -9,7 +9,6 @@ import (
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -21,6 +20,7 @@ import (
 const (
 	longPerson = "Maximiliana Wolfeschlegelsteinhausen-Bergerdorff of Northumberland"
 	longTeam   = "Platform Reliability and Incident Response, Europe and Middle East"
+	oneOption  = `document.querySelectorAll(".options:not([hidden]) [data-value]").length == 1`
 )
 
 func namedMember(w *kit.World, hub *kit.Hub, name, role string) kit.Person {
@@ -51,8 +51,8 @@ func TestATeamFromStartToEnd(t *testing.T) {
 	b.fill("identifier", "ops").press("Create team").sees("Nobody is in this team yet").inspect("team-empty")
 	b.press("What it can reach").sees("No resource to show").inspect("team-reach-empty").press("People").sees("Nobody is in")
 
-	b.press("Add people").sees("Find members").keys("ada").sees("Adam Reyes").keys(kb.ArrowDown).enter().until(`document.querySelector(".picked")?.innerText.includes("Ada Okafor")`)
-	b.keys("maxi").sees(longPerson).inspect("team-add").press("Continue").sees("Add 1 member").press("Add to team").sees("Added 1 member").sees(ada.Email)
+	b.press("Add people").sees("Find members").keys("ada").sees("Adam Reyes").enter().until(`document.querySelector(".picked")?.innerText.includes("Ada Okafor")`)
+	b.keys("maxi").sees(longPerson).inspect("team-add").keys("\b\b\b\b").sees("Adam Reyes").keys(kb.Escape).press("Continue").sees("Add 1 member").press("Add to team").sees("Added 1 member").sees(ada.Email)
 	b.press("Add people").fill("emails", ada.Email+", "+bo.Email+"\nstranger@example.com").press("Continue").sees("Invite them first").inspect("team-add-preview")
 	b.press("Add to team").sees("Already in the team").sees("2 members").inspect("team-results")
 
@@ -83,11 +83,11 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources", "cluster", "eu")).sees("No ACL").inspect("share-open")
 	b.press("Restrict access").press("Review and save").press("Save ACL").sees("only the Owner has access").inspect("share-empty")
 	b.fill("find", "an").sees("Analyst").sees(longPerson).inspect("share-search")
-	b.fill("find", "platform").until(`document.querySelectorAll("#found a").length == 1`).enter().enter().sees("Privileges").click("[value=modify]")
+	b.fill("find", "platform").until(`document.querySelectorAll("#candidates a").length == 1`).enter().sees("Privileges").click("[value=modify]")
 	b.press("Continue").sees("1 of its 2 members can't use all of this").inspect("share-team-preview").press("Share").sees("is saved")
 	require.True(t, hub.Decide(ada.Caller, "modify", "cluster/eu").Allowed)
 
-	b.fill("find", bo.Email).click("#found a").sees("Privileges").click("[value=manage]").inspect("share-person")
+	b.fill("find", bo.Email).click("#candidates a").sees("Privileges").click("[value=manage]").inspect("share-person")
 	b.press("Continue").sees("the role Analyst lacks").press("Share").sees("no effect: the role Analyst lacks").inspect("share")
 	require.False(t, hub.Decide(bo.Caller, "manage", "cluster/eu").Allowed)
 	b.press("Who can").sees("Through the team").inspect("share-who-can")
@@ -117,7 +117,7 @@ func TestSharingWithFewRights(t *testing.T) {
 	})
 	page := hub.Path("resources", "cluster", "eu")
 	b := newBrowser(t, w.URL).signIn(sharer.Email).open(page).fill("find", gone.Email).sees("type their whole email address").inspect("share-few-rights")
-	b.click("#found a").press("Continue").sees(gone.Email).press("Share").sees("is saved")
+	b.click("#candidates a").press("Continue").sees(gone.Email).press("Share").sees("is saved")
 	require.NotContains(t, b.text("main"), "Lindqvist")
 	require.True(t, hub.Decide(gone.Caller, "view", "cluster/eu").Allowed)
 	b.press("Change the access of Security").sees("can't remove its privileges").inspect("share-protected")
@@ -147,7 +147,8 @@ func TestInvitingIntoTeams(t *testing.T) {
 	}
 	namedTeam(t, w, hub, longTeam, 0)
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Invites").fill("emails", "sam@example.com").choose("[name=role_id]", "Analyst")
-	b.press("Add them to teams").click("#found input").keys("platf").sees(longTeam).click("#found input").keys("chap").sees("Chapter 7").inspect("invite-teams")
+	b.press("Add them to teams").click("[name=team_ids]").click("[data-value]").keys("platf").until(oneOption).enter().keys("chap").sees("Chapter 7").inspect("invite-teams")
+	b.keys("\b\b\b\b").fill("emails", "sam@example.com")
 	b.press("Create invite links").sees("pass this link on").inspect("invites-with-teams")
 	link := strings.TrimSpace(b.text(".copyable code"))
 	newBrowser(t, w.URL).open(link).sees("You also join these teams: Chapter 0 " + longTeam).inspect("invitation-teams")
@@ -160,7 +161,7 @@ func TestImportingIntoTeams(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "people.csv")
 	require.NoError(t, os.WriteFile(path, []byte("Email,Role,Teams\nada@example.com,Developer,Design\nbo@example.com,Analyst,\ncy@example.com,Analyst,Nowhere\n"), 0o600))
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites", "import")).do("uploading", chromedp.SetUploadFiles("[name=file]", []string{path}))
-	b.press("Add them to teams").fill("find", "every").until(`document.querySelectorAll("#found input").length == 1`).click("#found input").inspect("import-teams")
+	b.press("Add them to teams").fill("team_ids", "every").until(oneOption).click("[data-value]").inspect("import-teams")
 	b.press("Preview the rows").sees("2 email addresses to invite").sees("design, everyone").inspect("import-teams-preview")
 	b.choose("[name=teams_column]", "No teams").sees("3 email addresses to invite").press("Invite 3").sees("Invited 3 of 3").open(hub.Path("invites"))
 	require.Equal(t, 3, b.count(`.team-tags [title="Everyone"]`))
@@ -172,9 +173,9 @@ func TestTeamsAndSharingWithoutJavaScript(t *testing.T) {
 	ada, bo := namedMember(w, hub, "Ada Okafor", "developer"), namedMember(w, hub, "Bo Lindqvist", "developer")
 	hub.NewResource("cluster/eu", "", access.ACL{})
 	b := newBrowser(t, w.URL).withoutJavaScript().signIn(hub.Owner.Email).press("Teams").press("New team").fill("name", "Design").press("Create team")
-	b.press("Add people").fill("find", "ada").keys("\r").click("#found input").fill("find", "lind").press("Search").sees("Lindqvist").click("#found input")
+	b.press("Add people").fill("members", ada.Email+", "+bo.Email)
 	b.press("Continue").press("Add to team").sees("Added 2 members")
-	b.open(hub.Path("resources", "cluster", "eu")).fill("find", "design").keys("\r").click("#found a").sees("Privileges").press("Continue").sees("Gain").press("Share").sees("is saved")
+	b.open(hub.Path("resources", "cluster", "eu")).fill("find", "design").keys("\r").click("#candidates a").sees("Privileges").press("Continue").sees("Gain").press("Share").sees("is saved")
 	require.True(t, hub.Decide(ada.Caller, "view", "cluster/eu").Allowed)
 	require.True(t, hub.Decide(bo.Caller, "view", "cluster/eu").Allowed)
 }

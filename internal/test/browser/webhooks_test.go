@@ -7,7 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/expiry"
@@ -92,11 +91,10 @@ func TestFilteringMembersAmongManyTeams(t *testing.T) {
 	}
 	ada := namedMember(w, hub, "Ada Okafor", "developer")
 	team := namedTeam(t, w, hub, longTeam, 0, ada)
-	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Members").fill("find", "platf").until(element("#found input")).keys(kb.ArrowDown).enter().sees("1 member")
-	require.Contains(t, b.location(), "team="+team.ID)
-	b.fill("find", "chap").sees("Type to find others").inspect("members-team-filter").click(`[name=team][value=""]`).sees("2 members")
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Members").pick("team", "platf").sees("1 member")
+	require.Contains(t, b.location(), "team="+team.Identifier)
+	b.fill("team", "chap").sees("Type to find others").inspect("members-team-filter").sees("1 member").fill("team", "x").keys("\b").sees("2 members")
 
-	newBrowser(t, w.URL).signIn(ada.Email).press("Members").sees("All teams").inspect("members-team-filter-developer")
 	plain := newBrowser(t, w.URL).withoutJavaScript().signIn(hub.Owner.Email).press("Members")
-	plain.fill("find", "platf").keys("\r").click("#found input").press("Apply").sees("1 member")
+	plain.fill("team", longTeam).keys("\r").sees("1 member")
 }
