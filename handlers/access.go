@@ -73,6 +73,7 @@ func ShowAccess(r *Request) error {
 		}
 		page.Remedies = append(page.Remedies, shown)
 	}
+	page.Resources = r.resourceNames(page.Mentions()...)
 	return r.page("Access", page.View())
 }
 
@@ -214,8 +215,6 @@ func ShowReach(r *Request) error {
 	}
 	listing.Question = questionFields
 	page.Listing = listing
-	for _, row := range reached {
-		page.Rows = append(page.Rows, views.Reached(row))
-	}
+	page.Rows = r.reachedRows(reached)
 	return r.page("Reach", page.View())
 }

@@ -83,7 +83,7 @@ func SaveACL(r *Request) error {
 		}
 	}
 	var resource models.Resource
-	asked, err := r.change(views.Confirmation{Title: "Save the ACL of " + name.String() + "?", Button: "Save ACL", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
+	asked, err := r.change(views.Confirmation{Title: "Save the ACL of " + placed.Name + "?", Button: "Save ACL", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
 		resource, err = r.ops.Resources.SetACL(r.ctx, caller, name, acl, cmp.Or(r.revision(), placed.Revision))
 		return err
 	})
@@ -103,7 +103,7 @@ func ShowRemoveACL(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Remove the ACL", views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, views.Preview(preview), r.editForm(blank(), placed.Revision)))
+	return r.panel("Remove the ACL", views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, r.namedPreview(preview), r.editForm(blank(), placed.Revision)))
 }
 
 // RemoveACL makes a resource inherit again.

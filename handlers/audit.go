@@ -28,6 +28,7 @@ func ShowAuditLog(r *Request) error {
 	if err != nil {
 		return err
 	}
+	page.Resources = r.resourceNames(views.ResourcesIn(page.Entries)...)
 	aboutWebhook := func(entry models.AuditEntry) bool { return entry.Target.Type == models.WebhookTarget }
 	if r.viewer.MaySeeWebhooks() == nil && slices.ContainsFunc(page.Entries, aboutWebhook) {
 		if page.WebhookIDs, err = r.ops.Webhooks.IDs(r.ctx, r.caller); err != nil {

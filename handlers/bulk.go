@@ -111,7 +111,7 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 		}
 		return r.panel(outcome.Title, outcome.Results())
 	}
-	outcome.Posted, outcome.Preview = maps.Clone(r.http.Request().PostForm), views.Preview(preview)
+	outcome.Posted, outcome.Preview = maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
 	outcome.Posted.Del("preview")
 	if changed == 0 {
 		outcome.Title, outcome.Text = "Nothing would change", "Each of them is refused, or is already as you ask."

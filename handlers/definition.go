@@ -28,7 +28,7 @@ func ApplyDefinition(r *Request) error {
 	case r.checked("preview"):
 		return r.page("Roles as code", views.Definition{
 			Hub: r.hub, Form: views.Form{Values: r.http.Request().PostForm},
-			Plan: &views.Plan{Preview: views.Preview(preview), Unlisted: applied.Unlisted, Shared: applied.Shared, Prune: r.checked("prune"), Basis: applied.Basis},
+			Plan: &views.Plan{Preview: r.namedPreview(preview), Unlisted: applied.Unlisted, Shared: applied.Shared, Prune: r.checked("prune"), Basis: applied.Basis},
 		}.View())
 	}
 	return r.done(r.hub.Definition(), "Applied: %s.", views.Count(len(applied.Entries), "change"))

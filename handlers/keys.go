@@ -202,7 +202,7 @@ func ShowRevokeKey(r *Request) error {
 	}
 	// The step asks about each of these keys itself.
 	preview.RevokedKeys, preview.FlaggedKeys = access.Some{}, access.Some{}
-	step, values := views.KeyRevocationStep{Hub: r.hub, Key: key, Preview: views.Preview(preview)}, url.Values{}
+	step, values := views.KeyRevocationStep{Hub: r.hub, Key: key, Preview: r.namedPreview(preview)}, url.Values{}
 	step.Made, values["revoke"] = r.keysAtRisk(made)
 	step.Form = r.form(values)
 	return r.panel("Revoke "+key.Name, step.View())

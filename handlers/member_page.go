@@ -47,14 +47,39 @@ func ShowMember(r *Request) error {
 
 // showFormerMember has what the audit log still knows of someone whom it links to.
 func (r *Request) showFormerMember(missing error) error {
-	log, err := r.activity(r.id(), r.id())
+	if r.viewer.MayReadAuditLog() != nil {
+		return missing
+	}
+	var log *views.Audit
+	accountID, memberID, err := r.formerIDs(r.id())
+	if err == nil {
+		log, err = r.activity(accountID, memberID)
+	}
 	if err != nil && fault.As(err) == nil {
 		return err
 	}
-	if err != nil || log == nil || len(log.Entries) == 0 {
+	if err != nil || len(log.Entries) == 0 {
 		return missing
 	}
-	return r.page("Former member", log.FormerMember(r.id()))
+	return r.page("Former member", log.FormerMember(accountID))
+}
+
+// formerIDs finds the other of someone's two ids in the entry of their joining. The log has what they did under
+// their account, and what was done to them under their membership. Without such an entry, both are the given one.
+func (r *Request) formerIDs(id string) (accountID, memberID string, err error) {
+	joined := []models.Event{models.MemberJoined}
+	for _, filter := range []models.AuditFilter{{ActorID: id, Events: joined}, {TargetID: id, Events: joined}} {
+		found, err := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), filter, firstFew)
+		if err != nil {
+			return "", "", err
+		}
+		for _, entry := range found.Items {
+			if entry.Actor.Type == models.ByAccount && entry.ActorName == entry.Target.Name && entry.Refusal == "" {
+				return entry.Actor.ID, entry.Target.ID, nil
+			}
+		}
+	}
+	return id, id, nil
 }
 
 // ShowKeyPage is the like for an API key.
@@ -84,9 +109,7 @@ func ShowKeyPage(r *Request) error {
 func (r *Request) abilities(subject, whyNone string) (views.Abilities, error) {
 	reach, err := r.ops.Decisions.ReachOf(r.ctx, r.caller, decisions.SubjectNamed(r.caller, subject), "", firstFew)
 	shown := views.Abilities{Hub: r.hub, Subject: subject, Capabilities: reach.Capabilities, MoreResources: reach.Resources.More}
-	for _, row := range reach.Resources.Items {
-		shown.Resources = append(shown.Resources, views.Reached(row))
-	}
+	shown.Resources = r.reachedRows(reach.Resources.Items)
 	switch {
 	case fault.Is(err, fault.NoMember):
 		shown.Missing, err = whyNone, nil
@@ -131,7 +154,7 @@ func (r *Request) activity(actorID, targetID string) (log *views.Audit, err erro
 		entries := slices.Concat(by.Items, about.Items)
 		slices.SortFunc(entries, func(a, b models.AuditEntry) int { return cmp.Compare(b.Seq, a.Seq) })
 		entries = slices.CompactFunc(entries, func(a, b models.AuditEntry) bool { return a.Seq == b.Seq })
-		log, err = &views.Audit{Hub: r.hub, Teams: r.viewer.Teams, Entries: entries[:min(len(entries), firstFew.Size)]}, errors.Join(byErr, aboutErr)
+		log, err = r.namedLog(entries[:min(len(entries), firstFew.Size)]), errors.Join(byErr, aboutErr)
 	}
 	return log, err
 }

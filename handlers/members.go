@@ -149,7 +149,7 @@ func (r *Request) memberStep(risk members.KeysAtRisk, preview hubs.Preview, step
 	values := url.Values{"role_id": {r.posted("role_id")}, "revision": {r.posted("revision")}}
 	// The step asks about each of these keys itself.
 	preview.FlaggedKeys = access.Some{}
-	step.Risk.Count, step.Preview = risk.Count, views.Preview(preview)
+	step.Risk.Count, step.Preview = risk.Count, r.namedPreview(preview)
 	step.Risk.Keys, values["revoke"] = r.keysAtRisk(risk.Keys)
 	step.Form = r.form(values)
 	return r.panel(step.Title, step.View())

@@ -43,7 +43,7 @@ func ShowOverview(r *Request) error {
 		if err != nil {
 			return err
 		}
-		page.Activity = &views.Audit{Hub: r.hub, Teams: r.viewer.Teams, Entries: summary.Latest}
+		page.Activity = r.namedLog(summary.Latest)
 		for _, day := range summary.Days {
 			page.Days = append(page.Days, views.Day(day))
 		}

@@ -29,7 +29,7 @@ func (r *Request) callerFor(preview *hubs.Preview) hubs.Caller {
 
 // confirm shows a preview, with a button that posts the same form again.
 func (r *Request) confirm(ask views.Confirmation, preview hubs.Preview) error {
-	ask.Path, ask.Posted, ask.Preview = r.http.Request().URL.Path, maps.Clone(r.http.Request().PostForm), views.Preview(preview)
+	ask.Path, ask.Posted, ask.Preview = r.http.Request().URL.Path, maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
 	ask.Posted.Del("preview")
 	return r.panel(ask.Title, ask.View())
 }

@@ -92,7 +92,7 @@ func ShowResetRole(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Reset "+role.Name, views.RoleReset(r.hub, role.Role, views.Preview(preview), r.editForm(blank(), role.Revision)))
+	return r.panel("Reset "+role.Name, views.RoleReset(r.hub, role.Role, r.namedPreview(preview), r.editForm(blank(), role.Revision)))
 }
 
 // ResetRole restores a default role.

@@ -35,7 +35,7 @@ func (r *Request) entryEditor(with string, wanted access.Grant) (views.EntryEdit
 		return editor, err
 	}
 	editor.Entry, err = r.ops.Resources.Entry(r.ctx, r.caller, editor.Name, resources.Share{With: access.ParseGrantee(with), Grant: wanted})
-	editor.Detaches = placed.ACL == nil
+	editor.Title, editor.Detaches = placed.Name, placed.ACL == nil
 	if r.viewer.ViewsSource(placed.Inherited) {
 		editor.Source = placed.Inherited.From
 	}
@@ -60,7 +60,7 @@ func ShowShare(r *Request) error {
 		saved.Add("privileges", string(privilege))
 	}
 	editor.Form = r.form(saved)
-	return r.panel("Share "+editor.Name.String(), editor.View())
+	return r.panel("Share "+editor.Title, editor.View())
 }
 
 // Share changes or removes one entry, after its preview. The other entries stay as they are by then.

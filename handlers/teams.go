@@ -145,7 +145,7 @@ func ShowDeleteTeam(r *Request) error {
 	if _, err := r.ops.Teams.Delete(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), team.ID, 0); err != nil {
 		return err
 	}
-	return r.panel("Delete "+team.Name, views.TeamDeletion(r.hub, team.Team, views.Preview(preview), r.editForm(blank(), team.Revision)))
+	return r.panel("Delete "+team.Name, views.TeamDeletion(r.hub, team.Team, r.namedPreview(preview), r.editForm(blank(), team.Revision)))
 }
 
 // DeleteTeam takes its entries with it.

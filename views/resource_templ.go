@@ -479,9 +479,9 @@ func (v Resource) aclState() templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var10 string
-			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(v.ACL.Source.String())
+			templ_7745c5c3_Var10, templ_7745c5c3_Err = templ.JoinStringErrs(v.sourceName())
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/resource.templ`, Line: 151, Col: 82}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/resource.templ`, Line: 151, Col: 75}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var10))
 			if templ_7745c5c3_Err != nil {
@@ -928,6 +928,15 @@ func (v ACLEditor) row(row ACLRow) templ.Component {
 	})
 }
 
+func (v Resource) sourceName() string {
+	for _, ancestor := range v.Ancestors {
+		if ancestor.Path.Last() == v.ACL.Source {
+			return ancestor.Name
+		}
+	}
+	return v.ACL.Source.String()
+}
+
 // ACLRemoval is the preview of a resource going back to what it inherits.
 func ACLRemoval(hub Hub, name access.ResourceName, inherits bool, preview Preview, f Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
@@ -1017,7 +1026,7 @@ func ACLRemoval(hub Hub, name access.ResourceName, inherits bool, preview Previe
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = panel("Remove the ACL of "+name.String()+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = panel("Remove the ACL of "+preview.Resources.Of(name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

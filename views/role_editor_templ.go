@@ -284,7 +284,7 @@ func (v RoleEditor) basics(class string) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = textField(v.Form, field{Name: "description", Label: "What it is for", Optional: true, Autocomplete: "off", Placeholder: "Shown wherever it is chosen"}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = textField(v.Form, field{Name: "description", Label: "What it is for", Optional: true, Autocomplete: "off", Placeholder: "In one sentence"}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -1151,7 +1151,7 @@ func (v RoleEditor) saveBar() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 101, "</strong> chosen <span class=\"badge success\" data-added hidden></span> <span class=\"badge danger\" data-removed hidden></span></span> ")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 101, "</strong> <span class=\"chosen\">chosen</span> <span class=\"badge success\" data-added hidden></span> <span class=\"badge danger\" data-removed hidden></span></span> ")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

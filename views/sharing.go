@@ -57,6 +57,8 @@ func (v Sharing) Candidates() (found Matches) {
 // EntryEditor sets the privileges of one role, team or member.
 type EntryEditor struct {
 	Sharing
+	// Title is what people call the resource.
+	Title string
 	// With names them as the viewer did.
 	With  string
 	Entry access.Entry
@@ -68,12 +70,12 @@ type EntryEditor struct {
 
 // Confirmation asks before the entry becomes grant.
 func (v EntryEditor) Confirmation(grant access.Grant) Confirmation {
-	ask := Confirmation{Title: "Change access to " + v.Name.String() + "?", Button: "Save access", Back: v.Hub.Resource(v.Name), Summary: v.summary(grant)}
+	ask := Confirmation{Title: "Change access to " + v.Title + "?", Button: "Save access", Back: v.Hub.Resource(v.Name), Summary: v.summary(grant)}
 	switch {
 	case grant == 0:
-		ask.Title, ask.Button = "Remove access to "+v.Name.String()+"?", "Remove access"
+		ask.Title, ask.Button = "Remove access to "+v.Title+"?", "Remove access"
 	case v.Entry.Grant == 0:
-		ask.Title, ask.Button = "Share "+v.Name.String()+"?", "Share"
+		ask.Title, ask.Button = "Share "+v.Title+"?", "Share"
 	}
 	return ask
 }

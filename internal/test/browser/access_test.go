@@ -19,10 +19,10 @@ func TestResourcesAndWhy(t *testing.T) {
 	b, hub := sampleHub(t, w)
 	b.press("Resources").sees("9 resources").inspect("resources").press("New resource").choose("[name=type]", "Container").
 		fill("identifier", "worker", "parent", "nowhere").press("Create resource").sees("no such resource").inspect("resource-new")
-	b.pick("parent", "Produ").press("Create resource").sees("It comes from environment/production").inspect("resource-inherited")
+	b.pick("parent", "Produ").press("Create resource").sees("It comes from Production").inspect("resource-inherited")
 
 	b.open(hub+"/access").fill("subject", "priya.nair@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
-		sees("Denied").sees("is given modify by the ACL of environment/production").inspect("access")
+		sees("Denied").sees("is given modify by the ACL of Production environment/production").inspect("access")
 	b.press("Open to: Give").sees("applies to 3 resources inside this one").inspect("resource")
 	b.press("Change the access of Developer").click("[value=modify]").
 		press("Continue").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")

@@ -12,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/require"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -35,7 +36,7 @@ func TestSeeingAllThatOnePersonCanDo(t *testing.T) {
 	b, _ := sampleHub(t, kit.New(t))
 	b.sees("Needs attention").sees("1 request").sees("Cost dashboard").sees("Status page").inspect("overview-sample")
 
-	b.jumpTo("Kenji").sees("DevOps Engineer").sees("On call").sees("environment/production").sees("added Kenji Mori").inspect("member")
+	b.jumpTo("Kenji").sees("DevOps Engineer").sees("On call").sees("Production environment/production").sees("to the team On call").sees("added Kenji Mori").inspect("member")
 
 	b.press("Containers").sees("Open a shell in a container")
 	b.press("Find anything").fill("q", "pro").sees("Production deploys").inspect("search-dialog").keys(kb.Escape).until(`!document.querySelector("dialog[open]")`)
@@ -54,6 +55,32 @@ func TestOffboardingSomeoneWithTheirKeys(t *testing.T) {
 
 	require.Equal(t, hub.Path("members"), b.location())
 	w.API(key.Secret).Call("GET /v1/whoami").Fails("401.auth-invalid")
+}
+
+func TestAFormerMembersPage(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	leaver := namedMember(w, hub, "Ada Okafor", "admin")
+	key := hub.NewKeyBy(leaver.Caller, hub.Role("analyst"))
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("members", leaver.ID)).press("Remove").press("Remove member").sees("is removed")
+
+	b.press("Audit log").press("Ada Okafor").sees("Not a member now").sees("created the API key " + key.Name).sees("removed the member Ada Okafor").inspect("member-former")
+	b.open(hub.Path("members", leaver.ID)).sees("created the API key " + key.Name)
+	require.Equal(t, "Ada Okafor", b.text("h1"))
+}
+
+func TestTheOverviewShowsMailAndWebhooksThatFail(t *testing.T) {
+	box := kit.NewMailbox(t, "smtp", "PLAIN")
+	w, hub := kit.WithHub(t, box.Use, kit.AllowLoopback)
+	hook := hub.NewWebhook(kit.NewReceiver(t).AnswersStatus(http.StatusServiceUnavailable).URL)
+	box.RefuseAt(kit.AtRecipient, "550 5.1.1 No such user")
+	invite := hub.NewInvite(hub.Role("analyst"))
+	w.SendMail()
+	w.Deliver()
+
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).sees("550 5.1.1").sees("Its events are not arriving").inspect("overview-failing")
+	b.click(".concern:first-of-type .button").sees("1 invite").sees(invite.Email)
+	b.press("Overview").click(".concern:last-of-type .button").sees("This webhook is failing")
+	require.Equal(t, hub.Path("webhooks", hook.ID), b.location())
 }
 
 func TestMovingTenPeopleToAnotherRole(t *testing.T) {
@@ -111,8 +138,15 @@ func TestLongNamesAndFewRights(t *testing.T) {
 	require.NoError(t, w.Accounts.Add(w.Store.DB(t.Context()), &account))
 	long, analyst := hub.Add(account, hub.Role("developer")), hub.NewMember(hub.Role("analyst"))
 	hub.NewTeam(0, long, analyst)
+	kit.Must(w.Roles.Update(t.Context(), hub.Owner.Caller, long.RoleID, roles.Edit{Name: new(strings.Repeat("Developer", 6))}))
 
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email)
+	for _, page := range []string{hub.Path(), hub.Path("roles", "new")} {
+		b.open(page).do("resizing", chromedp.EmulateViewport(375, 760))
+		require.LessOrEqual(t, evaluate[int](b, "document.documentElement.scrollWidth"), 375, "%s scrolls sideways", page)
+	}
+	require.True(t, evaluate[bool](b, `document.querySelector(".box").getBoundingClientRect().bottom < document.querySelector(".save-bar").getBoundingClientRect().top`),
+		"a phone shows a new role's first capability")
 	b.open(hub.Path("members", long.ID)).inspect("member-long").open(hub.Path("search?q=wolf")).sees("People").inspect("search-long")
 	b = newBrowser(t, w.URL).signIn(analyst.Email).inspect("overview-analyst").press("Your own page").sees("Second factor").inspect("member-analyst")
 	b.open(hub.Path("search?q=zzz")).sees("Nothing matches").inspect("search-empty")
@@ -124,7 +158,9 @@ func TestTimesAreInTheViewersZone(t *testing.T) {
 	hub := w.NewHub()
 	b := newBrowser(t, w.URL)
 	kit.Must(chromedp.Call(b.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Kathmandu"}))
+	granted := hub.GrantTemporary(hub.NewMember(hub.Role("analyst")), hub.Role("admin"))
 	b.signIn(hub.Owner.Email).open(hub.Path("audit"))
+	b.sees("until: " + granted.EndsAt.UTC().Add(5*time.Hour+45*time.Minute).Format("2 Jan")).sees(granted.EndsAt.UTC().Add(5*time.Hour + 45*time.Minute).Format("2006, 15:04:05"))
 	created := hub.Entries()[0].Time.UTC()
 	b.sees(created.Add(5*time.Hour + 45*time.Minute).Format("15:04:05"))
 	require.Equal(t, created.Format("2 Jan 2006, 15:04 UTC"), evaluate[string](b, `document.querySelector(".audit time").title`))

@@ -64,7 +64,7 @@ func TestATeamFromStartToEnd(t *testing.T) {
 	require.False(t, hub.Decide(ada.Caller, "view", "cluster/eu").Allowed)
 	hub.AddToTeam(team.Team, ada, hub.Owner)
 	namedTeam(t, w, hub, "Design", 3)
-	b.open(hub.Path("teams")).sees("Your team").inspect("teams").open(hub.Path("audit")).sees("from the team ops").inspect("teams-audit")
+	b.open(hub.Path("teams")).sees("Your team").inspect("teams").open(hub.Path("audit")).sees("from the team " + longTeam).inspect("teams-audit")
 
 	few := newBrowser(t, w.URL).signIn(hub.Add(w.NewAccount(), hub.NewRole(1, "dns-view")).Email)
 	few.press("Teams").sees("can't create teams").inspect("teams-few-rights").press(longTeam).sees("can't see who is in it").inspect("team-few-rights")
@@ -100,10 +100,10 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 	require.Equal(t, hub.Path("review"), b.location())
 	b.open(hub.Path("roles", "definition")).fill("file", "roles: []\nteams: [{identifier: web, name: Web}]\nacls: []").press("Show the plan").sees("name single members: the ACLs of cluster/eu").inspect("definition-teams")
 
-	b.open(hub.Path("resources", "environment", "production")).sees("It comes from cluster/eu").inspect("share-inherited")
+	b.open(hub.Path("resources", "environment", "production")).sees("It comes from eu").inspect("share-inherited")
 	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Own ACL")
 	b.press("Change the access of Maxi").sees("Privileges").inspect("share-change").press("Remove").press("Remove access").sees("only the Owner has access")
-	b.press("Inherit again").press("Remove ACL").sees("It comes from cluster/eu").sees(longTeam)
+	b.press("Inherit again").press("Remove ACL").sees("It comes from eu").sees(longTeam)
 }
 
 func TestSharingWithFewRights(t *testing.T) {

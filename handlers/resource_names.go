@@ -1,0 +1,60 @@
+package handlers
+
+import (
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/decisions"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// resourceNames finds those of some resources that the viewer may view. It has no error: a page calls the others by their identifiers.
+// One list has all the resources of most hubs. In a larger hub, at most a page of them is read one by one.
+func (r *Request) resourceNames(wanted ...access.ResourceName) views.ResourceNames {
+	names := views.ResourceNames{}
+	if len(wanted) > 1 {
+		first, err := r.ops.Resources.List(r.ctx, r.caller.Unasked(), resources.Filter{}, models.Page{Size: models.MaxPageSize, Sort: "tree", Uncounted: true})
+		for _, resource := range first.Items {
+			names[resource.Path.Last()] = resource
+		}
+		if err != nil || !first.More {
+			return names
+		}
+	}
+	asked := map[access.ResourceName]bool{}
+	for _, name := range wanted {
+		if _, known := names[name]; known || asked[name] || len(asked) == pageSize {
+			continue
+		}
+		asked[name] = true
+		if resource, err := r.ops.Resources.Get(r.ctx, r.caller.Unasked(), name); err == nil {
+			names[name] = resource
+		}
+	}
+	return names
+}
+
+func (r *Request) reachedRows(reached []decisions.Reached) []views.Reached {
+	wanted := make([]access.ResourceName, len(reached))
+	for i, row := range reached {
+		wanted[i] = row.ResourceName
+	}
+	names, rows := r.resourceNames(wanted...), make([]views.Reached, len(reached))
+	for i, row := range reached {
+		rows[i] = views.Reached{ResourceName: row.ResourceName, Actions: row.Actions, Name: names[row.ResourceName].Name}
+	}
+	return rows
+}
+
+// namedPreview is a preview with the names of its resources.
+func (r *Request) namedPreview(preview hubs.Preview) views.Preview {
+	shown := views.Preview{Entries: preview.Entries, Effect: preview.Effect}
+	shown.Resources = r.resourceNames(shown.Mentions()...)
+	return shown
+}
+
+// namedLog is some audit entries with the names of their resources.
+func (r *Request) namedLog(entries []models.AuditEntry) *views.Audit {
+	return &views.Audit{Hub: r.hub, Teams: r.viewer.Teams, Entries: entries, Resources: r.resourceNames(views.ResourcesIn(entries)...)}
+}

@@ -1,0 +1,81 @@
+package views
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// ResourceNames has the resources that a page may call by their names. A name is only for those who may view its resource.
+type ResourceNames map[access.ResourceName]models.Resource
+
+// Of is the resource's name, or else its type/identifier.
+func (names ResourceNames) Of(resource access.ResourceName) string {
+	return cmp.Or(names[resource].Name, resource.String())
+}
+
+// ResourcesIn lists the resources that some entries are about.
+func ResourcesIn(entries []models.AuditEntry) (found []access.ResourceName) {
+	for _, entry := range entries {
+		if entry.Target.Type == models.ResourceTarget {
+			found = append(found, access.ParseResourceName(entry.Target.Name))
+		}
+	}
+	return found
+}
+
+// Mentions lists the resources that the preview shows.
+func (p Preview) Mentions() []access.ResourceName {
+	found := ResourcesIn(p.Entries)
+	for _, shift := range p.Shifts {
+		for _, on := range slices.Concat(shift.Gained.OnResources, shift.Lost.OnResources) {
+			found = append(found, firstResources(on, longList)...)
+		}
+	}
+	return found
+}
+
+// Mentions lists the resources that the steps and the remedies have by type/identifier.
+func (v Verdict) Mentions() (found []access.ResourceName) {
+	var words []string
+	for _, step := range v.Steps {
+		words = append(words, strings.Fields(step.Text)...)
+	}
+	for _, remedy := range v.Remedies {
+		words = append(words, strings.Fields(remedy.Change)...)
+	}
+	for _, word := range words {
+		if name := access.ParseResourceName(strings.TrimRight(word, ".,:")); strings.Contains(word, "/") && !slices.Contains(found, name) {
+			found = append(found, name)
+		}
+	}
+	return found
+}
+
+func firstResources(on access.ResourceRights, most int) (first []access.ResourceName) {
+	for _, identifier := range on.Resources.Names[:min(len(on.Resources.Names), most)] {
+		first = append(first, access.ResourceName{Type: on.Type, Identifier: identifier})
+	}
+	return first
+}
+
+// briefly reads like "API, Database, Web and 3 more".
+func (names ResourceNames) briefly(on access.ResourceRights) string {
+	var words []string
+	for _, resource := range firstResources(on, 3) {
+		words = append(words, cmp.Or(names[resource].Name, resource.Identifier))
+	}
+	if more := on.Resources.Count - len(words); more > 0 {
+		words = append(words, number(more)+" more")
+	}
+	return joinWords(words)
+}
+
+// resourceOf is the resource that an entry is about, while it exists. A later one may have taken its identifier over.
+func (v Audit) resourceOf(entry models.AuditEntry) (models.Resource, bool) {
+	resource, found := v.Resources[access.ParseResourceName(entry.Target.Name)]
+	return resource, found && entry.Target.Type == models.ResourceTarget && resource.ID == entry.Target.ID
+}
