@@ -73,7 +73,7 @@ func ShowAccess(r *Request) error {
 		}
 		page.Remedies = append(page.Remedies, shown)
 	}
-	page.Resources = r.resourceNames(page.Mentions()...)
+	page.Names = r.resourceNames(page.Mentions()...)
 	return r.page("Access", page.View())
 }
 

@@ -152,7 +152,7 @@ type Verdict struct {
 	Remedies []Remedy
 	// IDs is the question as a program would ask it. SubjectPath is the subject's page, if the viewer may open it.
 	IDs, SubjectPath string
-	Resources        ResourceNames
+	Names            ResourceNames
 }
 
 // VerdictStep is one check.
@@ -332,7 +332,7 @@ func (v Verdict) View() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = withNames(step.Text, v.Resources).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = withNames(step.Text, v.Names).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -356,7 +356,7 @@ func (v Verdict) View() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = withNames(remedy.Change, v.Resources).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = withNames(remedy.Change, v.Names).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

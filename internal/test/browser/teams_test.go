@@ -69,7 +69,7 @@ func TestATeamFromStartToEnd(t *testing.T) {
 	few := newBrowser(t, w.URL).signIn(hub.Add(w.NewAccount(), hub.NewRole(1, "dns-view")).Email)
 	few.press("Teams").sees("can't create teams").inspect("teams-few-rights").press(longTeam).sees("can't see who is in it").inspect("team-few-rights")
 
-	b.press("ops").press("Edit").fill("name", "Ops").inspect("team-edit").press("Save team").sees("Ops is saved")
+	b.press(longTeam).press("Edit").fill("name", "Ops").inspect("team-edit").press("Save team").sees("Ops is saved")
 	b.press("Leave").press("Leave team").sees("You have left Ops")
 	b.press("Delete").sees("Lose").inspect("team-delete").press("Delete team").sees("Ops is deleted")
 }
