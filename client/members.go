@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"encoding/json"
 	"iter"
 	"net/http"
 	"net/url"
@@ -36,6 +37,8 @@ type Member struct {
 	TeamIDs    []string `json:"team_ids"`
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time `json:"suspended_at"`
+	// Disabled says that the operator has shut their account out of every hub.
+	Disabled bool `json:"disabled"`
 }
 
 func (m Member) identity() string { return m.ID }
@@ -92,3 +95,18 @@ func (c *Client) RemoveMember(ctx context.Context, member string) error {
 func (c *Client) DeleteAccount(ctx context.Context, accountID string) error {
 	return perform(ctx, c, newCall(http.MethodDelete, "/v1/accounts").at("account", accountID))
 }
+
+// EraseAccount is DeleteAccount, and also takes the person's names, email addresses and IP addresses out of every audit log and event.
+func (c *Client) EraseAccount(ctx context.Context, accountID string) error {
+	return perform(ctx, c, newCall(http.MethodPost, "/v1/accounts").at("account", accountID).then("erase"))
+}
+
+// ExportAccount is what is stored about a person, as JSON to hand to them. It takes what DeleteAccount takes, but they may own hubs.
+func (c *Client) ExportAccount(ctx context.Context, accountID string) (json.RawMessage, error) {
+	data, err := fetch[personalData](ctx, c, newCall(http.MethodGet, "/v1/accounts").at("account", accountID).then("export"))
+	return data.RawMessage, err
+}
+
+type personalData struct{ json.RawMessage }
+
+func (d personalData) complete() bool { return len(d.RawMessage) > 0 }

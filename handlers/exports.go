@@ -21,3 +21,8 @@ func Export(r *Request) error {
 	}
 	return fault.NothingHere()
 }
+
+// ExportAccount gives a person what is stored about them.
+func ExportAccount(r *Request) error {
+	return download.Source{Hubs: r.ops}.OwnAccount(r.who).Send(r.http.Response(), r.http.Request())
+}

@@ -35,7 +35,11 @@ func ShowMember(r *Request) error {
 		page.InTeams = append(page.InTeams, views.TeamOfMember{Team: team, MayRemove: r.viewer.MayRemoveFromTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)) == nil})
 	}
 	var abilitiesErr, keysErr, invitesErr, activityErr error
-	page.Abilities, abilitiesErr = r.abilities(member.Email, "They are suspended, and can do nothing until they are restored.")
+	whyNone := "They are suspended, and can do nothing until they are restored."
+	if member.Disabled {
+		whyNone = "Whoever runs this site has disabled their account, so they can do nothing in any hub."
+	}
+	page.Abilities, abilitiesErr = r.abilities(member.Email, whyNone)
 	page.Keys, keysErr = r.keysSeenBy(member)
 	page.Invites, invitesErr = r.invitesFrom(member)
 	page.Activity, activityErr = r.activity(member.AccountID, member.ID)

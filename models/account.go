@@ -19,6 +19,8 @@ type Account struct {
 	ProductOnly bool
 	// Generation rises when a reset takes the account from whoever held it before it was verified.
 	Generation int
+	// DisabledAt is nil unless the operator has shut the person out of everything.
+	DisabledAt *time.Time
 	SecondFactor
 	Stamps
 }
@@ -31,7 +33,15 @@ type SecondFactor struct {
 	UsedSteps []int64 `gorm:"serializer:json"`
 	// RecoveryCodes is keyed hashes of those that are left.
 	RecoveryCodes [][]byte `gorm:"serializer:json"`
+	// RecoveryKeys is the keys under which those were hashed before the secret key was changed, encrypted.
+	RecoveryKeys []byte
 }
+
+// IsDisabled reports whether the person is shut out.
+func (a Account) IsDisabled() bool { return a.DisabledAt != nil }
+
+// Label is as a member's.
+func (a Account) Label() string { return Member{Name: a.Name, Email: a.Email}.Label() }
 
 // HasTwoFactors reports whether signing in takes a code.
 func (f SecondFactor) HasTwoFactors() bool { return len(f.TOTPSecret) > 0 }

@@ -33,6 +33,10 @@ type AuditEntry struct {
 	Refusal string
 	MAC     []byte `gorm:"column:mac"`
 
+	// Redaction signs an entry from which a person was erased. MAC then only links it into the chain.
+	Redaction []byte `gorm:"->"`
+	// FormerMACs is its signatures under earlier secret keys, one after the other, the latest first.
+	FormerMACs []byte `gorm:"column:former_macs;->"`
 	// Abridged marks an entry of a list whose changes were too long to show whole.
 	Abridged bool `gorm:"-"`
 }
@@ -68,7 +72,8 @@ const (
 	KeyTarget      = "hub.api_key"
 	ResourceTarget = "hub.resource"
 	WebhookTarget  = "hub.webhook"
-	// These two are in the installation's log.
+	// These three are in the installation's log.
+	InstallationTarget = "installation"
 	ServiceTokenTarget = "service_token"
 	AccountTarget      = "account"
 )

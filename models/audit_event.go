@@ -22,6 +22,9 @@ const (
 	MemberRemoved          Event = "hub.membership.delete"
 	MemberWasSuspended     Event = "hub.membership.suspend"
 	MemberRestored         Event = "hub.membership.restore"
+	MemberDisabled         Event = "hub.membership.disable"
+	MemberEnabled          Event = "hub.membership.enable"
+	PersonErased           Event = "hub.person.erase"
 	TeamCreated            Event = "hub.team.create"
 	TeamUpdated            Event = "hub.team.update"
 	TeamDeleted            Event = "hub.team.delete"
@@ -65,6 +68,10 @@ const (
 	ServiceTokenCreated Event = "service-token.create"
 	ServiceTokenRevoked Event = "service-token.revoke"
 	AccountDeleted      Event = "account.delete"
+	AccountDisabled     Event = "account.disable"
+	AccountEnabled      Event = "account.enable"
+	AccountErased       Event = "account.erase"
+	SecretKeyRotated    Event = "secret-key.rotate"
 )
 
 // EventWords is how an event reads.
@@ -89,6 +96,9 @@ var Events = []EventWords{
 	{MemberRemoved, "Member removed or left", "removed the member", "remove the member"},
 	{MemberWasSuspended, "Member suspended", "suspended", "suspend"},
 	{MemberRestored, "Member restored", "restored", "restore"},
+	{MemberDisabled, "Member's account disabled", "disabled the account of", "disable the account of"},
+	{MemberEnabled, "Member's account enabled", "enabled the account of", "enable the account of"},
+	{PersonErased, "Person erased", "erased a person from", "erase a person from"},
 	{TeamCreated, "Team created", "created the team", "create the team"},
 	{TeamUpdated, "Team changed", "changed the team", "change the team"},
 	{TeamDeleted, "Team deleted", "deleted the team", "delete the team"},
@@ -145,11 +155,17 @@ func (e Event) Words() (EventWords, bool) {
 	return EventWords{e, string(e), string(e), string(e)}, false
 }
 
+// What an entry has in the place of a person who was erased. ErasedSelf is the target of what they did to themselves.
+const (
+	ErasedPerson = "an erased person"
+	ErasedSelf   = "the same erased person"
+)
+
 // Sentence is what follows the actor's name: what they did or tried, and to what.
 func (e AuditEntry) Sentence() (action, target string) {
 	words, _ := e.Event.Words()
 	target = e.Target.Name
-	switch self := e.Actor.Type != ByKey && e.ActorName == target; {
+	switch self := e.Actor.Type != ByKey && (e.ActorName == target && target != ErasedPerson || target == ErasedSelf); {
 	case self && e.Event == MemberJoined:
 		words, target = EventWords{Did: "joined the hub", Tried: "join the hub"}, ""
 	case self && e.Event == MemberRemoved:

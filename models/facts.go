@@ -60,7 +60,7 @@ func (db DB) MemberFacts(hubID string, names []string) (map[string]*MemberFacts,
 			SELECT * FROM members WHERE hub_id = @hub AND email = asked.alias
 			UNION ALL SELECT * FROM members WHERE hub_id = @hub AND account_id = asked.alias
 			UNION ALL SELECT * FROM members WHERE hub_id = @hub AND external_id = asked.alias LIMIT 1) m
-		WHERE m.suspended_at IS NULL`,
+		WHERE m.suspended_at IS NULL AND NOT m.disabled`,
 		sql.Named("hub", hubID), sql.Named("names", textArray(names))).Rows()
 	found := map[string]*MemberFacts{}
 	return found, eachRow(rows, err, func() error {

@@ -70,7 +70,7 @@ func (db DB) PublishEvents(limit int, now, giveUpAt time.Time) (more bool, err e
 			SELECT e.*, share FROM waiting, LATERAL (
 				SELECT ctid, hub_id, seq, time FROM events WHERE position IS NULL AND hub_id = waiting.hub_id ORDER BY seq LIMIT share) e
 		), placed AS MATERIALIZED (
-			SELECT ctid, (SELECT coalesce(max(position), 0) FROM events) + row_number() OVER (ORDER BY reached, hub_id, seq) AS position
+			SELECT ctid, (SELECT coalesce(max(position), (SELECT place FROM trimmed_feeds WHERE hub_id = ''), 0) FROM events) + row_number() OVER (ORDER BY reached, hub_id, seq) AS position
 			FROM (SELECT *, max(time) OVER (PARTITION BY hub_id ORDER BY seq) AS reached FROM batch) timed
 		), published AS (
 			UPDATE events SET position = placed.position FROM placed
@@ -121,7 +121,16 @@ func (f Feed) events() *gorm.DB {
 // Head is the newest event's mark.
 func (f Feed) Head() (head FeedMark, err error) {
 	err = f.events().Select(f.place + " AS place, id").Order(f.place + " DESC").Limit(1).Scan(&head).Error
+	if err == nil && head.Place == 0 {
+		return f.Start()
+	}
 	return head, err
+}
+
+// Start is the mark before the oldest event that retention has left.
+func (f Feed) Start() (start FeedMark, err error) {
+	err = f.db.gorm.Table("trimmed_feeds").Select("place, id").Where("hub_id = ?", f.hubID).Scan(&start).Error
+	return start, err
 }
 
 // Has reports whether that very event is at the mark's place.

@@ -26,7 +26,8 @@ type Hub struct {
 	AuditSeq  int64
 	AuditMAC  []byte `gorm:"column:audit_mac"`
 	AuditSeal []byte
-	Creator   Party `gorm:"embedded;embeddedPrefix:creator_"`
+	Trimmed   Checkpoint `gorm:"embedded;embeddedPrefix:trimmed_"`
+	Creator   Party      `gorm:"embedded;embeddedPrefix:creator_"`
 	Tracked
 	DeletedAt *time.Time
 }
@@ -80,6 +81,14 @@ func (db DB) EmptyHub(hubID string) error {
 		}
 	}
 	return err
+}
+
+// AnyHub finds a hub, even a deleted one.
+func (db DB) AnyHub(id string) (Hub, error) { return oneByID[Hub](db.gorm, "id", id) }
+
+// LockAnyHub is LockHub for one that may be deleted.
+func (db DB) LockAnyHub(id string) (Hub, error) {
+	return oneByID[Hub](db.gorm.Clauses(forUpdate), "id", id)
 }
 
 // AllHubs lists every hub, deleted ones too, the oldest first.

@@ -12,7 +12,9 @@ type Installation struct {
 	Nonce []byte
 	// KeyCheck tells whether a secret key is the one that the data was written with.
 	KeyCheck []byte
-	SetUpAt  *time.Time
+	// OldKeyCheck is the same for the key before, while the data is on its way from one to the other.
+	OldKeyCheck []byte
+	SetUpAt     *time.Time
 }
 
 // TableName implements Row.

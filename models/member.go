@@ -34,6 +34,7 @@ type Member struct {
 	Name       string         `gorm:"->"`
 	Email      string         `gorm:"->"`
 	Proven     bool           `gorm:"->"`
+	Disabled   bool           `gorm:"->"`
 	TwoFactors bool           `gorm:"->"`
 	Generation int            `gorm:"->"`
 	Teams      access.TeamIDs `gorm:"->"`
@@ -67,6 +68,9 @@ func (m Member) RoleInForce(now time.Time) string {
 // IsSuspended reports whether the member is shut out.
 func (m Member) IsSuspended() bool { return m.SuspendedAt != nil }
 
+// IsActive reports whether the member can do anything: they are not suspended, and their account is not disabled.
+func (m Member) IsActive() bool { return !m.IsSuspended() && !m.Disabled }
+
 // Membership is what ACLs can name of the member.
 func (m Member) Membership() access.Membership { return access.Membership{ID: m.ID, Teams: m.Teams} }
 
@@ -87,7 +91,7 @@ func (m Member) State() MemberState {
 	return MemberActive
 }
 
-const isActive = "members.suspended_at IS NULL"
+const isActive = "members.suspended_at IS NULL AND NOT members.disabled"
 
 // Label names the member so that it still reads well after they are gone.
 func (m Member) Label() string { return m.Name + " <" + m.Email + ">" }

@@ -73,7 +73,7 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 		query = query.Where("members.id IN (?)", db.teamMembers(hubID).Select("member_id").Where("team_id = ?", filter.TeamID))
 	}
 	if filter.State != "" {
-		query = query.Where(map[MemberState]string{MemberActive: isActive, MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
+		query = query.Where(map[MemberState]string{MemberActive: "members.suspended_at IS NULL", MemberSuspended: "members.suspended_at IS NOT NULL"}[filter.State])
 	}
 	if !filter.SeenSince.IsZero() {
 		query = query.Where(seenAfter, filter.SeenSince)
@@ -121,7 +121,7 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
 }
 
-// countAble counts by standing roles, which the indexes have. Then it corrects for the few who are suspended or have a temporary role.
+// countAble counts by standing roles, which the indexes have. Then it corrects for the few who are not active or have a temporary role.
 func (db DB) countAble(hubID string, filter MemberFilter, now time.Time) (total int, err error) {
 	listed := *cmp.Or(filter.OrListed, &Listed{})
 	others := slices.DeleteFunc(slices.Clone(listed.RoleIDs), func(id string) bool { return slices.Contains(*filter.InForce, id) })
@@ -139,9 +139,9 @@ func (db DB) countAble(hubID string, filter MemberFilter, now time.Time) (total 
 				AND team_id = ANY(ARRAY(SELECT unnest(teams) FROM asked EXCEPT SELECT team FROM largest))
 			UNION SELECT id FROM members, asked WHERE hub_id = @hub AND id = ANY(members) AND role_id || '' = ANY(others)
 		), unusual AS MATERIALIZED (
-			SELECT role_id, CASE WHEN suspended_at IS NULL THEN CASE WHEN temporary_until > @now THEN temporary_role_id ELSE role_id END END AS in_force,
+			SELECT role_id, CASE WHEN `+isActive+` THEN CASE WHEN temporary_until > @now THEN temporary_role_id ELSE role_id END END AS in_force,
 				id = ANY(members) OR string_to_array(`+teamsOf("members")+`, ',') && teams AS listed
-			FROM members, asked WHERE hub_id = @hub AND (suspended_at IS NOT NULL OR temporary_role_id IS NOT NULL)
+			FROM members, asked WHERE hub_id = @hub AND (suspended_at IS NOT NULL OR disabled OR temporary_role_id IS NOT NULL)
 		)
 		SELECT (SELECT count(*) FROM members WHERE hub_id = @hub AND role_id = ANY(CAST(@able AS text[])))
 			+ (SELECT coalesce(sum(size), 0)::bigint FROM largest)

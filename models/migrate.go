@@ -90,13 +90,22 @@ func (s *Store) changeSchema(ctx context.Context, fn func(tx pgx.Tx, current int
 	}
 }
 
-// schemaVersion is 0 for an empty database, and refuses a schema from a newer release.
-func schemaVersion(ctx context.Context, tx pgx.Tx) (version int64, err error) {
+// storedVersion is 0 for an empty database.
+func storedVersion(ctx context.Context, tx pgx.Tx) (version int64, err error) {
 	if exists, err := hasTable(ctx, tx, "schema_versions"); err != nil || !exists {
 		return 0, err
 	}
 	if err := tx.QueryRow(ctx, "SELECT coalesce(max(version_id), 0) FROM schema_versions").Scan(&version); err != nil {
 		return 0, fmt.Errorf("reading the schema's version: %w", err)
+	}
+	return version, nil
+}
+
+// schemaVersion is storedVersion, and refuses a schema from a newer release.
+func schemaVersion(ctx context.Context, tx pgx.Tx) (int64, error) {
+	version, err := storedVersion(ctx, tx)
+	if err != nil {
+		return 0, err
 	}
 	if version > knownVersion() {
 		return 0, fmt.Errorf("the database has schema version %d, and this Hubkeep knows only up to %d: run a newer Hubkeep", version, knownVersion())
@@ -123,7 +132,7 @@ func migrate(ctx context.Context, tx pgx.Tx, from, to int64) error {
 	return nil
 }
 
-// lockVersions makes the table, or else waits for the backups that are under way.
+// lockVersions makes the table. Or else it waits for the backups that are under way, and then for the servers' transactions.
 func lockVersions(ctx context.Context, tx pgx.Tx) error {
 	var hasSchema bool
 	if err := tx.QueryRow(ctx, "SELECT current_schema() IS NOT NULL").Scan(&hasSchema); err != nil {
@@ -132,13 +141,13 @@ func lockVersions(ctx context.Context, tx pgx.Tx) error {
 	if !hasSchema {
 		return errors.New("search_path names no schema that exists and that this user may use: make it with CREATE SCHEMA")
 	}
-	exists, err := hasTable(ctx, tx, "schema_versions")
+	tables, err := existingTables(ctx, tx, "schema_versions", "installation")
 	if err != nil {
 		return err
 	}
 	statement := createVersions
-	if exists {
-		statement = "LOCK schema_versions"
+	if slices.Contains(tables, "schema_versions") {
+		statement = "LOCK " + strings.Join(tables, ", ")
 	}
 	_, err = tx.Exec(ctx, statement)
 	return err

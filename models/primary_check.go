@@ -15,13 +15,15 @@ import (
 )
 
 // This file keeps every statement off a standby, which may be behind, and off a database that
-// was written with another secret key. Checking a connection once is not enough: behind
+// has another secret key or a newer schema. Checking a connection once is not enough: behind
 // PgBouncer, each transaction may reach another server. So the check travels with each one.
 
 const (
 	codeReadOnly          = "25006"
 	codeUndefinedFunction = "42883"
 	codeReplaced          = "HK001"
+	codeNewerSchema       = "HK002"
+	codeDiskFull          = "53100"
 
 	guardFunction  = "require_own_primary"
 	standbyMessage = "the database is a standby, and Hubkeep works only on the primary"
@@ -35,10 +37,10 @@ type guard struct {
 	condition atomic.Pointer[string]
 }
 
-// Pin makes every later statement fail unless it reaches the primary of this installation.
+// Pin makes every later statement fail unless it reaches the primary of this installation, with no newer schema.
 // The schema must be up to date.
 func (s *Store) Pin(installation Installation) {
-	s.guard.condition.Store(new(fmt.Sprintf("%s(decode('%x', 'hex'))", guardFunction, installation.KeyCheck)))
+	s.guard.condition.Store(new(fmt.Sprintf("%s(decode('%x', 'hex'), %d)", guardFunction, installation.KeyCheck, knownVersion())))
 }
 
 func (g *guard) statement() string {

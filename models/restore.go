@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -73,7 +74,11 @@ func makeRoom(ctx context.Context, tx pgx.Tx, current, wanted int64) error {
 		}
 		return migrate(ctx, tx, 0, wanted)
 	}
-	if _, err := tx.Exec(ctx, "TRUNCATE installation, known_capabilities"); err != nil {
+	written, err := existingTables(ctx, tx, "installation", "known_capabilities", "catalog")
+	if err != nil {
+		return err
+	}
+	if _, err := tx.Exec(ctx, "TRUNCATE "+strings.Join(written, ", ")); err != nil {
 		return err
 	}
 	return migrate(ctx, tx, current, wanted)

@@ -126,7 +126,7 @@ func DefaultRole(definition access.Role, ids InHub, creator Party) Role {
 // Queries list the handovers that occur, the rules judge each once, and further
 // queries filter by the result: so no rule is written again in SQL.
 type Handover struct {
-	// GiverRoleID is empty when the giver has gone, and may be ShutOut, SuspendedGiver or EarlierHolder.
+	// GiverRoleID is empty when the giver has gone, and may be ShutOut, SuspendedGiver, DisabledGiver or EarlierHolder.
 	GiverRoleID string
 	RoleID      string
 	Count       int
@@ -139,6 +139,9 @@ type Handover struct {
 // SuspendedGiver stands for the role of a member who is suspended.
 const SuspendedGiver = "suspended"
 
+// DisabledGiver stands for the role of a member whose account is disabled.
+const DisabledGiver = "disabled"
+
 // ShutOut stands for the role of a member who can do nothing, because the hub requires two factors and they have none.
 const ShutOut = "shut-out"
 
@@ -150,6 +153,7 @@ const EarlierHolder = "earlier-holder"
 func giverRole(member, generation string) string {
 	return `(SELECT CASE
 		WHEN a.generation <> ` + generation + ` THEN '` + EarlierHolder + `'
+		WHEN a.disabled_at IS NOT NULL THEN '` + DisabledGiver + `'
 		WHEN ` + member + `.suspended_at IS NOT NULL THEN '` + SuspendedGiver + `'
 		WHEN hubs.force_2fa AND coalesce(length(a.totp_secret), 0) = 0 AND NOT ` + member + `.product_two_factors THEN '` + ShutOut + `'
 		ELSE ` + member + `.role_id::text END FROM accounts a WHERE a.id = ` + member + `.account_id)`

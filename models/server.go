@@ -20,11 +20,19 @@ const (
 // ErrServerRunning refuses a restore.
 var ErrServerRunning = errors.New("a Hubkeep server is running on this database, so nothing was restored: stop every server, restore, and start them again")
 
-// Heartbeat says that a server runs. It writes nothing after set-up, when the data itself keeps a restore out.
-func (db DB) Heartbeat(serverID string) error {
+// Server is one that runs on the database.
+type Server struct{ ID, Version, CatalogHash string }
+
+// Heartbeat says that a server runs.
+func (db DB) Heartbeat(server Server) error {
 	return db.gorm.Exec(`
-		INSERT INTO servers (id, seen_at) SELECT ?, clock_timestamp() FROM installation WHERE set_up_at IS NULL
-		ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at`, serverID).Error
+		INSERT INTO servers (id, version, catalog_hash, seen_at) VALUES (?, ?, ?, clock_timestamp())
+		ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at`, server.ID, server.Version, server.CatalogHash).Error
+}
+
+// RunningServers lists those that have shown themselves lately.
+func (db DB) RunningServers() ([]Server, error) {
+	return all[Server](db.gorm.Table("servers").Where("seen_at > clock_timestamp() - make_interval(secs => ?)", serverLease.Seconds()).Order("id"))
 }
 
 // ForgetServer says that a server has stopped.

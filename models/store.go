@@ -32,10 +32,11 @@ const (
 
 // Store is a pool of connections to PostgreSQL.
 type Store struct {
-	gorm    *gorm.DB
-	pool    *sql.DB
-	queries *queryCounter
-	guard   *guard
+	gorm     *gorm.DB
+	pool     *sql.DB
+	queries  *queryCounter
+	guard    *guard
+	troubles *Troubles
 	// Reserved is a pool of its own, for decisions.
 	Reserved *Store
 }
@@ -66,6 +67,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	}
 	queries, check := new(queryCounter), new(guard)
 	config.Tracer = queries
+	troubles := watchForTroubles(&config.Config)
 	store, err := openPool(config, maxConnections, queries, check)
 	if err != nil {
 		return nil, err
@@ -73,6 +75,7 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if store.Reserved, err = openPool(config, reservedConnections, queries, check); err != nil {
 		return nil, err
 	}
+	store.troubles = troubles
 	if err := store.Ping(ctx); err != nil {
 		closeErr := store.Close()
 		return nil, errors.Join(fmt.Errorf("connecting to PostgreSQL: %w", err), closeErr)
@@ -133,6 +136,16 @@ func (s *Store) Snapshot(ctx context.Context, fn func(DB) error) error {
 	return s.DB(ctx).transaction(fn, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
 }
 
+// LongSnapshot is Snapshot for reading whole tables, which a host's limits on time would cut off.
+func (s *Store) LongSnapshot(ctx context.Context, fn func(DB) error) error {
+	return s.Snapshot(ctx, func(db DB) error {
+		if err := db.gorm.Exec(noWaitLimits + "; " + noTransactionLimit).Error; err != nil {
+			return err
+		}
+		return fn(db)
+	})
+}
+
 // Savepoint undoes what fn wrote if it fails, and leaves the transaction open.
 func (db DB) Savepoint(fn func() error) error {
 	if err := db.gorm.Exec("SAVEPOINT attempt").Error; err != nil {
@@ -176,10 +189,7 @@ func (db DB) transaction(fn func(DB) error, options *sql.TxOptions) error {
 }
 
 // IsDuplicate reports whether a unique index refused a row.
-func IsDuplicate(err error) bool {
-	pgErr, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && pgErr.Code == "23505"
-}
+func IsDuplicate(err error) bool { return hasCode(err, "23505") }
 
 // IsUnavailable reports whether err says that the database is away or can't be used, and not that a query is wrong.
 func IsUnavailable(err error) bool {
@@ -188,7 +198,7 @@ func IsUnavailable(err error) bool {
 	}
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		class := pgErr.Code[:2] // connection, authorization, resources, operator intervention
-		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || isReplaced(pgErr)
+		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || pgErr.Code == codeNewerSchema || isReplaced(pgErr)
 	}
 	_, network := errors.AsType[net.Error](err)
 	return network || pgconn.SafeToRetry(err) ||

@@ -23,5 +23,6 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 			WHERE NOT EXISTS (SELECT FROM roles WHERE hub_id = u.hub_id AND id = u.holder_id)
 				AND NOT EXISTS (SELECT FROM members WHERE hub_id = u.hub_id AND id = u.holder_id)
 			FOR UPDATE SKIP LOCKED)`).Error
-	return errors.Join(sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, mailErr, usesErr)
+	serversErr := db.gorm.Exec("DELETE FROM servers WHERE seen_at < now() - interval '1 day'").Error
+	return errors.Join(serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, mailErr, usesErr)
 }

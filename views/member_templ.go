@@ -339,7 +339,7 @@ func (v MemberPage) facts() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if v.Refusal == "" && !v.IsSuspended() {
+				if v.Refusal == "" && v.IsActive() {
 					{
 						templ_7745c5c3_ElementWriter := templ_7745c5c3_Buffer
 						templ_7745c5c3_Buffer := templ.GetBuffer()

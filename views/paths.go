@@ -31,6 +31,7 @@ const (
 	LeaveUnseenPath    = "/account/two-factor/leave"
 	LinkPath           = "/account/sso"
 	UnlinkPath         = "/account/sso/unlink"
+	exportAccountPath  = "/account/export"
 	DeleteAccountPath  = "/account/delete"
 	HubsPath           = "/hubs"
 	ReferencePath      = "/docs/api"

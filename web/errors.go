@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/hubkeep/hubkeep/handlers/api"
+	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -29,6 +30,10 @@ func (s *Server) explain(c echo.Context, err error) *fault.Error {
 		return fault.New(fault.WrongMethod, "This URL doesn't take that method.")
 	case errors.Is(err, context.Canceled): // The caller has gone, and reads no answer.
 		return s.notReady()
+	}
+	if models.IsDiskFull(err) {
+		s.Log.Error(app.DiskFullMessage, "request_id", requestID(c), "route", c.Path(), "error", err)
+		return fault.New(fault.NotReady, "%s has no room to store changes at the moment. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	s.Log.Error("a request failed", "request_id", requestID(c), "route", c.Path(), "error", err)
 	if models.IsUnavailable(err) {

@@ -131,10 +131,13 @@ func (m eventMaker) members() {
 	m.do("POST /members/u4/suspend")
 	m.do("POST /members/u4/restore")
 	m.Call("DELETE /v1/accounts/" + moved.At("data.account_id")).Is(http.StatusAccepted)
+	m.Call("POST /v1/accounts/" + m.add("u5", "analyst").At("data.account_id") + "/erase").Is(http.StatusAccepted)
 	m.do("DELETE /members/u1")
 	m.do("DELETE /teams/ops")
 
 	email := m.do("GET /members/u2").At("data.email")
+	kit.Must(m.w.Operator.SetDisabled(m.t.Context(), email, true))
+	kit.Must(m.w.Operator.SetDisabled(m.t.Context(), email, false))
 	kit.Must(m.w.Operator.ResetPassword(m.t.Context(), email, new(kit.Password)))
 	require.NoError(m.t, m.w.Exec("UPDATE accounts SET totp_secret = 'set' WHERE email = $1", email))
 	require.NoError(m.t, m.w.Operator.ResetTwoFactors(m.t.Context(), email))

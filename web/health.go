@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/labstack/echo/v4"
+
+	"github.com/hubkeep/hubkeep/models"
 )
 
 const readyTimeout = 2 * time.Second
@@ -22,6 +24,9 @@ func (s *Server) ready(c echo.Context) error {
 	defer cancel()
 	if err := s.Hubs.Store.Ping(ctx); err != nil {
 		s.Log.Warn("not ready", "error", err)
+		if models.IsNewerSchema(err) {
+			return c.String(http.StatusServiceUnavailable, "the database has the schema of a newer release\n")
+		}
 		return c.String(http.StatusServiceUnavailable, "the database is not answering, is a standby or was replaced\n")
 	}
 	return c.String(http.StatusOK, "ready\n")

@@ -52,6 +52,7 @@ var signedInPages = []page{
 	{"/account/two-factor/leave", nil, h.LeaveUnseen},
 	{"/account/sso", nil, h.LinkSSO},
 	{"/account/sso/unlink", nil, h.UnlinkSSO},
+	{"/account/export", h.ExportAccount, nil},
 	{"/account/delete", h.ShowDeleteAccount, h.DeleteAccount},
 	{"/account/sessions/end", nil, h.EndOtherSessions},
 	{"/account/sessions/:id/end", nil, h.EndSession},

@@ -18,6 +18,9 @@ type adminCommands struct {
 	Settings `group:"Server settings, the same as for serve:"`
 
 	Bootstrap       bootstrapCommand       `cmd:"" help:"Make a hub, and its Owner's account unless that exists."`
+	Doctor          doctorCommand          `cmd:"" help:"Check the settings and all that Hubkeep depends on, and say how to mend what is wrong."`
+	Hubs            hubCommands            `cmd:"" help:"List, show and delete hubs."`
+	Accounts        accountCommands        `cmd:"" help:"List, show, disable and erase people."`
 	ResetPassword   resetPasswordCommand   `cmd:"" help:"Print a link that sets an account's password, or set it."`
 	ResetTwoFactor  resetTwoFactorCommand  `cmd:"" aliases:"reset-2fa" help:"Turn off an account's second factor, for someone who has lost it."`
 	TransferOwner   transferOwnerCommand   `cmd:"" help:"Make a member the Owner of a hub."`
@@ -27,7 +30,9 @@ type adminCommands struct {
 	Backup          backupCommand          `cmd:"" help:"Write everything to one file, while the servers run."`
 	Restore         restoreCommand         `cmd:"" help:"Fill an empty database from a backup."`
 	VerifyAudit     verifyAuditCommand     `cmd:"" help:"Check every hub's audit log, and print the head of its chain."`
-	InstallationLog installationLogCommand `cmd:"" help:"Print the audit log of what belongs to no hub: service tokens, and accounts that a product deleted."`
+	TrimAudit       trimAuditCommand       `cmd:"" help:"Delete now what is older than --audit-retention, as servers do by themselves."`
+	RotateSecretKey rotateKeyCommand       `cmd:"" help:"Move the data from --old-secret-key to a new secret key."`
+	InstallationLog installationLogCommand `cmd:"" help:"Print the audit log of what belongs to no hub: service tokens, accounts and the secret key."`
 }
 
 // passwordFromStdin drops the line break that echo or an editor leaves, and nothing else.

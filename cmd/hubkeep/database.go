@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/cli"
 	"github.com/hubkeep/hubkeep/internal/postgres"
@@ -24,49 +26,68 @@ const (
 	oneOff
 	// restoring is a one-off command that needs the key of the data that is to come.
 	restoring
-	// reading is a one-off command that needs data that is already there.
-	reading
+	// existing is a one-off command that needs data that is already there.
+	existing
 )
 
 var errNoData = errors.New("this database has no data: check --data-dir or --database-url")
 
-// withStore connects to the database, starting the private one if no other is named.
+// connect opens the database, starting the private one if no other is named.
+func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger) (store *models.Store, disconnect func(), err error) {
+	url, stop := s.DatabaseURL, func() {}
+	if url == "" {
+		private, err := postgres.Start(ctx, postgres.Options{Dir: s.DataDir, Brief: mode != serving, Log: log})
+		if err != nil {
+			return nil, nil, fmt.Errorf("starting the private PostgreSQL in --data-dir: %w", err)
+		}
+		if mode == restoring && private.Joined() {
+			private.Stop()
+			return nil, nil, models.ErrServerRunning
+		}
+		url, stop = private.URL("postgres"), private.Stop
+	}
+	if store, err = models.Open(ctx, url); err != nil {
+		stop()
+		return nil, nil, fmt.Errorf("--database-url: %w", err)
+	}
+	return store, func() {
+		_ = store.Close()
+		stop()
+	}, nil
+}
+
+func (s *Settings) keyFile() string { return filepath.Join(s.DataDir, "secret-key") }
+
+// withStore connects, and finds the secret key and the catalog where no flag gives them.
 func (s *Settings) withStore(ctx context.Context, mode storeMode, use func(*models.Store, app.Config) error) error {
 	config, err := s.config()
 	if err != nil {
 		return err
 	}
-	url := s.DatabaseURL
-	if url == "" {
-		private, err := postgres.Start(ctx, postgres.Options{Dir: s.DataDir, Brief: mode != serving, Log: config.Log})
-		if err != nil {
-			return fmt.Errorf("starting the private PostgreSQL in --data-dir: %w", err)
-		}
-		defer private.Stop()
-		if mode == restoring && private.Joined() {
-			return models.ErrServerRunning
-		}
-		url = private.URL("postgres")
-	}
-	store, err := models.Open(ctx, url)
+	store, disconnect, err := s.connect(ctx, mode, config.Log)
 	if err != nil {
-		return fmt.Errorf("--database-url: %w", err)
+		return err
 	}
-	defer store.Close()
+	defer disconnect()
 	installed, err := store.DB(ctx).IsInstalled()
 	if err != nil {
 		return err
 	}
-	if !installed && mode == reading {
+	if !installed && mode == existing {
 		return errNoData
 	}
 	keySource := "--secret-key"
 	if s.SecretKey == "" {
-		keySource = filepath.Join(s.DataDir, "secret-key")
+		keySource = s.keyFile()
 		if !installed && mode == oneOff {
 			cli.Note("%s had no data, so this starts a new database there.", s.DataDir)
 		}
 		if config.Keys, err = keyInFile(keySource, !installed && mode != restoring); err != nil {
+			return err
+		}
+	}
+	if mode == oneOff || mode == existing {
+		if config.Catalog, err = s.adminCatalog(store.DB(ctx), config.Catalog); err != nil {
 			return err
 		}
 	}
@@ -77,9 +98,27 @@ func (s *Settings) withStore(ctx context.Context, mode storeMode, use func(*mode
 	return err
 }
 
+// adminCatalog is the one that the servers run with, unless --catalog gives one.
+func (s *Settings) adminCatalog(db models.DB, given *access.Catalog) (*access.Catalog, error) {
+	recorded, err := db.RecordedCatalog()
+	switch {
+	case err != nil:
+		return nil, err
+	case s.Catalog != "" && recorded.Hash != "" && recorded.Hash != given.Hash():
+		cli.Note("Note: %s differs from the catalog that the servers run with.", s.Catalog)
+	case s.Catalog == "" && len(recorded.File) > 0:
+		catalog, err := access.ParseCatalog(recorded.File)
+		if err != nil {
+			return nil, fmt.Errorf("the catalog that the servers recorded can't be read, so give one in --catalog: %w", err)
+		}
+		return catalog, nil
+	}
+	return given, nil
+}
+
 // inspect is for commands that only read. It never migrates: a backup must be able to take the operator back.
 func (s *Settings) inspect(ctx context.Context, use func(*app.App) error) error {
-	return s.withStore(ctx, reading, func(store *models.Store, config app.Config) error {
+	return s.withStore(ctx, existing, func(store *models.Store, config app.Config) error {
 		running, err := app.Inspect(ctx, store, config)
 		if err != nil {
 			return err
@@ -107,6 +146,12 @@ func (s *Settings) withApp(ctx context.Context, mode storeMode, use func(*app.Ap
 		running, err := app.New(ctx, store, config)
 		if err != nil {
 			return err
+		}
+		// Until a server has run, the first command that is given a catalog records it for the next.
+		if recorded, err := store.DB(ctx).RecordedCatalog(); err == nil && recorded.Hash == "" && s.Catalog != "" && mode != serving {
+			if err := running.RecordCatalog(store.DB(ctx)); err != nil {
+				return err
+			}
 		}
 		return use(running)
 	})

@@ -41,7 +41,7 @@ func (c *serveCommand) Run(ctx context.Context) error {
 }
 
 func (c *serveCommand) serve(ctx context.Context, running *app.App, listener net.Listener) error {
-	stopHeartbeat, err := running.StartHeartbeat(ctx)
+	stopHeartbeat, err := running.StartHeartbeat(ctx, currentVersion())
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func (c *serveCommand) printStartup(ctx context.Context, running *app.App) error
 	if err != nil {
 		return err
 	}
-	running.Log.Info("listening", "address", c.Listen, "base_url", running.BaseURL, "version", currentVersion())
+	running.Log.Info("listening", "address", c.Listen, "base_url", running.BaseURL, "version", currentVersion(), "catalog", running.Catalog.Hash())
 	greeting := fmt.Sprintf("Hubkeep is running at %s\n", running.BaseURL)
 	if link != "" {
 		greeting += fmt.Sprintf("\nOpen this link to make the first account. It works once:\n\n  %s\n\n", link)

@@ -30,12 +30,7 @@ type NamedToken struct {
 func (n NamedToken) name() string { return cmp.Or(n.Token, n.Flag) }
 
 // Validate is called by the parser.
-func (n NamedToken) Validate() error {
-	if (n.Token == "") == (n.Flag == "") {
-		return errors.New("give the token's name, once")
-	}
-	return nil
-}
+func (n NamedToken) Validate() error { return givenOnce("the token's name", n.Token, n.Flag) }
 
 type createTokenCommand struct {
 	NamedToken

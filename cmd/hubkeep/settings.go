@@ -39,7 +39,7 @@ type Settings struct {
 	MailFrom       string   `env:"HUBKEEP_MAIL_FROM" placeholder:"EMAIL" help:"Sender of all mail. By default, hubkeep@ the base URL's host."`
 	TrustedProxies []string `env:"HUBKEEP_TRUSTED_PROXIES" placeholder:"RANGE" help:"Proxies whose X-Forwarded-For is trusted."`
 	WebhookAllow   []string `env:"HUBKEEP_WEBHOOK_ALLOW" placeholder:"RANGE" help:"Private IP addresses that hubs' webhooks may reach, also by plain http and on any port."`
-	Catalog        string   `env:"HUBKEEP_CATALOG" placeholder:"FILE" help:"Your own capabilities, resource types and default roles."`
+	Catalog        string   `env:"HUBKEEP_CATALOG" placeholder:"FILE" help:"Your own capabilities, resource types and default roles. Without it, admin commands take the one that the servers run with."`
 
 	OIDCIssuer       string `name:"oidc-issuer" env:"HUBKEEP_OIDC_ISSUER" placeholder:"URL" help:"The OpenID Connect provider for single sign-on."`
 	OIDCClientID     string `name:"oidc-client-id" env:"HUBKEEP_OIDC_CLIENT_ID" placeholder:"ID" help:"Hubkeep's client id there. Its redirect URI is the base URL and /login/sso/callback."`
@@ -49,6 +49,7 @@ type Settings struct {
 
 	SessionIdle     time.Duration `env:"HUBKEEP_SESSION_IDLE" default:"168h" help:"A sign-in ends after this long without use."`
 	SessionLifetime time.Duration `env:"HUBKEEP_SESSION_LIFETIME" default:"720h" help:"A sign-in ends after this long in any case."`
+	AuditRetention  string        `env:"HUBKEEP_AUDIT_RETENTION" placeholder:"SPAN" help:"Delete audit entries, events and deleted hubs that are older than this, like 400d. By default, keep them."`
 	KeyRateLimit    int           `env:"HUBKEEP_KEY_RATE_LIMIT" default:"60000" help:"Management requests per key and minute; 0 is no limit."`
 	AuthRateLimit   int           `env:"HUBKEEP_AUTH_RATE_LIMIT" default:"600" help:"Failed authentications per IP address and minute; 0 is no limit."`
 	InviteRateLimit int           `env:"HUBKEEP_INVITE_RATE_LIMIT" default:"${invites_per_hour}" help:"Invites per hub and hour; 0 is no limit."`
@@ -98,7 +99,8 @@ func (s *Settings) config() (app.Config, error) {
 	config.Catalog, catalogErr = s.catalog()
 	config.NoPasswords = s.NoPasswords
 	config.Provider, providerErr = s.provider(config)
-	var allowErr error
+	var allowErr, retentionErr error
+	config.AuditRetention, retentionErr = parseRetention(s.AuditRetention)
 	config.Webhooks.Allowed, allowErr = input.ParseNetworks("", s.WebhookAllow)
 	_, proxiesErr := s.trustedProxies()
 	_, _, metricsErr := splitHostPort("metrics-listen", cmp.Or(s.MetricsListen, ":0"))
@@ -112,7 +114,7 @@ func (s *Settings) config() (app.Config, error) {
 		}
 	}
 	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
-		flagError("database-url", databaseErr), flagError("secret-key", keyErr),
+		flagError("database-url", databaseErr), flagError("audit-retention", retentionErr), flagError("secret-key", keyErr),
 		atLeast("session-idle", s.SessionIdle, time.Second), atLeast("session-lifetime", s.SessionLifetime, time.Second),
 		atLeast("key-rate-limit", s.KeyRateLimit, 0), atLeast("auth-rate-limit", s.AuthRateLimit, 0), atLeast("invite-rate-limit", s.InviteRateLimit, 0))
 }
@@ -193,13 +195,17 @@ func (s *Settings) catalog() (*access.Catalog, error) {
 	if s.Catalog == "" {
 		return access.BuiltinCatalog(), nil
 	}
-	data, err := cli.ReadFile(s.Catalog, input.MaxFile)
+	return readCatalog(s.Catalog)
+}
+
+func readCatalog(path string) (*access.Catalog, error) {
+	data, err := cli.ReadFile(path, input.MaxFile)
 	if err != nil {
 		return nil, err
 	}
 	catalog, err := access.ParseCatalog(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.Catalog, err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return catalog, nil
 }

@@ -4,19 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/cli"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/operator"
 	"github.com/hubkeep/hubkeep/models"
 )
-
-const progressInterval = 2 * time.Second
 
 // syncRolesCommand has pointers so that an empty --hub, as from an unset variable, doesn't mean every hub.
 type syncRolesCommand struct {
@@ -36,7 +32,7 @@ func (c *syncRolesCommand) Run(ctx context.Context, admin *adminCommands) error 
 	if err != nil {
 		return flagError("from", err)
 	}
-	return admin.withStore(ctx, reading, func(store *models.Store, config app.Config) error {
+	return admin.withStore(ctx, existing, func(store *models.Store, config app.Config) error {
 		running, err := c.open(ctx, store, config)
 		if err != nil {
 			return err
@@ -57,15 +53,7 @@ func (c *syncRolesCommand) oldCatalog() (*access.Catalog, error) {
 	if c.From == nil {
 		return nil, nil
 	}
-	data, err := cli.ReadFile(*c.From, input.MaxFile)
-	if err != nil {
-		return nil, err
-	}
-	catalog, err := access.ParseCatalog(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", *c.From, err)
-	}
-	return catalog, nil
+	return readCatalog(*c.From)
 }
 
 // open keeps a dry run from noting the capabilities of a catalog that may never be used.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/audit"
 
@@ -15,9 +16,12 @@ import (
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
 )
 
-type verifyAuditCommand struct {
-	Against string `placeholder:"FILE" help:"What this command printed earlier. Each head in it must still be in its log."`
+// KeptHeads is the flag that names them.
+type KeptHeads struct {
+	Against string `placeholder:"FILE" help:"What verify-audit printed earlier. Each head in it must still be in its log."`
 }
+
+type verifyAuditCommand struct{ KeptHeads }
 
 func (verifyAuditCommand) Help() string {
 	return cli.Examples("hubkeep admin verify-audit > heads.txt", "hubkeep admin verify-audit --against heads.txt")
@@ -34,21 +38,43 @@ func (c *verifyAuditCommand) Run(ctx context.Context, admin *adminCommands) erro
 			return err
 		}
 		table := cli.NewTable("HUB", "ENTRIES", "HEAD", "NAME", "RESULT")
+		var redacted int64
 		for _, report := range reports {
-			result := "ok"
 			if report.Broken != "" {
-				result, err = report.Broken, errors.New("an audit log has been tampered with")
+				err = app.ErrBrokenLog
 			}
-			table.Row(report.Hub.ID, fmt.Sprint(report.Hub.AuditSeq), fmt.Sprintf("%x", report.Hub.AuditMAC), report.Hub.Name, result)
+			redacted += report.Redacted
+			table.Row(report.Hub.ID, fmt.Sprint(report.Hub.AuditSeq), fmt.Sprintf("%x", report.Hub.AuditMAC), report.Hub.Name, resultWords(report))
 		}
 		printErr := table.Print()
+		if redacted > 0 {
+			cli.Note("Entries that were redacted by an erasure: %d.", redacted)
+		}
 		return errors.Join(printErr, err)
 	})
 }
 
+// resultWords is "ok" alone for a log that nothing has touched.
+func resultWords(report audit.Report) string {
+	if report.Broken != "" {
+		return report.Broken
+	}
+	words := []string{"ok"}
+	if report.Redacted > 0 {
+		words = append(words, fmt.Sprintf("%d redacted", report.Redacted))
+	}
+	if cut := report.Hub.Trimmed; cut.Seq > 0 {
+		words = append(words, fmt.Sprintf("%d trimmed, all from before %s", cut.Seq, timeOr(cut.Before, "")))
+	}
+	if report.OfEarlierHead != "" {
+		words = append(words, report.OfEarlierHead)
+	}
+	return strings.Join(words, "; ")
+}
+
 var headLine = regexp.MustCompile(`\b([0-9a-f]{24})\s+(\d+)\s+([0-9a-f]{64})\b`)
 
-func (c *verifyAuditCommand) earlierHeads() (heads []audit.Head, err error) {
+func (c KeptHeads) earlierHeads() (heads []audit.Head, err error) {
 	if c.Against == "" {
 		return nil, nil
 	}

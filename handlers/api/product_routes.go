@@ -1,7 +1,9 @@
 package api
 
 import (
+	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/wire"
 )
 
 func (a *API) productRoutes() {
@@ -25,6 +27,15 @@ func (a *API) productRoutes() {
 		ID: "deleteAccount", Method: del, Path: "/v1/accounts/{id}", Tag: tag, Summary: "Delete an account", Status: accepted, TokensOnly: true, NoHub: true,
 		Rules: "The account must have no way in but portal links, and own no hub. It leaves every hub.",
 	}, deleteAccount)
+	route(a, Operation{
+		ID: "eraseAccount", Method: post, Path: "/v1/accounts/{id}/erase", Tag: tag, Summary: "Erase a person", Status: accepted, TokensOnly: true, NoHub: true,
+		Rules: "It deletes the account as above, and takes the person's names, email addresses and IP addresses out of every audit log and event.",
+	}, eraseAccount)
+	downloadRoute(a, Operation{
+		ID: "exportAccount", Method: get, Path: "/v1/accounts/{id}/export", Tag: tag, Summary: "Download what is stored about a person", TokensOnly: true, NoHub: true,
+		Rules: "The account must have no way in but portal links.",
+	}, download.JSON, func(source download.Source, in *oneAccount) (download.File, error) { return source.Account(in.ID), nil })
+	a.described[len(a.described)-1].Responses["200"].Content[download.JSON].Schema = schemaOf[wire.PersonalFile](a.huma.OpenAPI().Components.Schemas)
 	route(a, Operation{
 		ID: "createPortalLink", Method: post, Path: current + "/portal-links", Tag: tag, Summary: "Make a portal link", Status: created, TokensOnly: true, Scopes: actAs,
 		Rules: "The link works once, for 5 minutes, and signs the member in to this hub alone.", Example: `{"member": "user-1042", "page": "members"}`,

@@ -126,12 +126,16 @@ func removeMemberByExternalID(c call, in *memberByExternalIDRemoval) (*deleted, 
 	return in.remove(c, in.ref(c))
 }
 
-type accountDeletion struct {
+type oneAccount struct {
 	ID string `path:"id"`
 }
 
-func deleteAccount(c call, in *accountDeletion) (*deleted, error) {
+func deleteAccount(c call, in *oneAccount) (*deleted, error) {
 	return c.confirmDeletion(c.Provisioning.DeleteAccount(c.ctx, c.caller, in.ID))
+}
+
+func eraseAccount(c call, in *oneAccount) (*deleted, error) {
+	return c.confirmDeletion(c.Privacy.EraseForProduct(c.ctx, c.caller, in.ID))
 }
 
 type inviteInspection struct{ Body body[wire.InviteTokenInput] }

@@ -2,7 +2,10 @@
 package access
 
 import (
+	"crypto/sha256"
 	_ "embed"
+	"encoding/hex"
+	"encoding/json"
 	"slices"
 	"sync"
 
@@ -60,6 +63,17 @@ type Catalog struct {
 	DefaultRoles []Role
 
 	capabilityByID map[string]Capability
+	file           []byte
+}
+
+// File is what the catalog was read from, and nil for the built-in one.
+func (c *Catalog) File() []byte { return c.file }
+
+// Hash tells catalogs apart by what they say, however their files are laid out.
+func (c *Catalog) Hash() string {
+	content, _ := json.Marshal(c) // Texts, numbers and lists can't fail.
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:6])
 }
 
 // Capability is one checkbox of a role.

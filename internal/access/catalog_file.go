@@ -35,7 +35,12 @@ func ParseCatalog(data []byte) (*Catalog, error) {
 	own := slices.DeleteFunc(slices.Clone(BuiltinCatalog().Capabilities), func(c Capability) bool {
 		return !slices.Contains(portalCapabilities, c.ID) && !slices.Contains(webhookCapabilities, c.ID)
 	})
-	return parseCatalog(data, own)
+	catalog, err := parseCatalog(data, own)
+	if err != nil {
+		return nil, err
+	}
+	catalog.file = data
+	return catalog, nil
 }
 
 func parseCatalog(data []byte, always []Capability) (*Catalog, error) {

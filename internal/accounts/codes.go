@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/hmac"
+	"crypto/sha256"
 	"encoding/base32"
 	"fmt"
 	"slices"
@@ -58,16 +59,36 @@ func spendTOTP(factor *models.SecondFactor, secret []byte, code string, now time
 	return false
 }
 
-func (s *Service) recoveryHash(accountID, code string) []byte {
-	return s.Keyring.Sign(secrets.RecoveryCode, []byte(accountID+code))
+// recoveryHash has a round for each secret key since the codes were made.
+func (s *Service) recoveryHash(account *models.Account, code string) []byte {
+	hash := []byte(account.ID + code)
+	earlierKeys, _ := s.Keyring.Open(secrets.RecoveryKeys, account.RecoveryKeys)
+	for key := range slices.Chunk(earlierKeys, sha256.Size) {
+		hash = secrets.MAC(key, hash)
+	}
+	return s.Keyring.Sign(secrets.RecoveryCode, hash)
+}
+
+// MoveSecondFactor brings one from an old secret key to a new one. It reports false, and changes nothing, unless it was under the old one.
+func MoveSecondFactor(factor *models.SecondFactor, from, to secrets.Keyring) bool {
+	secret, err := from.Open(secrets.TOTPSecret, factor.TOTPSecret)
+	if err != nil {
+		return false
+	}
+	earlierKeys, _ := from.Open(secrets.RecoveryKeys, factor.RecoveryKeys)
+	factor.TOTPSecret, factor.RecoveryKeys = to.Seal(secrets.TOTPSecret, secret), to.Seal(secrets.RecoveryKeys, append(earlierKeys, from.Key(secrets.RecoveryCode)...))
+	for i, hash := range factor.RecoveryCodes {
+		factor.RecoveryCodes[i] = to.Sign(secrets.RecoveryCode, hash)
+	}
+	return true
 }
 
 // newRecoveryCodes replaces the account's, and returns them the one time that they can be read.
 func (s *Service) newRecoveryCodes(account *models.Account) (codes []string) {
-	account.RecoveryCodes = nil
+	account.RecoveryCodes, account.RecoveryKeys = nil, nil
 	for range recoveryCodeCount {
 		code := strings.ToLower(plainBase32.EncodeToString(secrets.Random(10)))[:10]
-		codes, account.RecoveryCodes = append(codes, code[:5]+"-"+code[5:]), append(account.RecoveryCodes, s.recoveryHash(account.ID, code))
+		codes, account.RecoveryCodes = append(codes, code[:5]+"-"+code[5:]), append(account.RecoveryCodes, s.recoveryHash(account, code))
 	}
 	return codes
 }
@@ -85,7 +106,7 @@ func (s *Service) spendCode(db models.DB, account *models.Account, typed string)
 	if err == nil && own && spendTOTP(&account.SecondFactor, secret, code, s.Clock.Now()) {
 		return nil
 	}
-	hash := s.recoveryHash(account.ID, code)
+	hash := s.recoveryHash(account, code)
 	i := slices.IndexFunc(account.RecoveryCodes, func(kept []byte) bool { return hmac.Equal(kept, hash) })
 	if i < 0 {
 		return wrongCode()

@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -14,7 +15,7 @@ func (s *Service) ForProduct(db models.DB, email, name string) (models.Account, 
 	if err != nil {
 		return account, err
 	}
-	if err := CheckNotSquatted(db, account); err != nil {
+	if err := cmp.Or(CheckEnabled(account), CheckNotSquatted(db, account)); err != nil {
 		return account, err
 	}
 	switch {

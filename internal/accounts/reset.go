@@ -52,7 +52,7 @@ func (s *Service) RequestReset(ctx context.Context, email string, from netip.Add
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		account, err := db.LockAccountByEmail(email)
 		// A mailed link would go round the product's own sign-in.
-		if err != nil || account.ProductOnly {
+		if err != nil || account.ProductOnly || account.IsDisabled() {
 			return err
 		}
 		link, err := s.newResetLink(db, account.ID, true)

@@ -85,6 +85,9 @@ func (s *Service) StartSession(ctx context.Context, account models.Account, brow
 
 // afterFirstFactor is where every way in ends, so none gets round the second factor. The account must be locked.
 func (s *Service) afterFirstFactor(db models.DB, account models.Account, browser Browser, confirmedAt time.Time) (Started, error) {
+	if account.IsDisabled() {
+		return Started{}, fault.New(fault.NotAllowed, "This account is disabled. Ask the person who runs this site.")
+	}
 	return s.insertSession(db, models.Session{AccountID: account.ID, Pending: account.HasTwoFactors(), ConfirmedAt: confirmedAt}, browser)
 }
 
@@ -121,7 +124,8 @@ func (s *Service) Resume(ctx context.Context, token string, from netip.Addr) (Si
 		return SignIn{}, err
 	}
 	if now.Sub(session.LastSeenAt) >= min(touchInterval, s.SessionIdle/4) {
-		if err := db.TouchSession(session.ID, from.String(), now); err != nil {
+		// With a full disk, people can still look.
+		if err := db.TouchSession(session.ID, from.String(), now); err != nil && !models.IsDiskFull(err) {
 			return SignIn{}, err
 		}
 	}

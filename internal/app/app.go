@@ -6,7 +6,6 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/audit"
@@ -15,7 +14,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/expiry"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/product"
@@ -23,13 +21,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/internal/webhook"
 	"github.com/hubkeep/hubkeep/models"
-)
-
-const (
-	flushInterval  = 2 * time.Second
-	expiryInterval = 10 * time.Second
-	sweepInterval  = 10 * time.Minute
-	jobTimeout     = 30 * time.Second
 )
 
 // Config is everything that the services depend on.
@@ -47,14 +38,17 @@ type Config struct {
 	Catalog                      *access.Catalog
 	Limits                       hubs.Limits
 	SessionIdle, SessionLifetime time.Duration
-	Clock                        models.Clock
-	Log                          *slog.Logger
+	// AuditRetention is zero to keep everything.
+	AuditRetention time.Duration
+	Clock          models.Clock
+	Log            *slog.Logger
 }
 
 // App is the running services.
 type App struct {
 	*Services
-	Log *slog.Logger
+	Log            *slog.Logger
+	auditRetention time.Duration
 }
 
 // New migrates the database, and checks that the secret key is its own.
@@ -71,7 +65,7 @@ func New(ctx context.Context, store *models.Store, config Config) (*App, error) 
 		return nil, err
 	}
 	store.Pin(installation)
-	if err := store.DB(ctx).KnowCapabilities(config.Catalog.ActionNames(access.HubType), config.Clock.Now()); err != nil {
+	if err := store.DB(ctx).KnowCapabilities(config.Catalog.ActionNames(access.HubType), config.Clock.Now()); err != nil && !models.IsDiskFull(err) {
 		return nil, err
 	}
 	return assemble(store, config), nil
@@ -95,7 +89,7 @@ func Inspect(ctx context.Context, store *models.Store, config Config) (*App, err
 func assemble(store *models.Store, config Config) *App {
 	worker := outbox.NewWorker(config.Log)
 	mails := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, worker, config.Log)
-	return &App{Log: config.Log, Services: NewServices(&hubs.Core{
+	return &App{Log: config.Log, auditRetention: config.AuditRetention, Services: NewServices(&hubs.Core{
 		Worker: worker, Sender: webhook.NewSender(config.Webhooks),
 		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
 		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock},
@@ -106,47 +100,22 @@ func assemble(store *models.Store, config Config) *App {
 	}, config.Log)}
 }
 
-// ReportInert warns of what is stored but no longer in the catalog.
+// Inert finds the capabilities and resource types that are stored, and that a catalog lacks.
+func Inert(db models.DB, catalog *access.Catalog) (capabilities, types []string, err error) {
+	capabilities, capabilitiesErr := db.StoredCapabilities()
+	types, typesErr := db.StoredResourceTypes()
+	isKnown := func(id string) bool { return catalog.ActionNames(id) != nil }
+	return slices.DeleteFunc(capabilities, catalog.Has), slices.DeleteFunc(types, isKnown), errors.Join(capabilitiesErr, typesErr)
+}
+
+// ReportInert warns of them.
 func (a *App) ReportInert(ctx context.Context) error {
-	stored, err := a.Store.DB(ctx).StoredCapabilities()
-	if inert := slices.DeleteFunc(stored, a.Catalog.Has); len(inert) > 0 {
-		a.Log.Warn("roles have capabilities that the catalog lacks; they are kept, and have no effect", "capabilities", inert)
+	capabilities, types, err := Inert(a.Store.DB(ctx), a.Catalog)
+	if len(capabilities) > 0 {
+		a.Log.Warn("roles have capabilities that the catalog lacks; they are kept, and have no effect", "capabilities", capabilities)
 	}
-	types, typesErr := a.Store.DB(ctx).StoredResourceTypes()
-	if inert := slices.DeleteFunc(types, func(id string) bool { return a.Catalog.ActionNames(id) != nil }); len(inert) > 0 {
-		a.Log.Warn("there are resources of types that the catalog lacks; they are kept, hidden and denied", "types", inert)
+	if len(types) > 0 {
+		a.Log.Warn("there are resources of types that the catalog lacks; they are kept, hidden and denied", "types", types)
 	}
-	return errors.Join(err, typesErr)
-}
-
-// RunJobs delivers mail and events, records expiries, stores last uses and sweeps, until ctx ends. Any number of servers may run it.
-func (a *App) RunJobs(ctx context.Context) {
-	var jobs sync.WaitGroup
-	if err := a.Outbox.Start(ctx); err != nil {
-		a.Log.Error("the outbox could not be read", "error", err)
-	}
-	jobs.Go(func() { a.Worker.Run(ctx, a.Outbox.Lanes, a.Courier.Lanes) })
-	jobs.Go(func() {
-		a.every(ctx, expiryInterval, "recording expiries", func(ctx context.Context) error { return expiry.Record(ctx, a.Core) })
-	})
-	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping deliveries", a.Courier.Sweep) })
-	jobs.Go(func() { a.every(ctx, flushInterval, "storing last uses", a.Usage.Flush) })
-	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping", a.Accounts.Sweep) })
-	jobs.Wait()
-}
-
-// every runs the job a last time when ctx ends, so that a clean stop loses nothing.
-func (a *App) every(ctx context.Context, interval time.Duration, name string, job func(context.Context) error) {
-	for last := false; !last; {
-		select {
-		case <-ctx.Done():
-			last = true
-		case <-time.After(interval):
-		}
-		jobCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), jobTimeout)
-		if err := job(jobCtx); err != nil {
-			a.Log.Error("a background job failed", "job", name, "error", err)
-		}
-		cancel()
-	}
+	return err
 }

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
@@ -10,11 +11,13 @@ import (
 
 const farewellTimeout = 2 * time.Second
 
-// StartHeartbeat shows that a server runs on the database, so that a restore refuses it, until stop is called.
-func (a *App) StartHeartbeat(ctx context.Context) (stop func(), err error) {
-	id := models.NewID()
-	beat := func(ctx context.Context) error { return a.Store.DB(ctx).Heartbeat(id) }
-	if err := beat(ctx); err != nil {
+// StartHeartbeat records this server's catalog, and shows that it runs on the database until stop is called.
+// By that, a restore refuses the database, and servers notice that their catalogs differ.
+func (a *App) StartHeartbeat(ctx context.Context, version string) (stop func(), err error) {
+	self := models.Server{ID: models.NewID(), Version: version, CatalogHash: a.Catalog.Hash()}
+	beat := func(ctx context.Context) error { return a.beat(a.Store.DB(ctx), self) }
+	// With a full disk, a server must still start and decide.
+	if err := a.announce(a.Store.DB(ctx), self); err != nil && !models.IsDiskFull(err) {
 		return nil, err
 	}
 	// The server goes on for a while after ctx has ended.
@@ -28,6 +31,47 @@ func (a *App) StartHeartbeat(ctx context.Context) (stop func(), err error) {
 		ctx, cancel := context.WithTimeout(ctx, farewellTimeout)
 		defer cancel()
 		// If this fails, the row's lease runs out by itself.
-		_ = a.Store.DB(ctx).ForgetServer(id)
+		_ = a.Store.DB(ctx).ForgetServer(self.ID)
 	}, nil
+}
+
+func (a *App) announce(db models.DB, self models.Server) error {
+	recorded, err := db.RecordedCatalog()
+	if err := cmp.Or(err, a.beat(db, self)); err != nil || recorded.Hash == self.CatalogHash {
+		return err
+	}
+	if recorded.Hash != "" {
+		a.Log.Warn("this server's catalog differs from the recorded one, and takes its place", "catalog", self.CatalogHash, "recorded", recorded.Hash)
+	}
+	return a.RecordCatalog(db)
+}
+
+// RecordCatalog makes this one the catalog of admin commands.
+func (a *App) RecordCatalog(db models.DB) error {
+	return db.RecordCatalog(models.RecordedCatalog{Hash: a.Catalog.Hash(), File: a.Catalog.File()})
+}
+
+func (a *App) beat(db models.DB, self models.Server) error {
+	beatErr := db.Heartbeat(self)
+	servers, err := db.RunningServers()
+	if err != nil {
+		return cmp.Or(beatErr, err)
+	}
+	var others []string
+	for _, server := range servers {
+		if server.CatalogHash != self.CatalogHash {
+			others = append(others, server.CatalogHash)
+		}
+	}
+	switch were := a.OtherCatalogs.Swap(int64(len(others))); {
+	case were == 0 && len(others) > 0:
+		a.Log.Error("servers on this database have different catalogs, and may give opposite answers", "catalog", self.CatalogHash, "others", others)
+	case were > 0 && len(others) == 0:
+		a.Log.Info("all servers have the same catalog again", "catalog", self.CatalogHash)
+	}
+	// A server that was started with the wrong catalog, and stopped again, must not leave that on record.
+	if inUse, err := db.IsRecordedCatalogInUse(servers); beatErr != nil || err != nil || inUse {
+		return cmp.Or(beatErr, err)
+	}
+	return a.RecordCatalog(db)
 }

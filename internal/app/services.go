@@ -26,6 +26,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/internal/operator"
+	"github.com/hubkeep/hubkeep/internal/privacy"
 )
 
 // Services is every operation, by the thing that it is about.
@@ -53,6 +54,7 @@ type Services struct {
 	Courier      *webhooks.Courier
 	Decisions    *decisions.Service
 	Operator     *operator.Service
+	Privacy      *privacy.Service
 }
 
 // NewServices puts them all on one core.
@@ -80,6 +82,7 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Webhooks:     &webhooks.Service{Core: core},
 		Courier:      webhooks.NewCourier(core, log),
 		Decisions:    &decisions.Service{Core: core, Cache: cache.New(core.Store.Reserved, cache.DefaultCapacity)},
+		Privacy:      &privacy.Service{Core: core},
 		Operator:     &operator.Service{Core: core},
 	}
 }

@@ -2,9 +2,12 @@
 package audit
 
 import (
+	"cmp"
 	"crypto/hmac"
+	"crypto/sha256"
 	"encoding/binary"
 	"strconv"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
@@ -55,8 +58,49 @@ func (c Chain) SignEntry(previous []byte, e models.AuditEntry) []byte {
 	if e.ViaID != "" || e.ViaName != "" {
 		fields = append(fields, "via", e.ViaID, e.ViaName)
 	}
+	// Nor can these two, alone or after those.
+	if len(e.FormerMACs) > 0 {
+		fields = append(fields, "former", string(e.FormerMACs))
+	}
 	return c.Keyring.Sign(secrets.AuditChain, lengthPrefixed(fields...))
 }
+
+// signRedaction covers an entry as it reads now, and the MAC that it had before.
+func (c Chain) signRedaction(previous []byte, e models.AuditEntry) []byte {
+	return c.Keyring.Sign(secrets.AuditRedaction, lengthPrefixed(string(c.SignEntry(previous, e)), string(e.MAC)))
+}
+
+// holds reports whether an entry is as it was signed, after the one with the MAC previous.
+func (c Chain) holds(previous []byte, e models.AuditEntry) bool {
+	if len(e.Redaction) > 0 {
+		return hmac.Equal(e.Redaction, c.signRedaction(previous, e))
+	}
+	return hmac.Equal(e.MAC, c.SignEntry(previous, e))
+}
+
+// Redact signs an entry from which a person was erased. One that had been tampered with stays unsigned, so that erasing hides no tampering.
+func (c Chain) Redact(hub models.Hub, before models.LinkedEntry, after models.AuditEntry) models.AuditEntry {
+	if before.Seq == hub.Trimmed.Seq+1 {
+		before.Previous = firstMAC(hub.Trimmed.MACs)
+	}
+	for _, previous := range [][]byte{before.Previous, []byte(afterAlteredHead)} {
+		if c.holds(previous, before.AuditEntry) {
+			after.Redaction = c.signRedaction(previous, after)
+			return after
+		}
+	}
+	// Erasing may have taken out just what was altered, and must not make the old signature fit again.
+	after.Redaction = []byte("was not whole")
+	return after
+}
+
+func (c Chain) sealCheckpoint(hubID string, p models.Checkpoint) []byte {
+	before := cmp.Or(p.Before, new(time.Time))
+	return c.Keyring.Sign(secrets.AuditCheckpoint, lengthPrefixed(hubID, decimal(p.Seq), string(p.MACs), decimal(before.UnixMicro())))
+}
+
+// firstMAC takes one or more, one after the other.
+func firstMAC(macs []byte) []byte { return macs[:min(len(macs), sha256.Size)] }
 
 // SealHead signs where the hub's chain ends.
 func (c Chain) SealHead(hub models.Hub) []byte {

@@ -38,7 +38,7 @@ func (c ChangingACL) ask(s *session, request client.Request, question string) er
 	if question == "" {
 		return nil
 	}
-	return c.confirm(s.ctx, question, c.Resource)
+	return c.Confirm(s.ctx, question, c.Resource)
 }
 
 func (c ChangingACL) put(s *session, acl *wire.ACL, etag, question string) error {

@@ -58,7 +58,7 @@ func pastTime(flag, text string, intoDay time.Duration) (string, error) {
 		return "", nil
 	}
 	at, ok := parseTime(text, intoDay)
-	if back, isSpan := parseSpan(text); isSpan {
+	if back, isSpan := ParseSpan(text); isSpan {
 		at, ok = time.Now().Add(-back), true
 	}
 	if !ok {

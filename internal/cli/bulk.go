@@ -29,7 +29,7 @@ func (membersBulk) Help() string {
 
 func (c *membersBulk) Run(s *session) error {
 	if c.Action == "remove" && !c.DryRun {
-		if err := c.confirm(s.ctx, "Remove %s from the hub?", strings.Join(c.Members, ", ")); err != nil {
+		if err := c.Confirm(s.ctx, "Remove %s from the hub?", strings.Join(c.Members, ", ")); err != nil {
 			return err
 		}
 	}
@@ -58,7 +58,7 @@ func (c *invitesBulk) Run(s *session) error {
 		body.Invites = append(body.Invites, path.Base(invitePath))
 	}
 	if c.Action == "revoke" && !c.DryRun {
-		if err := c.confirm(s.ctx, "Revoke the invites to %s?", strings.Join(c.Invites, ", ")); err != nil {
+		if err := c.Confirm(s.ctx, "Revoke the invites to %s?", strings.Join(c.Invites, ", ")); err != nil {
 			return err
 		}
 	}

@@ -123,7 +123,7 @@ func show[T any](s *session, value T, err error, forPeople func() error) error {
 	case err != nil:
 		return err
 	case s.json:
-		return printJSON(value)
+		return PrintJSON(value)
 	default:
 		return forPeople()
 	}

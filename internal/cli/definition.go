@@ -111,7 +111,7 @@ func (c *applyCommand) Run(s *session) error {
 	if c.Prune && !c.Yes {
 		p, err := s.plan(dryRun(request))
 		if err == nil && len(p.Unlisted) > 0 {
-			err = c.confirm(s.ctx, "Delete what the file lacks (%s)?", strings.Join(p.Unlisted, ", "))
+			err = c.Confirm(s.ctx, "Delete what the file lacks (%s)?", strings.Join(p.Unlisted, ", "))
 		}
 		if err != nil {
 			return err

@@ -7,7 +7,7 @@ func ParseExpiry(text string) (*time.Time, error) {
 	if text == "" || text == "never" {
 		return nil, nil
 	}
-	if span, ok := parseSpan(text); ok {
+	if span, ok := ParseSpan(text); ok {
 		return new(time.Now().Add(span).Truncate(time.Second)), nil
 	}
 	at, ok := parseTime(text, 24*time.Hour-time.Second)

@@ -74,7 +74,7 @@ func (hubsTransfer) Help() string {
 }
 
 func (c *hubsTransfer) Run(s *session) error {
-	if err := c.confirm(s.ctx, "Make %s the Owner of the hub?", c.Member); err != nil {
+	if err := c.Confirm(s.ctx, "Make %s the Owner of the hub?", c.Member); err != nil {
 		return err
 	}
 	hub, err := s.api.TransferHub(s.ctx, c.Member, c.KeepRole)

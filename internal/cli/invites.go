@@ -143,7 +143,7 @@ func (c *invitesDelete) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	if err := c.confirm(s.ctx, "Revoke the invite to %s?", c.Invite); err != nil {
+	if err := c.Confirm(s.ctx, "Revoke the invite to %s?", c.Invite); err != nil {
 		return err
 	}
 	invite, err := call[wire.Invite](s, client.Request{Method: http.MethodDelete, Path: path})

@@ -113,7 +113,7 @@ func (e Expiring) expiry() (field wire.Field[time.Time], err error) {
 	if e.Expires == "" || e.Expires == "never" {
 		return wire.Field[time.Time]{Present: e.Expires != "", Null: true}, nil
 	}
-	if span, ok := parseSpan(e.Expires); ok {
+	if span, ok := ParseSpan(e.Expires); ok {
 		return wire.Set(time.Now().Add(span).Truncate(time.Second)), nil
 	}
 	at, ok := parseTime(e.Expires, 24*time.Hour-time.Second)
@@ -199,7 +199,7 @@ func (c *keysRotate) Run(s *session) error {
 		return err
 	}
 	if c.Overlap == 0 {
-		if err := c.confirm(s.ctx, "Stop the old secret of %s at once?", c.Key); err != nil {
+		if err := c.Confirm(s.ctx, "Stop the old secret of %s at once?", c.Key); err != nil {
 			return err
 		}
 	}
@@ -219,7 +219,7 @@ func (c *keysDelete) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	if err := c.confirm(s.ctx, "Revoke the key %s for good?", c.Key); err != nil {
+	if err := c.Confirm(s.ctx, "Revoke the key %s for good?", c.Key); err != nil {
 		return err
 	}
 	key, err := call[wire.APIKey](s, client.Request{Method: http.MethodDelete, Path: path, Query: url.Values{"revoke_keys": {strconv.FormatBool(c.RevokeKeys)}}})

@@ -239,7 +239,7 @@ func (c *membersDelete) Run(s *session) error {
 	if c.DryRun {
 		return s.preview(request)
 	}
-	if err := c.confirm(s.ctx, "Remove %s from the hub?", c.Member); err != nil {
+	if err := c.Confirm(s.ctx, "Remove %s from the hub?", c.Member); err != nil {
 		return err
 	}
 	task, err := call[wire.Task](s, request)

@@ -130,7 +130,7 @@ type resourcesDelete struct {
 func (resourcesDelete) Help() string { return Examples("hubkeep resources delete container/api --yes") }
 
 func (c *resourcesDelete) Run(s *session) error {
-	if err := c.confirm(s.ctx, "Delete %s?", c.Resource); err != nil {
+	if err := c.Confirm(s.ctx, "Delete %s?", c.Resource); err != nil {
 		return err
 	}
 	task, err := call[wire.Task](s, client.Request{Method: http.MethodDelete, Path: c.path()})

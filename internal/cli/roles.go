@@ -250,7 +250,7 @@ func (c *rolesDelete) Run(s *session) error {
 	if c.DryRun {
 		return s.preview(request)
 	}
-	if err := c.confirm(s.ctx, "Delete the role %s?", role.Name); err != nil {
+	if err := c.Confirm(s.ctx, "Delete the role %s?", role.Name); err != nil {
 		return err
 	}
 	task, err := call[wire.Task](s, request)

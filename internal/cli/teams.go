@@ -182,7 +182,7 @@ func (c *teamsDelete) Run(s *session) error {
 	if c.DryRun {
 		return s.preview(request)
 	}
-	if err := c.confirm(s.ctx, "Delete the team %s, and its entries in ACLs?", team.Name); err != nil {
+	if err := c.Confirm(s.ctx, "Delete the team %s, and its entries in ACLs?", team.Name); err != nil {
 		return err
 	}
 	task, err := call[wire.Task](s, request)

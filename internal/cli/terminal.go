@@ -72,8 +72,8 @@ func (t *Table) Print() error {
 	return out.Flush()
 }
 
-// printJSON also escapes the control characters that JSON allows bare.
-func printJSON[T any](value T) error {
+// PrintJSON also escapes the control characters that JSON allows bare.
+func PrintJSON[T any](value T) error {
 	data, err := json.MarshalIndent(value, "", "  ")
 	if err != nil {
 		return err
@@ -94,7 +94,8 @@ type Confirming struct {
 	Yes bool `short:"y" help:"Don't ask first."`
 }
 
-func (c Confirming) confirm(ctx context.Context, format string, args ...any) error {
+// Confirm fails unless the flag or the person says yes.
+func (c Confirming) Confirm(ctx context.Context, format string, args ...any) error {
 	question := printable(fmt.Sprintf(format, args...))
 	if c.Yes {
 		return nil

@@ -12,7 +12,7 @@ import (
 type span time.Duration
 
 func (s *span) UnmarshalText(text []byte) error {
-	parsed, ok := parseSpan(string(text))
+	parsed, ok := ParseSpan(string(text))
 	if !ok {
 		return fmt.Errorf("%q is not a span like 30m, 12h or 7d", text)
 	}
@@ -27,7 +27,7 @@ func (s span) String() string {
 
 func (s span) seconds() int32 { return int32(min(time.Duration(s).Seconds(), math.MaxInt32)) }
 
-func parseSpan(text string) (time.Duration, bool) {
+func ParseSpan(text string) (time.Duration, bool) {
 	if number, inDays := strings.CutSuffix(text, "d"); inDays {
 		days, err := strconv.ParseUint(number, 10, 16)
 		return time.Duration(days) * 24 * time.Hour, err == nil

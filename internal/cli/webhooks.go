@@ -163,7 +163,7 @@ func (c *webhooksDelete) Run(s *session, of *webhooksCommands) error {
 	if err != nil {
 		return err
 	}
-	if err := c.confirm(s.ctx, "Delete the webhook %s, and its deliveries?", c.Webhook); err != nil {
+	if err := c.Confirm(s.ctx, "Delete the webhook %s, and its deliveries?", c.Webhook); err != nil {
 		return err
 	}
 	task, err := call[wire.Task](s, client.Request{Method: http.MethodDelete, Path: path})
@@ -186,7 +186,7 @@ func (c *webhooksRotate) Run(s *session, of *webhooksCommands) error {
 		return err
 	}
 	if c.Overlap.seconds() == 0 {
-		if err := c.confirm(s.ctx, "Stop signing with the old secret of %s at once?", c.Webhook); err != nil {
+		if err := c.Confirm(s.ctx, "Stop signing with the old secret of %s at once?", c.Webhook); err != nil {
 			return err
 		}
 	}

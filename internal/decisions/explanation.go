@@ -97,10 +97,13 @@ func explain(sc *hubs.Scope, ev *evaluator, q Question) Explanation {
 	return e
 }
 
-// explainSuspension tells a suspended member from a stranger, which a decision doesn't.
+// explainSuspension tells a member who is not active from a stranger, which a decision doesn't.
 func (e *Explanation) explainSuspension(sc *hubs.Scope, name string) error {
 	found, err := sc.MembersNamed([]string{name})
-	if member := found[name]; member.IsSuspended() {
+	if member := found[name]; member.Disabled {
+		e.Steps = []Step{{"Subject", "A member whose account the operator has disabled, and who so may do nothing in any hub.", false}}
+		e.Remedies = []Remedy{{Change: "Have their account enabled.", Who: "Only the operator of this site.", may: func(access.Actor) bool { return false }}}
+	} else if member.IsSuspended() {
 		e.Steps = []Step{{"Subject", "A member who is suspended, and so may do nothing.", false}}
 		e.Remedies = []Remedy{{
 			Change: "Restore them.", Who: "Someone with " + access.MembersManage + " who is above their role and their teams.",

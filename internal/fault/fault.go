@@ -39,6 +39,7 @@ const (
 	InUse           Code = "409.in-use"
 	Closed          Code = "409.closed"
 	Suspended       Code = "409.suspended"
+	Disabled        Code = "409.disabled"
 	NoOwnACL        Code = "409.no-own-acl"
 	CursorGone      Code = "410.cursor-gone"
 	Stale           Code = "412.stale"

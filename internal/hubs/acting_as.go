@@ -31,6 +31,9 @@ func (s *Core) ActAs(ctx context.Context, caller Caller, name string) (Caller, e
 	if err != nil {
 		return Caller{}, OrElse(err, fault.New(fault.NotAllowed, "X-Hubkeep-Member names no member of this hub, so nothing was done."))
 	}
+	if member.Disabled {
+		return Caller{}, fault.New(fault.NotAllowed, "X-Hubkeep-Member names a member whose account is disabled, so nothing was done.")
+	}
 	if member.IsSuspended() {
 		return Caller{}, fault.New(fault.NotAllowed, "X-Hubkeep-Member names a member who is suspended, so nothing was done.")
 	}

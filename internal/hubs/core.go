@@ -8,6 +8,7 @@ package hubs
 import (
 	"cmp"
 	"crypto/sha256"
+	"sync/atomic"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -39,6 +40,8 @@ type Core struct {
 	BaseURL string
 	Product product.Product
 	Limits  Limits
+	// OtherCatalogs counts the running servers whose catalog is not this one's.
+	OtherCatalogs atomic.Int64
 
 	guardCache hubCache[*access.Guards]
 	teamCache  hubCache[*models.Teams]

@@ -22,10 +22,11 @@ func (c *Change) DropEntries(grantee access.Grantee) (lost models.Changes, err e
 	return lost, c.DB.DropEntry(c.Hub.ID, resourceIDs, grantee.Key(), c.Now, c.NextVersion())
 }
 
-const memberEntryPrefix = "privileges of the member "
+// MemberEntryPrefix comes before a member's label, in the field of their entry.
+const MemberEntryPrefix = "privileges of the member "
 
 // MemberEntryField names a member's entry among an ACL's changes.
-func MemberEntryField(member models.Member) string { return memberEntryPrefix + member.Label() }
+func MemberEntryField(member models.Member) string { return MemberEntryPrefix + member.Label() }
 
 // AsVisible is changes for the actor's own eyes: it keeps the names in other members' entries from whoever may not see members.
 func (sc *Scope) AsVisible(changes models.Changes) models.Changes {
@@ -34,7 +35,7 @@ func (sc *Scope) AsVisible(changes models.Changes) models.Changes {
 	}
 	visible := slices.Clone(changes)
 	for i, change := range visible {
-		if strings.HasPrefix(change.Field, memberEntryPrefix) && change.Field != MemberEntryField(sc.Member) {
+		if strings.HasPrefix(change.Field, MemberEntryPrefix) && change.Field != MemberEntryField(sc.Member) {
 			visible[i].Field, visible[i].Exact = "privileges of a member", models.ExactChange{}
 		}
 	}

@@ -22,9 +22,9 @@ func (c Caller) In(name string) Caller {
 	return c
 }
 
-// InHub is a service token in a hub that an operation has found for it.
+// InHub is a service token, or the operator, in a hub that an operation has found for it.
 func (c Caller) InHub(id string) Caller {
-	if c.IsService() {
+	if c.IsService() || c.party.Type == models.ByOperator {
 		c.hubID = id
 	}
 	return c

@@ -3,6 +3,7 @@ package hubs
 import (
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
@@ -63,8 +64,11 @@ func (sc *Scope) MembersNamed(names []string) (map[string]models.Member, error) 
 	return found, err
 }
 
-// CheckActive refuses a suspended member, for whom the field names something that only an active one can have.
+// CheckActive refuses a member who is suspended or disabled, for whom the field names something that only an active one can have.
 func CheckActive(member models.Member, field string) error {
+	if member.Disabled {
+		return accounts.Disabled(member.Email).At(field)
+	}
 	if member.IsSuspended() {
 		return fault.New(fault.Suspended, "%s is suspended. Restore them first.", member.Email).At(field)
 	}

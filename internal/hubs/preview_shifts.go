@@ -88,7 +88,7 @@ func (f *shiftFinder) place(member, later models.Member, key shiftKey) {
 }
 
 func (f *shiftFinder) roleInForce(member models.Member) string {
-	return OnlyIf(!member.IsSuspended(), member.RoleInForce(f.Now))
+	return OnlyIf(member.IsActive(), member.RoleInForce(f.Now))
 }
 
 func memberID(member models.Member) string { return member.ID }

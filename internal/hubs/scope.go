@@ -88,7 +88,7 @@ func (sc *Scope) identifyMember() (err error) {
 	if sc.Member, err = sc.DB.MemberByAccount(sc.Hub.ID, sc.Caller.party.ID); err != nil {
 		return err
 	}
-	if sc.Member.IsSuspended() && !sc.Caller.ownAccount {
+	if sc.Member.Disabled || sc.Member.IsSuspended() && !sc.Caller.ownAccount {
 		return models.ErrNotFound
 	}
 	sc.Actor, sc.ActorName = sc.MemberActor(sc.Member), sc.Member.Label()
@@ -148,9 +148,9 @@ func (sc *Scope) RolesWhoseHolders(may func(access.Actor) bool) (ids []string) {
 	return ids
 }
 
-// MemberActor is a member as the rules see them. One who is suspended may do nothing.
+// MemberActor is a member as the rules see them. One who is not active may do nothing.
 func (sc *Scope) MemberActor(member models.Member) access.Actor {
-	if member.IsSuspended() {
+	if !member.IsActive() {
 		return sc.HolderOf("")
 	}
 	actor := sc.HolderOf(member.RoleID)

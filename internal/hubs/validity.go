@@ -37,6 +37,8 @@ func (sc *Scope) WhyVoid(invite models.Handover) string {
 		return ""
 	case senderRoleID == models.SuspendedGiver:
 		return "Its sender is suspended."
+	case senderRoleID == models.DisabledGiver:
+		return "Its sender's account is disabled."
 	case senderRoleID == "":
 		return "Its sender has gone."
 	case senderRoleID == models.ShutOut:
@@ -87,6 +89,8 @@ func (sc *Scope) WhyFlagged(witnessRoleID, roleID string) string {
 		return "Someone who saw its secret has left the hub, or was a service token that has ended."
 	case witnessRoleID == models.SuspendedGiver:
 		return "Someone who saw its secret is suspended."
+	case witnessRoleID == models.DisabledGiver:
+		return "The account of someone who saw its secret is disabled."
 	case witnessRoleID == models.ShutOut:
 		return "Someone who saw its secret lacks the two factors that the hub requires."
 	case witnessRoleID == models.EarlierHolder:
@@ -128,6 +132,8 @@ func (sc *Scope) WhyPaused(hook models.Webhook) string {
 		return "Whoever set its URL has left the hub, or was a service token that has ended."
 	case hook.WitnessRoleID == models.SuspendedGiver:
 		return "Whoever set its URL is suspended."
+	case hook.WitnessRoleID == models.DisabledGiver:
+		return "The account of whoever set its URL is disabled."
 	case hook.WitnessRoleID == models.ShutOut:
 		return "Whoever set its URL lacks the two factors that the hub requires."
 	default:

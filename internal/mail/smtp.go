@@ -60,7 +60,19 @@ func (s *SMTP) Send(ctx context.Context, message Message) error {
 	return nil
 }
 
+// Check goes as far as naming the sender, and sends nothing.
+func (s *SMTP) Check(ctx context.Context) error {
+	if failure := s.converse(ctx, Message{}, atSender); failure != nil {
+		return failure
+	}
+	return nil
+}
+
 func (s *SMTP) send(ctx context.Context, message Message) *problem {
+	return s.converse(ctx, message, atContent)
+}
+
+func (s *SMTP) converse(ctx context.Context, message Message, last stage) *problem {
 	conn, err := s.dial(ctx)
 	if err != nil {
 		return s.diagnose(atConnect, err)
@@ -95,6 +107,9 @@ func (s *SMTP) send(ctx context.Context, message Message) *problem {
 		}},
 	}
 	for _, step := range steps {
+		if step.stage > last {
+			break
+		}
 		_ = conn.SetDeadline(time.Now().Add(stageTimeout))
 		if err := step.run(); err != nil {
 			return s.diagnose(step.stage, err)

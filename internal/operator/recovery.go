@@ -86,6 +86,6 @@ func (s *Service) hubCalled(ctx context.Context, name string) (models.Hub, error
 	case 1:
 		return matches[0], nil
 	default:
-		return models.Hub{}, fault.Invalid("hub", "%d hubs are called “%s”. Give the id, which is in the hub's address in the portal.", len(matches), name)
+		return models.Hub{}, fault.Invalid("hub", "%d hubs are called “%s”. Give the id, which hubkeep admin hubs list shows.", len(matches), name)
 	}
 }

@@ -21,6 +21,9 @@ type Purpose string
 const (
 	AuditChain       Purpose = "audit-chain"
 	AuditHead        Purpose = "audit-head"
+	AuditCheckpoint  Purpose = "audit-checkpoint"
+	AuditRedaction   Purpose = "audit-redaction"
+	RecoveryKeys     Purpose = "recovery-keys"
 	ConfirmationLink Purpose = "confirmation-link"
 	CookieSigning    Purpose = "cookie-signing"
 	CookieEncryption Purpose = "cookie-encryption"
@@ -67,14 +70,17 @@ func (k Keyring) Variants() []Keyring {
 	return variants
 }
 
+// Is reports whether the two are the same secret key.
+func (k Keyring) Is(other Keyring) bool { return hmac.Equal(k.secret, other.secret) }
+
 // Key returns the key for a purpose.
 func (k Keyring) Key(purpose Purpose) []byte {
-	return mac(k.secret, []byte("hubkeep/"+purpose))
+	return MAC(k.secret, []byte("hubkeep/"+purpose))
 }
 
 // Sign returns the HMAC-SHA-256 of message.
 func (k Keyring) Sign(purpose Purpose, message []byte) []byte {
-	return mac(k.Key(purpose), message)
+	return MAC(k.Key(purpose), message)
 }
 
 // Seal encrypts and authenticates plain.
@@ -99,7 +105,8 @@ func (k Keyring) aead(purpose Purpose) cipher.AEAD {
 	return aead
 }
 
-func mac(key, message []byte) []byte {
+// MAC is HMAC-SHA-256.
+func MAC(key, message []byte) []byte {
 	h := hmac.New(sha256.New, key)
 	h.Write(message)
 	return h.Sum(nil)

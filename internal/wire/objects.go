@@ -98,6 +98,7 @@ type Membership struct {
 	Temporary   Nullable[InForce] `json:"temporary_role"`
 	TeamIDs     []string          `json:"team_ids"`
 	SuspendedAt *time.Time        `json:"suspended_at" doc:"Null unless the state is suspended"`
+	Disabled    bool              `json:"disabled" doc:"The operator has disabled their account, so they are denied everything, whatever the state"`
 	LastSeen    *time.Time        `json:"last_seen" doc:"Their last visit or allowed decision, to within an hour"`
 	ExternalID  *string           `json:"external_id" doc:"Your application's own id for this person"`
 	Invitation  Invitation        `json:"invitation"`

@@ -31,7 +31,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 			return none, err
 		}
 		if page.Search == "" && reflect.ValueOf(filter).IsZero() {
-			page.Known = int(sc.Hub.AuditSeq)
+			page.Known = int(sc.Hub.AuditSeq - sc.Hub.Trimmed.Seq)
 		}
 		list, err := sc.DB.ListAuditEntries(sc.Hub.ID, filter, page)
 		for i := range list.Items {

@@ -106,8 +106,9 @@ func cursorOf(mark models.FeedMark) string {
 }
 
 func resume(feed models.Feed, cursor string) (mark models.FeedMark, err error) {
-	if cursor == "" || cursor == cursorOf(mark) {
-		return mark, nil
+	start, err := feed.Start()
+	if err != nil || cursor == "" || cursor == cursorOf(start) {
+		return start, err
 	}
 	place, id, _ := strings.Cut(cursor, "-")
 	mark.ID = id
@@ -116,7 +117,7 @@ func resume(feed models.Feed, cursor string) (mark models.FeedMark, err error) {
 	}
 	found, err := feed.Has(mark)
 	if err == nil && !found {
-		return mark, fault.New(fault.CursorGone, "This cursor can't be continued: it is from another feed, or the data was restored from a backup since. "+
+		return mark, fault.New(fault.CursorGone, "This cursor can't be continued: it is from another feed, or the data was restored from a backup since, or the events after it are past their retention. "+
 			"Take a new cursor with after=%s, and then read the present state afresh.", Now).At("?after")
 	}
 	return mark, err

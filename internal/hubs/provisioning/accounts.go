@@ -2,10 +2,8 @@ package provisioning
 
 import (
 	"context"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/people"
 	"github.com/hubkeep/hubkeep/models"
@@ -16,18 +14,7 @@ func (s *Service) DeleteAccount(ctx context.Context, caller hubs.Caller, id stri
 	if err := caller.NeedsScope(access.ScopeProvision); err != nil {
 		return err
 	}
-	// A call that races this one may add the account to a hub, or take it out of one.
-	const attempts = 3
-	for attempt := 1; ; attempt++ {
-		err := s.deleteAccount(ctx, caller, id)
-		if !fault.Is(err, fault.Stale) || attempt == attempts {
-			return err
-		}
-	}
-}
-
-func noAccount() error {
-	return fault.New(fault.NotFound, "There is no such account. It may have been deleted.")
+	return people.Retrying(func() error { return s.deleteAccount(ctx, caller, id) })
 }
 
 func (s *Service) deleteAccount(ctx context.Context, caller hubs.Caller, id string) error {
@@ -35,11 +22,11 @@ func (s *Service) deleteAccount(ctx context.Context, caller hubs.Caller, id stri
 		if _, err := deletable(db.Account(id)); err != nil {
 			return err
 		}
-		if err := checkOwnsNothing(db, id); err != nil {
+		if err := people.CheckOwnsNothing(db, id); err != nil {
 			return err
 		}
 		if err := people.LeaveEveryHub(s.Core, db, id, caller.InAnyHub); err != nil {
-			return hubs.OrElse(err, noAccount())
+			return hubs.OrElse(err, people.NoAccount())
 		}
 		// Only under the account's lock is it certain that the operator has not given it a way in.
 		account, err := deletable(db.LockAccount(id))
@@ -54,22 +41,8 @@ func (s *Service) deleteAccount(ctx context.Context, caller hubs.Caller, id stri
 }
 
 func deletable(account models.Account, err error) (models.Account, error) {
-	if err == nil && !account.ProductOnly {
-		return account, fault.New(fault.InUse, "This account has a sign-in of its own, so only its holder can delete it. Remove it from your hubs instead.")
+	if err != nil {
+		return account, hubs.OrElse(err, people.NoAccount())
 	}
-	return account, hubs.OrElse(err, noAccount())
-}
-
-func checkOwnsNothing(db models.DB, accountID string) error {
-	joined, err := db.HubsOf(accountID)
-	var owned []string
-	for _, hub := range joined {
-		if hub.Rank == access.OwnerRank {
-			owned = append(owned, hub.Name+" ("+hub.ID+")")
-		}
-	}
-	if len(owned) > 0 {
-		return fault.New(fault.InUse, "This account owns %s. Transfer or delete each first.", strings.Join(owned, ", "))
-	}
-	return err
+	return account, people.CheckProductMayDelete(account)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
@@ -96,6 +97,9 @@ func addMember(c *hubs.Change, person Person, ref hubs.RoleRef) error {
 
 func updateMember(c *hubs.Change, before models.Member, person Person) error {
 	c.SetTarget(hubs.MemberTarget(before))
+	if before.Disabled { // A new email address would lead to another account, which is not.
+		return accounts.Disabled(before.Email)
+	}
 	account, err := c.Accounts.ForProduct(c.DB, person.Email, person.Name)
 	if err != nil {
 		return err

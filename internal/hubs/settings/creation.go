@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -63,6 +64,9 @@ type ProductIDs struct {
 
 // CreateKnownAs is CreateIn for a product.
 func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models.Account, name string, known ProductIDs) (models.Hub, error) {
+	if err := accounts.CheckEnabled(owner); err != nil {
+		return models.Hub{}, err
+	}
 	now := s.Clock.Now()
 	first := models.Tracked{Stamps: models.Stamps{CreatedAt: now, UpdatedAt: now}, Revision: 1}
 	hub := models.Hub{ID: creator.HubID(), Name: name, Identifier: cmp.Or(input.Slugify(name), "hub"), ExternalID: known.Hub, Creator: creator.Party(), Tracked: first}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -25,6 +26,10 @@ type measure struct {
 	name   string
 	send   func(*rand.Rand) int
 	beside func(context.Context)
+	// atOnce is how many send, if not all connections.
+	atOnce int
+	// unprofiled is for a load on another server.
+	unprofiled bool
 
 	rates, p99s []float64
 	longest     time.Duration
@@ -98,7 +103,7 @@ func (m *measure) round(ctx context.Context, length time.Duration) {
 	defer cancel()
 	var running sync.WaitGroup
 	var decisions atomic.Int64
-	latencies, start := make([][]time.Duration, connections), time.Now()
+	latencies, start := make([][]time.Duration, cmp.Or(m.atOnce, connections)), time.Now()
 	if m.beside != nil {
 		running.Go(func() { m.beside(ctx) })
 	}
@@ -172,11 +177,11 @@ func (s *server) takeTurns(ctx context.Context, part string, measures []*measure
 }
 
 func (s *server) profile(ctx context.Context, m *measure, file string) {
-	if *profiles == "" {
+	if *profiles == "" || m.unprofiled {
 		return
 	}
 	var running sync.WaitGroup
-	running.Go(func() { (&measure{send: m.send, beside: m.beside}).round(ctx, 5*time.Second) })
+	running.Go(func() { (&measure{send: m.send, beside: m.beside, atOnce: m.atOnce}).round(ctx, 5*time.Second) })
 	profile := s.call(s.client, "", "GET "+s.metricsURL+"/debug/pprof/profile?seconds=5", "")
 	running.Wait()
 	must(0, os.WriteFile(filepath.Join(*profiles, file), []byte(profile), 0o600))

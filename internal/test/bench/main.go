@@ -28,7 +28,7 @@ var (
 	tiny     = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
-var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "webhooks", "sync-roles"}
+var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep"}
 
 func wanted(part string) bool { return slices.Contains(strings.Split(*parts, ","), part) }
 
@@ -98,11 +98,17 @@ func run(ctx context.Context) {
 	if wanted("resources") {
 		measureResources(ctx, db, s)
 	}
+	if wanted("release") {
+		measureAgainstRelease(ctx, db, cluster)
+	}
 	if wanted("webhooks") {
 		measureWebhooks(ctx, s)
 	}
 	if wanted("sync-roles") {
 		measureSyncRoles(ctx, db, cluster, dir)
+	}
+	if wanted("upkeep") {
+		measureUpkeep(ctx, db, cluster)
 	}
 	fmt.Printf("The server's resident memory: %s idle, %s at its peak.\n", idle, s.memory("VmHWM"))
 }
@@ -115,3 +121,9 @@ func verdict(goal string, met bool) string {
 	}
 	return goal + ": **missed**"
 }
+
+// noise is by how much two rates that are the same may differ here.
+const noise = 1.05
+
+// linear judges how many times as long ten times the work took, and allows a fifth for noise.
+func linear(times float64) string { return verdict("Linear, at most 12 times", times <= 12) }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"database/sql"
 	"fmt"
 	"io"
 	"net"
@@ -14,21 +15,23 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/postgres"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 const (
 	connections = 32
+	secretKey   = "the-secret-key-of-the-benchmark-and-no-other"
 	password    = "the password of the benchmark"
 )
 
 // server is hubkeep serve, with its default settings, a listener for metrics, and leave to send webhooks to loopback.
 type server struct {
-	ctx             context.Context
-	url, metricsURL string
-	databaseURL     string
-	process         *exec.Cmd
-	client          *http.Client
+	ctx                  context.Context
+	url, metricsURL      string
+	program, databaseURL string
+	process              *exec.Cmd
+	client               *http.Client
 }
 
 func freeAddress(ctx context.Context) string {
@@ -38,13 +41,17 @@ func freeAddress(ctx context.Context) string {
 }
 
 func startServer(ctx context.Context, databaseURL string) *server {
+	return startProgram(ctx, *binary, databaseURL, "--webhook-allow", "127.0.0.1")
+}
+
+func startProgram(ctx context.Context, program, databaseURL string, flags ...string) *server {
 	listen, metrics := freeAddress(ctx), freeAddress(ctx)
 	s := &server{
 		ctx: ctx, url: "http://" + listen, metricsURL: "http://" + metrics,
-		databaseURL: databaseURL,
-		client:      &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 2 * connections}},
+		program: program, databaseURL: databaseURL,
+		client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 2 * connections}},
 	}
-	s.process = command(ctx, databaseURL, "serve", "--listen", listen, "--metrics-listen", metrics, "--webhook-allow", "127.0.0.1")
+	s.process = commandOf(ctx, program, databaseURL, append([]string{"serve", "--listen", listen, "--metrics-listen", metrics}, flags...)...)
 	must(0, s.process.Start())
 	for range 600 {
 		time.Sleep(100 * time.Millisecond)
@@ -56,9 +63,20 @@ func startServer(ctx context.Context, databaseURL string) *server {
 }
 
 func command(ctx context.Context, databaseURL string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, *binary, args...)
-	cmd.Env = []string{"HUBKEEP_DATABASE_URL=" + databaseURL, "HUBKEEP_SECRET_KEY=the secret key of the benchmark, and no other"}
+	return commandOf(ctx, *binary, databaseURL, args...)
+}
+
+func commandOf(ctx context.Context, program, databaseURL string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Env = []string{"HUBKEEP_DATABASE_URL=" + databaseURL, "HUBKEEP_SECRET_KEY=" + secretKey}
 	return cmd
+}
+
+// emptyDatabase makes one anew, and returns its URL.
+func emptyDatabase(ctx context.Context, admin *sql.DB, cluster *postgres.Server, name string) string {
+	must(admin.ExecContext(ctx, "DROP DATABASE IF EXISTS "+name))
+	must(admin.ExecContext(ctx, "CREATE DATABASE "+name))
+	return cluster.URL(name)
 }
 
 // output runs a command, requires a success, and returns all that it printed.

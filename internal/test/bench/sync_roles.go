@@ -17,9 +17,6 @@ import (
 //go:embed clone_hub.sql
 var cloneHub string
 
-// linearWithin allows for noise: how much more a hub may cost in the larger installation.
-const linearWithin = 1.2
-
 // nextRelease is the built-in catalog with a new capability, which its last default role gains, and a new default role.
 func nextRelease() string {
 	catalog := strings.Replace(access.BuiltinCatalogFile, "\ncapabilities:\n", "\ncapabilities:\n  - {id: reports-view}\n", 1)
@@ -28,10 +25,7 @@ func nextRelease() string {
 
 // timeSyncRoles runs the command twice on a database of its own: once to change every hub, and once to find nothing to do.
 func timeSyncRoles(ctx context.Context, admin *sql.DB, cluster *postgres.Server, catalog string, hubs int) (first, again time.Duration) {
-	const name = "sync_roles"
-	must(admin.ExecContext(ctx, "DROP DATABASE IF EXISTS "+name))
-	must(admin.ExecContext(ctx, "CREATE DATABASE "+name))
-	url := cluster.URL(name)
+	url := emptyDatabase(ctx, admin, cluster, "sync_roles")
 	bootstrap(ctx, url)
 	db := must(sql.Open("pgx", url))
 	defer db.Close()
@@ -65,8 +59,8 @@ func measureSyncRoles(ctx context.Context, db *sql.DB, cluster *postgres.Server,
 
 	fmt.Printf("| `sync-roles` | %d hubs | %d hubs | Times as long | Goal |\n|---|--:|--:|--:|---|\n", few, many)
 	row := func(name string, short, long time.Duration) {
-		times, most := long.Seconds()/short.Seconds(), linearWithin*float64(many/few)
-		fmt.Printf("| %s | %.1f s | %.1f s | %.1f | %s |\n", name, short.Seconds(), long.Seconds(), times, verdict(fmt.Sprintf("Linear, at most %.0f times", most), times <= most))
+		times := long.Seconds() / short.Seconds()
+		fmt.Printf("| %s | %.1f s | %.1f s | %.1f | %s |\n", name, short.Seconds(), long.Seconds(), times, linear(times))
 	}
 	row("One role changed and one added in each hub", fewFirst, manyFirst)
 	row("Again, with nothing to change", fewAgain, manyAgain)

@@ -187,6 +187,12 @@ func (p *Process) Ready() *Process {
 	return p
 }
 
+// Logs waits until standard error has the words.
+func (p *Process) Logs(words string) {
+	p.t.Helper()
+	Eventually(p.t, "the log says "+words, func() bool { return strings.Contains(p.Err.String(), words) })
+}
+
 // Signal doesn't wait.
 func (p *Process) Signal(signal os.Signal) { _ = p.cmd.Process.Signal(signal) }
 

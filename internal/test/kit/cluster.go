@@ -89,14 +89,36 @@ func runAsOwnerOf(path string, cmd *exec.Cmd) *syscall.Credential {
 func (c *Cluster) Crash() {
 	log := func() string { return string(Must(os.ReadFile(filepath.Join(c.dir, "postgres.log")))) }
 	before := len(log())
+	c.kill(func() {})
+	Eventually(c.t, "PostgreSQL is back", func() bool { return strings.Contains(log()[before:], "ready to accept connections") })
+	require.Contains(c.t, log()[before:], "not properly shut down; automatic recovery in progress")
+}
+
+// Lose is Crash for a primary that stays down, as one that is fenced does.
+func (c *Cluster) Lose() {
+	c.kill(func() {
+		require.NoError(c.t, os.Remove(filepath.Join(c.dir, "postgres", "global", "pg_control")))
+	})
+	c.Stop()
+}
+
+func (c *Cluster) kill(whileFrozen func()) {
 	postmaster, _, _ := strings.Cut(string(Must(os.ReadFile(filepath.Join(c.dir, "postgres", "postmaster.pid")))), "\n")
 	children := strings.Fields(c.Ask("SELECT string_agg(pid::text, ' ') FROM pg_stat_activity WHERE pid <> pg_backend_pid()"))
-	// All are frozen first, so that none can react to the death of another.
-	for _, signal := range []syscall.Signal{syscall.SIGSTOP, syscall.SIGKILL} {
+	send := func(signal syscall.Signal) {
 		for _, pid := range append([]string{postmaster}, children...) {
 			_ = syscall.Kill(Must(strconv.Atoi(pid)), signal) // A child may have ended by itself.
 		}
 	}
-	Eventually(c.t, "PostgreSQL is back", func() bool { return strings.Contains(log()[before:], "ready to accept connections") })
-	require.Contains(c.t, log()[before:], "not properly shut down; automatic recovery in progress")
+	// All are frozen first, so that none can react to the death of another.
+	send(syscall.SIGSTOP)
+	whileFrozen()
+	send(syscall.SIGKILL)
+}
+
+// Do runs a statement on a new connection.
+func (c *Cluster) Do(statement string) {
+	db := SQL(c.t, c.URL)
+	defer db.Close()
+	Must(db.ExecContext(c.t.Context(), statement))
 }

@@ -199,3 +199,14 @@ func TokenOf(invite invites.Sent) string { return path.Base(invite.Link) }
 func (w *World) TrySecret(secret string) error {
 	return Err(w.Authenticate(w.t.Context(), secret, Loopback))
 }
+
+// AddEntries makes the hub's audit log longer, with entries of its Owner's that are signed and stand for no change.
+func (h *Hub) AddEntries(count int) {
+	entries := make([]models.AuditEntry, count)
+	for i := range entries {
+		entries[i] = models.AuditEntry{Time: h.w.Clock.Now(), Event: models.HubUpdated, Actor: h.Owner.Caller.Party(), ActorName: h.Owner.Label(), Target: hubs.HubTarget(h.Hub)}
+	}
+	Must(0, h.w.Store.Transaction(h.ctx(), func(db models.DB) error {
+		return h.w.Audit.Append(db, new(Must(db.LockHub(h.ID))), entries)
+	}))
+}

@@ -24,7 +24,9 @@ const (
 func (m *model) obeys(r rule, holds bool) bool { return holds || m.waived == r }
 
 // active takes a member.
-func (m *model) active(who string) bool { return m.obeys(notSuspended, !m.members[who].Suspended) }
+func (m *model) active(who string) bool {
+	return m.obeys(notSuspended, !m.members[who].Suspended && !m.members[who].Disabled)
+}
 
 func (m *model) isTeam(id string) bool {
 	_, exists := m.teams[id]

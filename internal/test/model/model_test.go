@@ -56,7 +56,9 @@ type member struct {
 	// SignedIn says that they have a sign-in from a portal link.
 	SignedIn  bool
 	Suspended bool
-	Teams     []string
+	// Disabled says that the operator has shut their account out.
+	Disabled bool
+	Teams    []string
 }
 
 type grant struct {

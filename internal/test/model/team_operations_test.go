@@ -157,6 +157,27 @@ func (s *machine) Restore(t *rapid.T) {
 	}
 }
 
+// Disable shuts an account out, compares everything, and lets it back in. Only the operator can, so the refusal is of an email address without an account.
+func (s *machine) Disable(t *rapid.T) {
+	target := pick(t, s.people(), "person")
+	p, email := s.members[target], "nobody@example.com"
+	allowed := p != nil && p.Role != s.owner && target != s.other.Owner.AccountID
+	if allowed {
+		email = kit.Must(s.w.Store.DB(s.ctx).Account(target)).Email
+	}
+	set := func(disabled bool) bool {
+		return s.do(t, act{name: "Disable", who: s.hub.Owner.AccountID, allowed: allowed, exempt: true, visits: true, run: func(hubs.Caller) error {
+			return kit.Err(s.w.Operator.SetDisabled(s.ctx, email, disabled))
+		}})
+	}
+	if set(true) {
+		p.Disabled, p.SignedIn, s.refused = true, false, false
+		s.Check(t)
+		set(false)
+		p.Disabled = false
+	}
+}
+
 // SetExternalID never gives a member the id that they have, which would be no change.
 func (s *machine) SetExternalID(t *rapid.T) {
 	var who, target, externalID string

@@ -1,0 +1,188 @@
+package privacy
+
+import (
+	"encoding/json"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/wire"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+// redactor takes one person out of texts, entries and events. It never looks for a name in a field that says who got which
+// access, so that nobody can blank the log by calling themselves Admin.
+type redactor struct {
+	models.Traces
+	labels, emails, names, fullNames *regexp.Regexp
+	// inDeletedHub makes the hub's name count as their own text.
+	inDeletedHub bool
+}
+
+func newRedactor(t models.Traces) redactor {
+	return redactor{Traces: t, labels: anyOf(t.Labels), emails: anyOf(t.Emails), names: anyOf(t.Names), fullNames: anyOf(t.FullNames)}
+}
+
+// anyOf matches the texts in any case, and what stands for a person already. It is nil for none.
+func anyOf(texts []string) *regexp.Regexp {
+	if len(texts) == 0 {
+		return nil
+	}
+	quoted := []string{models.ErasedSelf, models.ErasedPerson}
+	for _, text := range texts {
+		quoted = append(quoted, regexp.QuoteMeta(text))
+	}
+	pattern := regexp.MustCompile("(?i)" + strings.Join(quoted, "|"))
+	pattern.Longest()
+	return pattern
+}
+
+func isWordPart(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+// standsAlone tells ann@example.com from joann@example.com and from ann@example.com.au, and Ann from Anna.
+func standsAlone(before, match, after string) bool {
+	last, _ := utf8.DecodeLastRuneInString(before)
+	next, size := utf8.DecodeRuneInString(after)
+	if isWordPart(last) || isWordPart(next) {
+		return false
+	}
+	if !strings.Contains(match, "@") || strings.HasSuffix(match, ">") {
+		return true
+	}
+	second, _ := utf8.DecodeRuneInString(after[size:])
+	beforeLast, _ := utf8.DecodeLastRuneInString(strings.TrimSuffix(before, string(last)))
+	joinsBefore := strings.ContainsRune(".-_+'%=&/", last) && isWordPart(beforeLast)
+	joinsAfter := (next == '.' || next == '-') && isWordPart(second)
+	return !joinsBefore && !joinsAfter
+}
+
+func erase(pattern *regexp.Regexp, text string) string {
+	if pattern == nil {
+		return text
+	}
+	var erased strings.Builder
+	copied := 0
+	for _, at := range pattern.FindAllStringIndex(text, -1) {
+		if match := text[at[0]:at[1]]; match != models.ErasedSelf && standsAlone(text[:at[0]], match, text[at[1]:]) {
+			erased.WriteString(text[copied:at[0]] + models.ErasedPerson)
+			copied = at[1]
+		}
+	}
+	return erased.String() + text[copied:]
+}
+
+// field is for text that Hubkeep wrote, in which a person has their label or their email address.
+func (r redactor) field(text string) string {
+	if name, email := splitLabel(text); name != "" && slices.Contains(r.Emails, email) && !r.endsInLabel(text) {
+		// The name is one that no entry of their own has, so only its place shows where it starts.
+		return hubs.OnlyIf(strings.HasPrefix(text, hubs.MemberEntryPrefix), hubs.MemberEntryPrefix) + models.ErasedPerson
+	}
+	return erase(r.emails, erase(r.labels, text))
+}
+
+func (r redactor) endsInLabel(text string) bool {
+	return slices.ContainsFunc(r.Labels, func(label string) bool { return strings.HasSuffix(text, " "+label) })
+}
+
+// prose is for text that people typed. It is a models.Rewriter.
+func (r redactor) prose(text string, own bool) string {
+	text = r.field(text)
+	switch name, email := splitLabel(text); {
+	case name != "" && strings.Contains(email, "@"): // It is someone else's label.
+		return text
+	case own:
+		return erase(r.names, text)
+	default:
+		return erase(r.fullNames, text)
+	}
+}
+
+func (r redactor) ownsTarget(targetType, id string) bool {
+	return slices.Contains(r.MemberIDs, id) || slices.Contains(r.KeyIDs, id) || targetType == models.HubTarget && r.inDeletedHub
+}
+
+func (r redactor) targetName(targetType, id, name string) string {
+	switch {
+	case targetType != models.MemberTarget && targetType != models.InviteTarget:
+		return r.prose(name, r.ownsTarget(targetType, id))
+	case slices.Contains(r.MemberIDs, id) && name != models.ErasedSelf:
+		return models.ErasedPerson
+	default:
+		return r.field(name)
+	}
+}
+
+// value is one side of a change to a target.
+func (r redactor) value(targetType, id, field, value string) string {
+	isMember, own := targetType == models.MemberTarget, r.ownsTarget(targetType, id)
+	switch {
+	case value == "":
+		return ""
+	case isMember && own && (field == "name" || field == "address" || field == "email"):
+		return models.ErasedPerson
+	case field == "reason" || field == "description" || field == "name" && !isMember:
+		return r.prose(value, own)
+	default:
+		return r.field(value)
+	}
+}
+
+func (r redactor) actorName(actorType models.PartyType, id, name string) string {
+	switch {
+	case slices.Contains(r.AccountIDs, id):
+		return models.ErasedPerson
+	case actorType == models.ByKey:
+		return r.prose(name, slices.Contains(r.KeyIDs, id))
+	default:
+		return r.field(name)
+	}
+}
+
+// entry reports whether anything had to go.
+func (r redactor) entry(was models.AuditEntry) (e models.AuditEntry, changed bool) {
+	e = was
+	e.ActorName, e.Target.Name = r.actorName(e.Actor.Type, e.Actor.ID, e.ActorName), r.targetName(e.Target.Type, e.Target.ID, e.Target.Name)
+	if e.Target.Name == models.ErasedPerson && was.Target.Name == was.ActorName && was.ActorName != models.ErasedPerson {
+		e.Target.Name = models.ErasedSelf
+	}
+	if e.ActorName == models.ErasedPerson || slices.Contains(r.KeyIDs, e.Actor.ID) && slices.Contains(r.IPs, e.IP) {
+		e.IP = ""
+	}
+	e.Refusal = r.prose(e.Refusal, e.Target.Type == models.MemberTarget && r.ownsTarget(e.Target.Type, e.Target.ID))
+	e.Changes = slices.Clone(e.Changes)
+	for i := range e.Changes {
+		c := &e.Changes[i]
+		c.Field, c.Before, c.After = r.field(c.Field), r.value(e.Target.Type, e.Target.ID, c.Field, c.Before), r.value(e.Target.Type, e.Target.ID, c.Field, c.After)
+	}
+	same := e.ActorName == was.ActorName && e.Target.Name == was.Target.Name && e.IP == was.IP && e.Refusal == was.Refusal && slices.Equal(e.Changes, was.Changes)
+	return e, !same
+}
+
+// event gives a payload without the person. Their ids stay, by which a product finds its own copy of them.
+func (r redactor) event(payload string) (string, error) {
+	var event wire.Event
+	if json.Unmarshal([]byte(payload), &event) != nil {
+		return r.prose(payload, true), nil // It has been tampered with.
+	}
+	actor, target := &event.Data.Actor, &event.Data.Target
+	actor.Name = r.actorName(models.PartyType(actor.Type), actor.ID, actor.Name)
+	if actor.Name == models.ErasedPerson || slices.Contains(r.Emails, actor.Email) {
+		actor.Name, actor.Email = models.ErasedPerson, ""
+	}
+	target.Name = r.targetName(target.Type, target.ID, target.Name)
+	if slices.Contains(r.MemberIDs, target.ID) || slices.Contains(r.Emails, target.Email) {
+		target.Name, target.Email = models.ErasedPerson, ""
+	}
+	for i := range event.Data.Changes {
+		c := &event.Data.Changes[i]
+		c.Before, c.After = r.value(target.Type, target.ID, c.Field, c.Before), r.value(target.Type, target.ID, c.Field, c.After)
+		if slices.Contains(r.MemberIDs, strings.TrimPrefix(c.Of, "member:")) || slices.Contains(r.Emails, c.Email) {
+			c.Email = ""
+		}
+	}
+	redacted, err := json.Marshal(event)
+	return string(redacted), err
+}
