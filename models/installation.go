@@ -1,6 +1,7 @@
 package models
 
 import (
+	"errors"
 	"time"
 
 	"gorm.io/gorm/clause"
@@ -22,6 +23,9 @@ func (*Installation) TableName() string { return "installation" }
 
 // Install stores the row unless there is one, and returns the one in force.
 func (db DB) Install(fresh Installation) (Installation, error) {
+	if installed, err := db.Installation(); !errors.Is(err, ErrNotFound) {
+		return installed, err
+	}
 	if err := db.gorm.Clauses(clause.OnConflict{DoNothing: true}).Create(&fresh).Error; err != nil {
 		return Installation{}, err
 	}

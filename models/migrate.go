@@ -57,7 +57,11 @@ func knownVersion() int64 { return migrations()[len(migrations())-1].version }
 
 // Migrate brings the schema up to date, wholly or not at all. It refuses a schema from a newer release.
 func (s *Store) Migrate(ctx context.Context) error {
-	return s.changeSchema(ctx, func(tx pgx.Tx, current int64) error { return migrate(ctx, tx, current, knownVersion()) })
+	err := s.changeSchema(ctx, func(tx pgx.Tx, current int64) error { return migrate(ctx, tx, current, knownVersion()) })
+	// A connection remembers which columns its statements had, so those from before are closed.
+	s.pool.SetMaxIdleConns(0)
+	s.pool.SetMaxIdleConns(maxConnections)
+	return err
 }
 
 // CheckSchema refuses a schema from a newer release, and changes nothing.
