@@ -20,6 +20,11 @@ func (db DB) BeginKeyRotation(oldCheck, newCheck []byte) (bool, error) {
 	return true, nil
 }
 
+// UnsealHead marks a hub's log as broken, for good.
+func (db DB) UnsealHead(hubID string) error {
+	return db.gorm.Exec("UPDATE hubs SET audit_seal = NULL WHERE id = ?::text", hubID).Error
+}
+
 // FinishKeyRotation lets servers start again, and reports whether it was still to do.
 func (db DB) FinishKeyRotation() (bool, error) {
 	result := db.gorm.Exec("UPDATE installation SET old_key_check = NULL WHERE old_key_check IS NOT NULL")

@@ -20,6 +20,8 @@ type Traces struct {
 	Emails []string
 	// Labels is each name with its email address, as Member.Label writes them.
 	Labels []string
+	// OthersLabels is those of other accounts, from when they had one of the email addresses.
+	OthersLabels []string
 	// Names is all that they went by. FullNames is those that can mean nobody and nothing else.
 	Names, FullNames []string
 	IPs              []string
@@ -72,6 +74,8 @@ type Sighting struct {
 
 // Sightings reads every log once, and gives each different one.
 func (db DB) Sightings(t Traces) (found []Sighting, err error) {
+	// Whoever is refused another's invite is recorded with that invite's id, which becomes the other's membership.
+	const notRefusedJoining = "(event <> 'hub.membership.create' OR refusal = '')"
 	// A label ends in an email address, and a visitor goes by one.
 	emailIn := func(label string) string { return "rtrim(reverse(split_part(reverse(" + label + "), '<', 1)), '>')" }
 	err = db.gorm.Raw(`
@@ -85,7 +89,7 @@ func (db DB) Sightings(t Traces) (found []Sighting, err error) {
 		FROM (
 			SELECT *, actor_id = ANY(CAST(@accounts AS text[]))
 					OR actor_type IN ('account', 'visitor') AND `+emailIn("actor_name")+` = ANY(CAST(@emails AS text[])) AS by_them,
-				target_type = 'hub.membership' AND (target_id = ANY(CAST(@members AS text[]))
+				target_type = 'hub.membership' AND `+notRefusedJoining+` AND (target_id = ANY(CAST(@members AS text[]))
 					OR `+emailIn("target_name")+` = ANY(CAST(@emails AS text[]))) AS about_them
 			FROM audit_entries
 			WHERE actor_id = ANY(CAST(@accounts AS text[])) OR target_id = ANY(CAST(@members AS text[])) OR `+mentions(entryText)+`) seen`,
@@ -123,6 +127,13 @@ func (db DB) HubsThatName(t Traces) (ids []string, err error) {
 	}
 	err = db.gorm.Raw(strings.Join(queries, " UNION "), sql.Named("accounts", textArray(t.AccountIDs)), sql.Named("emails", textArray(t.Emails)), patterns(t.Emails)).Scan(&ids).Error
 	return ids, err
+}
+
+// LabelsOfAccount finds those that invites and webhooks have kept, which outlast the audit log's retention.
+func (db DB) LabelsOfAccount(id string) (labels []string, err error) {
+	err = db.gorm.Raw(`SELECT sender_name FROM invites WHERE sender_type = 'account' AND sender_id = ?
+		UNION SELECT setter_name FROM webhooks WHERE setter_type = 'account' AND setter_id = ?`, id, id).Scan(&labels).Error
+	return labels, err
 }
 
 // MembershipsOfAccounts finds them in every hub, whatever their state.

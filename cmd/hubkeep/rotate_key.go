@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/audit"
 	"github.com/hubkeep/hubkeep/internal/cli"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 )
@@ -35,7 +36,7 @@ func (c *rotateKeyCommand) Run(ctx context.Context, admin *adminCommands) error 
 	if !admin.hasDatabase() {
 		return errNoData
 	}
-	rotation := app.KeyRotation{Heads: heads, DespiteBreaks: c.DespiteTampering, Verifying: showProgress("Verifying"), Signing: showProgress("Signing")}
+	rotation := app.KeyRotation{Heads: heads, DespiteBreaks: c.DespiteTampering, Verifying: showProgress("Verifying"), Signing: showProgress("Signing"), Verified: noteTouched}
 	if rotation.Old, err = c.oldKey(admin); err != nil {
 		return err
 	}
@@ -59,11 +60,24 @@ func (c *rotateKeyCommand) Run(ctx context.Context, admin *adminCommands) error 
 	case errors.Is(err, app.ErrWrongOldKey):
 		return fmt.Errorf("--old-secret-key: %w", err)
 	case errors.Is(err, app.ErrBrokenLog):
-		return fmt.Errorf("%w: keep a backup as evidence, and then add --despite-tampering", err)
+		return fmt.Errorf("%w: keep a backup as evidence, and then add --despite-tampering. A head that is merely too old to compare counts too: use newer ones", err)
 	case err != nil:
 		return err
 	}
-	return reportRotation(rotated, admin, newFile)
+	if err := retireKeyFile(admin, rotation.Old, newFile); err != nil {
+		return err
+	}
+	reportRotation(rotated)
+	return nil
+}
+
+// noteTouched names what whoever had the old key could have imitated.
+func noteTouched(reports []audit.Report) {
+	for _, report := range reports {
+		if report.Broken == "" && report.Hub.Name != "" && (report.Redacted > 0 || report.Hub.Trimmed.Seq > 0) {
+			cli.Note("%s (%s): %s.", report.Hub.Name, report.Hub.ID, resultWords(report))
+		}
+	}
 }
 
 func (c *rotateKeyCommand) oldKey(admin *adminCommands) (secrets.Keyring, error) {
@@ -88,29 +102,37 @@ func newKeyInFolder(keyFile string, old secrets.Keyring) (keys secrets.Keyring, 
 	return keys, keyFile + ".new", err
 }
 
-func reportRotation(rotated app.Rotated, admin *adminCommands, newFile string) error {
-	if newFile != "" {
-		// Linking first, so that there is a key file at every moment.
-		kept := admin.keyFile() + ".until-" + time.Now().UTC().Format("20060102T150405.000Z")
-		linkErr := os.Link(admin.keyFile(), kept)
-		if linkErr != nil && !errors.Is(linkErr, os.ErrNotExist) {
-			return linkErr
+// retireKeyFile leaves the old key in no place where it could be taken for the present one, or for the next.
+func retireKeyFile(admin *adminCommands, old secrets.Keyring, newFile string) error {
+	keyFile := admin.keyFile()
+	if inFile, err := keyInFile(keyFile, false); err == nil && admin.DatabaseURL == "" && inFile.Is(old) {
+		kept := keyFile + ".until-" + time.Now().UTC().Format("20060102T150405.000Z")
+		retire := os.Rename
+		if newFile != "" {
+			retire = os.Link // So that there is a key file at every moment.
 		}
-		if err := os.Rename(newFile, admin.keyFile()); err != nil {
+		if err := retire(keyFile, kept); err != nil {
 			return err
 		}
-		cli.Note("The new key is in %s: keep a copy apart.", admin.keyFile())
-		if linkErr == nil {
-			cli.Note("The old one is in %s. Move it to where the older backups are.", kept)
-		}
+		cli.Note("The old key is in %s. Move it to where the older backups are.", kept)
 	}
+	if newFile == "" {
+		return nil
+	}
+	if err := os.Rename(newFile, keyFile); err != nil {
+		return err
+	}
+	cli.Note("The new key is in %s: keep a copy apart.", keyFile)
+	return syncFolder(admin.DataDir)
+}
+
+func reportRotation(rotated app.Rotated) {
 	if rotated.Unreadable > 0 {
 		cli.Note("Encrypted values that were damaged before, and are left as they were: %d.", rotated.Unreadable)
 	}
 	if rotated.WasDone {
 		cli.Note("The data is under the new key already.")
-		return nil
+	} else {
+		cli.Note("The data is under the new key. Restart every server with it, and then take a new backup and new heads. Everyone signs in again.")
 	}
-	cli.Note("The data is under the new key. Restart every server with it, and then take a new backup and new heads. Everyone signs in again.")
-	return nil
 }

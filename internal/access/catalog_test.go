@@ -47,6 +47,8 @@ func TestACatalogReadsTheSameHoweverItWasSaved(t *testing.T) {
 	for _, saved := range []string{"\ufeff" + strings.ReplaceAll(records, "\n", "\r\n"), "---\n" + records + "---\n", utf16} {
 		catalog, err := ParseCatalog([]byte(saved))
 		require.NoError(t, err)
+		require.Equal(t, clean.Hash(), catalog.Hash())
+		catalog.file = clean.file
 		require.Equal(t, clean, catalog)
 	}
 }

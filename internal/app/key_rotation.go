@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,8 @@ type KeyRotation struct {
 	// DespiteBreaks goes on where a log has been tampered with. That log stays broken.
 	DespiteBreaks      bool
 	Verifying, Signing audit.Progress
+	// Verified, unless it is nil, is shown every log before anything changes.
+	Verified func([]audit.Report)
 }
 
 // Rotated is what a rotation did.
@@ -68,7 +71,11 @@ func (r KeyRotation) Run(ctx context.Context, store *models.Store, config Config
 		}
 	}
 	store.Pin(installation)
-	return r.move(ctx, assemble(store, config))
+	foundFirst := rotated.Broken
+	if rotated, err = r.move(ctx, assemble(store, config)); foundFirst != nil {
+		rotated.Broken = foundFirst
+	}
+	return rotated, err
 }
 
 // begin changes nothing unless every log is whole, so that a broken one costs no outage.
@@ -77,8 +84,12 @@ func (r KeyRotation) begin(ctx context.Context, store *models.Store, oldCheck, n
 	if err != nil {
 		return nil, err
 	}
+	if r.Verified != nil {
+		r.Verified(reports)
+	}
 	for _, report := range reports {
-		if report.Broken != "" {
+		// Whoever had the old key could have made a head look trimmed, or signed with an earlier key.
+		if report.Broken = cmp.Or(report.Broken, report.OfEarlierHead); report.Broken != "" {
 			broken = append(broken, report)
 		}
 	}
@@ -88,10 +99,16 @@ func (r KeyRotation) begin(ctx context.Context, store *models.Store, oldCheck, n
 	if err := store.Migrate(ctx); err != nil {
 		return nil, err
 	}
-	return nil, store.Transaction(ctx, func(db models.DB) error {
+	return broken, store.Transaction(ctx, func(db models.DB) error {
 		begun, err := db.BeginKeyRotation(oldCheck, newCheck)
 		if err == nil && !begun {
 			return errors.New("someone else has begun to change the secret key")
+		}
+		// A log that only a kept head shows to be broken would otherwise be signed as whole.
+		for _, report := range broken {
+			if err == nil {
+				err = db.UnsealHead(report.Hub.ID)
+			}
 		}
 		return err
 	})

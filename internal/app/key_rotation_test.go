@@ -133,3 +133,31 @@ func TestANewKeySignsNothingThatWasTamperedWith(t *testing.T) {
 		require.Equal(t, want, kit.Must(restarted(t, w, secondKey).Audit.Verify(t.Context()))[0].Broken)
 	}
 }
+
+func TestANewKeySignsNoLogThatAKeptHeadContradicts(t *testing.T) {
+	for _, posesAsOlder := range []bool{false, true} {
+		w := kit.New(t)
+		ctx, hub := t.Context(), w.NewHub()
+		db := w.Store.DB(ctx)
+		head := kit.Must(db.Hub(hub.ID))
+		careful := rotation(firstKey)
+		careful.Heads = []audit.Head{{HubID: hub.ID, Seq: head.AuditSeq, MAC: head.AuditMAC}}
+
+		// Someone with the old key rewrites the log, and signs it.
+		entry := hub.Entries()[0]
+		if entry.ActorName = "Someone else"; posesAsOlder {
+			entry.FormerMACs = entry.MAC
+		}
+		entry.MAC = w.Audit.SignEntry(nil, entry)
+		head.AuditMAC = entry.MAC
+		head.AuditSeal = w.Audit.SealHead(head)
+		require.NoError(t, db.RewriteAuditEntries([]models.AuditEntry{entry}))
+		require.NoError(t, db.Update(&head))
+		require.Empty(t, kit.Must(w.Audit.Verify(ctx))[0].Broken)
+
+		require.ErrorIs(t, kit.Err(careful.Run(ctx, open(t, w), configWith(secondKey))), app.ErrBrokenLog)
+		careful.DespiteBreaks = true
+		require.Contains(t, kit.Must(careful.Run(ctx, open(t, w), configWith(secondKey))).Broken[0].Broken, "earlier head")
+		require.NotEmpty(t, kit.Must(restarted(t, w, secondKey).Audit.Verify(ctx))[0].Broken)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"path"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
@@ -71,6 +73,7 @@ func liveALife(t *testing.T, w *kit.World, mailbox *kit.Mailbox, hub *kit.Hub) {
 	kit.Must(w.Invites.Resend(ctx, hub.Owner.Caller, kit.Must(w.Invites.Send(ctx, self, kit.NewEmail(), analyst.ID)).ID))
 	key := kit.Must(w.Keys.Create(ctx, self, keys.Edit{Name: new("Laptop of " + person.Name), RoleID: new(hub.Role("admin").ID)}))
 	kit.Must(w.Roles.Create(ctx, kit.Must(w.Authenticate(ctx, key.Secret, home)), roles.Edit{Name: new("By a key"), Rank: new(0), Description: new("Ask ZEBULON&CO@first.example.")}))
+	kit.Must(w.Invites.Resend(ctx, hub.Owner.Caller, kit.Must(w.Invites.Send(ctx, kit.Must(w.Authenticate(ctx, key.Secret, home)), kit.NewEmail(), analyst.ID)).ID))
 	require.NoError(t, w.Usage.Flush(ctx))
 	hook := kit.Must(w.Webhooks.Create(ctx, self, webhooks.Edit{URL: &kit.NewReceiver(t).Answers(func(w http.ResponseWriter, r *http.Request) { _ = r.Write(w) }).URL}))
 	kit.Must(w.Webhooks.Test(ctx, self, hook.ID))
@@ -217,4 +220,50 @@ func TestAServerFinishesAnErasureThatWasInterrupted(t *testing.T) {
 	require.NotContains(t, kit.Dump(t, w.SQL), person.Name+" ")
 	require.Equal(t, "Someone New <"+person.Email+">", hub.Entries()[0].ActorName)
 	require.Equal(t, 1, w.Count("SELECT count(*) FROM audit_entries WHERE target_name = $1", person.Email))
+}
+
+func export(t *testing.T, w *kit.World, account models.Account) string {
+	var file strings.Builder
+	require.NoError(t, w.Privacy.Export(t.Context(), account, &file))
+	return file.String()
+}
+
+func TestTryingAnothersInviteTiesNobodyToThem(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	invited, intruder := w.NewAccount(), w.NewAccount()
+	invite := kit.Must(w.Invites.Send(t.Context(), hub.Owner.Caller, invited.Email, hub.Role("consultant").ID))
+	kit.Refused(t, kit.Err(w.Invites.Accept(t.Context(), kit.TokenOf(invite), accounts.SignIn{Account: intruder}, home)), fault.NotAllowed)
+	member := kit.Must(w.Invites.Accept(t.Context(), kit.TokenOf(invite), accounts.SignIn{Account: invited}, kit.Loopback))
+	kit.Must(w.Members.Remove(t.Context(), hub.Owner.Caller, members.Ref{ID: member.ID}, keys.Choice{}))
+
+	require.NotContains(t, export(t, w, intruder), "hub.membership.delete")
+	require.Equal(t, []string{invited.Name}, kit.Must(w.Privacy.Find(t.Context(), invited.Email)).Names)
+	erase(t, w, intruder.Email)
+	require.Equal(t, invited.Label(), hub.Entries()[1].Target.Name)
+}
+
+func TestWhoHadAnEmailAddressBeforeIsSomeoneElse(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	before := hub.Add(newPerson(t, w, "Xavier First", "ops@example.com"), hub.Role("admin"))
+	kit.Must(w.Members.Remove(t.Context(), hub.Owner.Caller, before.Ref(), keys.Choice{}))
+	require.NoError(t, w.Exec("UPDATE accounts SET email = 'xavier@example.com' WHERE id = $1", before.AccountID))
+	now := newPerson(t, w, "Yara Second", "ops@example.com")
+	require.NotContains(t, export(t, w, now), "Admin")
+
+	erase(t, w, now.Email)
+	require.NotContains(t, kit.Dump(t, w.SQL), "ops@example.com")
+	joining := hub.Entries()[2]
+	require.Equal(t, []string{"Xavier First <an erased address>", "127.0.0.1"}, []string{joining.ActorName, joining.IP})
+}
+
+func TestAnEarlierNameIsFoundAfterItsEntriesAreTrimmed(t *testing.T) {
+	w, hub := kit.WithHub(t, func(c *kit.Config) { c.App.AuditRetention = time.Hour })
+	person := hub.Add(newPerson(t, w, "Zebulon Before", "zebulon@first.example"), hub.Role("admin"))
+	kit.Must(w.Invites.Send(t.Context(), person.Caller, kit.NewEmail(), hub.Role("analyst").ID))
+	kit.Must(w.Members.Remove(t.Context(), hub.Owner.Caller, person.Ref(), keys.Choice{}))
+	require.NoError(t, w.Exec("UPDATE accounts SET name = 'After', email = 'after@second.example' WHERE id = $1", person.AccountID))
+	w.Advance(2 * time.Hour)
+	kit.Must(w.App.TrimAuditLog(t.Context(), quiet))
+	erase(t, w, "after@second.example")
+	require.NotRegexp(t, "(?i)zebulon", kit.Dump(t, w.SQL))
 }

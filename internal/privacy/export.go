@@ -94,9 +94,16 @@ func ownTraces(db models.DB, account models.Account, data wire.PersonalData) (t 
 		add(&t.MemberIDs, member.ID)
 	}
 	sightings, err := db.Sightings(t)
+	var earlierHolders []string
+	for _, seen := range sightings {
+		movedAway := slices.ContainsFunc(seen.Changes, func(c models.Change) bool { return c.Field == "address" && c.Before == account.Email })
+		if seen.ActorID != account.ID && (seen.ActorID != "" || movedAway) {
+			add(&earlierHolders, seen.MemberID)
+		}
+	}
 	for _, seen := range sightings {
 		add(&hubIDs, seen.HubID)
-		if err != nil || seen.MemberID == "" || slices.Contains(t.MemberIDs, seen.MemberID) {
+		if err != nil || seen.MemberID == "" || slices.Contains(t.MemberIDs, seen.MemberID) || slices.Contains(earlierHolders, seen.MemberID) {
 			continue
 		}
 		var isOthers bool

@@ -2,6 +2,7 @@
 package privacy
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -82,7 +83,11 @@ func (f *search) addAccount(account models.Account) error {
 			return err
 		}
 	}
-	return nil
+	labels, err := f.db.LabelsOfAccount(account.ID)
+	for _, label := range labels {
+		err = cmp.Or(err, f.addLabel(label))
+	}
+	return err
 }
 
 func (f *search) addEmail(email string) error {
@@ -128,7 +133,12 @@ func (f *search) readLogs() error {
 	for _, seen := range sightings {
 		f.hubs[seen.HubID] = true
 		if err == nil {
-			err = errors.Join(f.noteActor(seen), f.noteMember(seen))
+			err = f.noteActor(seen)
+		}
+	}
+	for _, seen := range sightings {
+		if err == nil && (slices.Contains(f.Labels, seen.MemberName) || !slices.Contains(f.OthersLabels, seen.MemberName)) {
+			err = f.noteMember(seen)
 		}
 	}
 	return err
@@ -138,6 +148,7 @@ func (f *search) readLogs() error {
 func (f *search) noteActor(seen models.Sighting) error {
 	if seen.ActorID != "" && !slices.Contains(f.AccountIDs, seen.ActorID) {
 		if _, err := f.db.Account(seen.ActorID); !errors.Is(err, models.ErrNotFound) {
+			add(&f.OthersLabels, seen.ActorName)
 			return err
 		}
 		f.hasNews = add(&f.AccountIDs, seen.ActorID)

@@ -22,6 +22,12 @@ type redactor struct {
 	inDeletedHub bool
 }
 
+// erasedAddress stands in the label of someone else, who had the email address before.
+const erasedAddress = "an erased address"
+
+// proseFields is the changes that can hold what people typed, as the log and as events call them. A sender may be a key.
+var proseFields = []string{"reason", "description", "invited by", "invited_by", "sender", "set by", "set_by"}
+
 func newRedactor(t models.Traces) redactor {
 	return redactor{Traces: t, labels: anyOf(t.Labels), emails: anyOf(t.Emails), names: anyOf(t.Names), fullNames: anyOf(t.FullNames)}
 }
@@ -76,6 +82,11 @@ func erase(pattern *regexp.Regexp, text string) string {
 
 // field is for text that Hubkeep wrote, in which a person has their label or their email address.
 func (r redactor) field(text string) string {
+	for _, label := range r.OthersLabels {
+		if name, _ := splitLabel(label); !slices.Contains(r.Labels, label) {
+			text = strings.ReplaceAll(text, label, name+" <"+erasedAddress+">")
+		}
+	}
 	if name, email := splitLabel(text); name != "" && slices.Contains(r.Emails, email) && !r.endsInLabel(text) {
 		// The name is one that no entry of their own has, so only its place shows where it starts.
 		return hubs.OnlyIf(strings.HasPrefix(text, hubs.MemberEntryPrefix), hubs.MemberEntryPrefix) + models.ErasedPerson
@@ -91,7 +102,7 @@ func (r redactor) endsInLabel(text string) bool {
 func (r redactor) prose(text string, own bool) string {
 	text = r.field(text)
 	switch name, email := splitLabel(text); {
-	case name != "" && strings.Contains(email, "@"): // It is someone else's label.
+	case name != "" && (strings.Contains(email, "@") || email == erasedAddress): // It is someone else's label.
 		return text
 	case own:
 		return erase(r.names, text)
@@ -123,7 +134,7 @@ func (r redactor) value(targetType, id, field, value string) string {
 		return ""
 	case isMember && own && (field == "name" || field == "address" || field == "email"):
 		return models.ErasedPerson
-	case field == "reason" || field == "description" || field == "name" && !isMember:
+	case slices.Contains(proseFields, field) || field == "name" && !isMember:
 		return r.prose(value, own)
 	default:
 		return r.field(value)
@@ -161,6 +172,14 @@ func (r redactor) entry(was models.AuditEntry) (e models.AuditEntry, changed boo
 	return e, !same
 }
 
+// nameWith is the name that stood beside one of the email addresses, if that was someone else's.
+func (r redactor) nameWith(name, email string) string {
+	if label := (models.Member{Name: name, Email: email}).Label(); slices.Contains(r.OthersLabels, label) && !slices.Contains(r.Labels, label) {
+		return name
+	}
+	return models.ErasedPerson
+}
+
 // event gives a payload without the person. Their ids stay, by which a product finds its own copy of them.
 func (r redactor) event(payload string) (string, error) {
 	var event wire.Event
@@ -170,11 +189,11 @@ func (r redactor) event(payload string) (string, error) {
 	actor, target := &event.Data.Actor, &event.Data.Target
 	actor.Name = r.actorName(models.PartyType(actor.Type), actor.ID, actor.Name)
 	if actor.Name == models.ErasedPerson || slices.Contains(r.Emails, actor.Email) {
-		actor.Name, actor.Email = models.ErasedPerson, ""
+		actor.Name, actor.Email = r.nameWith(actor.Name, actor.Email), ""
 	}
 	target.Name = r.targetName(target.Type, target.ID, target.Name)
 	if slices.Contains(r.MemberIDs, target.ID) || slices.Contains(r.Emails, target.Email) {
-		target.Name, target.Email = models.ErasedPerson, ""
+		target.Name, target.Email = r.nameWith(target.Name, target.Email), ""
 	}
 	for i := range event.Data.Changes {
 		c := &event.Data.Changes[i]

@@ -125,7 +125,7 @@ func (m *model) standing(who string) string {
 }
 
 func (m *model) inForce(who string) string {
-	if p := m.members[who]; p != nil && p.Lent.Until.After(m.now) {
+	if p := m.members[who]; p != nil && !p.Disabled && p.Lent.Until.After(m.now) {
 		return p.Lent.Role
 	}
 	return m.standing(who)
