@@ -4,32 +4,17 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
 
 // resourceNames finds those of some resources that the viewer may view. It has no error: a page calls the others by their identifiers.
-// One list has all the resources of most hubs. In a larger hub, at most a page of them is read one by one.
 func (r *Request) resourceNames(wanted ...access.ResourceName) views.ResourceNames {
 	names := views.ResourceNames{}
-	if len(wanted) > 1 {
-		first, err := r.ops.Resources.List(r.ctx, r.caller.Unasked(), resources.Filter{}, models.Page{Size: models.MaxPageSize, Sort: "tree", Uncounted: true})
-		for _, resource := range first.Items {
+	if len(wanted) > 0 {
+		found, _ := r.ops.Resources.Named(r.ctx, r.caller, wanted)
+		for _, resource := range found {
 			names[resource.Path.Last()] = resource
-		}
-		if err != nil || !first.More {
-			return names
-		}
-	}
-	asked := map[access.ResourceName]bool{}
-	for _, name := range wanted {
-		if _, known := names[name]; known || asked[name] || len(asked) == pageSize {
-			continue
-		}
-		asked[name] = true
-		if resource, err := r.ops.Resources.Get(r.ctx, r.caller.Unasked(), name); err == nil {
-			names[name] = resource
 		}
 	}
 	return names

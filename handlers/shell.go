@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -16,6 +17,8 @@ func (r *Request) shell(title string) (shell views.Shell, err error) {
 	if r.link != nil {
 		shell.Account = models.Account{Name: r.viewer.Member.Name, Email: r.viewer.Member.Email}
 		shell.HubOnly, shell.SignOutPath, shell.ReturnURL = true, r.hub.SignOut(), r.link.returnURL
+	} else if !r.isPost() { // It has changed none of them.
+		shell.Hubs = settings.OpenOf(r.who.Hubs)
 	} else if shell.Hubs, err = r.ops.Settings.HubsOf(r.ctx, r.who.Account.ID); err != nil {
 		return shell, err
 	}

@@ -213,6 +213,13 @@ func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
 	return query
 }
 
+// CountAuditEntriesAfter counts those that follow an entry. isThere is false if the log has another at that place, or none.
+func (db DB) CountAuditEntriesAfter(hubID string, filter AuditFilter, seq int64, mac []byte) (count int, isThere bool, err error) {
+	entry := db.filteredEntries(hubID, AuditFilter{}).Select("1").Where("seq = ? AND mac = ?", seq, mac)
+	err = db.gorm.Raw("SELECT (?), EXISTS (?)", db.filteredEntries(hubID, filter).Select("count(*)").Where("seq > ?", seq), entry).Row().Scan(&count, &isThere)
+	return count, isThere, err
+}
+
 // ChangesSince lists the latest changes made to a target after a version of its hub, oldest first.
 func (db DB) ChangesSince(hubID, targetID string, version int64) ([]AuditEntry, error) {
 	const latest = 20

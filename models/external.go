@@ -22,7 +22,7 @@ func (db DB) HubNamed(name string) (Hub, error) {
 	if input.Encoding("", name) != nil {
 		return Hub{}, ErrNotFound
 	}
-	return one[Hub](db.liveHubs().Where("id = ?::text OR external_id = ?", name, name))
+	return lookUpOne[Hub](db, "SELECT * FROM hubs WHERE deleted_at IS NULL AND (id = $1::text OR external_id = $1)", name)
 }
 
 // IsHubID reports whether a hub has or had this id.
@@ -132,6 +132,10 @@ func (db DB) ResourcesNamed(hubID string, names []access.ResourceName) ([]Resour
 			types, identifiers = append(types, name.Type), append(identifiers, name.Identifier)
 		}
 	}
-	return all[Resource](db.gorm.Table(`unnest(?::text[], ?::text[]) wanted (t, i), LATERAL (
-		SELECT * FROM resources WHERE hub_id = ? AND type = wanted.t AND identifier = wanted.i LIMIT 1) resources`, types, identifiers, hubID).Select(resourceListing.columns))
+	var found []Resource
+	err := db.lookUp(rowsInto(&found, resourcesNamed, hubID, []string(types), []string(identifiers)))
+	return found, err
 }
+
+var resourcesNamed = "SELECT " + resourceListing.columns + ` FROM unnest($2::text[], $3::text[]) wanted (t, i), LATERAL (
+	SELECT * FROM resources WHERE hub_id = $1 AND type = wanted.t AND identifier = wanted.i LIMIT 1) resources`

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"unique"
 
+	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -16,14 +17,15 @@ import (
 // Heads returns, for each of the ids that is a live hub, the MAC of its newest audit entry,
 // and an empty text for each that is a live service token.
 func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, error) {
-	rows, err := s.pool.QueryContext(ctx, "SELECT id, mac FROM heads($1)", ids)
 	heads := make(map[string]string, len(ids))
-	return heads, eachRow(rows, err, func() error {
-		var id, mac string
+	err := s.DB(ctx).lookUp(lookup{"SELECT id, mac FROM heads($1)", []any{ids}, func(rows pgx.Rows) error {
+		var id string
+		var mac []byte
 		err := rows.Scan(&id, &mac)
-		heads[id] = mac
+		heads[id] = string(mac)
 		return err
-	})
+	}})
+	return heads, err
 }
 
 func eachRow(rows *sql.Rows, err error, scan func() error) error {

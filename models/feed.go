@@ -31,7 +31,7 @@ func (db DB) InsertEvents(events []*FeedEvent) error {
 		DoUpdates: append(clause.AssignmentColumns([]string{"id", "type", "time", "payload"}), clause.Assignment{Column: clause.Column{Name: "position"}}),
 	}
 	for batch := range slices.Chunk(events, batchSize) {
-		if err := db.gorm.Clauses(replacing).Create(batch).Error; err != nil {
+		if err := db.writing(len(batch)).Clauses(replacing).Create(batch).Error; err != nil {
 			return err
 		}
 	}

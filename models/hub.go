@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/input"
 )
 
 // Hub is one tenant.
@@ -40,11 +42,30 @@ func (db DB) liveHubs() *gorm.DB { return db.gorm.Where("hubs.deleted_at IS NULL
 // Hub finds a hub that is not deleted.
 func (db DB) Hub(id string) (Hub, error) { return oneByID[Hub](db.liveHubs(), "id", id) }
 
+// A server that freezes or is cut off must not keep the lock from the others.
+const lockHub = "SELECT *, set_config('idle_in_transaction_session_timeout', '30s', true) FROM hubs WHERE id = $1 AND deleted_at IS NULL FOR NO KEY UPDATE"
+
 // LockHub finds a hub, and makes every other change to it wait for this transaction.
 func (db DB) LockHub(id string) (Hub, error) {
-	// A server that freezes or is cut off must not keep the lock from the others.
-	query := db.liveHubs().Select("hubs.*, set_config('idle_in_transaction_session_timeout', '30s', true)")
-	return oneByID[Hub](query.Clauses(forUpdate), "id", id)
+	hub, _, err := db.LockHubForKey(id, "")
+	return hub, err
+}
+
+// LockHubForKey also reads a key as it is under the lock, in the same round trip. The key is empty if there is none.
+func (db DB) LockHubForKey(id, keyID string) (hub Hub, key Key, err error) {
+	if !input.IsID(id) {
+		return hub, key, ErrNotFound
+	}
+	var hubs []Hub
+	var keys []Key
+	lookups := []lookup{rowsInto(&hubs, lockHub, id)}
+	if keyID != "" {
+		lookups = append(lookups, rowsInto(&keys, plainKey, id, keyID))
+	}
+	err = db.lookUp(lookups...)
+	key, _ = first(keys, err)
+	hub, err = first(hubs, err)
+	return hub, key, err
 }
 
 // HubsCalled finds hubs by id, identifier or name, for the operator.
@@ -64,12 +85,14 @@ type JoinedHub struct {
 
 // HubsOf lists an account's hubs by name.
 func (db DB) HubsOf(accountID string) ([]JoinedHub, error) {
-	return all[JoinedHub](db.gorm.Table("members m").
-		Select("h.id, h.name, r.name AS role_name, r.rank, m.suspended_at IS NOT NULL AS suspended").
-		Joins("JOIN hubs h ON h.id = m.hub_id").
-		Joins("JOIN roles r ON r.hub_id = m.hub_id AND r.id = m.role_id").
-		Where("m.account_id = ?", accountID).
-		Order("lower(h.name), h.id"))
+	return all[JoinedHub](db.joinedHubs().Where("m.account_id = ?", accountID).Order(joinedOrder).
+		Select("h.id, h.name, r.name AS role_name, r.rank, m.suspended_at IS NOT NULL AS suspended"))
+}
+
+const joinedOrder = "lower(h.name), h.id"
+
+func (db DB) joinedHubs() *gorm.DB {
+	return db.gorm.Table("members m").Joins("JOIN hubs h ON h.id = m.hub_id").Joins("JOIN roles r ON r.hub_id = m.hub_id AND r.id = m.role_id")
 }
 
 // EmptyHub deletes everything in a hub but its audit log and its events.

@@ -115,6 +115,20 @@ func (db DB) OpenInvite(hubID, email string, now time.Time) (Invite, error) {
 	return one[Invite](db.fullInvites(hubID, now).Where("invites.email = ? AND invites.outcome = ''", email))
 }
 
+// KnownEmails finds which of some email addresses are a member's, or have an open invite.
+func (db DB) KnownEmails(hubID string, emails []string) (map[string]bool, error) {
+	rows, err := db.gorm.Raw(`SELECT asked FROM unnest(?::text[]) asked
+		WHERE coalesce((SELECT true FROM members WHERE hub_id = ? AND email = asked LIMIT 1), (SELECT true FROM invites WHERE hub_id = ? AND email = asked AND outcome = ''))`,
+		textArray(emails), hubID, hubID).Rows()
+	known := map[string]bool{}
+	return known, eachRow(rows, err, func() error {
+		var email string
+		err := rows.Scan(&email)
+		known[email] = true
+		return err
+	})
+}
+
 // OpenInvitesWithRole lists the open invites that offer a role.
 func (db DB) OpenInvitesWithRole(hubID, roleID string, now time.Time) ([]Invite, error) {
 	return all[Invite](db.fullInvites(hubID, now).Where("invites.role_id = ? AND invites.outcome = ''", roleID).Order("invites.email"))

@@ -176,12 +176,12 @@ var keyListing = listing{
 	byDefault: "-created", unique: "api_keys.id",
 }
 
+const keyJoins = `JOIN hubs ON hubs.id = api_keys.hub_id
+	LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id
+	LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id`
+
 func (db DB) keys(hubID string) *gorm.DB {
-	return db.gorm.Model(&Key{}).
-		Joins("JOIN hubs ON hubs.id = api_keys.hub_id").
-		Joins("LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id").
-		Joins("LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id").
-		Where("api_keys.hub_id = ?", hubID)
+	return db.gorm.Model(&Key{}).Joins(keyJoins).Where("api_keys.hub_id = ?", hubID)
 }
 
 func (db DB) fullKeys(hubID string) *gorm.DB { return db.keys(hubID).Select(keyListing.columns) }
@@ -191,9 +191,35 @@ func (db DB) Key(hubID, id string) (Key, error) {
 	return oneByID[Key](db.fullKeys(hubID), "api_keys.id", id)
 }
 
+// PlainKey is Key without what it takes other tables to say: whether it is flagged.
+func (db DB) PlainKey(hubID, id string) (Key, error) {
+	return lookUpOne[Key](db, plainKey, hubID, id)
+}
+
+const plainKey = "SELECT * FROM api_keys WHERE hub_id = $1 AND id = $2"
+
+// KeyAtHead is a key, with the MAC that the newest audit entry of its hub had at the same moment.
+type KeyAtHead struct {
+	Key  Key `gorm:"embedded"`
+	Head []byte
+}
+
+// KeysAtHeads is Key for some of any live hubs, in one statement.
+func (db DB) KeysAtHeads(ids []InHub) (found []KeyAtHead, err error) {
+	var hubIDs, keyIDs []string
+	for _, id := range ids {
+		hubIDs, keyIDs = append(hubIDs, id.HubID), append(keyIDs, id.ID)
+	}
+	err = db.lookUp(rowsInto(&found, keysAtHeads, hubIDs, keyIDs))
+	return found, err
+}
+
+var keysAtHeads = "SELECT found.* FROM unnest($1::text[], $2::text[]) wanted (hub, key), LATERAL (SELECT " + keyListing.columns + ", hubs.audit_mac AS head FROM api_keys " +
+	keyJoins + " WHERE api_keys.hub_id = wanted.hub AND api_keys.id = wanted.key AND hubs.deleted_at IS NULL LIMIT 1) found"
+
 // KeyBySecret finds the key that has or had a secret, in any hub.
 func (db DB) KeyBySecret(hash []byte) (Key, error) {
-	return one[Key](db.gorm.Where("secret_hash = ? OR old_secret_hash = ?", hash, hash))
+	return lookUpOne[Key](db, "SELECT * FROM api_keys WHERE secret_hash = $1 OR old_secret_hash = $1", hash)
 }
 
 // UnrevokedKeysWithRole lists the live and expired keys of a role.

@@ -195,12 +195,6 @@ func (db DB) CountMembersInForce(hubID string, now time.Time) (RoleCounts, error
 	return countByRole(db.gorm.Table("(?) in_force", db.gorm.Table("members").Select(roleInForce+" AS role_id", now).Where("hub_id = ? AND "+isActive, hubID)))
 }
 
-// AbsentMembers returns a page of the active ones who joined before a time, and have not been seen since.
-func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (List[Member], error) {
-	return paged[Member](db.members(hubID).Where("members.created_at <= ? AND members.id <> ?::text AND "+isActive, since, exceptID).
-		Where("NOT "+seenAfter, since), memberListing, page)
-}
-
 // MembersAfter walks the members in the order of their ids.
 func (db DB) MembersAfter(hubID string, filter MemberFilter, cursor Cursor, now time.Time) ([]Member, error) {
 	return after[Member](db.filteredMembers(hubID, filter, now).Select(memberListing.columns), "members.id", cursor)

@@ -79,7 +79,7 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 		query = query.Where(seenAfter, filter.SeenSince)
 	}
 	if !filter.NotSeenSince.IsZero() {
-		query = query.Where("members.created_at <= ? AND NOT "+seenAfter, filter.NotSeenSince, filter.NotSeenSince)
+		query = db.absent(query, hubID, filter.NotSeenSince)
 	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
@@ -118,7 +118,43 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 	if err != nil {
 		return list, err
 	}
+	if whole && !page.Roughly && strings.TrimPrefix(page.Sort, "-") == "rank" {
+		return db.membersByRank(hubID, db.filteredMembers(hubID, filter, now).Session(&gorm.Session{}), page)
+	}
 	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
+}
+
+// membersByRank counts each rank, which an index can, and then sorts only those ranks that the page touches.
+func (db DB) membersByRank(hubID string, matching *gorm.DB, page Page) (list List[Member], err error) {
+	order, err := memberListing.order(page.Sort)
+	if err != nil {
+		return list, err
+	}
+	var ranks []struct {
+		RoleIDs string `gorm:"column:role_ids"`
+		Members int
+	}
+	err = db.gorm.Table("(?) counted JOIN roles ON roles.hub_id = ? AND roles.id = role_id", matching.Select("members.role_id, count(*) AS holders").Group("members.role_id"), hubID).
+		Select("string_agg(role_id, ',') AS role_ids, sum(holders)::bigint AS members").Group("rank").Order("rank").Scan(&ranks).Error
+	if strings.HasPrefix(page.Sort, "-") {
+		slices.Reverse(ranks)
+	}
+	var touched textArray
+	offset := page.Offset()
+	for _, rank := range ranks {
+		if list.Total+rank.Members <= page.Offset() {
+			offset -= rank.Members
+		} else if list.Total < page.Offset()+page.Limit() {
+			touched = append(touched, strings.Split(rank.RoleIDs, ",")...)
+		}
+		list.Total += rank.Members
+	}
+	if list.Items = []Member{}; err != nil || len(touched) == 0 {
+		return list, err
+	}
+	ids := matching.Where("members.role_id = ANY(?::text[])", touched).Select("members.id").Order(order).Offset(offset).Limit(page.Limit())
+	list.Items, err = all[Member](db.namedMembers(hubID).Where("members.id = ANY(ARRAY(?))", ids).Order(order))
+	return list, err
 }
 
 // countAble counts by standing roles, which the indexes have. Then it corrects for the few who are not active or have a temporary role.

@@ -103,11 +103,32 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 			rows = query.Where(l.unique+" IN ?", keys[:min(len(keys), page.Limit())])
 		}
 	}
-	if list.Total == 0 && (!page.Roughly || page.Offset() > 0) {
+	if list.Total == 0 && !page.Roughly {
+		if list, err = withTotal[T](rows.Order(order), l.columns, matching); err != nil || list.Total > 0 {
+			return list, err
+		}
+	}
+	// A page past the end still says how many rows there are.
+	if list.Total == 0 && page.Offset() > 0 {
 		list.Total, err = count(matching)
 	}
 	if err == nil && list.Total > page.Offset() {
 		list.Items, err = all[T](rows.Select(l.columns).Order(order))
+	}
+	return list, err
+}
+
+type countedRow[T any] struct {
+	Row       T `gorm:"embedded"`
+	ListTotal int
+}
+
+// withTotal reads some rows, and in the same statement counts all that match. Without any row, the total is zero.
+func withTotal[T any](rows *gorm.DB, columns string, matching *gorm.DB) (List[T], error) {
+	counted, err := all[countedRow[T]](rows.Select(columns+", (?) AS list_total", matching.Select("count(*)")))
+	list := List[T]{Items: make([]T, len(counted))}
+	for i, row := range counted {
+		list.Items[i], list.Total = row.Row, row.ListTotal
 	}
 	return list, err
 }

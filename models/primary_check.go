@@ -2,16 +2,13 @@ package models
 
 import (
 	"context"
-	"database/sql"
 	"database/sql/driver"
 	"errors"
 	"fmt"
 	"strings"
 	"sync/atomic"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 )
 
 // This file keeps every statement off a standby, which may be behind, and off a database that
@@ -86,117 +83,4 @@ func retryElsewhere(err error) error {
 		return fmt.Errorf("%w: %w", driver.ErrBadConn, err)
 	}
 	return err
-}
-
-type guardedConnector struct {
-	driver.Connector
-	guard *guard
-}
-
-func (c guardedConnector) Connect(ctx context.Context) (driver.Conn, error) {
-	conn, err := c.Connector.Connect(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return &guardedConn{pgxConn: conn.(*stdlib.Conn), guard: c.guard}, nil
-}
-
-type pgxConn = stdlib.Conn
-
-// guardedConn adds the check to a transaction or a lone SELECT without a round trip.
-// Any other lone statement gets a transaction.
-type guardedConn struct {
-	*pgxConn
-	guard *guard
-}
-
-func (c *guardedConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
-	begin := "BEGIN ISOLATION LEVEL READ COMMITTED"
-	if level := sql.IsolationLevel(options.Isolation); level != sql.LevelDefault {
-		begin = "BEGIN ISOLATION LEVEL " + level.String()
-	}
-	if options.ReadOnly {
-		begin += " READ ONLY"
-	}
-	tx, err := c.begin(ctx, begin)
-	if err != nil {
-		return nil, err
-	}
-	return driverTx{ctx, tx}, nil
-}
-
-func (c *guardedConn) begin(ctx context.Context, statements string) (pgx.Tx, error) {
-	if c.Conn().IsClosed() {
-		return nil, driver.ErrBadConn
-	}
-	tx, err := c.Conn().BeginTx(ctx, pgx.TxOptions{BeginQuery: statements + "; " + c.guard.statement()})
-	if err != nil {
-		// The check fails after BEGIN, and an open transaction would tie up a pooler's connection.
-		_ = c.Close()
-	}
-	return tx, retryElsewhere(err)
-}
-
-func (c *guardedConn) inTransaction() bool { return c.Conn().PgConn().TxStatus() != 'I' }
-
-func (c *guardedConn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	if c.inTransaction() {
-		return c.pgxConn.ExecContext(ctx, query, args)
-	}
-	tx, err := c.BeginTx(ctx, driver.TxOptions{})
-	if err != nil {
-		return nil, err
-	}
-	result, err := c.pgxConn.ExecContext(ctx, query, args)
-	if err != nil {
-		_ = tx.Rollback()
-		return nil, err
-	}
-	return result, tx.Commit()
-}
-
-func (c *guardedConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	if c.inTransaction() {
-		return c.pgxConn.QueryContext(ctx, query, args)
-	}
-	if condition := c.guard.condition.Load(); condition != nil && strings.HasPrefix(strings.TrimSpace(query), "SELECT") {
-		// PostgreSQL tests the condition once, before it looks for any row, and keeps the rows' order.
-		// It stands first, so that a database that was emptied is reported as replaced.
-		guarded := "WITH guard AS (SELECT " + *condition + " AS passed) SELECT * FROM (" + query + ") guarded WHERE (SELECT passed FROM guard)"
-		rows, err := c.pgxConn.QueryContext(ctx, guarded, args)
-		return rows, retryElsewhere(err)
-	}
-	tx, err := c.BeginTx(ctx, driver.TxOptions{})
-	if err != nil {
-		return nil, err
-	}
-	rows, err := c.pgxConn.QueryContext(ctx, query, args)
-	if err != nil {
-		_ = tx.Rollback()
-		return nil, err
-	}
-	return committingRows{rows.(*stdlib.Rows), tx}, nil
-}
-
-type driverTx struct {
-	ctx context.Context
-	tx  pgx.Tx
-}
-
-func (t driverTx) Commit() error { return t.tx.Commit(t.ctx) }
-
-func (t driverTx) Rollback() error { return t.tx.Rollback(t.ctx) }
-
-// committingRows ends the transaction that was begun for its query.
-type committingRows struct {
-	*stdlib.Rows
-	tx driver.Tx
-}
-
-func (r committingRows) Close() error {
-	if err := r.Rows.Close(); err != nil {
-		_ = r.tx.Rollback()
-		return err
-	}
-	return r.tx.Commit()
 }

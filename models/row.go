@@ -90,7 +90,7 @@ const ZeroID = "000000000000000000000000"
 var Operator = Party{Type: ByOperator, ID: ZeroID}
 
 // Insert adds a row.
-func (db DB) Insert(row Row) error { return db.gorm.Create(row).Error }
+func (db DB) Insert(row Row) error { return db.writing(1).Create(row).Error }
 
 // insertNew reports false, and leaves the transaction usable, if a unique key is taken.
 func (db DB) insertNew(row Row) (bool, error) {
@@ -103,7 +103,7 @@ func InsertAll[T Row](db DB, rows []T) error {
 	for batch := range slices.Chunk(rows, batchSize) {
 		var err error
 		if len(batch) < manyRows {
-			err = db.gorm.Create(batch).Error
+			err = db.writing(len(batch)).Create(batch).Error
 		} else {
 			err = insertAsJSON(db, batch)
 		}
@@ -115,7 +115,7 @@ func InsertAll[T Row](db DB, rows []T) error {
 }
 
 // Update writes every column, because GORM by itself skips zero values such as rank 0.
-func (db DB) Update(row Row) error { return db.gorm.Model(row).Select("*").Updates(row).Error }
+func (db DB) Update(row Row) error { return db.writing(1).Model(row).Select("*").Updates(row).Error }
 
 // Delete removes a row by its primary key.
 func (db DB) Delete(row Row) error { return db.gorm.Delete(row).Error }
@@ -123,9 +123,10 @@ func (db DB) Delete(row Row) error { return db.gorm.Delete(row).Error }
 // forUpdate leaves the row's key free, so that rows referring to it can still be added.
 var forUpdate = clause.Locking{Strength: "NO KEY UPDATE"}
 
+// one is for a query by a key.
 func one[T any](query *gorm.DB) (T, error) {
 	var row T
-	err := query.Take(&row).Error
+	err := hinted(query, prepared).Take(&row).Error
 	if errors.Is(err, gorm.ErrRecordNotFound) {
 		err = ErrNotFound
 	}

@@ -47,7 +47,7 @@ func (db DB) InsertServiceToken(token *ServiceToken) (bool, error) {
 
 // LiveServiceToken finds a token that is not revoked, by its secret's hash.
 func (db DB) LiveServiceToken(hash []byte) (ServiceToken, error) {
-	return one[ServiceToken](db.gorm.Where("secret_hash = ? AND revoked_at IS NULL", hash))
+	return lookUpOne[ServiceToken](db, "SELECT * FROM service_tokens WHERE secret_hash = $1 AND revoked_at IS NULL", hash)
 }
 
 // ServiceTokens lists them all, the oldest first.

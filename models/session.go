@@ -38,6 +38,23 @@ func (db DB) Session(tokenHash []byte, cutoff SessionCutoff) (Session, error) {
 	return one[Session](db.liveSessions(cutoff).Where("token_hash = ?", tokenHash))
 }
 
+// SignedIn is a session with what every page needs of its person.
+type SignedIn struct {
+	Session Session     `gorm:"embedded;embeddedPrefix:session_"`
+	Account Account     `gorm:"embedded"`
+	Hubs    []JoinedHub `gorm:"serializer:json"`
+}
+
+// SignedIn is Session, Account and HubsOf in one statement.
+func (db DB) SignedIn(tokenHash []byte, cutoff SessionCutoff) (SignedIn, error) {
+	session := db.liveSessions(cutoff).Table("sessions").Where("token_hash = ?", tokenHash).Select(`id AS session_id, account_id AS session_account_id,
+		token_hash AS session_token_hash, ip AS session_ip, user_agent AS session_user_agent, confirmed_at AS session_confirmed_at,
+		created_at AS session_created_at, last_seen_at AS session_last_seen_at`)
+	hubs := db.joinedHubs().Where("m.account_id = accounts.id").Select(`json_agg(json_build_object(
+		'ID', h.id, 'Name', h.name, 'RoleName', r.name, 'Rank', r.rank, 'Suspended', m.suspended_at IS NOT NULL) ORDER BY ` + joinedOrder + ")")
+	return one[SignedIn](db.gorm.Table("(?) s JOIN accounts ON accounts.id = s.session_account_id", session).Select("s.*, accounts.*, (?) AS hubs", hubs))
+}
+
 // PendingSession finds one that began after a time.
 func (db DB) PendingSession(tokenHash []byte, since time.Time) (Session, error) {
 	return one[Session](db.gorm.Where("pending AND token_hash = ? AND created_at > ?", tokenHash, since))

@@ -41,7 +41,7 @@ type Store struct {
 	Reserved *Store
 }
 
-// queryCounter is a pgx.QueryTracer.
+// queryCounter is a pgx.QueryTracer and a pgx.BatchTracer.
 type queryCounter struct{ atomic.Int64 }
 
 func (q *queryCounter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
@@ -51,6 +51,15 @@ func (q *queryCounter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.T
 
 func (*queryCounter) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQueryEndData) {}
 
+func (q *queryCounter) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
+	q.Add(int64(data.Batch.Len()))
+	return ctx
+}
+
+func (*queryCounter) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
+
+func (*queryCounter) TraceBatchEnd(context.Context, *pgx.Conn, pgx.TraceBatchEndData) {}
+
 // Open connects to the primary among the hosts in url.
 func Open(ctx context.Context, url string) (*Store, error) {
 	config, err := parseURL(url)
@@ -58,8 +67,10 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		return nil, err
 	}
 	seekPrimary(&config.Config)
-	// Named prepared statements don't survive PgBouncer's transaction mode.
+	// By itself, pgx would prepare every statement, also through a pooler.
+	mayPrepare := new(atomic.Bool)
 	if !strings.Contains(url, "default_query_exec_mode") {
+		mayPrepare.Store(true)
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
 	if config.ConnectTimeout == 0 {
@@ -68,11 +79,13 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	queries, check := new(queryCounter), new(guard)
 	config.Tracer = queries
 	troubles := watchForTroubles(&config.Config)
-	store, err := openPool(config, maxConnections, queries, check)
+	watchPreparedStatements(&config.Config, mayPrepare)
+	connector := guardedConnector{stdlib.GetConnector(*config, stdlib.OptionAfterConnect(scanTimesInUTC)), check, mayPrepare}
+	store, err := openPool(connector, maxConnections, queries)
 	if err != nil {
 		return nil, err
 	}
-	if store.Reserved, err = openPool(config, reservedConnections, queries, check); err != nil {
+	if store.Reserved, err = openPool(connector, reservedConnections, queries); err != nil {
 		return nil, err
 	}
 	store.troubles = troubles
@@ -84,14 +97,14 @@ func Open(ctx context.Context, url string) (*Store, error) {
 }
 
 // openPool doesn't connect yet.
-func openPool(config *pgx.ConnConfig, size int, queries *queryCounter, check *guard) (*Store, error) {
-	pool := sql.OpenDB(guardedConnector{stdlib.GetConnector(*config, stdlib.OptionAfterConnect(scanTimesInUTC)), check})
+func openPool(connector guardedConnector, size int, queries *queryCounter) (*Store, error) {
+	pool := sql.OpenDB(connector)
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
 	// GORM's logger is off because it prints the values of failed statements.
 	db, err := gorm.Open(postgres.New(postgres.Config{Conn: pool}), &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true, DisableAutomaticPing: true})
-	return &Store{gorm: db, pool: pool, queries: queries, guard: check}, err
+	return &Store{gorm: db, pool: pool, queries: queries, guard: connector.guard}, err
 }
 
 func scanTimesInUTC(_ context.Context, conn *pgx.Conn) error {
@@ -120,10 +133,16 @@ func (s *Store) Ping(ctx context.Context) error {
 }
 
 // DB runs queries, each by itself or all in one transaction.
-type DB struct{ gorm *gorm.DB }
+type DB struct {
+	gorm   *gorm.DB
+	writes hint
+}
 
 // DB runs each query by itself.
-func (s *Store) DB(ctx context.Context) DB { return DB{s.gorm.WithContext(ctx)} }
+func (s *Store) DB(ctx context.Context) DB {
+	ReleaseSnapshot(ctx)
+	return DB{gorm: s.gorm.WithContext(ctx)}
+}
 
 // Transaction commits when fn returns nil. Each statement sees what was committed
 // before it, so whatever is read after taking a lock is current.
@@ -133,11 +152,17 @@ func (s *Store) Transaction(ctx context.Context, fn func(DB) error) error {
 
 // Snapshot lets fn read the database as it was at one moment.
 func (s *Store) Snapshot(ctx context.Context, fn func(DB) error) error {
-	return s.DB(ctx).transaction(fn, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
+	if shared := sharedIn(ctx); shared.serves(s) {
+		return shared.read(fn)
+	}
+	return s.DB(ctx).transaction(fn, snapshotOptions)
 }
+
+var snapshotOptions = &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}
 
 // LongSnapshot is Snapshot for reading whole tables, which a host's limits on time would cut off.
 func (s *Store) LongSnapshot(ctx context.Context, fn func(DB) error) error {
+	StopSharing(ctx)
 	return s.Snapshot(ctx, func(db DB) error {
 		if err := db.gorm.Exec(noWaitLimits + "; " + noTransactionLimit).Error; err != nil {
 			return err
@@ -146,21 +171,7 @@ func (s *Store) LongSnapshot(ctx context.Context, fn func(DB) error) error {
 	})
 }
 
-// Savepoint undoes what fn wrote if it fails, and leaves the transaction open.
-func (db DB) Savepoint(fn func() error) error {
-	if err := db.gorm.Exec("SAVEPOINT attempt").Error; err != nil {
-		return err
-	}
-	err := fn()
-	if err != nil {
-		if undoErr := db.gorm.Exec("ROLLBACK TO attempt").Error; undoErr != nil {
-			return undoErr
-		}
-	}
-	return err
-}
-
-// Nested is Savepoint for use inside one, any number of times.
+// Nested undoes what fn wrote if it fails, and leaves the transaction open.
 func (db DB) Nested(fn func() error) error {
 	if err := db.gorm.Exec("SAVEPOINT nested").Error; err != nil {
 		return err
@@ -185,7 +196,7 @@ func (db DB) Rehearse(fn func() error) error {
 }
 
 func (db DB) transaction(fn func(DB) error, options *sql.TxOptions) error {
-	return db.gorm.Transaction(func(tx *gorm.DB) error { return fn(DB{tx}) }, options)
+	return db.gorm.Transaction(func(tx *gorm.DB) error { return fn(DB{gorm: tx}) }, options)
 }
 
 // IsDuplicate reports whether a unique index refused a row.
@@ -198,7 +209,7 @@ func IsUnavailable(err error) bool {
 	}
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		class := pgErr.Code[:2] // connection, authorization, resources, operator intervention
-		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || pgErr.Code == codeNewerSchema || isReplaced(pgErr)
+		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || pgErr.Code == codeNewerSchema || isUnprepared(pgErr) || isReplaced(pgErr)
 	}
 	_, network := errors.AsType[net.Error](err)
 	return network || pgconn.SafeToRetry(err) ||

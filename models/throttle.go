@@ -14,13 +14,18 @@ func (*Throttle) TableName() string { return "throttles" }
 
 // CountAttempt adds one in a single statement, so that parallel attempts can't slip past a limit.
 func (db DB) CountAttempt(name []byte, now time.Time, window time.Duration) (Throttle, error) {
+	return db.CountAttempts(name, 1, now, window)
+}
+
+// CountAttempts is the same for any number. With none, it reads the count and locks it.
+func (db DB) CountAttempts(name []byte, attempts int, now time.Time, window time.Duration) (Throttle, error) {
 	var throttle Throttle
-	err := db.gorm.Raw(`
-		INSERT INTO throttles AS t (count, name, resets_at) VALUES (1, ?, ?)
+	err := hinted(db.gorm, prepared).Raw(`
+		INSERT INTO throttles AS t (count, name, resets_at) VALUES (?, ?, ?)
 		ON CONFLICT (name) DO UPDATE SET
-			count     = CASE WHEN t.resets_at > ? THEN t.count + 1 ELSE 1 END,
+			count     = CASE WHEN t.resets_at > ? THEN t.count ELSE 0 END + excluded.count,
 			resets_at = CASE WHEN t.resets_at > ? THEN t.resets_at ELSE excluded.resets_at END
-		RETURNING *`, name, now.Add(window), now, now).Scan(&throttle).Error
+		RETURNING *`, attempts, name, now.Add(window), now, now).Scan(&throttle).Error
 	return throttle, err
 }
 

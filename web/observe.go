@@ -12,16 +12,14 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/hubkeep/hubkeep/handlers/authzen"
 	"github.com/hubkeep/hubkeep/static"
 )
 
 const maxRequestID = 200
 
-// quietRoutes come so often that they are logged only at the debug level.
-var quietRoutes = map[string]bool{
-	"/healthz": true, "/readyz": true, static.Prefix + "*": true,
-	authzen.EvaluationPath: true, authzen.EvaluationsPath: true, authzen.AuthorizePath: true, authzen.VerifyKeyPath: true,
+// isQuiet is true for routes that come so often that they are logged only at the debug level.
+func isQuiet(route string) bool {
+	return isDecision(route) || route == "/healthz" || route == "/readyz" || route == static.Prefix+"*"
 }
 
 func requestID(c echo.Context) string { return c.Response().Header().Get(echo.HeaderXRequestID) }
@@ -41,7 +39,7 @@ func (s *Server) observe(next echo.HandlerFunc) echo.HandlerFunc {
 		}
 		took, level := time.Since(start), slog.LevelInfo
 		s.metrics.countRequest(c.Path(), c.Response().Status, took)
-		if quietRoutes[c.Path()] {
+		if isQuiet(c.Path()) {
 			level = slog.LevelDebug
 		}
 		if s.Log.Enabled(request.Context(), level) {

@@ -5,17 +5,19 @@ import (
 	"maps"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 )
 
-// requestTimeout ends a request that waits too long for the database or for a hub's lock.
-const requestTimeout = 30 * time.Second
+// isDecision is true for the routes that other services call on each of their own requests. They bound their own waits, and no browser shows their answers.
+func isDecision(route string) bool {
+	return route == authzen.EvaluationPath || route == authzen.AuthorizePath || route == authzen.EvaluationsPath || route == authzen.VerifyKeyPath
+}
 
 func (s *Server) protectiveHeaders() echo.MiddlewareFunc {
 	fixed := http.Header{
@@ -33,6 +35,10 @@ func (s *Server) protectiveHeaders() echo.MiddlewareFunc {
 	}
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
+			if isDecision(c.Path()) {
+				c.Response().Header()["Cache-Control"] = fixed["Cache-Control"]
+				return next(c)
+			}
 			maps.Copy(c.Response().Header(), fixed)
 			if c.Request().Header.Get("HX-Request") != "" {
 				// By this, app.js tells Hubkeep's answers from a proxy's.
@@ -44,7 +50,7 @@ func (s *Server) protectiveHeaders() echo.MiddlewareFunc {
 }
 
 // bound limits a request's body and its time.
-func bound(next echo.HandlerFunc) echo.HandlerFunc {
+func (s *Server) bound(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		request, limit := c.Request(), int64(api.MaxBody)
 		if strings.HasSuffix(c.Path(), "/import") || strings.HasSuffix(c.Path(), "/definition") {
@@ -55,8 +61,17 @@ func bound(next echo.HandlerFunc) echo.HandlerFunc {
 			return fault.BodyTooLarge(limit)
 		}
 		request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, limit)
-		ctx, cancel := context.WithTimeout(request.Context(), requestTimeout)
+		if isDecision(c.Path()) {
+			return next(c)
+		}
+		ctx, cancel := context.WithTimeout(request.Context(), hubs.RequestTimeout)
 		defer cancel()
+		if request.Method == http.MethodGet && (strings.HasPrefix(c.Path(), "/hubs/") || strings.HasPrefix(c.Path(), "/v1/hubs/")) {
+			var stopSharing func()
+			ctx, stopSharing = s.Hubs.ShareReads(ctx)
+			defer stopSharing()
+			c.Response().Before(stopSharing) // A slow reader must hold no connection.
+		}
 		c.SetRequest(request.WithContext(ctx))
 		return next(c)
 	}

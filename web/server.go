@@ -45,7 +45,7 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s.echo.Pre(s.dropBasePath(), tidyPath, authzen.AnyMethod)
-	s.echo.Use(s.observe, s.protectiveHeaders(), s.onlyUnderBasePath, bound)
+	s.echo.Use(s.observe, s.protectiveHeaders(), s.onlyUnderBasePath, s.bound)
 	s.routes(sameOrigin)
 	return s, nil
 }

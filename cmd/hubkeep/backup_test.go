@@ -43,14 +43,15 @@ func TestARestoredBackupIsTheSameHubkeep(t *testing.T) {
 	target.Typing(whole).Run("admin", "restore", "-").Exits(0)
 
 	restored := kit.SQL(t, database)
-	for _, table := range models.BackedUpTables {
+	restorable := append([]string{"absences"}, models.BackedUpTables...) // Triggers fill the first.
+	for _, table := range restorable {
 		var want, got string
 		rows := "SELECT coalesce(string_agg(t::text, '' ORDER BY t::text), '') FROM " + table + " t"
 		require.NoError(t, errors.Join(w.SQL.QueryRowContext(t.Context(), rows).Scan(&want), restored.QueryRowContext(t.Context(), rows).Scan(&got)))
 		require.Equal(t, want, got, table)
 	}
 	shortLived := []string{"sessions", "portal_sessions", "password_resets", "email_changes", "throttles", "servers", "mail_hold", "schema_versions"}
-	require.Equal(t, len(models.BackedUpTables)+len(shortLived), w.Count("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"), "a new table must be backed up, or listed here")
+	require.Equal(t, len(restorable)+len(shortLived), w.Count("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"), "a new table must be backed up, or listed here")
 
 	server := target.Serve()
 	api, check := kit.NewAPI(t, server.URL, key.Secret), "GET /v1/authorize?resource=environment/prod&hub="+hub.ID+"&action="

@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
@@ -9,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/secrets"
 )
 
 // With these headers, a service token acts as a member.
@@ -19,14 +21,19 @@ const (
 
 // admitTo is Admit for the management API. It refuses a missing scope before the request is read; the operation does so again.
 func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
-	caller, err := identify(c, g.ops.Authenticate)
+	request, find := c.Request(), finder(g.ops.Authenticate)
+	_, actsAsMember := request.Header[memberHeader]
+	isLeftToIt := op.checksKey && !actsAsMember && request.URL.RawQuery == "" && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
+	if isLeftToIt {
+		find = g.ops.Recognise
+	}
+	caller, err := identify(c, find)
 	if err != nil {
 		return caller, g.Count(c, err)
 	}
-	if err := g.perKey.Spend(caller.ID(), g.ops.Clock()); err != nil {
+	if err := g.perKey.Spend(caller.ID(), g.ops.Clock()); err != nil || isLeftToIt {
 		return caller, err
 	}
-	_, actsAsMember := c.Request().Header[memberHeader]
 	switch {
 	case actsAsMember:
 		err = caller.NeedsScope(access.ScopeActAs)

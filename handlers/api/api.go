@@ -95,6 +95,8 @@ type Operation struct {
 	Example, Query string
 	// inInstallation aims it at the installation, in the place of a hub.
 	inInstallation bool
+	// checksKey says that it reads nothing of the request, and judges an API key itself, so that the gate need not.
+	checksKey bool
 }
 
 func (op Operation) scopes() []access.Scope {
@@ -125,6 +127,9 @@ func route[I, O any](a *API, op Operation, handle func(call, *I) (*O, error)) {
 	huma.Register(a.huma, described, func(ctx context.Context, input *I) (*O, error) {
 		c := ctx.Value(callKey{}).(call)
 		output, err := handle(c, input)
+		if op.checksKey {
+			err = a.Gate.Count(c.http, err)
+		}
 		if err != nil {
 			return nil, failure(c.http, a.Explain(c.http, err))
 		}

@@ -60,11 +60,16 @@ func (g *Gate) Count(c echo.Context, err error) error {
 
 // Authenticate checks the bearer secret, and the hub that the request names.
 func (g *Gate) Authenticate(c echo.Context) (hubs.Caller, error) {
-	caller, err := withoutMember(c, g.ops.Authenticate)
+	// A decision's request has no deadline of its own.
+	ctx, cancel := context.WithTimeout(c.Request().Context(), hubs.RequestTimeout)
+	defer cancel()
+	caller, err := withoutMember(c, func(_ context.Context, secret string, from netip.Addr) (hubs.Caller, error) {
+		return g.ops.Authenticate(ctx, secret, from)
+	})
 	if err != nil {
 		return caller, err
 	}
-	return g.ops.ResolveHub(c.Request().Context(), caller)
+	return g.ops.ResolveHub(ctx, caller)
 }
 
 // Recognise spares an evaluation the query of Authenticate, since it checks the secret itself.

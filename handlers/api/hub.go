@@ -19,7 +19,7 @@ func hubShape(hub models.Hub, refs *references) wire.Hub {
 }
 
 func whoAmI(c call, _ *Keyed) (*answer[wire.One[wire.WhoAmI]], error) {
-	viewer, err := c.Lookup.Viewer(c.ctx, c.caller)
+	viewer, err := c.Lookup.WhoAmI(c.ctx, c.caller)
 	return one(c, Including{}, viewer, err, func(viewer lookup.Viewer, refs *references) wire.WhoAmI {
 		role, _ := viewer.Roles.Find(viewer.Role.ID)
 		shaped := wire.WhoAmI{Hub: hubShape(viewer.Hub, refs), Role: roleShape(role, refs), Capabilities: viewer.InEffect()}

@@ -38,7 +38,7 @@ func (a *API) routes() {
 
 func (a *API) hubRoutes() {
 	const tag = "Hub"
-	route(a, Operation{ID: "whoami", Method: get, Path: "/v1/whoami", Tag: tag, Summary: "Show the key, its hub and its role"}, whoAmI)
+	route(a, Operation{ID: "whoami", Method: get, Path: "/v1/whoami", checksKey: true, Tag: tag, Summary: "Show the key, its hub and its role"}, whoAmI)
 	route(a, Operation{ID: "getHubCapabilities", Method: get, Path: "/v1/hubs/capabilities", Tag: tag, Summary: "List the capabilities", Public: true}, listCapabilities)
 	route(a, Operation{ID: "getHub", Method: get, Path: current, Tag: tag, Summary: "Show the hub"}, showHub)
 	route(a, Operation{

@@ -63,6 +63,7 @@ type Catalog struct {
 	DefaultRoles []Role
 
 	capabilityByID map[string]Capability
+	sortedIDs      []string
 	file           []byte
 }
 
@@ -118,14 +119,7 @@ func (c *Catalog) Groups() []Group {
 
 // Expand lists the capabilities of the catalog that are in the set.
 func (c *Catalog) Expand(set Capabilities) []string {
-	ids := []string{}
-	for _, capability := range c.Capabilities {
-		if set.Has(capability.ID) {
-			ids = append(ids, capability.ID)
-		}
-	}
-	slices.Sort(ids)
-	return ids
+	return slices.DeleteFunc(append([]string{}, c.sortedIDs...), func(id string) bool { return !set.Has(id) })
 }
 
 // DefaultRole finds a default role by its identifier.

@@ -60,6 +60,7 @@ func parseCatalog(data []byte, always []Capability) (*Catalog, error) {
 			c.addCapability(capability)
 		}
 	}
+	c.sortedIDs = slices.Sorted(maps.Keys(c.capabilityByID))
 	for i, resourceType := range file.ResourceTypes {
 		if err := c.addResourceType(resourceType, root.Field("resource_types").Item(i)); err != nil {
 			return nil, err

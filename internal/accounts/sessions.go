@@ -32,6 +32,8 @@ type Browser struct {
 type SignIn struct {
 	Account models.Account
 	Session models.Session
+	// Hubs is those that they were in when the request began.
+	Hubs []models.JoinedHub
 }
 
 func wrongCredentials() error {
@@ -119,29 +121,29 @@ func NotFresh() error { return fault.New(fault.AuthStale, "This needs a fresh si
 // Resume finds the sign-in that a token stands for, or fails with fault.AuthExpired.
 func (s *Service) Resume(ctx context.Context, token string, from netip.Addr) (SignIn, error) {
 	db, now := s.Store.DB(ctx), s.Clock.Now()
-	session, err := s.liveSession(db, secrets.Hash(token))
+	found, err := db.SignedIn(secrets.Hash(token), s.cutoff())
 	if err != nil {
-		return SignIn{}, err
+		return SignIn{}, orSignedOut(err)
 	}
-	if now.Sub(session.LastSeenAt) >= min(touchInterval, s.SessionIdle/4) {
+	if now.Sub(found.Session.LastSeenAt) >= min(touchInterval, s.SessionIdle/4) {
 		// With a full disk, people can still look.
-		if err := db.TouchSession(session.ID, from.String(), now); err != nil && !models.IsDiskFull(err) {
+		if err := db.TouchSession(found.Session.ID, from.String(), now); err != nil && !models.IsDiskFull(err) {
 			return SignIn{}, err
 		}
 	}
-	account, err := db.Account(session.AccountID)
-	if errors.Is(err, models.ErrNotFound) {
-		err = accountDeleted()
-	}
-	return SignIn{Account: account, Session: session}, err
+	return SignIn{Account: found.Account, Session: found.Session, Hubs: found.Hubs}, nil
 }
 
 func (s *Service) liveSession(db models.DB, tokenHash []byte) (models.Session, error) {
 	session, err := db.Session(tokenHash, s.cutoff())
+	return session, orSignedOut(err)
+}
+
+func orSignedOut(err error) error {
 	if errors.Is(err, models.ErrNotFound) {
-		err = fault.New(fault.AuthExpired, "You have been signed out. Sign in again.")
+		return fault.New(fault.AuthExpired, "You have been signed out. Sign in again.")
 	}
-	return session, err
+	return err
 }
 
 func (s *Service) cutoff() models.SessionCutoff {

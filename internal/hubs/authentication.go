@@ -12,6 +12,9 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
+// RequestTimeout ends a request that waits too long for the database or for a hub's lock.
+const RequestTimeout = 30 * time.Second
+
 func invalidKey() error {
 	return fault.New(fault.AuthInvalid, "This API key is not valid. It may have been revoked or rotated.")
 }
@@ -58,7 +61,7 @@ func (s *Core) findKey(ctx context.Context, secret string, from netip.Addr) (mod
 // Recognise is Authenticate without a query, for a secret that is known. It leaves the
 // check to the operation, so nothing else may be answered on the strength of it.
 func (s *Core) Recognise(ctx context.Context, secret string, from netip.Addr) (Caller, error) {
-	return s.remembering(secret, from, func() (Caller, error) { return s.Authenticate(ctx, secret, from) })
+	return s.remembering(ctx, secret, from, func(ctx context.Context) (Caller, error) { return s.Authenticate(ctx, secret, from) })
 }
 
 // RecogniseKey is Recognise for a key that a product was sent, in the hub that the product names. It counts as no use.
@@ -66,7 +69,7 @@ func (s *Core) RecogniseKey(ctx context.Context, product Caller, secret string, 
 	if !strings.HasPrefix(secret, string(secrets.APIKey)) {
 		return Caller{}, invalidKey()
 	}
-	caller, err := s.remembering(secret, from, func() (Caller, error) {
+	caller, err := s.remembering(ctx, secret, from, func(ctx context.Context) (Caller, error) {
 		_, caller, err := s.findKey(ctx, secret, from)
 		return caller, err
 	})
@@ -74,15 +77,17 @@ func (s *Core) RecogniseKey(ctx context.Context, product Caller, secret string, 
 	return caller, err
 }
 
-func (s *Core) remembering(secret string, from netip.Addr, find func() (Caller, error)) (Caller, error) {
+func (s *Core) remembering(ctx context.Context, secret string, from netip.Addr, find func(context.Context) (Caller, error)) (Caller, error) {
 	hash := sha256.Sum256([]byte(secret))
-	if caller, known := s.callers.get(hash); known {
+	if caller, known := s.callers.Get(hash); known {
 		caller.addr = from
 		return caller, nil
 	}
-	caller, err := find()
+	ctx, cancel := context.WithTimeout(ctx, RequestTimeout)
+	defer cancel()
+	caller, err := find(ctx)
 	if err == nil {
-		s.callers.put(hash, caller)
+		s.callers.Put(hash, caller)
 	}
 	return caller, err
 }

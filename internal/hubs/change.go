@@ -3,7 +3,6 @@ package hubs
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -36,43 +35,41 @@ type Change struct {
 // Write makes one change in a transaction of its own. When fn refuses, whatever it wrote is
 // undone and the refusal is recorded instead.
 func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Event, fn func(*Change) (T, error)) (T, error) {
+	var result, none T
+	leave, err := s.turns.take(ctx, caller.hubID)
+	if err != nil {
+		return none, err
+	}
+	defer leave()
 	if caller.preview != nil {
 		return dryRun(ctx, s, caller, event, fn)
 	}
-	var result, none T
+	var c *Change
 	var refusal error
-	err := s.Store.Transaction(ctx, func(db models.DB) error {
-		c, err := s.begin(db, caller, event)
-		if err != nil {
+	err = s.Store.Transaction(ctx, func(db models.DB) (err error) {
+		if c, err = s.begin(db, caller, event); err != nil {
 			return err
 		}
-		before := c.Hub
-		err = db.Savepoint(func() (err error) {
-			if err := s.SpendForm(db, caller); err != nil {
-				return err
-			}
-			result, err = fn(c)
-			return cmp.Or(c.loadErr, err)
-		})
-		switch {
-		case isRefusal(err) && !errors.Is(err, errSentTwice):
-			refusal = err
-			return c.recordRefusal(before, refusal)
-		case err != nil:
+		if err := s.SpendForm(db, caller); err != nil {
 			return err
-		default:
+		}
+		result, err = fn(c)
+		if err = cmp.Or(c.loadErr, err); err == nil {
 			return c.finish()
 		}
+		if isRefusal(err) {
+			refusal = err
+		}
+		return err
 	})
-	switch {
-	case err != nil:
-		return none, err
-	case refusal != nil:
-		return none, refusal
-	default:
-		s.Worker.Wake()
-		return result, nil
+	if refusal != nil {
+		return none, cmp.Or(c.recordAfterwards(ctx, refusal), refusal)
 	}
+	if err != nil {
+		return none, err
+	}
+	s.Worker.Wake()
+	return result, nil
 }
 
 // WriteIn is Write inside a transaction of the operation's own, which may change several hubs. It records no refusal.
@@ -90,12 +87,17 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 
 // begin and finish enclose every change to a hub.
 func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, error) {
-	lock := db.LockHub
-	if caller.inInstallation {
-		lock = func(string) (models.Hub, error) { return s.Audit.LockInstallation(db, s.Clock.Now()) }
-	}
-	sc, err := s.open(db, caller, lock)
+	sc, err := s.open(db.Deferring(), caller, func() (knownRows, error) { return s.lock(db, caller) })
 	return &Change{Scope: sc, Entry: models.AuditEntry{Event: event}}, err
+}
+
+func (s *Core) lock(db models.DB, caller Caller) (known knownRows, err error) {
+	if caller.inInstallation {
+		known.hub, err = s.Audit.LockInstallation(db, s.Clock.Now())
+	} else {
+		known.hub, known.key, err = db.LockHubForKey(caller.hubID, OnlyIf(caller.party.Type == models.ByKey, caller.party.ID))
+	}
+	return known, err
 }
 
 func (c *Change) finish() error {
@@ -213,5 +215,10 @@ func (c *Change) appendToAuditLog(entries ...models.AuditEntry) error {
 			c.Caller.attribute(&entries[i], c.ActorName, c.Now)
 		}
 	}
-	return c.Audit.Append(c.DB, &c.Hub, entries)
+	head := string(c.Hub.AuditMAC)
+	err := c.Audit.Append(c.DB, &c.Hub, entries)
+	if !slices.ContainsFunc(entries, mayChangeRoles) {
+		c.roleCache.extend(c.Hub.ID, head, string(c.Hub.AuditMAC))
+	}
+	return err
 }

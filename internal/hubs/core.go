@@ -6,13 +6,13 @@
 package hubs
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"sync/atomic"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/audit"
+	"github.com/hubkeep/hubkeep/internal/batch"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/outbox"
@@ -46,10 +46,15 @@ type Core struct {
 	guardCache hubCache[*access.Guards]
 	teamCache  hubCache[*models.Teams]
 	roleCache  hubCache[models.Roles]
+	hubRows    hubCache[models.Hub]
+	turns      turns
+	keyReads   batch.Batcher[*keyRead]
+	// counts remembers how many of something a hub had.
+	counts Memo[[2]string, countAt]
 	// callers remembers whose each secret is, by its hash. That never changes; whether it still works does.
-	callers memo[[sha256.Size]byte, Caller]
+	callers Memo[[sha256.Size]byte, Caller]
 	// hubIDs remembers which hub each external id stood for.
-	hubIDs memo[string, string]
+	hubIDs Memo[string, string]
 }
 
 // Limits bounds each hub.
@@ -75,11 +80,25 @@ func CheckLimit(what string, have, limit int) error {
 	return nil
 }
 
-// CheckRoom counts only when it must: each thing in a hub has an audit entry, so a short log leaves room.
+// countAt is how many of something a hub had when its log was so long.
+type countAt struct{ count, seq int64 }
+
+// countMargin allows for a count in a transaction that deleted some, and was then rolled back.
+const countMargin = 2000
+
+// CheckRoom counts only when it must: each thing in a hub has an audit entry, so few entries since the last count leave room.
 func (c *Change) CheckRoom(what string, limit int, count func() (int, error)) error {
-	if c.Hub.AuditSeq+int64(c.earlier+len(c.more)) < int64(limit) {
+	key, entries := [2]string{c.Hub.ID, what}, c.Hub.AuditSeq+int64(c.earlier+len(c.more))
+	if entries < int64(limit) {
+		return nil
+	}
+	if last, known := c.counts.Get(key); known && last.seq <= c.Hub.AuditSeq && last.count+entries-last.seq+countMargin < int64(limit) {
 		return nil
 	}
 	have, err := count()
-	return cmp.Or(err, CheckLimit(what, have, limit))
+	if err != nil {
+		return err
+	}
+	c.counts.Put(key, countAt{int64(have), c.Hub.AuditSeq})
+	return CheckLimit(what, have, limit)
 }

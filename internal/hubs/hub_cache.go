@@ -1,6 +1,7 @@
 package hubs
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -16,6 +17,10 @@ func (sc *Scope) Guards() *access.Guards {
 	default:
 		sc.loadedGuards = sc.guardCache.get(sc.Hub.ID, sc.Hub.ACLStamp)
 		if sc.loadedGuards != nil {
+			break
+		}
+		if sc.isFromMemory {
+			sc.loadedGuards, sc.loadErr = &access.Guards{}, errNotInMemory
 			break
 		}
 		var err error
@@ -79,16 +84,21 @@ type hubCache[T any] struct {
 }
 
 type cachedValue[T any] struct {
-	stamp  string
-	value  T
-	weight int
+	// earlier is the stamp before, under which the value was the same.
+	stamp, earlier string
+	value          T
+	weight         int
+}
+
+func (v cachedValue[T]) isAt(stamp string) bool {
+	return stamp != "" && (stamp == v.stamp || stamp == v.earlier)
 }
 
 // get returns the zero value unless the stamp matches.
 func (s *hubCache[T]) get(hubID, stamp string) (value T) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if kept := s.byHub[hubID]; kept.stamp == stamp && stamp != "" {
+	if kept := s.byHub[hubID]; kept.isAt(stamp) {
 		return kept.value
 	}
 	return value
@@ -101,7 +111,24 @@ func (s *hubCache[T]) put(hubID, stamp string, value T, weight int) {
 	if s.byHub == nil || s.weight > maxCacheWeight {
 		s.byHub, s.weight = map[string]cachedValue[T]{}, weight
 	}
-	s.byHub[hubID] = cachedValue[T]{stamp, value, weight}
+	s.byHub[hubID] = cachedValue[T]{stamp: stamp, value: value, weight: weight}
+}
+
+// extend says that the value under one stamp is also that under the next. If the change is rolled back, nobody ever asks for that.
+func (s *hubCache[T]) extend(hubID, stamp, next string) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if kept := s.byHub[hubID]; kept.isAt(stamp) {
+		kept.earlier, kept.stamp = stamp, next
+		s.byHub[hubID] = kept
+	}
+}
+
+// mayChangeRoles is true for any entry that is not known to leave them alone.
+func mayChangeRoles(entry models.AuditEntry) bool {
+	return entry.Refusal == "" && !slices.Contains([]string{
+		models.ResourceTarget, models.MemberTarget, models.InviteTarget, models.KeyTarget, models.TeamTarget, models.WebhookTarget,
+	}, entry.Target.Type)
 }
 
 // rolesOf spares a page's several operations from each reading every role.

@@ -67,7 +67,7 @@ func (s *Core) ResolveHub(ctx context.Context, caller Caller) (Caller, error) {
 		return Caller{}, OrElse(err, caller.NotInHub())
 	}
 	if name != hub.ID {
-		s.hubIDs.put(name, hub.ID)
+		s.hubIDs.Put(name, hub.ID)
 	}
 	return caller.InHub(hub.ID), caller.CheckHub(hub)
 }
@@ -77,7 +77,7 @@ func (s *Core) GuessHub(caller Caller) Caller {
 	if !caller.IsService() || !caller.NamesHub() {
 		return caller
 	}
-	if id, known := s.hubIDs.get(caller.hubNames[0]); known {
+	if id, known := s.hubIDs.Get(caller.hubNames[0]); known {
 		return caller.InHub(id)
 	}
 	return caller

@@ -1,6 +1,7 @@
 package hubs
 
 import (
+	"context"
 	"net/http"
 	"time"
 
@@ -9,6 +10,18 @@ import (
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
 )
+
+// recordAfterwards has a transaction of its own. So a change needs no savepoint, which would cost all those that succeed.
+func (c *Change) recordAfterwards(ctx context.Context, refusal error) error {
+	return c.Store.Transaction(ctx, func(db models.DB) error {
+		locked, err := c.lock(db, c.Caller)
+		if err != nil {
+			return OrElse(err, nil) // A hub that is deleted has no more to say.
+		}
+		c.DB, c.Now = db.Deferring(), c.Clock.Now()
+		return c.recordRefusal(locked.hub, refusal)
+	})
+}
 
 func (c *Change) recordRefusal(unchanged models.Hub, refusal error) error {
 	c.Hub = unchanged

@@ -2,7 +2,6 @@ package hubs
 
 import (
 	"cmp"
-	"context"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -33,25 +32,38 @@ type Scope struct {
 	loadErr      error
 	// guardsUnsaved and teamsUnsaved keep what may yet be rolled back out of the caches.
 	guardsUnsaved, teamsUnsaved bool
+	// isFromMemory is set where there is no transaction to read more in.
+	isFromMemory bool
+	isVouchedFor bool
 	// Pruning counts the roles that this transaction is yet to delete.
 	Pruning int
 	// used is the role and the capability of each use.
 	used [][2]string
 }
 
-func (s *Core) open(db models.DB, caller Caller, findHub func(id string) (models.Hub, error)) (*Scope, error) {
+// knownRows is the hub, and whatever else of the caller's has been read in this transaction.
+type knownRows struct {
+	hub    models.Hub
+	member models.Member
+	key    models.Key
+	// isVouchedFor says that the token and the portal link's sign-in were found live.
+	isVouchedFor bool
+}
+
+// open judges the caller anew, and reads what find leaves empty.
+func (s *Core) open(db models.DB, caller Caller, find func() (knownRows, error)) (*Scope, error) {
 	if err := caller.checkTokenRule(); err != nil {
 		return nil, err
 	}
-	hub, err := findHub(caller.hubID)
+	known, err := find()
 	if err != nil {
 		return nil, OrElse(err, caller.NotInHub())
 	}
-	if err := caller.CheckHub(hub); err != nil {
+	if err := caller.CheckHub(known.hub); err != nil {
 		return nil, err
 	}
-	sc := &Scope{Core: s, DB: db, Now: s.Clock.Now(), Hub: hub, Caller: caller}
-	if sc.Roles, err = s.rolesOf(db, hub); err != nil {
+	sc := &Scope{Core: s, DB: db, Now: s.Clock.Now(), Hub: known.hub, Caller: caller, Member: known.member, Key: known.key, isVouchedFor: known.isVouchedFor}
+	if sc.Roles, err = s.rolesOf(db, sc.Hub); err != nil {
 		return nil, err
 	}
 	return sc, OrElse(sc.identify(), caller.NotInHub())
@@ -80,13 +92,15 @@ func (sc *Scope) identify() error {
 }
 
 func (sc *Scope) identifyMember() (err error) {
-	if sc.Caller.IsThroughProduct() {
+	if sc.Caller.IsThroughProduct() && !sc.isVouchedFor {
 		if err := sc.checkProductStillVouches(); err != nil {
 			return err
 		}
 	}
-	if sc.Member, err = sc.DB.MemberByAccount(sc.Hub.ID, sc.Caller.party.ID); err != nil {
-		return err
+	if sc.Member.ID == "" {
+		if sc.Member, err = sc.DB.MemberByAccount(sc.Hub.ID, sc.Caller.party.ID); err != nil {
+			return err
+		}
 	}
 	if sc.Member.Disabled || sc.Member.IsSuspended() && !sc.Caller.ownAccount {
 		return models.ErrNotFound
@@ -108,8 +122,10 @@ func (sc *Scope) identifyMember() (err error) {
 }
 
 func (sc *Scope) identifyKey() (err error) {
-	if sc.Key, err = sc.DB.Key(sc.Hub.ID, sc.Caller.party.ID); err != nil {
-		return err
+	if sc.Key.ID == "" {
+		if sc.Key, err = sc.DB.PlainKey(sc.Hub.ID, sc.Caller.party.ID); err != nil {
+			return err
+		}
 	}
 	if sc.SecretsSeenBy, err = CheckKey(sc.Key, sc.Caller, sc.Now); err != nil {
 		return err
@@ -159,25 +175,6 @@ func (sc *Scope) MemberActor(member models.Member) access.Actor {
 		actor.Temporary = new(sc.Roles.Of(id))
 	}
 	return actor
-}
-
-// Read runs fn on the hub as it was at one moment.
-func Read[T any](ctx context.Context, s *Core, caller Caller, fn func(*Scope) (T, error)) (result T, err error) {
-	err = s.Store.Snapshot(ctx, func(db models.DB) error {
-		find := db.Hub
-		if caller.inInstallation {
-			find = func(string) (models.Hub, error) { return db.InstallationLog() }
-		}
-		sc, err := s.open(db, caller, find)
-		if err != nil {
-			return err
-		}
-		if result, err = fn(sc); err == nil {
-			sc.noteUses()
-		}
-		return cmp.Or(sc.loadErr, err)
-	})
-	return result, err
 }
 
 // MembersWho picks some active members whose standing role passes a test, the lowest ranks first.

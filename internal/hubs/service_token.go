@@ -110,8 +110,10 @@ func (c Caller) checkTokenRule() error {
 func (sc *Scope) AllowedByScope() bool { return sc.Caller.HasScope(sc.Caller.tokenRule.scope) }
 
 func (sc *Scope) identifyToken() error {
-	if err := sc.checkTokenIsLive(); err != nil {
-		return err
+	if !sc.isVouchedFor {
+		if err := sc.checkTokenIsLive(); err != nil {
+			return err
+		}
 	}
 	sc.Actor, sc.ActorName = sc.HolderOf(""), sc.Caller.tokenName()
 	if !sc.Caller.HasScope(access.ScopeProvision) && !sc.Caller.inInstallation {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"iter"
 	"time"
+
+	"github.com/hubkeep/hubkeep/models"
 )
 
 const (
@@ -15,6 +17,7 @@ const (
 // The actor is judged again for each. next gets the last row so far, which at first is the zero one.
 func Stream[T any](ctx context.Context, s *Core, caller Caller, next func(sc *Scope, last T) ([]T, error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
+		models.StopSharing(ctx)
 		for last := *new(T); ; {
 			batchCtx, cancel := context.WithTimeout(ctx, batchTimeout)
 			batch, err := Read(batchCtx, s, caller, func(sc *Scope) ([]T, error) { return next(sc, last) })

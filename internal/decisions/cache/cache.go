@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/batch"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -34,7 +35,7 @@ var (
 type Cache struct {
 	store    *models.Store
 	capacity int
-	checks   batcher[*headCheck]
+	checks   batch.Batcher[*headCheck]
 	// Checks and Loads count the shared queries, and the shared transactions that filled gaps.
 	Checks, Loads atomic.Int64
 
@@ -47,7 +48,7 @@ type cachedHub struct {
 	// mutex is held by readers for a whole decision, so that none mixes two versions.
 	mutex sync.RWMutex
 	state *state
-	loads batcher[*reader]
+	loads batch.Batcher[*reader]
 	// size is this hub's share of the cache's, and under the cache's mutex.
 	size int
 }
@@ -76,7 +77,7 @@ func (c *Cache) Size() int {
 // a service token that must still be live, or empty.
 func (c *Cache) Read(hubID, tokenID string, fn func(*View)) error {
 	mine := &headCheck{hubID: hubID, tokenID: tokenID}
-	if err := c.checks.join(mine, c.readHeads); err != nil {
+	if err := c.checks.Join(mine, c.readHeads); err != nil {
 		return err
 	}
 	if mine.err != nil {
@@ -87,7 +88,7 @@ func (c *Cache) Read(hubID, tokenID string, fn func(*View)) error {
 	if hub.tryInMemory(mine.head, r) {
 		return nil
 	}
-	return hub.loads.join(r, func(readers []*reader) error { return c.load(hubID, hub, readers) })
+	return hub.loads.Join(r, func(readers []*reader) error { return c.load(hubID, hub, readers) })
 }
 
 func (c *Cache) readHeads(checks []*headCheck) error {

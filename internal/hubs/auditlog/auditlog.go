@@ -16,7 +16,10 @@ import (
 )
 
 // Service is the operations.
-type Service struct{ *hubs.Core }
+type Service struct {
+	*hubs.Core
+	totals hubs.Memo[string, total]
+}
 
 // maxAuditActors is as many as a drop-down list can usefully hold.
 const maxAuditActors = 300
@@ -30,10 +33,19 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 		if err := mayRead(sc, filter); err != nil {
 			return none, err
 		}
+		// What a search matches can change, when someone is erased.
+		isCounted := page.Search == "" && !page.Roughly && !page.Uncounted
 		if page.Search == "" && reflect.ValueOf(filter).IsZero() {
 			page.Known = int(sc.Hub.AuditSeq - sc.Hub.Trimmed.Seq)
+		} else if isCounted {
+			if page.Known, err = s.knownTotal(sc, filter); err != nil {
+				return none, err
+			}
 		}
 		list, err := sc.DB.ListAuditEntries(sc.Hub.ID, filter, page)
+		if err == nil && isCounted {
+			s.rememberTotal(sc.Hub, filter, list.Total)
+		}
 		for i := range list.Items {
 			entry := &list.Items[i]
 			entry.Changes, entry.Abridged = entry.Changes.Abridged(listedChangesSize)

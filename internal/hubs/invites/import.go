@@ -109,10 +109,14 @@ func printableRow(row sheet.Row) sheet.Row {
 // importRows records the invites and the refusals. Rows that are skipped get no audit entry.
 func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row, send bool) (done []ImportedRow, err error) {
 	names := newImportNames(c.Scope)
+	b, err := newImportBatch(c, rows)
+	if err != nil {
+		return nil, err
+	}
 	for _, row := range rows {
 		part := c.Part(models.InviteSent)
 		result := ImportedRow{Row: printableRow(row), Status: ImportOK}
-		err := importRow(part, row, &result, names, firstRow, send)
+		err := b.importRow(part, row, &result, names, firstRow, send)
 		switch failure := fault.As(err); {
 		case err == nil:
 			c.AddPart(part)
@@ -129,10 +133,10 @@ func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row,
 		}
 		done = append(done, result)
 	}
-	return done, nil
+	return done, b.save(c.DB)
 }
 
-func importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names importNames, firstRow map[string]sheet.Row, send bool) error {
+func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names importNames, firstRow map[string]sheet.Row, send bool) error {
 	address, emailErr := input.Email("email", row.Email)
 	role, roleErr := names.roles.find(row.Role)
 	teams, teamsErr := names.teams.identifiers(row.Teams)
@@ -150,11 +154,12 @@ func importRow(c *hubs.Change, row sheet.Row, result *ImportedRow, names importN
 	case emailErr != nil || roleErr != nil || teamsErr != nil:
 		return cmp.Or(emailErr, roleErr, teamsErr)
 	}
-	invite, err := New(c, address, role.id, teams...)
-	if err != nil || !send {
-		return err
+	invite, err := judgeNew(c, address, role.id, teams)
+	if err == nil {
+		err = b.makeWayFor(c, address)
 	}
-	sent, err := sendNew(c, invite)
-	result.Link = sent.Link
+	if err == nil && send {
+		result.Link, err = b.send(c, invite)
+	}
 	return err
 }

@@ -67,6 +67,15 @@ func sendNew(c *hubs.Change, invite models.Invite) (Sent, error) {
 
 // New judges and describes an invite, and closes a dead one to the same email address. It stores no new one.
 func New(c *hubs.Change, email, roleID string, teams ...string) (models.Invite, error) {
+	invite, err := judgeNew(c, email, roleID, teams)
+	if err != nil {
+		return invite, err
+	}
+	return invite, makeWayFor(c, invite.Email)
+}
+
+// judgeNew puts the invite to the rules, and reads nothing.
+func judgeNew(c *hubs.Change, email, roleID string, teams []string) (models.Invite, error) {
 	invite := models.Invite{InHub: c.NewID(), RoleID: roleID}
 	address, emailErr := input.Email("recipient", email)
 	c.SetTarget(hubs.InviteTarget(models.Invite{Email: cmp.Or(address, email)}))
@@ -78,18 +87,23 @@ func New(c *hubs.Change, email, roleID string, teams ...string) (models.Invite, 
 		return invite, err
 	}
 	invite.Email = address
+	return invite, nil
+}
+
+// makeWayFor refuses someone who is a member or has a pending invite.
+func makeWayFor(c *hubs.Change, address string) error {
 	if err := CheckRoomFor(c, address); err != nil {
-		return invite, err
+		return err
 	}
 	earlier, err := c.DB.OpenInvite(c.Hub.ID, address, c.Now)
 	if exists, err := hubs.Found(err); !exists {
-		return invite, err
+		return err
 	}
 	c.SetInviteState(&earlier)
 	if earlier.State == models.InvitePending {
-		return invite, fault.New(fault.Duplicate, "%s already has a pending invite.", address).At("recipient")
+		return fault.New(fault.Duplicate, "%s already has a pending invite.", address).At("recipient")
 	}
-	return invite, closeDead(c, &earlier)
+	return closeDead(c, &earlier)
 }
 
 func mayGiveTeams(c *hubs.Change, invite models.Invite) error {
@@ -112,6 +126,10 @@ func CheckRoomFor(c *hubs.Change, email string) error {
 	if isMember {
 		return fault.New(fault.Duplicate, "%s is already a member.", email).At("recipient")
 	}
+	return checkRoomForOne(c)
+}
+
+func checkRoomForOne(c *hubs.Change) error {
 	return c.CheckRoom("members", c.Limits.Members, func() (int, error) {
 		members, err := c.DB.CountMembers(c.Hub.ID)
 		return members.Total(), err
@@ -137,14 +155,22 @@ func LinkFor(core *hubs.Core, token string) string {
 	return core.BaseURL + "/invites/" + token
 }
 
-// issueLink queues the mail with a new link. Only without a mail server does it return the link.
+func invitesPerHour(c *hubs.Change) throttle.Counter {
+	return throttle.Limit{What: "invites from this hub", Max: c.Limits.InvitesPerHour, Window: time.Hour}.For(c.Keyring, c.Hub.ID)
+}
+
+// issueLink is mailLink within the hub's rate limit.
 func issueLink(c *hubs.Change, invite *models.Invite) (string, error) {
 	if c.Limits.InvitesPerHour > 0 {
-		limit := throttle.Limit{What: "invites from this hub", Max: c.Limits.InvitesPerHour, Window: time.Hour}
-		if err := limit.For(c.Keyring, c.Hub.ID).Spend(c.DB, c.Now); err != nil {
+		if err := invitesPerHour(c).Spend(c.DB, c.Now); err != nil {
 			return "", err
 		}
 	}
+	return mailLink(c, invite)
+}
+
+// mailLink queues the mail with a new link. Only without a mail server does it return the link.
+func mailLink(c *hubs.Change, invite *models.Invite) (string, error) {
 	if err := cancelMail(c, invite); err != nil {
 		return "", err
 	}

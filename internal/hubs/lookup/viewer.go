@@ -8,7 +8,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
-	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -41,9 +40,6 @@ type Viewer struct {
 func (s *Service) Viewer(ctx context.Context, caller hubs.Caller) (Viewer, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (Viewer, error) {
 		seesInvites, err := invites.MayList(sc)
-		if err == nil && sc.Actor.IsKey {
-			sc.Key, err = keys.Find(sc, sc.Key.ID)
-		}
 		requests, requestsErr := temporary.CountRequests(sc)
 		// A page puts rules to the viewer after this transaction has ended.
 		if !sc.Actor.IsKey && !sc.Actor.Role.IsOwner() {
@@ -54,4 +50,16 @@ func (s *Service) Viewer(ctx context.Context, caller hubs.Caller) (Viewer, error
 			Member: sc.Member, Key: sc.Key, Token: caller.Token(), SeesInvites: seesInvites, Requests: requests,
 		}, cmp.Or(err, requestsErr)
 	})
+}
+
+// WhoAmI is Viewer for the API. A key gets itself with its flag, and none of what only pages need.
+func (s *Service) WhoAmI(ctx context.Context, caller hubs.Caller) (Viewer, error) {
+	if caller.Party().Type != models.ByKey {
+		return s.Viewer(ctx, caller)
+	}
+	sc, err := s.OwnKey(ctx, caller)
+	if err != nil {
+		return Viewer{}, err
+	}
+	return Viewer{Actor: sc.Actor, Hub: sc.Hub, Roles: sc.Roles, Party: caller.Party(), Key: sc.Key}, nil
 }

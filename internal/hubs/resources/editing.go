@@ -31,12 +31,15 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, given New) (mo
 
 // CreateIn is Create inside another change.
 func CreateIn(c *hubs.Change, given New) (models.Resource, error) {
-	find := func(name access.ResourceName) (models.Resource, error) { return c.DB.Resource(c.Hub.ID, name) }
-	resource, err := prepare(c, given, find)
+	b, err := newBatch(c, []Wanted{{ResourceName: given.ResourceName, Parent: given.Parent}})
+	if err != nil {
+		return models.Resource{}, err
+	}
+	resource, err := prepare(c, given, b.find)
 	if err != nil {
 		return resource, err
 	}
-	if err := c.CheckRoom("resources", c.Limits.Resources, func() (int, error) { return c.DB.CountResources(c.Hub.ID) }); err != nil {
+	if err := c.CheckRoom("resources", c.Limits.Resources, b.count); err != nil {
 		return resource, err
 	}
 	c.SetTarget(hubs.ResourceTarget(resource))

@@ -130,3 +130,11 @@ func resourceType(sc *hubs.Scope, id string) (access.ResourceType, error) {
 	}
 	return t, nil
 }
+
+// Named finds those of some resources that the actor may view, in one query. It is no use of a capability.
+func (s *Service) Named(ctx context.Context, caller hubs.Caller, names []access.ResourceName) ([]models.Resource, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]models.Resource, error) {
+		found, err := sc.DB.ResourcesNamed(sc.Hub.ID, names)
+		return slices.DeleteFunc(found, func(resource models.Resource) bool { return !sc.Actor.Views(resource.Access()) }), err
+	})
+}

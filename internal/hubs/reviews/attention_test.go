@@ -63,8 +63,9 @@ func TestUsesShowFromTheFirstDay(t *testing.T) {
 		require.Len(t, found, 1)
 		return found[0]
 	}
-	yesterday := time.Now().AddDate(0, 0, -1)
-	require.NoError(t, w.Exec("DELETE FROM uses WHERE holder_id = $1", bo.ID))
-	require.NoError(t, w.Exec("UPDATE members SET created_at = now() - interval '2 days'"))
+	w.Advance(48 * time.Hour)
+	hub.Decide(ada.Caller, "stacks-view", "")
+	require.NoError(t, w.Usage.Flush(ctx))
+	yesterday := w.Clock.Now().AddDate(0, 0, -1)
 	require.Equal(t, []string{ada.ID, bo.ID}, []string{seen(members.Filter{SeenSince: yesterday}).ID, seen(members.Filter{NotSeenSince: yesterday}).ID})
 }

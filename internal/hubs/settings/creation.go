@@ -16,7 +16,12 @@ import (
 // HubsOf lists the hubs that an account belongs to, and is not suspended in.
 func (s *Service) HubsOf(ctx context.Context, accountID string) ([]models.JoinedHub, error) {
 	joined, err := s.Store.DB(ctx).HubsOf(accountID)
-	return slices.DeleteFunc(joined, func(hub models.JoinedHub) bool { return hub.Suspended }), err
+	return OpenOf(joined), err
+}
+
+// OpenOf leaves out the hubs in which the account is suspended.
+func OpenOf(joined []models.JoinedHub) []models.JoinedHub {
+	return slices.DeleteFunc(slices.Clone(joined), func(hub models.JoinedHub) bool { return hub.Suspended })
 }
 
 // MayCreate says whether people may create hubs. It doesn't bind the operator or tokens, who use CreateIn.

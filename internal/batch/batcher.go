@@ -1,4 +1,5 @@
-package cache
+// Package batch lets requests that arrive together share one query.
+package batch
 
 import (
 	"fmt"
@@ -7,8 +8,8 @@ import (
 	"sync"
 )
 
-// batcher does one piece of work at a time, for all who joined before it started.
-type batcher[T any] struct {
+// Batcher does one piece of work at a time, for all who joined before it started.
+type Batcher[T any] struct {
 	mutex   sync.Mutex
 	next    *batch[T]
 	working bool
@@ -20,8 +21,8 @@ type batch[T any] struct {
 	done  chan struct{}
 }
 
-// join waits for a run of work that starts after this call. Every caller passes the same work.
-func (b *batcher[T]) join(item T, work func([]T) error) error {
+// Join waits for a run of work that starts after this call. Every caller passes the same work.
+func (b *Batcher[T]) Join(item T, work func([]T) error) error {
 	b.mutex.Lock()
 	if b.next == nil {
 		b.next = &batch[T]{done: make(chan struct{})}
@@ -37,7 +38,7 @@ func (b *batcher[T]) join(item T, work func([]T) error) error {
 	return mine.err
 }
 
-func (b *batcher[T]) runBatches(work func([]T) error) {
+func (b *Batcher[T]) runBatches(work func([]T) error) {
 	for {
 		// Under load, this lets the requests that are about to join do so, and spares a batch.
 		runtime.Gosched()

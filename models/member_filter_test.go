@@ -1,0 +1,70 @@
+package models_test
+
+import (
+	"cmp"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
+)
+
+func idsOf(members []models.Member) (ids []string) {
+	for _, member := range members {
+		ids = append(ids, member.ID)
+	}
+	return ids
+}
+
+func TestPagesByRankAddUpToTheSortedList(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	rankOf := map[string]int{hub.Owner.ID: 10}
+	for n, rank := range []int{3, 0, 3, 7} {
+		role := hub.NewRole(rank)
+		for range n + 2 {
+			rankOf[hub.NewMember(role).ID] = rank
+		}
+	}
+	db := w.Store.DB(t.Context())
+	want := idsOf(kit.Must(db.ListMembers(hub.ID, models.MemberFilter{}, models.Page{}, time.Now())).Items)
+	slices.SortFunc(want, func(a, b string) int { return cmp.Or(rankOf[a]-rankOf[b], cmp.Compare(a, b)) })
+
+	for _, sort := range []string{"rank", "-rank"} {
+		for _, size := range []int{1, 2, 4, 20} {
+			var got []string
+			for number := 1; number <= len(want)/size+2; number++ {
+				page := kit.Must(db.ListMembers(hub.ID, models.MemberFilter{}, models.Page{Sort: sort, Size: size, Number: number}, time.Now()))
+				require.Equal(t, len(want), page.Total)
+				got = append(got, idsOf(page.Items)...)
+			}
+			require.Equal(t, want, got, "%s in pages of %d", sort, size)
+		}
+		slices.Reverse(want)
+	}
+}
+
+func TestTheAbsentAreCountedAsTheyAreListed(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	role := hub.Role("analyst")
+	never, early, late, suspended, removed := hub.NewMember(role), hub.NewMember(role), hub.NewMember(role), hub.NewMember(role), hub.NewMember(role)
+	visit := func(person kit.Person) {
+		hub.Decide(person.Caller, "dns-view", "")
+		require.NoError(t, w.Usage.Flush(t.Context()))
+	}
+	visit(early)
+	visit(late)
+	hub.Suspend(suspended)
+	require.NoError(t, w.Exec("DELETE FROM members WHERE id = $1", removed.ID))
+	w.Advance(24 * time.Hour)
+	since := w.Clock.Now()
+	w.Advance(24 * time.Hour)
+	visit(late)
+	hub.NewMember(role)
+
+	absent := kit.Must(w.Store.DB(t.Context()).AbsentMembers(hub.ID, hub.Owner.ID, since, models.Page{}))
+	require.ElementsMatch(t, []string{never.ID, early.ID}, idsOf(absent.Items))
+	require.Equal(t, 2, absent.Total)
+}
