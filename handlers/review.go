@@ -33,15 +33,9 @@ func ShowReview(r *Request) error {
 			page.Roles = append(page.Roles, views.UnusedOfRole{Role: of.Role, Unused: of.Unused, Refusal: refusal(r.viewer.MayManageRole(of.Role.Access()))})
 		}
 	}
-	if review.RolesRefusal == nil {
-		usage, err := r.ops.Reviews.Usage(r.ctx, r.caller, "")
-		if err != nil {
-			return err
-		}
-		page.RoleCount = len(usage)
-		for _, of := range usage[:min(len(usage), rolesPictured)] {
-			page.Usage = append(page.Usage, roleUsage(of, r.ops.Clock.Now().AddDate(0, 0, -review.Days)))
-		}
+	page.RoleCount = len(review.Usage)
+	for _, of := range review.Usage[:min(len(review.Usage), rolesPictured)] {
+		page.Usage = append(page.Usage, roleUsage(of, r.ops.Clock.Now().AddDate(0, 0, -review.Days)))
 	}
 	return r.page("Review", page.View())
 }

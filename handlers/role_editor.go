@@ -61,14 +61,14 @@ func (r *Request) markNeverUsed(editor views.RoleEditor) error {
 		return err
 	}
 	never := map[string]bool{}
-	for _, right := range usage[0].Capabilities {
+	for _, right := range usage.Capabilities {
 		if right.UsedAt.IsZero() {
 			never[right.Name] = true
 		}
 	}
 	for _, group := range editor.Groups {
 		for i, box := range group.Boxes {
-			group.Boxes[i].NeverUsed = never[box.ID] && len(never) < len(usage[0].Capabilities)
+			group.Boxes[i].NeverUsed = never[box.ID] && len(never) < len(usage.Capabilities)
 		}
 	}
 	return nil

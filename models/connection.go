@@ -1,11 +1,9 @@
 package models
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"strings"
 	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
@@ -45,6 +43,8 @@ type guardedConn struct {
 	prepares bool
 	// waiting is the statements of the open transaction that go with its next round trip, which may start with its BEGIN.
 	waiting pgx.Batch
+	// isUnchecked is set while a transaction's first statement is yet to bring the check.
+	isUnchecked bool
 }
 
 func (c *guardedConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
@@ -60,11 +60,30 @@ func (c *guardedConn) BeginTx(ctx context.Context, options driver.TxOptions) (dr
 		_, err := c.begin(ctx, begin)
 		return driverTx{ctx, c}, err
 	}
-	err := cmp.Or(c.add(ctx, begin), c.add(ctx, c.guard.statement()))
-	if err != nil {
-		c.waiting = pgx.Batch{}
-	}
+	err := c.add(ctx, begin)
+	c.isUnchecked = err == nil
 	return driverTx{ctx, c}, err
+}
+
+// checkFirst sends the check by itself, unless the transaction has had it.
+func (c *guardedConn) checkFirst(ctx context.Context) error {
+	if !c.isUnchecked {
+		return nil
+	}
+	err := c.add(ctx, c.guard.statement())
+	c.isUnchecked = err != nil
+	return err
+}
+
+// checked is the text to send for a query. A transaction's first has the check within it, if it can.
+func (c *guardedConn) checked(ctx context.Context, query string) (string, error) {
+	if c.isUnchecked {
+		if guarded, isWithin := c.guard.within(query); isWithin {
+			c.isUnchecked = false
+			return guarded, nil
+		}
+	}
+	return query, c.checkFirst(ctx)
 }
 
 func (c *guardedConn) begin(ctx context.Context, statements string) (pgx.Tx, error) {
@@ -87,10 +106,13 @@ func (c *guardedConn) ExecContext(ctx context.Context, query string, args []driv
 	if lookups, given := ctx.Value(lookupsKey{}).([]lookup); given {
 		return driver.ResultNoRows, c.lookUp(ctx, lookups)
 	}
-	if c.inTransaction() && hintIn(ctx)&deferred != 0 {
-		return driver.RowsAffected(0), c.postpone(ctx, query, args)
-	}
 	if c.inTransaction() {
+		if err := c.checkFirst(ctx); err != nil {
+			return nil, err
+		}
+		if hintIn(ctx)&deferred != 0 {
+			return driver.RowsAffected(0), c.postpone(ctx, query, args)
+		}
 		if err := c.getReady(ctx, query); err != nil {
 			return nil, err
 		}
@@ -110,15 +132,16 @@ func (c *guardedConn) ExecContext(ctx context.Context, query string, args []driv
 
 func (c *guardedConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
 	if c.inTransaction() {
-		if err := c.getReady(ctx, query); err != nil {
+		query, err := c.checked(ctx, query)
+		if err == nil {
+			err = c.getReady(ctx, query)
+		}
+		if err != nil {
 			return nil, err
 		}
 		return c.pgxConn.QueryContext(ctx, query, args)
 	}
-	if condition := c.guard.condition.Load(); condition != nil && strings.HasPrefix(strings.TrimSpace(query), "SELECT") {
-		// PostgreSQL tests the condition once, before it looks for any row, and keeps the rows' order.
-		// It stands first, so that a database that was emptied is reported as replaced.
-		guarded := "WITH guard AS (SELECT " + *condition + " AS passed) SELECT * FROM (" + query + ") guarded WHERE (SELECT passed FROM guard)"
+	if guarded, isWithin := c.guard.within(query); isWithin {
 		if err := c.getReady(ctx, guarded); err != nil {
 			return nil, err
 		}
@@ -144,6 +167,7 @@ type driverTx struct {
 
 // Commit sends what waits and the COMMIT in one round trip. After a statement that fails, PostgreSQL skips the rest.
 func (t driverTx) Commit() error {
+	t.conn.isUnchecked = false // It has done nothing.
 	err := t.conn.add(t.ctx, "COMMIT")
 	if err == nil {
 		t.conn.waiting.QueuedQueries[t.conn.waiting.Len()-1].Exec(func(tag pgconn.CommandTag) error {
@@ -161,7 +185,7 @@ func (t driverTx) Commit() error {
 }
 
 func (t driverTx) Rollback() error {
-	if t.conn.waiting = (pgx.Batch{}); !t.conn.hasBegun() {
+	if t.conn.waiting, t.conn.isUnchecked = (pgx.Batch{}), false; !t.conn.hasBegun() {
 		return nil
 	}
 	_, err := t.conn.Conn().Exec(t.ctx, "ROLLBACK")

@@ -87,13 +87,15 @@ var inviteListing = listing{
 }
 
 func (db DB) invites(hubID string, now time.Time) *gorm.DB {
-	return db.gorm.Model(&Invite{}).
+	return withSenders(db.gorm.Model(&Invite{}), now).Joins("LEFT JOIN outbox o ON o.id = invites.mail_id").Where("invites.hub_id = ?", hubID)
+}
+
+func withSenders(invites *gorm.DB, now time.Time) *gorm.DB {
+	return invites.
 		Joins("JOIN hubs ON hubs.id = invites.hub_id").
 		Joins("LEFT JOIN members sm ON sm.hub_id = invites.hub_id AND sm.account_id = invites.sender_id").
 		Joins(`LEFT JOIN api_keys sk ON sk.hub_id = invites.hub_id AND sk.id = invites.sender_id
-			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)`, now).
-		Joins("LEFT JOIN outbox o ON o.id = invites.mail_id").
-		Where("invites.hub_id = ?", hubID)
+			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)`, now)
 }
 
 func (db DB) fullInvites(hubID string, now time.Time) *gorm.DB {
@@ -155,10 +157,12 @@ func (db DB) HasSentInvites(hubID, senderID string) (bool, error) {
 
 // InviteHandovers groups the open, unexpired invites by their sender's role, and by what they give.
 func (db DB) InviteHandovers(hubID string, now time.Time) ([]Handover, error) {
-	return all[Handover](db.invites(hubID, now).
-		Select(senderRole+" AS giver_role_id, invites.role_id, invites.team_ids AS teams, "+
-			senderMember+" AS giver_member_id, "+senderTeams+" AS giver_teams, count(*) AS count").
-		Where("invites.outcome = '' AND invites.expires_at > ?", now).
+	// Grouping also comes first, since few people have sent most invites.
+	groups := db.gorm.Table("invites").Select("hub_id, sender_id, sender_generation, role_id, team_ids, count(*) AS sent").
+		Where("hub_id = ? AND outcome = '' AND expires_at > ?", hubID, now).Group("1, 2, 3, 4, 5")
+	return all[Handover](withSenders(db.gorm.Table("(?) invites", groups), now).
+		Select(senderRole + " AS giver_role_id, invites.role_id, invites.team_ids AS teams, " +
+			senderMember + " AS giver_member_id, " + senderTeams + " AS giver_teams, sum(sent)::bigint AS count").
 		Group("1, 2, 3, 4, 5"))
 }
 
@@ -169,15 +173,21 @@ type InviteFilter struct {
 	SenderID string
 	// Valid is the handovers that the rules still allow. Other open invites are void.
 	Valid []Handover
+	// NoneVoid says that Valid has them all, which spares judging each invite.
+	NoneVoid bool
 }
 
 // ListInvites returns a page of invites.
 func (db DB) ListInvites(hubID string, filter InviteFilter, page Page, now time.Time) (List[Invite], error) {
+	isValid := gorm.Expr("true")
+	if !filter.NoneVoid {
+		isValid = gorm.Expr(senderRole+" || invites.role_id || invites.team_ids || "+senderMember+" = ANY(?::text[])", handoverKeys(filter.Valid))
+	}
 	query := db.invites(hubID, now).Where(`CASE
 			WHEN invites.outcome <> '' THEN invites.outcome
 			WHEN invites.expires_at <= ? THEN 'expired'
-			WHEN `+senderRole+` || invites.role_id || invites.team_ids || `+senderMember+` = ANY(?::text[]) THEN 'pending'
-			ELSE 'void' END IN ?`, now, handoverKeys(filter.Valid), filter.States)
+			WHEN ? THEN 'pending'
+			ELSE 'void' END IN ?`, now, isValid, filter.States)
 	if filter.SenderID != "" {
 		query = query.Where("invites.sender_id = ?", filter.SenderID)
 	}

@@ -176,9 +176,10 @@ var keyListing = listing{
 	byDefault: "-created", unique: "api_keys.id",
 }
 
-const keyJoins = `JOIN hubs ON hubs.id = api_keys.hub_id
-	LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id
-	LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id`
+const (
+	witnessJoins = "JOIN hubs ON hubs.id = api_keys.hub_id LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id"
+	keyJoins     = witnessJoins + " LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id"
+)
 
 func (db DB) keys(hubID string) *gorm.DB {
 	return db.gorm.Model(&Key{}).Joins(keyJoins).Where("api_keys.hub_id = ?", hubID)
@@ -255,7 +256,9 @@ func (db DB) CountLiveKeys(hubID string, now time.Time) (RoleCounts, error) {
 
 // KeyHandovers groups the working secrets by the role of each person who saw one, of each key that made one, and their key's.
 func (db DB) KeyHandovers(hubID string, now time.Time) ([]Handover, error) {
-	current := db.keys(hubID).Select(witnessRole+" AS giver_role_id, api_keys.role_id").Where(keyIsLive, now)
+	// Grouping comes first, since few people have seen most keys.
+	groups := db.gorm.Table("api_keys").Distinct("hub_id, role_id, witness_id, witness_generation").Where("hub_id = ?", hubID).Where(keyIsLive, now)
+	current := db.gorm.Table("(?) api_keys", groups).Joins(witnessJoins).Select(witnessRole + " AS giver_role_id, api_keys.role_id")
 	old := db.keys(hubID).Select(oldWitnessRole+", api_keys.role_id").Where(keyIsLive, now).Where("api_keys.old_expires_at > ?", now)
 	made := db.gorm.Table("api_keys, LATERAL "+workingMakers, now).Select(makerRole+", api_keys.role_id", now).
 		Where("api_keys.hub_id = ? AND "+hasMakers, hubID).Where(keyIsLive, now)
@@ -282,6 +285,9 @@ type KeyFilter struct {
 
 // ListKeys returns a page of keys.
 func (db DB) ListKeys(hubID string, filter KeyFilter, page Page, now time.Time) (List[Key], error) {
+	if filter.OnlyFlagged && len(filter.Invalid) == 0 {
+		return none[Key](keyListing, page)
+	}
 	return paged[Key](db.filteredKeys(hubID, filter, now), keyListing, page)
 }
 
@@ -311,8 +317,11 @@ func (db DB) filteredKeys(hubID string, filter KeyFilter, now time.Time) *gorm.D
 		query = query.Where("api_keys.expires_at <= ?", filter.ExpiresBy)
 	}
 	if filter.OnlyFlagged {
-		invalid := handoverKeys(filter.Invalid)
-		query = query.Where(keyIsLive, now).Where(witnessRole+" || api_keys.role_id = ANY(?::text[]) OR api_keys.old_expires_at > ? AND "+
+		invalid, roleIDs := handoverKeys(filter.Invalid), textArray{}
+		for _, handover := range filter.Invalid {
+			roleIDs = append(roleIDs, handover.RoleID)
+		}
+		query = query.Where(keyIsLive, now).Where("api_keys.role_id = ANY(?::text[])", roleIDs).Where(witnessRole+" || api_keys.role_id = ANY(?::text[]) OR api_keys.old_expires_at > ? AND "+
 			oldWitnessRole+" || api_keys.role_id = ANY(?::text[]) OR "+hasMakers+" AND EXISTS (SELECT FROM "+workingMakers+
 			" WHERE "+makerRole+" || api_keys.role_id = ANY(?::text[]))", invalid, now, invalid, now, now, invalid)
 	}

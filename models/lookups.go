@@ -31,16 +31,16 @@ func (db DB) lookUp(lookups ...lookup) error {
 
 func (c *guardedConn) lookUp(ctx context.Context, lookups []lookup) error {
 	alone := !c.inTransaction()
-	if alone {
-		// PostgreSQL runs a batch as one transaction.
-		if err := c.add(ctx, c.guard.statement()); err != nil {
-			return err
-		}
-	}
+	// PostgreSQL runs a batch as one transaction.
+	c.isUnchecked = c.isUnchecked || alone
 	for _, l := range lookups {
-		if err := c.add(ctx, l.sql, l.args...); err != nil {
+		query, err := c.checked(ctx, l.sql)
+		if err == nil {
+			err = c.add(ctx, query, l.args...)
+		}
+		if err != nil {
 			if alone {
-				c.waiting = pgx.Batch{}
+				c.waiting, c.isUnchecked = pgx.Batch{}, false
 			}
 			return err
 		}

@@ -107,11 +107,13 @@ func (db DB) amongFewAble(query *gorm.DB, hubID string, filter MemberFilter) (*g
 
 // ListMembers returns a page of members.
 func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.Time) (list List[Member], err error) {
-	// Counting these two lists row by row would join a large team with all the members.
+	// Counting these lists row by row would join a large table with all the members.
 	whole := strings.TrimSpace(page.Search) == "" && !page.Uncounted
 	switch {
 	case whole && filter.TeamID != "" && filter == MemberFilter{TeamID: filter.TeamID}:
 		page.Known, err = count(db.teamMembers(hubID).Where("team_id = ?", filter.TeamID))
+	case whole && !filter.NotSeenSince.IsZero() && filter == MemberFilter{NotSeenSince: filter.NotSeenSince}:
+		page.Known, err = count(db.absences(hubID, filter.NotSeenSince))
 	case whole && filter.InForce != nil && filter == MemberFilter{InForce: filter.InForce, OrListed: filter.OrListed}:
 		page.Known, err = db.countAble(hubID, filter, now)
 	}

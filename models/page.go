@@ -118,6 +118,13 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 	return list, err
 }
 
+// none is for a list that is known to be empty. A mistake in the page is still an error.
+func none[T any](l listing, page Page) (List[T], error) {
+	_, sortErr := l.order(page.Sort)
+	_, searchErr := input.Line("search", page.Search, input.MaxSearch)
+	return List[T]{Items: []T{}}, cmp.Or(sortErr, searchErr)
+}
+
 type countedRow[T any] struct {
 	Row       T `gorm:"embedded"`
 	ListTotal int

@@ -47,6 +47,17 @@ func (g *guard) statement() string {
 	return requirePrimary
 }
 
+// within puts the check into a SELECT, and leaves any other statement as it is.
+func (g *guard) within(query string) (_ string, isWithin bool) {
+	condition := g.condition.Load()
+	if condition == nil || !strings.HasPrefix(strings.TrimSpace(query), "SELECT") {
+		return query, false
+	}
+	// PostgreSQL works out an OFFSET before it looks for any row, even where there can be none, and keeps the rows' order.
+	// The condition stands first, so that a database that was emptied is reported as replaced.
+	return "WITH guard AS (SELECT " + *condition + ") SELECT * FROM (" + query + ") guarded OFFSET (SELECT 0 FROM guard)", true
+}
+
 // isReplaced also knows a database that is now empty or older, and so lacks the function.
 func isReplaced(err *pgconn.PgError) bool {
 	return err.Code == codeReplaced || err.Code == codeUndefinedFunction && strings.Contains(err.Message, guardFunction)

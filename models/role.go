@@ -187,3 +187,20 @@ func countByRole(query *gorm.DB) (RoleCounts, error) {
 	}
 	return counts, err
 }
+
+// CountHolders counts each role's members, its live keys, and the members who have it as their temporary one.
+func (db DB) CountHolders(hubID string, now time.Time) (members, keys, temporary RoleCounts, err error) {
+	rows, err := db.gorm.Raw(`SELECT 0, role_id, count(*) FROM members WHERE hub_id = ? GROUP BY 2
+		UNION ALL SELECT 1, role_id, count(*) FROM api_keys WHERE hub_id = ? AND `+keyIsLive+` GROUP BY 2
+		UNION ALL SELECT 2, temporary_role_id, count(*) FROM members WHERE hub_id = ? AND temporary_role_id IS NOT NULL AND temporary_until > ? GROUP BY 2`,
+		hubID, hubID, now, hubID, now).Rows()
+	counts := [3]RoleCounts{{}, {}, {}}
+	err = eachRow(rows, err, func() error {
+		var kind, count int
+		var roleID string
+		err := rows.Scan(&kind, &roleID, &count)
+		counts[kind][roleID] = count
+		return err
+	})
+	return counts[0], counts[1], counts[2], err
+}

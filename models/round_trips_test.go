@@ -31,7 +31,7 @@ func TestStatementsArePreparedOnlyWhereThatWorks(t *testing.T) {
 		kit.Together(invite, invite, invite, invite)
 		require.NoError(t, w.Store.Transaction(t.Context(), func(db models.DB) error {
 			kit.Must(db.LockHub(hub.ID))
-			require.Equal(t, want.prepares, db.Count(t, preparedStatements) > 0, name)
+			require.Equal(t, want.prepares, kit.Must(db.Count(preparedStatements)) > 0, name)
 			return nil
 		}))
 	}
@@ -49,7 +49,7 @@ func TestAPoolerThatHidesItselfEndsThePreparing(t *testing.T) {
 	hub.NewInvite(hub.Role("analyst"))
 	require.NoError(t, w.Store.Transaction(t.Context(), func(db models.DB) error {
 		kit.Must(db.LockHub(hub.ID))
-		require.Zero(t, db.Count(t, preparedStatements))
+		require.Zero(t, kit.Must(db.Count(preparedStatements)))
 		return nil
 	}))
 }
@@ -65,7 +65,7 @@ func TestADeferredWriteIsSeenInOrderAndItsFailureUndoesAll(t *testing.T) {
 		}
 		require.NoError(t, w.Store.Transaction(t.Context(), func(db models.DB) error {
 			rename(db.Deferring(), "First")
-			require.Equal(t, 1, db.Count(t, "SELECT count(*) FROM roles WHERE name = 'First'"))
+			require.Equal(t, 1, kit.Must(db.Count("SELECT count(*) FROM roles WHERE name = 'First'")))
 			rename(db.Deferring(), "Second")
 			return nil
 		}))
@@ -105,5 +105,22 @@ func TestASharedSnapshotLastsUntilSomethingElseNeedsTheDatabase(t *testing.T) {
 	for _, to := range []string{"Once", "Twice"} {
 		rename(to)
 		require.Equal(t, to, name())
+	}
+}
+
+func TestWhateverComesFirstInATransactionBringsTheCheck(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	role := hub.Role("analyst")
+	require.NoError(t, w.Exec("UPDATE installation SET schema_version = schema_version + 1"))
+	for name, first := range map[string]func(models.DB) error{
+		"a lookup":         func(db models.DB) error { return kit.Err(db.LockHub(hub.ID)) },
+		"a query":          func(db models.DB) error { return kit.Err(db.Hub(hub.ID)) },
+		"an empty query":   func(db models.DB) error { return kit.Err(db.Count("SELECT 1 WHERE false")) },
+		"no SELECT":        func(db models.DB) error { return kit.Err(db.Count("VALUES (1)")) },
+		"a write":          func(db models.DB) error { return db.Update(&role) },
+		"a deferred write": func(db models.DB) error { return db.Deferring().Update(&role) },
+	} {
+		require.True(t, models.IsNewerSchema(w.Store.Transaction(t.Context(), first)), name)
+		require.True(t, models.IsNewerSchema(first(w.Store.DB(t.Context()))), name)
 	}
 }

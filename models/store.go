@@ -171,8 +171,8 @@ func (s *Store) LongSnapshot(ctx context.Context, fn func(DB) error) error {
 	})
 }
 
-// Nested undoes what fn wrote if it fails, and leaves the transaction open.
-func (db DB) Nested(fn func() error) error {
+// Savepoint undoes what fn wrote if it fails, and leaves the transaction open.
+func (db DB) Savepoint(fn func() error) error {
 	if err := db.gorm.Exec("SAVEPOINT nested").Error; err != nil {
 		return err
 	}

@@ -137,9 +137,3 @@ func SpanWords(seconds int) string {
 func (db DB) MembersWithTemporaryRoles(hubID string, now time.Time) ([]Member, error) {
 	return all[Member](db.gorm.Select("*, "+teamsOf("members")+" AS teams").Where("hub_id = ? AND temporary_role_id IS NOT NULL AND temporary_until > ?", hubID, now).Order("email"))
 }
-
-// CountTemporaryHolders counts the members who have each role as their temporary one.
-func (db DB) CountTemporaryHolders(hubID string, now time.Time) (RoleCounts, error) {
-	held := db.gorm.Table("members").Select("temporary_role_id AS role_id").Where("hub_id = ? AND temporary_role_id IS NOT NULL AND temporary_until > ?", hubID, now)
-	return countByRole(db.gorm.Table("(?) held", held))
-}

@@ -90,7 +90,7 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 
 // sceneFor spares a request that changes nothing a new hub.
 func sceneFor(t *testing.T, w *kit.World, route *echo.Route, unchanged *scene) *scene {
-	if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, "/v1/webhooks") {
+	if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, "/v1/webhooks") && !strings.HasPrefix(route.Path, "/v1/accounts/") {
 		return unchanged
 	}
 	return newScene(t, w, route)

@@ -124,12 +124,12 @@ func TestADatabaseThatRefusesWritesOrLoginsGives503(t *testing.T) {
 	}
 }
 
-func TestAWarmDecisionOnlyChecksThePrimaryAndReadsTheHead(t *testing.T) {
+func TestAWarmDecisionIsOneStatement(t *testing.T) {
 	w := kit.New(t)
 	hub := w.NewHub()
 	api, check := kit.NewAPI(t, w.URL, hub.NewKey(hub.Role("admin")).Secret), "GET /v1/authorize?action=dns-view&hub="+hub.ID
 	api.Call(check).Is(http.StatusOK)
 	before := w.Store.Queries()
 	api.Call(check).Is(http.StatusOK)
-	require.Equal(t, before+2, w.Store.Queries())
+	require.Equal(t, before+1, w.Store.Queries())
 }

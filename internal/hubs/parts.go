@@ -30,7 +30,7 @@ func (c *Change) AddRefusedPart(part *Change, cause error) error {
 // TryPart makes a part whose refusal stops no other. What a refused part wrote is undone. err is a failure that stops them all.
 func (c *Change) TryPart(event models.Event, fn func(part *Change) error) (unchanged bool, refusal, err error) {
 	part := c.Part(event)
-	err = c.DB.Nested(func() error { return fn(part) })
+	err = c.DB.Savepoint(func() error { return fn(part) })
 	switch {
 	case err == nil:
 		c.AddPart(part)

@@ -37,7 +37,7 @@ func (s *Service) ListFrom(ctx context.Context, caller hubs.Caller, senderID str
 		if err := hubs.CheckFilterID("sender", senderID); err != nil {
 			return list, err
 		}
-		if filter.Valid, err = ValidHandovers(sc); err != nil {
+		if filter.Valid, filter.NoneVoid, err = ValidHandovers(sc); err != nil {
 			return list, err
 		}
 		list, err = sc.DB.ListInvites(sc.Hub.ID, filter, page, sc.Now)
@@ -83,10 +83,11 @@ func find(sc *hubs.Scope, id string) (models.Invite, error) {
 	return invite, hubs.OrElse(err, cmp.Or(sc.Actor.Needs(access.InvitesManage, access.InvitesSend), error(missing)))
 }
 
-// ValidHandovers groups the open invites that their senders could still send.
-func ValidHandovers(sc *hubs.Scope) ([]models.Handover, error) {
+// ValidHandovers groups the open invites that their senders could still send, and says whether that is all of them.
+func ValidHandovers(sc *hubs.Scope) (valid []models.Handover, all bool, err error) {
 	handovers, err := sc.DB.InviteHandovers(sc.Hub.ID, sc.Now)
-	return slices.DeleteFunc(handovers, func(h models.Handover) bool { return sc.WhyVoid(h) != "" }), err
+	valid = slices.DeleteFunc(handovers, func(h models.Handover) bool { return sc.WhyVoid(h) != "" })
+	return valid, len(valid) == len(handovers), err
 }
 
 // Revoke needs hubs-invites-manage and a lower rank, except for the actor's own.

@@ -52,9 +52,8 @@ func TestUsesShowFromTheFirstDay(t *testing.T) {
 	require.True(t, hub.Decide(ada.Caller, "stacks-view", "").Allowed)
 	require.NoError(t, w.Usage.Flush(ctx))
 
-	used := kit.Must(w.Reviews.Usage(ctx, ada.Caller, role.ID))[0].Capabilities
+	used := kit.Must(w.Reviews.Usage(ctx, ada.Caller, role.ID)).Capabilities
 	require.Equal(t, []bool{true, false}, []bool{used[0].UsedAt.IsZero(), used[1].UsedAt.IsZero()})
-	kit.Refused(t, kit.Err(w.Reviews.Usage(ctx, ada.Caller, "")), fault.Permissions)
 	kit.Refused(t, kit.Err(w.Reviews.Usage(ctx, ada.Caller, "admin")), fault.Permissions)
 
 	seen := func(filter members.Filter) models.Member {

@@ -2,7 +2,6 @@
 package reviews
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -33,6 +32,8 @@ type Review struct {
 	// WatchedSince is when the hub began. Nothing counts as unused that was watched for less than Days.
 	WatchedSince time.Time
 
+	// Usage has every role but the Owner's, and Roles those with something unused.
+	Usage                               []Usage
 	Roles                               []UnusedOfRole
 	IdleKeys, ExpiringKeys, FlaggedKeys models.List[models.Key]
 	AbsentMembers                       models.List[models.Member]
@@ -70,7 +71,7 @@ func (s *Service) Get(ctx context.Context, caller hubs.Caller, days int) (Review
 		cutoff, page := sc.Now.AddDate(0, 0, -days), models.Page{Size: reviewRows}
 		var rolesErr, keysErr error
 		if review.RolesRefusal == nil {
-			review.Roles, rolesErr = unusedCapabilities(sc, cutoff)
+			rolesErr = reviewRoles(sc, &review, cutoff)
 		}
 		if review.KeysRefusal == nil {
 			keysErr = reviewKeys(sc, &review, cutoff, page)
@@ -82,27 +83,28 @@ func (s *Service) Get(ctx context.Context, caller hubs.Caller, days int) (Review
 	})
 }
 
-func unusedCapabilities(sc *hubs.Scope, cutoff time.Time) (roles []UnusedOfRole, err error) {
-	uses, usesErr := sc.DB.LastUses(sc.Hub.ID, sc.Roles)
+func reviewRoles(sc *hubs.Scope, review *Review, cutoff time.Time) (err error) {
+	if review.Usage, err = usageOf(sc, sc.Roles[1:]); err != nil { // The Owner's role can't change.
+		return err
+	}
 	known, err := sc.DB.KnownCapabilities()
-	for _, role := range sc.Roles[1:] { // The Owner's role can't change.
-		found := UnusedOfRole{Role: role}
-		for _, id := range sc.Catalog.Expand(role.Access().Capabilities) {
-			watched := slices.MaxFunc([]time.Time{role.CreatedAt, role.GrantedAt[id], known[id]}, time.Time.Compare)
-			// A stored use stands for those that followed it closely.
-			switch used := uses[models.Use{HubID: sc.Hub.ID, HolderID: role.ID, Capability: id}]; {
-			case used.Add(usage.Resolution).After(cutoff):
+	for _, of := range review.Usage {
+		found := UnusedOfRole{Role: of.Role}
+		for _, right := range of.Capabilities {
+			watched := slices.MaxFunc([]time.Time{of.Role.CreatedAt, of.Role.GrantedAt[right.Name], known[right.Name]}, time.Time.Compare)
+			switch {
+			case right.UsedAt.Add(usage.Resolution).After(cutoff): // A stored use stands for those that followed it closely.
 			case watched.After(cutoff):
 				found.TooNew++
 			default:
-				found.Unused = append(found.Unused, access.Right{Name: id, UsedAt: used})
+				found.Unused = append(found.Unused, right)
 			}
 		}
 		if len(found.Unused)+found.TooNew > 0 {
-			roles = append(roles, found)
+			review.Roles = append(review.Roles, found)
 		}
 	}
-	return roles, cmp.Or(usesErr, err)
+	return err
 }
 
 func reviewKeys(sc *hubs.Scope, review *Review, cutoff time.Time, page models.Page) error {

@@ -16,25 +16,26 @@ type Usage struct {
 	Capabilities []access.Right
 }
 
-// Usage needs the right to see roles, and has every role but the Owner's. With roleID it has only that one, which may be the actor's own.
-func (s *Service) Usage(ctx context.Context, caller hubs.Caller, roleID string) ([]Usage, error) {
-	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]Usage, error) {
-		roles, refusal := sc.Roles[1:], sc.Actor.MaySeeRoles()
-		if roleID != "" {
-			role, err := sc.FindRole(roleID)
-			roles, refusal = models.Roles{role}, cmp.Or(err, sc.Actor.MaySeeRole(role.Access()))
+// Usage needs the right to see roles, except for the actor's own.
+func (s *Service) Usage(ctx context.Context, caller hubs.Caller, roleID string) (Usage, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (Usage, error) {
+		role, err := sc.FindRole(roleID)
+		if err := cmp.Or(err, sc.Actor.MaySeeRole(role.Access())); err != nil {
+			return Usage{}, err
 		}
-		if refusal != nil {
-			return nil, refusal
-		}
-		uses, err := sc.DB.LastUses(sc.Hub.ID, roles)
-		all := make([]Usage, len(roles))
-		for i, role := range roles {
-			all[i].Role = role
-			for _, id := range sc.Catalog.Expand(role.Access().Capabilities) {
-				all[i].Capabilities = append(all[i].Capabilities, access.Right{Name: id, UsedAt: uses[models.Use{HubID: sc.Hub.ID, HolderID: role.ID, Capability: id}]})
-			}
-		}
-		return all, err
+		all, err := usageOf(sc, models.Roles{role})
+		return all[0], err
 	})
+}
+
+func usageOf(sc *hubs.Scope, roles models.Roles) ([]Usage, error) {
+	uses, err := sc.DB.LastUses(sc.Hub.ID, roles)
+	all := make([]Usage, len(roles))
+	for i, role := range roles {
+		all[i].Role = role
+		for _, id := range sc.Catalog.Expand(role.Access().Capabilities) {
+			all[i].Capabilities = append(all[i].Capabilities, access.Right{Name: id, UsedAt: uses[models.Use{HubID: sc.Hub.ID, HolderID: role.ID, Capability: id}]})
+		}
+	}
+	return all, err
 }

@@ -99,16 +99,10 @@ func (c HolderCounts) of(roleID string) Holders {
 
 // CountHolders counts the holders of every role.
 func CountHolders(sc *hubs.Scope) (counts HolderCounts, err error) {
-	if counts.Members, err = sc.DB.CountMembers(sc.Hub.ID); err != nil {
+	if counts.Members, counts.Keys, counts.temporary, err = sc.DB.CountHolders(sc.Hub.ID, sc.Now); err != nil {
 		return counts, err
 	}
-	if counts.Keys, err = sc.DB.CountLiveKeys(sc.Hub.ID, sc.Now); err != nil {
-		return counts, err
-	}
-	if counts.temporary, err = sc.DB.CountTemporaryHolders(sc.Hub.ID, sc.Now); err != nil {
-		return counts, err
-	}
-	valid, err := invites.ValidHandovers(sc)
+	valid, _, err := invites.ValidHandovers(sc)
 	counts.Invites = models.RoleCounts{}
 	for _, handover := range valid {
 		counts.Invites[handover.RoleID] += handover.Count

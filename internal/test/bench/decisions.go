@@ -49,7 +49,7 @@ func (s *server) ask(hubs []hub, batch int) func(*rand.Rand) int {
 		if batch > 1 {
 			line, body = line+"s", `{"evaluations":[`+strings.Join(bodies, ",")+"]}"
 		}
-		if answer := s.call(s.client, h.Secret, line, body); random.IntN(checkEvery) == 0 {
+		if answer := s.send(h.Secret, line, body); random.IntN(checkEvery) == 0 {
 			h.check(questions, answer)
 		}
 		return batch
@@ -145,7 +145,7 @@ func measureDecisions(ctx context.Context, s *server, reference, large hub, smal
 		s.warm(h)
 	}
 	measures := []*measure{
-		{name: "Baseline: `/healthz`", send: func(*rand.Rand) int { return min(1, len(s.call(s.client, "", "GET /healthz", ""))) }},
+		{name: "Baseline: `/healthz`", send: func(*rand.Rand) int { return min(1, len(s.send("", "GET /healthz", ""))) }},
 		{name: "The reference hub", send: s.ask([]hub{reference}, 1)},
 		{name: "The same, with 10 changes a second", send: s.ask([]hub{reference}, 1), beside: s.change(reference)},
 		{name: "The hub ten times the size", send: s.ask([]hub{large}, 1)},
@@ -164,6 +164,7 @@ func measureDecisions(ctx context.Context, s *server, reference, large hub, smal
 
 // takeTurns runs the measures' rounds in turn, so that a noisy neighbour weighs on all alike. The first round only warms up.
 func (s *server) takeTurns(ctx context.Context, part string, measures []*measure) {
+	defer s.hangUp()
 	for round := range *rounds + 1 {
 		progress("Measuring %s, round %d of %d", part, round, *rounds)
 		for i, m := range measures {

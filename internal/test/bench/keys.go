@@ -31,7 +31,7 @@ func (s *server) verify(token string, h hub, secrets []string, onResource bool) 
 		if onResource {
 			hubID, asked = h.ID, `"action":"`+actions[q.action]+`","resource":{"type":"environment","id":"e`+strconv.Itoa(q.environment)+`"}`
 		}
-		answer := s.callIn(hubID, s.client, token, "POST /v1/keys/verify", `{"secret":"`+secrets[q.member]+`",`+asked+"}")
+		answer := s.sendIn(hubID, token, "POST /v1/keys/verify", `{"secret":"`+secrets[q.member]+`",`+asked+"}")
 		if random.IntN(checkEvery) == 0 {
 			checked.Add(1)
 			if onResource {

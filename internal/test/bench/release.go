@@ -39,7 +39,7 @@ func (c contender) newHub() (key string) {
 }
 
 func (c contender) sends(key, line string, body func() string) func(*rand.Rand) int {
-	return func(*rand.Rand) int { return min(1, len(c.call(c.client, key, line, body()))) }
+	return func(*rand.Rand) int { return min(1, len(c.send(key, line, body()))) }
 }
 
 func noBody() string { return "" }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/http/cookiejar"
@@ -32,6 +31,7 @@ type server struct {
 	program, databaseURL string
 	process              *exec.Cmd
 	client               *http.Client
+	idle                 chan *loadConn
 }
 
 func freeAddress(ctx context.Context) string {
@@ -50,6 +50,7 @@ func startProgram(ctx context.Context, program, databaseURL string, flags ...str
 		ctx: ctx, url: "http://" + listen, metricsURL: "http://" + metrics,
 		program: program, databaseURL: databaseURL,
 		client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 2 * connections}},
+		idle:   make(chan *loadConn, 2*connections),
 	}
 	s.process = commandOf(ctx, program, databaseURL, append([]string{"serve", "--listen", listen, "--metrics-listen", metrics}, flags...)...)
 	must(0, s.process.Start())
@@ -127,11 +128,7 @@ func (s *server) callIn(hubID string, client *http.Client, secret, line, body st
 	response, err := client.Do(request)
 	must(0, err)
 	defer response.Body.Close()
-	answer := string(must(io.ReadAll(response.Body)))
-	if response.StatusCode >= http.StatusMultipleChoices {
-		panic(fmt.Sprintf("%s: %s: %.300s", line, response.Status, answer))
-	}
-	return answer
+	return readAnswer(line, response)
 }
 
 func (s *server) signIn(email string) *http.Client {
