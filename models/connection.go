@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"sync/atomic"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -41,6 +42,8 @@ type guardedConn struct {
 	*pgxConn
 	guard    *guard
 	prepares bool
+	// plannedAt is when the prepared statements last forgot their plans.
+	plannedAt time.Time
 	// waiting is the statements of the open transaction that go with its next round trip, which may start with its BEGIN.
 	waiting pgx.Batch
 	// isUnchecked is set while a transaction's first statement is yet to bring the check.
@@ -61,7 +64,9 @@ func (c *guardedConn) BeginTx(ctx context.Context, options driver.TxOptions) (dr
 		return driverTx{ctx, c}, err
 	}
 	err := c.add(ctx, begin)
-	c.isUnchecked = err == nil
+	if c.isUnchecked = err == nil; c.isUnchecked && !options.ReadOnly && time.Since(c.plannedAt) > planLife {
+		c.replan()
+	}
 	return driverTx{ctx, c}, err
 }
 

@@ -133,9 +133,13 @@ func (db DB) ResourcesNamed(hubID string, names []access.ResourceName) ([]Resour
 		}
 	}
 	var found []Resource
-	err := db.lookUp(rowsInto(&found, resourcesNamed, hubID, []string(types), []string(identifiers)))
+	named := rowsInto(&found, resourcesNamed, hubID, []string(types), []string(identifiers))
+	named.isLarge = len(names) >= manyRows
+	err := db.lookUp(named)
 	return found, err
 }
 
-var resourcesNamed = "SELECT " + resourceListing.columns + ` FROM unnest($2::text[], $3::text[]) wanted (t, i), LATERAL (
-	SELECT * FROM resources WHERE hub_id = $1 AND type = wanted.t AND identifier = wanted.i LIMIT 1) resources`
+// resourcesNamed asks for the next in the order of one index. Until a table has statistics, PostgreSQL would take any that starts with the hub.
+var resourcesNamed = "SELECT " + resourceListing.columns + " FROM " + pairs("$2", "$3") + ` wanted (t, i), LATERAL (
+	SELECT * FROM resources WHERE (hub_id, type, identifier) >= ($1::text, wanted.t, wanted.i) ORDER BY hub_id, type, identifier LIMIT 1) resources
+	WHERE hub_id = $1 AND type = wanted.t AND identifier = wanted.i`

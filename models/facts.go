@@ -18,7 +18,7 @@ import (
 // and an empty text for each that is a live service token.
 func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, error) {
 	heads := make(map[string]string, len(ids))
-	err := s.DB(ctx).lookUp(lookup{"SELECT id, mac FROM heads($1)", []any{ids}, func(rows pgx.Rows) error {
+	err := s.DB(ctx).lookUp(lookup{sql: "SELECT id, mac FROM heads($1)", args: []any{ids}, scan: func(rows pgx.Rows) error {
 		var id string
 		var mac []byte
 		err := rows.Scan(&id, &mac)

@@ -215,7 +215,7 @@ func (db DB) KeysAtHeads(ids []InHub) (found []KeyAtHead, err error) {
 	return found, err
 }
 
-var keysAtHeads = "SELECT found.* FROM unnest($1::text[], $2::text[]) wanted (hub, key), LATERAL (SELECT " + keyListing.columns + ", hubs.audit_mac AS head FROM api_keys " +
+var keysAtHeads = "SELECT found.* FROM " + pairs("$1", "$2") + " wanted (hub, key), LATERAL (SELECT " + keyListing.columns + ", hubs.audit_mac AS head FROM api_keys " +
 	keyJoins + " WHERE api_keys.hub_id = wanted.hub AND api_keys.id = wanted.key AND hubs.deleted_at IS NULL LIMIT 1) found"
 
 // KeyBySecret finds the key that has or had a secret, in any hub.

@@ -18,6 +18,8 @@ type lookup struct {
 	sql  string
 	args []any
 	scan func(pgx.Rows) error
+	// isLarge says that it is worth a plan for the tables as they are now.
+	isLarge bool
 }
 
 type lookupsKey struct{}
@@ -34,6 +36,9 @@ func (c *guardedConn) lookUp(ctx context.Context, lookups []lookup) error {
 	// PostgreSQL runs a batch as one transaction.
 	c.isUnchecked = c.isUnchecked || alone
 	for _, l := range lookups {
+		if l.isLarge && c.prepares {
+			c.replan()
+		}
 		query, err := c.checked(ctx, l.sql)
 		if err == nil {
 			err = c.add(ctx, query, l.args...)
@@ -59,11 +64,16 @@ func (c *guardedConn) lookUp(ctx context.Context, lookups []lookup) error {
 	return c.flush(ctx)
 }
 
+// pairs is SQL for the rows of two arrays. It hides their length, or else PostgreSQL would plan the statement anew each time.
+func pairs(first, second string) string {
+	return "unnest((SELECT " + first + "::text[]), (SELECT " + second + "::text[]))"
+}
+
 var schemas sync.Map
 
 // rowsInto is a lookup that adds its rows to a list, by the same names of columns that GORM goes by.
 func rowsInto[T any](list *[]T, sql string, args ...any) lookup {
-	return lookup{sql, args, func(rows pgx.Rows) error {
+	return lookup{sql: sql, args: args, scan: func(rows pgx.Rows) error {
 		var row T
 		model, err := schema.Parse(&row, &schemas, schema.NamingStrategy{})
 		if err != nil {

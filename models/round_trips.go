@@ -5,6 +5,7 @@ import (
 	"database/sql/driver"
 	"strconv"
 	"sync/atomic"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -85,6 +86,14 @@ func (c *guardedConn) prepare(ctx context.Context, query string) error {
 	}
 	_, err := c.Conn().Prepare(ctx, query, query)
 	return err
+}
+
+// planLife bounds how long changes keep a plan. One that was made for a small table scans it whole, and the table may grow fast.
+const planLife = 2 * time.Second
+
+func (c *guardedConn) replan() {
+	c.plannedAt = time.Now()
+	c.waiting.Queue("DISCARD PLANS")
 }
 
 // add lets a prepared statement wait for the next round trip.
