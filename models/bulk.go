@@ -1,6 +1,7 @@
 package models
 
 import (
+	"bytes"
 	"context"
 	"encoding/hex"
 	"encoding/json"
@@ -15,8 +16,8 @@ import (
 // value, PostgreSQL takes longer to plan the statement than to run it.
 const manyRows = 20
 
-// insertAsJSON writes the columns that GORM would.
-func insertAsJSON[T Row](db DB, rows []T) error {
+// insertAsJSON writes the columns that GORM would. onConflict is the statement's end, or empty.
+func insertAsJSON[T Row](db DB, rows []T, onConflict string) error {
 	model := &gorm.Statement{DB: db.gorm}
 	if err := model.Parse(rows[0]); err != nil {
 		return err
@@ -28,29 +29,31 @@ func insertAsJSON[T Row](db DB, rows []T) error {
 			fields, columns = append(fields, field), append(columns, field.DBName)
 		}
 	}
-	records := make([]map[string]json.RawMessage, len(rows))
-	for i, row := range rows {
-		records[i] = make(map[string]json.RawMessage, len(fields))
-		for _, field := range fields {
-			value, err := jsonValue(field, reflect.ValueOf(row))
-			if err != nil {
-				return err
-			}
-			records[i][field.DBName] = value
-		}
-	}
-	text, err := json.Marshal(records)
+	records, err := jsonRecords(fields, rows)
 	if err != nil {
 		return err
 	}
 	table, list := rows[0].TableName(), strings.Join(columns, ", ")
-	return db.gorm.Exec("INSERT INTO "+table+" ("+list+") SELECT "+list+" FROM json_populate_recordset(NULL::"+table+", ?::json)", string(text)).Error
+	return db.gorm.Exec("INSERT INTO "+table+" ("+list+") SELECT "+list+" FROM json_populate_recordset(NULL::"+table+", ?::json) "+onConflict, records).Error
 }
 
-func jsonValue(field *schema.Field, row reflect.Value) (json.RawMessage, error) {
-	value := field.ReflectValueOf(context.Background(), row).Interface()
-	if binary, isBinary := value.([]byte); isBinary && binary != nil {
-		return json.Marshal(`\x` + hex.EncodeToString(binary))
+// jsonRecords is an array with an object for each row. Making a map of each would take twice as long.
+func jsonRecords[T Row](fields []*schema.Field, rows []T) (string, error) {
+	var text bytes.Buffer
+	values, before := json.NewEncoder(&text), "[{"
+	for _, row := range rows {
+		for _, field := range fields {
+			text.WriteString(before + `"` + field.DBName + `":`)
+			value := field.ReflectValueOf(context.Background(), reflect.ValueOf(row)).Interface()
+			if binary, isBinary := value.([]byte); isBinary && binary != nil {
+				value = `\x` + hex.EncodeToString(binary)
+			}
+			if err := values.Encode(value); err != nil {
+				return "", err
+			}
+			before = ","
+		}
+		before = "},{"
 	}
-	return json.Marshal(value)
+	return text.String() + "}]", nil
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"gorm.io/gorm"
-	"gorm.io/gorm/clause"
 )
 
 // FeedEvent is a change that was made, as the feed and webhooks tell it.
@@ -26,12 +25,13 @@ func (*FeedEvent) TableName() string { return "events" }
 
 // InsertEvents writes them. One replaces an event whose entry was cut from the audit log, or a hub whose log was tampered with could not even revoke a key.
 func (db DB) InsertEvents(events []*FeedEvent) error {
-	replacing := clause.OnConflict{
-		Columns:   []clause.Column{{Name: "hub_id"}, {Name: "seq"}},
-		DoUpdates: append(clause.AssignmentColumns([]string{"id", "type", "time", "payload"}), clause.Assignment{Column: clause.Column{Name: "position"}}),
+	const replacing = "ON CONFLICT (hub_id, seq) DO UPDATE SET (id, type, time, payload, position) = (excluded.id, excluded.type, excluded.time, excluded.payload, NULL)"
+	if len(events) == 1 {
+		e := events[0]
+		return db.writing(1).Exec("INSERT INTO events (hub_id, seq, id, type, time, payload) VALUES (?, ?, ?, ?, ?, ?) "+replacing, e.HubID, e.Seq, e.ID, e.Type, e.Time, e.Payload).Error
 	}
 	for batch := range slices.Chunk(events, batchSize) {
-		if err := db.writing(len(batch)).Clauses(replacing).Create(batch).Error; err != nil {
+		if err := insertAsJSON(db, batch, replacing); err != nil {
 			return err
 		}
 	}

@@ -105,7 +105,7 @@ func InsertAll[T Row](db DB, rows []T) error {
 		if len(batch) < manyRows {
 			err = db.writing(len(batch)).Create(batch).Error
 		} else {
-			err = insertAsJSON(db, batch)
+			err = insertAsJSON(db, batch, "")
 		}
 		if err != nil {
 			return err
