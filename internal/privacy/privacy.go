@@ -201,8 +201,9 @@ func (f *search) finish() error {
 		}
 		f.Labels = slices.DeleteFunc(f.Labels, func(label string) bool { return label == holder.Label() })
 	}
+	standIns := models.ErasedSelf + models.ErasedPerson
 	for _, name := range f.Names {
-		if len(strings.Fields(name)) < 2 || strings.Contains(models.ErasedSelf+models.ErasedPerson, strings.ToLower(name)) {
+		if len(strings.Fields(name)) < 2 || strings.Contains(standIns, strings.ToLower(name)) {
 			continue
 		}
 		inUse, err := f.db.IsNameInUse(name, f.AccountIDs, f.HubIDs)

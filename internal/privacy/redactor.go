@@ -184,7 +184,7 @@ func (r redactor) nameWith(name, email string) string {
 func (r redactor) event(payload string) (string, error) {
 	var event wire.Event
 	if json.Unmarshal([]byte(payload), &event) != nil {
-		return r.prose(payload, true), nil // It has been tampered with.
+		return r.prose(payload, true), nil //nolint:nilerr // It has been tampered with.
 	}
 	actor, target := &event.Data.Actor, &event.Data.Target
 	actor.Name = r.actorName(models.PartyType(actor.Type), actor.ID, actor.Name)

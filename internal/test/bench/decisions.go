@@ -159,7 +159,8 @@ func measureDecisions(ctx context.Context, s *server, reference, large hub, smal
 		fmt.Printf("| %s | %.0f | %.0f%% | %.0f%% | %.1f ms |\n", m.name, rate,
 			100*rate/percentile(measures[0].rates, 50), 100*rate/percentile(measures[1].rates, 50), percentile(m.p99s, 50))
 	}
-	fmt.Printf("\n%d answers were checked, and all were right.\n\n", checked.Swap(0))
+	met := percentile(measures[1].rates, 50) >= 0.6*percentile(measures[0].rates, 50)
+	fmt.Printf("\n%s. %d answers were checked, and all were right.\n\n", verdict("60% of the baseline", met), checked.Swap(0))
 }
 
 // takeTurns runs the measures' rounds in turn, so that a noisy neighbour weighs on all alike. The first round only warms up.

@@ -10,6 +10,13 @@ import (
 
 const requestsPerPage = 40
 
+func pageTime(p95 time.Duration) string {
+	if p95 > 50*time.Millisecond {
+		return fmt.Sprintf("**%d ms, over 50**", p95.Milliseconds())
+	}
+	return fmt.Sprintf("%d ms", p95.Milliseconds())
+}
+
 // pages is paths under the hub's portal, or under the API when they start with "api/".
 func (h hub) pages() []string {
 	lastMonth := time.Now().AddDate(0, -1, 0)
@@ -57,7 +64,7 @@ func measurePages(ctx context.Context, s *server, reference, large hub) {
 		must(0, ctx.Err())
 		p95, queries := s.time(inLarge, large, page, requestsPerPage)
 		_, fewer := s.time(inReference, reference, reference.pages()[i], 10)
-		fmt.Printf("| `/%s` | %d ms | %d | %d |\n", ids.Replace(page), p95.Milliseconds(), queries, fewer)
+		fmt.Printf("| `/%s` | %s | %d | %d |\n", ids.Replace(page), pageTime(p95), queries, fewer)
 	}
 	fmt.Println()
 }

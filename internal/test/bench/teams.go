@@ -103,7 +103,7 @@ func measureTeams(ctx context.Context, db *sql.DB, plain *server, large, teamed 
 		must(0, ctx.Err())
 		p95, queries := s.time(browser, teamed, page, requestsPerPage)
 		label, _, _ := strings.Cut(names.Replace(page), " ")
-		fmt.Printf("| `/%s` | %d ms | %d |\n", label, p95.Milliseconds(), queries)
+		fmt.Printf("| `/%s` | %s | %d |\n", label, pageTime(p95), queries)
 	}
 	fmt.Printf("\nThat server's resident memory: %s at its peak.\n\n", s.memory("VmHWM"))
 }
