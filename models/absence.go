@@ -30,3 +30,11 @@ func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (
 	}
 	return paged[Member](db.absent(db.members(hubID), hubID, since).Where("members.id <> ?::text AND "+isActive, exceptID), memberListing, page)
 }
+
+// catchUpAbsences brings in the visits that came while their member's row was locked.
+func (db DB) catchUpAbsences() error {
+	return db.gorm.Exec(`UPDATE absences SET since = lagging.used_at FROM (
+			SELECT a.hub_id, a.member_id, used_at FROM absences a JOIN uses u ON u.hub_id = a.hub_id AND u.holder_id = a.member_id AND u.capability = ''
+			WHERE a.since < used_at FOR NO KEY UPDATE OF a SKIP LOCKED) lagging
+		WHERE absences.hub_id = lagging.hub_id AND absences.member_id = lagging.member_id`).Error
+}

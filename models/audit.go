@@ -220,6 +220,11 @@ func (db DB) CountAuditEntriesAfter(hubID string, filter AuditFilter, seq int64,
 	return count, isThere, err
 }
 
+// HasEntryAfter reports whether an event has been recorded since the log was so long.
+func (db DB) HasEntryAfter(hubID string, seq int64, event Event) (bool, error) {
+	return db.exists(db.filteredEntries(hubID, AuditFilter{Events: []Event{event}}).Where("seq > ?", seq))
+}
+
 // ChangesSince lists the latest changes made to a target after a version of its hub, oldest first.
 func (db DB) ChangesSince(hubID, targetID string, version int64) ([]AuditEntry, error) {
 	const latest = 20

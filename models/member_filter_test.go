@@ -50,6 +50,7 @@ func TestTheAbsentAreCountedAsTheyAreListed(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	role := hub.Role("analyst")
 	never, early, late, suspended, removed := hub.NewMember(role), hub.NewMember(role), hub.NewMember(role), hub.NewMember(role), hub.NewMember(role)
+	locked := hub.NewMember(role)
 	visit := func(person kit.Person) {
 		hub.Decide(person.Caller, "dns-view", "")
 		require.NoError(t, w.Usage.Flush(t.Context()))
@@ -61,7 +62,12 @@ func TestTheAbsentAreCountedAsTheyAreListed(t *testing.T) {
 	w.Advance(24 * time.Hour)
 	since := w.Clock.Now()
 	w.Advance(24 * time.Hour)
+	lock := kit.Must(w.SQL.BeginTx(t.Context(), nil))
+	kit.Must(lock.ExecContext(t.Context(), "SELECT FROM absences WHERE member_id = $1 FOR UPDATE", locked.ID))
 	visit(late)
+	visit(locked)
+	require.NoError(t, lock.Rollback())
+	require.NoError(t, w.Accounts.Sweep(t.Context()))
 	hub.NewMember(role)
 
 	absent := kit.Must(w.Store.DB(t.Context()).AbsentMembers(hub.ID, hub.Owner.ID, since, models.Page{}))

@@ -24,5 +24,5 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 				AND NOT EXISTS (SELECT FROM members WHERE hub_id = u.hub_id AND id = u.holder_id)
 			FOR UPDATE SKIP LOCKED)`).Error
 	serversErr := db.gorm.Exec("DELETE FROM servers WHERE seen_at < now() - interval '1 day'").Error
-	return errors.Join(serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, mailErr, usesErr)
+	return errors.Join(db.catchUpAbsences(), serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, mailErr, usesErr)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 )
 
-// isDecision is true for the routes that other services call on each of their own requests. They bound their own waits, and no browser shows their answers.
+// isDecision is true for the routes that other services call on each of their own requests. They bound their own waits, and never answer with a page.
 func isDecision(route string) bool {
 	return route == authzen.EvaluationPath || route == authzen.AuthorizePath || route == authzen.EvaluationsPath || route == authzen.VerifyKeyPath
 }
@@ -36,7 +36,9 @@ func (s *Server) protectiveHeaders() echo.MiddlewareFunc {
 	return func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
 			if isDecision(c.Path()) {
-				c.Response().Header()["Cache-Control"] = fixed["Cache-Control"]
+				// A proxy may pass a refusal on to a browser.
+				header := c.Response().Header()
+				header["Cache-Control"], header["X-Content-Type-Options"] = fixed["Cache-Control"], fixed["X-Content-Type-Options"]
 				return next(c)
 			}
 			maps.Copy(c.Response().Header(), fixed)

@@ -42,3 +42,19 @@ func TestWhoAmISeesAChangeOnAnotherServerAtOnce(t *testing.T) {
 	w.Advance(2 * time.Hour)
 	ask(expiring.Secret).Is(http.StatusUnauthorized)
 }
+
+func TestADeadSecretLearnsNothingFromWhoAmIAndCostsItsKeyNothing(t *testing.T) {
+	w, hub := kit.WithHub(t, func(c *kit.Config) { c.Web.RateLimits.PerKey = 3 })
+	key := hub.NewKey(hub.Role("analyst"))
+	old := w.API(key.Secret)
+	old.Call("GET /v1/whoami").Is(http.StatusOK)
+	current := w.API(kit.Must(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{})).Secret)
+
+	for range 4 {
+		old.With("X-Hub-Id", "a-guess").Call("GET /v1/whoami").Is(http.StatusUnauthorized)
+	}
+	current.With("X-Hub-Id", "a-guess").Call("GET /v1/whoami").Fails("403.wrong-hub")
+	current.Call("GET /v1/whoami").Is(http.StatusOK)
+	current.Call("GET /v1/whoami").Is(http.StatusOK)
+	current.Call("GET /v1/whoami").Is(http.StatusTooManyRequests)
+}

@@ -120,7 +120,7 @@ func (c *resetTwoFactorCommand) Run(ctx context.Context, admin *adminCommands) e
 }
 
 type transferOwnerCommand struct {
-	Hub      string `required:"" help:"The hub's id, identifier or name."`
+	Hub      string `required:"" help:"The hub's id, external id, identifier or name."`
 	Email    string `required:"" help:"The email address of the member who becomes the Owner."`
 	KeepRole string `placeholder:"IDENTIFIER" help:"The role that the old Owner gets. By default, the lowest."`
 }

@@ -22,7 +22,7 @@ type rotateKeyCommand struct {
 }
 
 func (rotateKeyCommand) Help() string {
-	return "--secret-key is the new key. With neither key given, it makes a new one in the data folder. Running servers answer 503 from its start, " +
+	return "--secret-key is the new key. With neither key given, it makes a new one in the data folder. Running servers answer 503 once the logs are verified, " +
 		"until they are restarted with the new key after its end. It is safe to interrupt and to repeat.\n\n" +
 		cli.Examples("hubkeep admin rotate-secret-key", "hubkeep admin rotate-secret-key --old-secret-key-file old.key --secret-key-file new.key --against heads.txt")
 }

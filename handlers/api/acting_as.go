@@ -21,17 +21,17 @@ const (
 
 // admitTo is Admit for the management API. It refuses a missing scope before the request is read; the operation does so again.
 func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
-	request, find := c.Request(), finder(g.ops.Authenticate)
+	request := c.Request()
 	_, actsAsMember := request.Header[memberHeader]
-	isLeftToIt := op.checksKey && !actsAsMember && request.URL.RawQuery == "" && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
-	if isLeftToIt {
-		find = g.ops.Recognise
+	if op.judgesKeyOf(request) {
+		caller, err := identify(c, g.ops.Recognise)
+		return caller, g.Count(c, err)
 	}
-	caller, err := identify(c, find)
+	caller, err := identify(c, g.ops.Authenticate)
 	if err != nil {
 		return caller, g.Count(c, err)
 	}
-	if err := g.perKey.Spend(caller.ID(), g.ops.Clock()); err != nil || isLeftToIt {
+	if err := g.perKey.Spend(caller.ID(), g.ops.Clock()); err != nil {
 		return caller, err
 	}
 	switch {
@@ -53,6 +53,20 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 		caller = caller.InInstallation()
 	}
 	return caller, err
+}
+
+// judgesKeyOf reports whether the gate can leave a request's secret to the operation, because nothing else about it can be wrong.
+func (op Operation) judgesKeyOf(request *http.Request) bool {
+	_, actsAsMember := request.Header[memberHeader]
+	return op.checksKey && !actsAsMember && request.URL.RawQuery == "" && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
+}
+
+// countAfterwards is the gate's counting, for such a request. A secret that no longer works must not use up its key's rate limit.
+func (g *Gate) countAfterwards(c call, err error) error {
+	if err != nil {
+		return g.Count(c.http, err)
+	}
+	return g.perKey.Spend(c.caller.ID(), g.ops.Clock())
 }
 
 func (g *Gate) actAsMember(request *http.Request, token hubs.Caller) (hubs.Caller, error) {

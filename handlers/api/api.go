@@ -127,8 +127,8 @@ func route[I, O any](a *API, op Operation, handle func(call, *I) (*O, error)) {
 	huma.Register(a.huma, described, func(ctx context.Context, input *I) (*O, error) {
 		c := ctx.Value(callKey{}).(call)
 		output, err := handle(c, input)
-		if op.checksKey {
-			err = a.Gate.Count(c.http, err)
+		if op.judgesKeyOf(c.http.Request()) {
+			err = a.Gate.countAfterwards(c, err)
 		}
 		if err != nil {
 			return nil, failure(c.http, a.Explain(c.http, err))

@@ -9,7 +9,7 @@ type Commands struct {
 	Roles       rolesCommands       `cmd:"" group:"client" help:"List, create, change and delete roles."`
 	Members     membersCommands     `cmd:"" group:"client" help:"List, change, suspend and remove members."`
 	Teams       teamsCommands       `cmd:"" group:"client" help:"List, create and change teams, and who is in them."`
-	Accounts    accountsCommands    `cmd:"" group:"client" help:"Delete an account that your product made."`
+	Accounts    accountsCommands    `cmd:"" group:"client" help:"Export, delete or erase an account that your product made."`
 	PortalLinks portalLinksCommands `cmd:"" group:"client" help:"Sign a member in to the portal with a link."`
 	Invites     invitesCommands     `cmd:"" group:"client" help:"List, send and revoke invites."`
 	Keys        keysCommands        `cmd:"" group:"client" help:"List, create, rotate and revoke API keys."`

@@ -34,7 +34,7 @@ type Endpoint struct {
 type Connection struct {
 	Endpoint
 	As    *string `placeholder:"MEMBER" help:"Act as this member, with a service token that has the scope act-as."`
-	Fresh bool    `help:"With --as: you have just checked who they are. Transferring the hub needs it."`
+	Fresh bool    `help:"With --as: you have just checked who they are. Transferring or deleting the hub needs it."`
 }
 
 // session is one command's use of the API.

@@ -19,7 +19,7 @@ type invitesCommands struct {
 	List    invitesList    `cmd:"" default:"withargs" aliases:"ls" help:"List the invites."`
 	Show    invitesShow    `cmd:"" aliases:"get" help:"Show an invite."`
 	Create  invitesCreate  `cmd:"" aliases:"send" help:"Invite an email address."`
-	Import  invitesImport  `cmd:"" help:"Invite everyone in a CSV, TSV or xlsx file."`
+	Import  invitesImport  `cmd:"" help:"Invite everyone in a CSV, TSV, xlsx or ods file."`
 	Resend  invitesResend  `cmd:"" help:"Renew an invite with a new link."`
 	Bulk    invitesBulk    `cmd:"" help:"Resend or revoke many invites at once."`
 	Inspect invitesInspect `cmd:"" help:"Show the invite that a token stands for."`

@@ -1,7 +1,6 @@
 package hubs
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -32,19 +31,23 @@ func (s *Core) OwnKey(ctx context.Context, caller Caller) (*Scope, error) {
 	if err := s.keyReads.Join(mine, s.readKeys); err != nil {
 		return nil, err
 	}
-	sc, err := s.keyFromMemory(caller, mine.found)
+	// The key is judged before the hub that the request names, so that a dead secret learns nothing.
+	unnamed := caller
+	unnamed.hubNames = nil
+	sc, err := s.keyFromMemory(unnamed, mine.found)
 	if errors.Is(err, errNotInMemory) {
-		sc, err = Read(ctx, s, caller, func(sc *Scope) (_ *Scope, err error) {
+		sc, err = Read(ctx, s, unnamed, func(sc *Scope) (_ *Scope, err error) {
 			s.hubRows.put(sc.Hub.ID, string(sc.Hub.AuditMAC), sc.Hub, 10)
 			sc.Key, err = sc.DB.Key(sc.Hub.ID, sc.Key.ID)
 			sc.SetKeyState(&sc.Key)
 			return sc, err
 		})
 	}
-	if err == nil {
-		s.Usage.NoteKey(mine.id, sc.Now, caller.addr)
+	if err != nil {
+		return nil, err
 	}
-	return sc, err
+	s.Usage.NoteKey(mine.id, sc.Now, caller.addr)
+	return sc, caller.CheckHub(sc.Hub)
 }
 
 func (s *Core) readKeys(reads []*keyRead) error {
@@ -73,7 +76,7 @@ func (s *Core) keyFromMemory(caller Caller, found models.KeyAtHead) (*Scope, err
 	if sc.Hub.ID == "" || sc.Roles == nil {
 		return nil, errNotInMemory
 	}
-	if err := cmp.Or(sc.identifyKey(), caller.CheckHub(sc.Hub)); err != nil {
+	if err := sc.identifyKey(); err != nil {
 		return nil, err
 	}
 	sc.SetKeyState(&sc.Key)

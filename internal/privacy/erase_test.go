@@ -267,3 +267,20 @@ func TestAnEarlierNameIsFoundAfterItsEntriesAreTrimmed(t *testing.T) {
 	erase(t, w, "after@second.example")
 	require.NotRegexp(t, "(?i)zebulon", kit.Dump(t, w.SQL))
 }
+
+func TestARefusalThatAnErasureWaitedForNamesNobodyAgain(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	person := hub.NewMember(hub.Role("analyst"))
+	found, erased := kit.Must(w.Privacy.Find(t.Context(), person.Email)), make(chan error, 1)
+	_, err := hubs.Write(t.Context(), w.Core, person.Caller, models.HubUpdated, func(c *hubs.Change) (int, error) {
+		go func() { erased <- w.Privacy.Erase(t.Context(), found) }()
+		kit.Eventually(t, "the erasure waits for the hub", func() bool {
+			return w.Count("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'") == 1
+		})
+		return 0, c.Actor.Needs(access.MembersManage)
+	})
+	kit.Refused(t, err, fault.Permissions)
+	require.NoError(t, <-erased)
+	kit.Must(w.Privacy.Finish(t.Context(), quiet))
+	require.NotContains(t, kit.Dump(t, w.SQL), person.Email)
+}

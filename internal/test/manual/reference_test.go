@@ -3,6 +3,7 @@ package manual
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -14,7 +15,8 @@ import (
 
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
 	readme := filepath.Join(kit.Root(), "README.md")
-	for _, page := range append(kit.Must(filepath.Glob(docs("*.md"))), readme) {
+	pages := kit.Must(filepath.Glob(docs("*.md")))
+	for _, page := range append(pages, kit.Must(filepath.Glob(filepath.Join(kit.Root(), "*.md")))...) {
 		for _, link := range regexp.MustCompile(`\]\(([^:)#]*)#?([^:)]*)\)`).FindAllStringSubmatch(read(page), -1) {
 			target := page
 			if link[1] != "" {
@@ -25,7 +27,7 @@ func TestEveryLinkLeadsSomewhere(t *testing.T) {
 				require.Regexp(t, `(?mi)^#+ `+strings.ReplaceAll(link[2], "-", "[ -]")+`$`, strings.ReplaceAll(read(target), "'", ""), page)
 			}
 		}
-		if page != readme {
+		if slices.Contains(pages, page) {
 			require.Contains(t, read(readme), "(docs/"+filepath.Base(page)+")")
 		}
 	}
