@@ -15,7 +15,7 @@ import (
 // ShowReview lists unused access, each with its fix.
 func ShowReview(r *Request) error {
 	days, _ := strconv.Atoi(cmp.Or(r.http.QueryParam("days"), "30"))
-	review, err := r.ops.Reviews.Get(r.ctx, r.caller, days)
+	review, err := r.ops.Reviews.GetRoughly(r.ctx, r.caller, days)
 	if err != nil {
 		return err
 	}

@@ -18,17 +18,37 @@ func (db DB) absent(members *gorm.DB, hubID string, since time.Time) *gorm.DB {
 		Where("coalesce((SELECT used_at FROM uses WHERE "+isVisit+"), members.created_at) <= ?", since)
 }
 
+// pagedAbsent is paged for members who are absent. absences has a row for each of them, and is quicker to count.
+func (db DB) pagedAbsent(members, absences *gorm.DB, page Page) (list List[Member], err error) {
+	// In this order PostgreSQL takes the index, whatever its statistics say after many visits.
+	limit := page.Offset() + roughCount
+	first := absences.Session(&gorm.Session{}).Select("member_id").Order("since").Limit(limit + 1)
+	if page.Roughly {
+		absences = db.gorm.Table("(?) first", first)
+	}
+	switch page.Known, err = count(absences); {
+	case err != nil:
+		return list, err
+	case page.Known == 0:
+		return none[Member](memberListing, page)
+	case page.Known <= roughCount:
+		members = members.Where("members.id = ANY(ARRAY(?))", first) // Or else it would read all members in order to find a few.
+	}
+	list, err = paged[Member](members, memberListing, page)
+	if page.Roughly && list.Total > limit {
+		list.Total, list.More = limit, true
+	}
+	return list, err
+}
+
 // AbsentMembers returns a page of the active ones who joined before a time, and have not been seen since.
 func (db DB) AbsentMembers(hubID, exceptID string, since time.Time, page Page) (List[Member], error) {
-	if !page.Uncounted {
-		leftOut := db.gorm.Table("members").Select("id").Where("hub_id = ? AND (suspended_at IS NOT NULL OR disabled OR id = ?::text)", hubID, exceptID)
-		err := db.gorm.Raw("SELECT (?) - (?)", db.absences(hubID, since).Select("count(*)"), db.absences(hubID, since).Select("count(*)").Where("member_id = ANY(ARRAY(?))", leftOut)).
-			Scan(&page.Known).Error
-		if err != nil || page.Known == 0 {
-			return List[Member]{Items: []Member{}}, err
-		}
+	members := db.absent(db.members(hubID), hubID, since).Where("members.id <> ?::text AND "+isActive, exceptID)
+	if page.Uncounted {
+		return paged[Member](members, memberListing, page)
 	}
-	return paged[Member](db.absent(db.members(hubID), hubID, since).Where("members.id <> ?::text AND "+isActive, exceptID), memberListing, page)
+	leftOut := db.gorm.Table("members").Select("id::text").Where("hub_id = ? AND (suspended_at IS NOT NULL OR disabled OR id = ?::text)", hubID, exceptID)
+	return db.pagedAbsent(members, db.absences(hubID, since).Where("member_id NOT IN (?)", leftOut), page)
 }
 
 // catchUpAbsences brings in the visits that came while their member's row was locked.

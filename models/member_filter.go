@@ -113,7 +113,7 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 	case whole && filter.TeamID != "" && filter == MemberFilter{TeamID: filter.TeamID}:
 		page.Known, err = count(db.teamMembers(hubID).Where("team_id = ?", filter.TeamID))
 	case whole && !filter.NotSeenSince.IsZero() && filter == MemberFilter{NotSeenSince: filter.NotSeenSince}:
-		page.Known, err = count(db.absences(hubID, filter.NotSeenSince))
+		return db.pagedAbsent(db.filteredMembers(hubID, filter, now), db.absences(hubID, filter.NotSeenSince), page)
 	case whole && filter.InForce != nil && filter == MemberFilter{InForce: filter.InForce, OrListed: filter.OrListed}:
 		page.Known, err = db.countAble(hubID, filter, now)
 	}

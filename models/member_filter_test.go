@@ -74,3 +74,20 @@ func TestTheAbsentAreCountedAsTheyAreListed(t *testing.T) {
 	require.ElementsMatch(t, []string{never.ID, early.ID}, idsOf(absent.Items))
 	require.Equal(t, 2, absent.Total)
 }
+
+func TestARoughCountOfTheAbsentStopsAtAThousand(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	require.NoError(t, w.Exec(`INSERT INTO accounts (id, email, name, password_hash, proven, created_at, updated_at)
+		SELECT left(md5(n::text), 24), n || '@example.com', n, '', true, now(), now() FROM generate_series(1, 1100) n`))
+	require.NoError(t, w.Exec(`INSERT INTO members (hub_id, id, account_id, role_id, root, sender_type, sender_id, recipient, invited_at, revision, created_at, updated_at)
+		SELECT $1, id, id, $2, false, 'platform', '', email, now(), 1, now(), now() FROM accounts WHERE password_hash = ''`, hub.ID, hub.Role("analyst").ID))
+	filter := models.MemberFilter{NotSeenSince: time.Now().Add(time.Hour)}
+	for page, want := range map[models.Page]models.List[models.Member]{
+		{}: {Total: 1101}, {Roughly: true}: {Total: 1000, More: true}, {Roughly: true, Number: 50}: {Total: 1101},
+	} {
+		got := kit.Must(w.Store.DB(t.Context()).ListMembers(hub.ID, filter, page, time.Now()))
+		require.Len(t, got.Items, models.DefaultPageSize)
+		got.Items = nil
+		require.Equal(t, want, got)
+	}
+}

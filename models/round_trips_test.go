@@ -111,7 +111,7 @@ func TestASharedSnapshotLastsUntilSomethingElseNeedsTheDatabase(t *testing.T) {
 func TestWhateverComesFirstInATransactionBringsTheCheck(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	role := hub.Role("analyst")
-	require.NoError(t, w.Exec("UPDATE installation SET schema_version = schema_version + 1"))
+	require.NoError(t, w.Exec("UPDATE installation SET schema_version = 999"))
 	for name, first := range map[string]func(models.DB) error{
 		"a lookup":         func(db models.DB) error { return kit.Err(db.LockHub(hub.ID)) },
 		"a query":          func(db models.DB) error { return kit.Err(db.Hub(hub.ID)) },

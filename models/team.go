@@ -178,11 +178,13 @@ type TeamHolders struct {
 
 // CountTeamHolders counts the members of some teams by their standing role, leaving one member out.
 func (db DB) CountTeamHolders(hubID string, teamIDs []string, exceptMemberID string) ([]TeamHolders, error) {
-	query := db.teamMembers(hubID).Select("team_id, role_id, count(*) AS count").Where("team_id = ANY(?::text[])", textArray(teamIDs))
+	query := db.teamMembers(hubID).Select("role_id, count(*) AS count").Where("team_id = wanted")
 	if exceptMemberID != "" {
 		query = query.Where("member_id <> ?::text", exceptMemberID)
 	}
-	return all[TeamHolders](query.Group("team_id, role_id").Order("team_id, role_id"))
+	// One team at a time, the index has the roles in order.
+	return all[TeamHolders](db.gorm.Table("(SELECT DISTINCT unnest(?::text[]) AS wanted) teams, LATERAL (?) counted", textArray(teamIDs), query.Group("role_id")).
+		Select("wanted AS team_id, role_id, count").Order("1, 2"))
 }
 
 // TeamEmails lists the email addresses of up to limit of a team's members, sorted.

@@ -17,9 +17,9 @@ type UselessEntry struct {
 	Useless  access.Grant
 }
 
-func reviewMembers(sc *hubs.Scope, review *Review, cutoff time.Time, page models.Page) error {
+func reviewMembers(sc *hubs.Scope, review *Review, cutoff time.Time, page models.Page, roughly bool) error {
 	var absentErr, suspendedErr, teamsErr, entriesErr error
-	review.AbsentMembers, absentErr = sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, cutoff.Add(-usage.Resolution), page)
+	review.AbsentMembers, absentErr = sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, cutoff.Add(-usage.Resolution), models.Page{Size: page.Size, Roughly: roughly})
 	review.SuspendedMembers, suspendedErr = sc.DB.ListMembers(sc.Hub.ID, models.MemberFilter{State: models.MemberSuspended}, page, sc.Now)
 	if sc.Teams().Count() > 0 {
 		review.EmptyTeams, teamsErr = sc.DB.ListTeams(sc.Hub.ID, models.TeamFilter{Empty: true}, page)

@@ -57,6 +57,15 @@ type UnusedOfRole struct {
 
 // Get needs the right to see roles, members or keys, and holds the parts that go with them.
 func (s *Service) Get(ctx context.Context, caller hubs.Caller, days int) (Review, error) {
+	return s.get(ctx, caller, days, false)
+}
+
+// GetRoughly is Get for a page, which stops counting absent members after a thousand.
+func (s *Service) GetRoughly(ctx context.Context, caller hubs.Caller, days int) (Review, error) {
+	return s.get(ctx, caller, days, true)
+}
+
+func (s *Service) get(ctx context.Context, caller hubs.Caller, days int, roughly bool) (Review, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (review Review, err error) {
 		if err := sc.Actor.MayReview(); err != nil {
 			return review, err
@@ -77,7 +86,7 @@ func (s *Service) Get(ctx context.Context, caller hubs.Caller, days int) (Review
 			keysErr = reviewKeys(sc, &review, cutoff, page)
 		}
 		if review.MembersRefusal == nil {
-			err = reviewMembers(sc, &review, cutoff, page)
+			err = reviewMembers(sc, &review, cutoff, page, roughly)
 		}
 		return review, errors.Join(rolesErr, keysErr, err)
 	})
