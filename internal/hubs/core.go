@@ -47,6 +47,7 @@ type Core struct {
 	teamCache  hubCache[*models.Teams]
 	roleCache  hubCache[models.Roles]
 	hubRows    hubCache[models.Hub]
+	noRequests hubCache[bool]
 	turns      turns
 	keyReads   batch.Batcher[*keyRead]
 	// counts remembers how many of something a hub had.

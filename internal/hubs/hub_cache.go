@@ -146,3 +146,15 @@ func (s *Core) rolesOf(db models.DB, hub models.Hub) (models.Roles, error) {
 	}
 	return roles, err
 }
+
+// OpenRequests groups the requests for temporary roles, in a Read. Every page asks, and mostly there are none, which holds until the next change.
+func (sc *Scope) OpenRequests() ([]models.Handover, error) {
+	if sc.noRequests.get(sc.Hub.ID, string(sc.Hub.AuditMAC)) {
+		return nil, nil
+	}
+	requests, err := sc.DB.RequestedHandovers(sc.Hub.ID, sc.Now)
+	if err == nil && len(requests) == 0 {
+		sc.noRequests.put(sc.Hub.ID, string(sc.Hub.AuditMAC), true, 1)
+	}
+	return requests, err
+}

@@ -85,3 +85,22 @@ func TestAKeysPutIsJudgedAsWhatItTurnsOutToBe(t *testing.T) {
 	require.Equal(t, version, hub.Version())
 	require.True(t, kit.Must(w.Resources.Put(t.Context(), writer, wanted("environment/new", "open", ""))).Created)
 }
+
+func TestTheLimitHoldsWhenItsCountIsRemembered(t *testing.T) {
+	const limit = 2100
+	w, hub := kit.WithHub(t, func(c *kit.Config) { c.App.Limits.Resources = limit })
+	hub.AddEntries(limit)
+	put := func(first, count int) error {
+		clusters := make([]resources.Wanted, count)
+		for i := range clusters {
+			clusters[i] = wanted(fmt.Sprint("cluster/c", first+i), "", "A cluster")
+		}
+		return kit.Err(w.Resources.PutAll(t.Context(), hub.Owner.Caller, clusters))
+	}
+	for _, part := range [][2]int{{0, 1}, {1, 1000}, {1001, 1000}} {
+		require.NoError(t, put(part[0], part[1]))
+	}
+	kit.Refused(t, put(2001, 100), fault.MaxExceeded)
+	require.NoError(t, put(2001, 99))
+	kit.Refused(t, put(limit, 1), fault.MaxExceeded)
+}

@@ -59,7 +59,7 @@ func CountRequests(sc *hubs.Scope) (count int, err error) {
 	if sc.Actor.IsKey || !sc.Actor.Allows(access.MembersManage) {
 		return 0, nil
 	}
-	requests, err := sc.DB.RequestedHandovers(sc.Hub.ID, sc.Now)
+	requests, err := sc.OpenRequests()
 	for _, request := range requests {
 		if sc.Actor.MayChangeMemberRole(sc.Roles.Of(request.GiverRoleID), sc.Roles.Of(request.RoleID)) == nil {
 			count += request.Count
