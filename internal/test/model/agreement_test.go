@@ -131,8 +131,9 @@ func (s *machine) checkTeamList(t *rapid.T, who string) {
 }
 
 // checkSharing requires a member's entry to show their name only to themselves and to those who may see members.
-func (s *machine) checkSharing(t *rapid.T, who string) {
-	name := s.aResource(t)
+func (s *machine) checkSharing(t *rapid.T, who string) { s.checkSharingOf(t, who, s.aResource(t)) }
+
+func (s *machine) checkSharingOf(t *rapid.T, who, name string) {
 	if !s.decide(who, "view", name) {
 		return
 	}

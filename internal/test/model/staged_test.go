@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
@@ -16,6 +17,8 @@ import (
 // staged is the outcomes that need a state which random runs seldom come to. The test below sets it up.
 var staged = []string{
 	acceptedAgain,
+	namelessMemberEntry,
+	refusedOnlyBy("Suspend", notSuspended),
 	refusedOnlyBy("Invite", managesMembers),
 	refusedOnlyBy("Resend", teamBelow),
 	refusedOnlyBy("DeleteRole", teamBelow),
@@ -70,7 +73,9 @@ func (s *machine) playRareCases(t *rapid.T) {
 	high, inHigh := s.stageTeam(5, plain)
 	low, _ := s.stageTeam(0, plain)
 	trusted, inTrusted := s.stageTeam(0, plain)
-	s.resources["site/b"] = &resource{ACL: acl{teamKey(trusted): {"view"}}}
+	_, suspendedLead := s.stageTeam(0, s.stageRole(role{Rank: 5, All: true}))
+	visitor := s.stageMember(s.stageRole(role{Has: []string{"site-view"}}))
+	s.resources["site/b"] = &resource{ACL: acl{teamKey(trusted): {"view"}, visitor.RoleID: {"view"}, memberKey(recruiter): {"view"}}}
 	s.hub.NewResource("site/b", "", s.asGiven(s.resources["site/b"].ACL))
 	s.hub.MakeStrict()
 	s.strict = true
@@ -79,6 +84,7 @@ func (s *machine) playRareCases(t *rapid.T) {
 	s.track(owner.AccountID, []string{high}, sent)
 	s.shot = s.snapshot()
 	s.Check(t)
+	s.checkSharingOf(t, visitor.AccountID, "site/b")
 
 	refuse := func(name, who string, r rule, verdict func() bool, run func(hubs.Caller) error) {
 		s.count(refusedOnlyBy(name, r), s.hangsOn(r, verdict))
@@ -93,6 +99,9 @@ func (s *machine) playRareCases(t *rapid.T) {
 	})
 	refuse("DeleteRole", lead, teamBelow, func() bool { return s.deleteRole(lead, doomed.ID, plain.ID) != nil }, func(a hubs.Caller) error {
 		return kit.Err(s.w.Roles.Delete(s.ctx, a, roles.Deletion{ID: doomed.ID, ReplacementID: plain.ID}))
+	})
+	refuse("Suspend", suspendedLead, notSuspended, func() bool { return s.maySuspend(suspendedLead, visitor.AccountID) }, func(a hubs.Caller) error {
+		return kit.Err(s.w.Suspension.Suspend(s.ctx, a, s.ref(visitor.AccountID), keys.Choice{}))
 	})
 	restore := func(target string, r rule) {
 		refuse("Restore", lead, r, func() bool { return s.mayRestore(lead, target) }, func(a hubs.Caller) error {

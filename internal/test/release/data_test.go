@@ -28,6 +28,7 @@ func TestReleasedDataOpensWhole(t *testing.T) {
 		old := released.shell(t, "HUBKEEP_DATA_DIR="+folder)
 		in, server := fill(t, old, released)
 		stop(t, server)
+		stop(t, old.Serve()) // Each stop sweeps, and the first may have stored uses of the deleted hub after that.
 
 		// A server without mail or visitors changes nothing, so the rows, the backup and the heads agree.
 		server = old.Serve()
