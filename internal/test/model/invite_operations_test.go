@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 
 	"pgregory.net/rapid"
@@ -58,10 +59,10 @@ func (s *machine) Resend(t *rapid.T) {
 		i = s.invites[id]
 	}, func() bool { return s.mayRevokeInvite(who, i) && s.mayInvite(who, i.Role, i.Teams) })
 	var sent invites.Sent
-	if s.do(t, act{name: "Resend", who: who, allowed: allowed, run: func(a hubs.Caller) (err error) {
+	if s.do(t, act{name: "Resend", who: who, allowed: allowed, run: s.orInviteInBulk(allowed, id, bulk.Resend, &sent.Link, func(a hubs.Caller) (err error) {
 		sent, err = s.w.Invites.Resend(s.ctx, a, id)
 		return err
-	}}) {
+	})}) {
 		i.Sender, i.Expires, s.links[id] = who, s.now.Add(week), path.Base(sent.Link)
 		s.count(resentWithTeams, len(i.Teams) > 0)
 	}
@@ -73,9 +74,9 @@ func (s *machine) RevokeInvite(t *rapid.T) {
 	if i != nil && i.Closed == "revoked" {
 		t.Skip("revoking again changes nothing")
 	}
-	if s.do(t, act{name: "RevokeInvite", who: who, exempt: i != nil && i.Sender == who, allowed: s.mayRevokeInvite(who, i), run: func(a hubs.Caller) error {
-		return kit.Err(s.w.Invites.Revoke(s.ctx, a, id))
-	}}) {
+	allowed := s.mayRevokeInvite(who, i)
+	revoke := s.orInviteInBulk(allowed, id, bulk.Revoke, new(string), func(a hubs.Caller) error { return kit.Err(s.w.Invites.Revoke(s.ctx, a, id)) })
+	if s.do(t, act{name: "RevokeInvite", who: who, exempt: i != nil && i.Sender == who, allowed: allowed, run: revoke}) {
 		i.Closed = "revoked"
 	}
 }
