@@ -1,6 +1,9 @@
 package handlers
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -17,6 +20,24 @@ func (r *Request) resourceNames(wanted ...access.ResourceName) views.ResourceNam
 			names[resource.Path.Last()] = resource
 		}
 	}
+	return names
+}
+
+// namesAbove has the parents of some resources, and those that they inherit an ACL from. It reads only those that are not among them.
+func (r *Request) namesAbove(resources []models.Resource) views.ResourceNames {
+	names := views.ResourceNames{}
+	for _, resource := range resources {
+		names[resource.Path.Last()] = resource
+	}
+	var wanted []access.ResourceName
+	for _, resource := range resources {
+		for _, above := range []access.ResourceName{resource.Path.Parent().Last(), resource.Access().Guard.From} {
+			if _, known := names[above]; !known && above.Identifier != "" && !slices.Contains(wanted, above) {
+				wanted = append(wanted, above)
+			}
+		}
+	}
+	maps.Copy(names, r.resourceNames(wanted...))
 	return names
 }
 

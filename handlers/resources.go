@@ -50,16 +50,18 @@ func (r *Request) resourceTree(path string, filter resources.Filter, root models
 		return r.ops.Resources.List(r.ctx, r.caller, filter, page)
 	})
 	tree, indents := views.ResourceTree{Hub: r.hub, Listing: listing}, map[models.Path]int{root: -1}
+	names := r.namesAbove(resources)
+	nameOf := func(above access.ResourceName) string { return cmp.Or(names[above].Name, above.Identifier) }
 	for _, resource := range resources {
 		t, _ := r.viewer.Catalog.ResourceType(resource.Type)
 		row := views.ResourceRow{Resource: resource, TypeName: t.Name}
 		if indent, listed := indents[resource.Path.Parent()]; listed {
 			row.Indent = indent + 1
 		} else {
-			row.Within = resource.Path.Parent().Last().Identifier
+			row.Within = nameOf(resource.Path.Parent().Last())
 		}
 		if guard := resource.Access().Guard; guard.ACL != nil && r.viewer.ViewsSource(guard) {
-			row.Source = guard.From.Identifier
+			row.Source = nameOf(guard.From)
 		}
 		indents[resource.Path], tree.Rows = row.Indent, append(tree.Rows, row)
 	}
@@ -163,7 +165,7 @@ func RenameResource(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRenameResource)
 	}
-	return r.done(r.pathOf(resource), "%s is now called %s.", r.resourceName(), resource.Name)
+	return r.done(r.pathOf(resource), "It is now called %s.", resource.Name)
 }
 
 // ShowDeleteResource asks first.

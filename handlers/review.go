@@ -25,7 +25,7 @@ func ShowReview(r *Request) error {
 		Flagged: findings(review.FlaggedKeys, r.keyToRotate), Expiring: findings(review.ExpiringKeys, r.keyToRotate),
 		Idle: findings(review.IdleKeys, r.keyToRevoke), Absent: findings(review.AbsentMembers, r.memberToRemove),
 		Suspended: findings(review.SuspendedMembers, r.suspendedToRemove), EmptyTeams: findings(review.EmptyTeams, r.teamToDelete),
-		UselessEntries: findings(review.UselessEntries, r.entryToChange),
+		UselessEntries: r.entriesToChange(review.UselessEntries),
 	}
 	for _, of := range review.Roles {
 		page.TooNew += of.TooNew
@@ -104,10 +104,19 @@ func (r *Request) teamToDelete(team models.Team) views.Finding {
 	}
 }
 
-func (r *Request) entryToChange(entry reviews.UselessEntry) views.Finding {
+func (r *Request) entriesToChange(entries models.List[reviews.UselessEntry]) views.Findings {
+	var wanted []access.ResourceName
+	for _, entry := range entries.Items {
+		wanted = append(wanted, entry.Resource)
+	}
+	names := r.resourceNames(wanted...)
+	return findings(entries, func(entry reviews.UselessEntry) views.Finding { return r.entryToChange(entry, names) })
+}
+
+func (r *Request) entryToChange(entry reviews.UselessEntry, names views.ResourceNames) views.Finding {
 	grantee := access.Grantee{Kind: access.MemberGrantee, ID: entry.Member.ID}
 	finding := views.Finding{
-		Name:   entry.Member.Name + " on " + entry.Resource.String(),
+		Name:   entry.Member.Name + " on " + names.Of(entry.Resource),
 		Detail: "The role " + r.viewer.Roles.Of(entry.Member.RoleID).Name + " has no capability for: " + entry.Useless.String(),
 		Fix:    "Change", Path: r.hub.ShareWith(entry.Resource, grantee.Key()),
 	}
