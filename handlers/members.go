@@ -72,6 +72,9 @@ func (r *Request) filterBySeen(filter *members.Filter) error {
 func (r *Request) memberRow(member models.Member) views.MemberRow {
 	role := r.viewer.Roles.Of(member.RoleID)
 	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.viewer.MayManageMember(role))}
+	if row.Self {
+		row.SeenAt = new(r.ops.Clock.Now()) // This visit is stored only with the next batch.
+	}
 	if id, active := member.TemporaryAt(r.ops.Clock.Now()); active {
 		row.TemporaryName = r.viewer.Roles.Of(id).Name
 	}

@@ -275,7 +275,7 @@ func (v Audit) row(entry models.AuditEntry) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else if _, isMove := teamMoveOf(entry); !isMove {
-			templ_7745c5c3_Err = changeList(entry.Changes).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = changeList(v.withParentsName(entry)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

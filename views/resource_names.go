@@ -17,11 +17,14 @@ func (names ResourceNames) Of(resource access.ResourceName) string {
 	return cmp.Or(names[resource].Name, resource.String())
 }
 
-// ResourcesIn lists the resources that some entries are about.
+// ResourcesIn lists the resources that some entries are about, and the parents of new ones.
 func ResourcesIn(entries []models.AuditEntry) (found []access.ResourceName) {
 	for _, entry := range entries {
 		if entry.Target.Type == models.ResourceTarget {
 			found = append(found, access.ParseResourceName(entry.Target.Name))
+			if i := parentChange(entry); i >= 0 {
+				found = append(found, access.ParseResourceName(entry.Changes[i].After))
+			}
 		}
 	}
 	return found
@@ -78,4 +81,21 @@ func (names ResourceNames) briefly(on access.ResourceRights) string {
 func (v Audit) resourceOf(entry models.AuditEntry) (models.Resource, bool) {
 	resource, found := v.Resources[access.ParseResourceName(entry.Target.Name)]
 	return resource, found && entry.Target.Type == models.ResourceTarget && resource.ID == entry.Target.ID
+}
+
+// parentChange is the place of the change that gave a new resource its parent, or -1.
+func parentChange(entry models.AuditEntry) int {
+	return slices.IndexFunc(entry.Changes, func(change models.Change) bool { return change.Field == "parent" && change.After != "" })
+}
+
+// withParentsName is an entry's changes. Only while its resource exists is the parent sure to be the same.
+func (v Audit) withParentsName(entry models.AuditEntry) models.Changes {
+	changes, i := slices.Clone(entry.Changes), parentChange(entry)
+	if _, exists := v.resourceOf(entry); !exists || i < 0 {
+		return changes
+	}
+	if parent, known := v.Resources[access.ParseResourceName(changes[i].After)]; known {
+		changes[i].After = parent.Name + " (" + changes[i].After + ")"
+	}
+	return changes
 }

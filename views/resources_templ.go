@@ -556,7 +556,7 @@ func ResourceRenaming(hub Hub, name access.ResourceName, f Form) templ.Component
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = textField(f, field{Name: "name", Label: "Name", Autocomplete: "off", Focus: true, Hint: "Its identifier " + name.Identifier + " stays, so no service notices."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = textField(f, field{Name: "name", Label: "Name", Autocomplete: "off", Focus: true, Hint: "Its identifier “" + name.Identifier + "” stays, so no service notices."}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

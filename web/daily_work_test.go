@@ -94,3 +94,20 @@ func TestTheEditorAndTheReviewShowWhatARoleHasUsed(t *testing.T) {
 	require.NotContains(t, marked, access.MembersView)
 	owner.Get(hub.Path("review")).Is(http.StatusOK, "1 of 3 used", "Too early to say")
 }
+
+func TestALockSaysWhatTheMissingCapabilityIs(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	analyst := hub.NewMember(hub.Role("analyst"))
+	capability, _ := w.Catalog.Capability(access.MembersManage)
+	w.SignedIn(analyst.Account).Get(hub.Path("members")).Is(http.StatusOK, "“"+capability.Description+"” "+access.MembersManage)
+}
+
+func TestTheViewerWasSeenJustNow(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	other := hub.NewMember(hub.Role("analyst"))
+	owner := w.SignedIn(hub.Owner.Account)
+	owner.Get(hub.Path("members", hub.Owner.ID)).Is(http.StatusOK, "Last seen just now")
+	owner.Get(hub.Path("members", other.ID)).Is(http.StatusOK, "Last seenNever")
+}

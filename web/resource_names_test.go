@@ -43,3 +43,22 @@ func TestPagesNameAResourceOnlyForThoseWhoMayViewIt(t *testing.T) {
 		owner.Get(hub.Path("audit")).Is(http.StatusOK, "created the resource Lunch cluster/x", "deleted the resource cluster/x")
 	}
 }
+
+func TestWhatLiesAboveAResourceIsNamedOnlyForThoseWhoMayViewIt(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	outsider := hub.NewMember(hub.NewRole(3, "hubs-auditlog-view", "environments-view"))
+	hub.NewResource("cluster/x", "", access.ACL{outsider.RoleID: access.View.Grant()})
+	hub.NewResource("environment/dev", "x", nil)
+	kit.Must(w.Resources.Rename(t.Context(), hub.Owner.Caller, access.ParseResourceName("cluster/x"), new("Merger plans"), 0))
+	alone, created := hub.Path("resources")+"?type=environment", hub.Path("audit")+"?event="+string(models.ResourceCreated)
+
+	owner := w.SignedIn(hub.Owner.Account)
+	owner.Get(hub.Path("resources")).Is(http.StatusOK, "From Merger plans")
+	owner.Get(alone).Is(http.StatusOK, "in Merger plans", "From Merger plans")
+	owner.Get(created).Is(http.StatusOK, "parent: Merger plans (cluster/x)")
+
+	outsiders := w.SignedIn(outsider.Account)
+	require.NotContains(t, outsiders.Get(alone).Is(http.StatusOK, "dev in x", "Inherited").Body, "Merger")
+	require.NotContains(t, outsiders.Get(created).Is(http.StatusOK, "parent: cluster/x").Body, "Merger")
+}

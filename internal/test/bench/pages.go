@@ -31,7 +31,7 @@ func (h hub) pages() []string {
 		"audit?to=" + lastMonth.Format(time.DateOnly) + "&from=" + lastMonth.AddDate(0, -1, 0).Format(time.DateOnly),
 		"api/roles?meta=counts", "api/members?include=roles,accounts", "api/members?filter[search]=person777", "api/members?filter[can]=view&filter[on]=environment/e101",
 		"api/invites", "api/api-keys", "api/resources/environment", "api/activity", "api/activity?filter[user]=" + h.id("key", -1),
-		"api/activity?filter[events]=hub.invite.create", "api/activity?filter[search]=person777",
+		"api/activity?filter[events]=hub.invite.create", "api/activity?filter[search]=person777", "api/review",
 	}
 }
 

@@ -27,6 +27,7 @@ func TestTwoFactors(t *testing.T) {
 	w.Advance(time.Hour)
 	b.press("Make new codes").sees("Confirm that it is you").inspect("confirm").fill("password", kit.Password).keys("\r").sees("Enter your code")
 	b.fill("code", recovery[1]).keys("\r").sees("The old ones stop working").inspect("renew-codes").fill("code", recovery[2]).keys("\r").sees("Your new recovery codes")
+	b.open("/account/two-factor/off").inspect("two-factors-off")
 
 	ada := hub.NewMember(hub.Role("analyst"))
 	b.open(hub.Path("members")).sees("No second factor yet").inspect("members-two-factors")
