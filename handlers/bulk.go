@@ -10,7 +10,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
-	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/views"
 )
 
@@ -34,6 +33,8 @@ func ChangeMembers(r *Request) error {
 	if hasChoice && r.optional("role") == nil && r.optional("team") == nil {
 		return showBulkChoice(r)
 	}
+	team := r.pickedTeam(change.Team)
+	change.Team = team.ID
 	// The preview tries with revoking, which it then offers, so that it names exactly the keys that would go.
 	change.RevokeKeys = change.RevokeKeys || r.checked("preview") && r.viewer.Needs(access.KeysManage) == nil
 	var preview hubs.Preview
@@ -48,8 +49,7 @@ func ChangeMembers(r *Request) error {
 	if role, found := r.viewer.Roles.Find(change.Role); found && change.Action == bulk.ChangeRole {
 		outcome.Text += roleWords(role.Access())
 	} else if hasChoice {
-		team, _ := r.viewer.Teams.Identified(change.Team)
-		outcome.Text += cmp.Or(team.Name, change.Team, change.Role) + "."
+		outcome.Text += cmp.Or(team.Name, change.Role) + "."
 	}
 	outcome.Keys, preview.RevokedKeys = preview.RevokedKeys, access.Some{}
 	return r.bulkOutcome(outcome, "member", results, preview)
@@ -84,7 +84,6 @@ func ChangeInvites(r *Request) error {
 // bulkOutcome shows the preview if the form asked for one, and otherwise what became of each.
 func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []bulk.Result, preview hubs.Preview) error {
 	var changed int
-	var counts keys.Counts
 	var refused, others []views.BulkRow
 	for _, result := range results {
 		row := views.BulkRow{Name: cmp.Or(result.Name, result.Email, result.Given), Link: result.Link}
@@ -95,13 +94,16 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 			continue
 		case result.Unchanged:
 			row.Note = "Already so."
+		case result.OnlyKeys:
+			changed++
+			row.Note = "Already suspended, so this is only about their keys."
 		default:
 			changed++
 			row.Note = hubs.OnlyIf(result.Name != "", result.Email)
 		}
 		others = append(others, row)
-		counts.RevokedKeys, counts.FlaggedKeys = counts.RevokedKeys+result.Keys.RevokedKeys, counts.FlaggedKeys+result.Keys.FlaggedKeys
 	}
+	counts := bulk.KeysOf(results)
 	outcome.Rows = slices.Concat(refused, others)
 
 	if !r.checked("preview") {
@@ -113,6 +115,7 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 	}
 	outcome.Posted, outcome.Preview = maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
 	outcome.Posted.Del("preview")
+	outcome.KeysOutOfReach = counts.FlaggedKeys
 	if changed == 0 {
 		outcome.Title, outcome.Text = "Nothing would change", "Each of them is refused, or is already as you ask."
 	} else {

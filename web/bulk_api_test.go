@@ -39,7 +39,8 @@ func TestTheCommandChangesManyAndFailsIfOneIsRefused(t *testing.T) {
 	suspended := s.w.API(s.key.Secret).Call("GET" + membersPath + "?filter[state]=suspended")
 	require.ElementsMatch(t, []string{"away@example.com", "low@example.com"}, suspended.List("data.#.email"))
 
-	cli.Run("invites", "bulk", "revoke", "to-low@example.com", "to-away@example.com", "--yes").Exits(0)
+	cli.Run("invites", "bulk", "revoke", "to-low@example.com", "--yes").Exits(0)
+	cli.Run("invites", "bulk", "revoke", "nobody@example.com", "to-away@example.com", "--yes").Exits(1, "nobody@example.com", "no such invite")
 	require.Equal(t, []string{"to-peer@example.com"}, s.w.API(s.key.Secret).Call("GET"+invitesPath).List("data.#.invitation.recipient"))
 }
 

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"net/http"
-	"path"
 	"slices"
 	"strings"
 
@@ -51,11 +50,12 @@ func (invitesBulk) Help() string {
 func (c *invitesBulk) Run(s *session) error {
 	body := wire.InvitesBulkInput{Action: c.Action}
 	for _, name := range c.Invites {
-		invitePath, err := NamedInvite{name}.path(s)
+		id, err := NamedInvite{name}.id(s)
 		if err != nil {
 			return err
 		}
-		body.Invites = append(body.Invites, path.Base(invitePath))
+		// An address without an invite goes as it is, and gets its row among the results.
+		body.Invites = append(body.Invites, cmp.Or(id, name))
 	}
 	if c.Action == "revoke" && !c.DryRun {
 		if err := c.Confirm(s.ctx, "Revoke the invites to %s?", strings.Join(c.Invites, ", ")); err != nil {

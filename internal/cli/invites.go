@@ -2,9 +2,9 @@ package cli
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
@@ -34,8 +34,17 @@ type NamedInvite struct {
 
 // path leads to the newest invite for the address, which is the open one if there is any.
 func (n NamedInvite) path(s *session) (string, error) {
+	id, err := n.id(s)
+	if err == nil && id == "" {
+		err = fmt.Errorf("there is no invite for %q", n.Invite)
+	}
+	return invitesPath + "/" + id, err
+}
+
+// id is that of the newest invite to the address, or empty if there is none.
+func (n NamedInvite) id(s *session) (string, error) {
 	if input.IsID(n.Invite) {
-		return invitesPath + "/" + n.Invite, nil
+		return n.Invite, nil
 	}
 	address, err := input.Email("", n.Invite)
 	if err != nil {
@@ -43,12 +52,12 @@ func (n NamedInvite) path(s *session) (string, error) {
 	}
 	list, err := fetchAll[wire.Invite](s, invitesPath,
 		url.Values{"filter[search]": {address}, "filter[state]": {"pending,void,expired,declined,revoked"}}, 0)
-	if err != nil {
-		return "", err
+	for _, invite := range list.Items {
+		if invite.Invitation.Recipient == address {
+			return invite.ID, err
+		}
 	}
-	matches := slices.DeleteFunc(list.Items, func(invite wire.Invite) bool { return invite.Invitation.Recipient != address })
-	invite, err := only(matches[:min(len(matches), 1)], "invite for", address)
-	return invitesPath + "/" + invite.ID, err
+	return "", err
 }
 
 func deliveryWords(invite wire.Invite) string {

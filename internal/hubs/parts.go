@@ -1,6 +1,8 @@
 package hubs
 
 import (
+	"slices"
+
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -46,6 +48,11 @@ func (c *Change) TryPart(event models.Event, fn func(part *Change) error) (uncha
 
 // HasParts reports whether anything besides the operation itself is recorded.
 func (c *Change) HasParts() bool { return len(c.more) > 0 }
+
+// onlyRefusals reports whether there are parts, and all were refused.
+func (c *Change) onlyRefusals() bool {
+	return c.onlyMore && c.HasParts() && !slices.ContainsFunc(c.more, func(entry models.AuditEntry) bool { return entry.Refusal == "" })
+}
 
 // RecordOnlyParts leaves out the operation's own entry, where its parts say it all. A refusal of the whole is still recorded.
 func (c *Change) RecordOnlyParts() { c.onlyMore = true }

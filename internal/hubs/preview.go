@@ -72,6 +72,9 @@ func dryRun[T any](ctx context.Context, s *Core, caller Caller, event models.Eve
 		}
 		caller.preview.Entries = c.previewedEntries(&unchanged)
 		caller.preview.Effect, err = unchanged.effect(before, after)
+		if err == nil && caller.dryRunAudit == AuditRefusal && c.onlyRefusals() {
+			return c.recordRefusedParts(unchanged.Hub)
+		}
 		return err
 	})
 	return result, cmp.Or(err, refusal)

@@ -36,6 +36,18 @@ func (c *Change) recordRefusal(unchanged models.Hub, refusal error) error {
 	return c.appendToAuditLog(entries...)
 }
 
+// recordRefusedParts is for a preview that leaves nothing to confirm, so that no change follows to record them.
+func (c *Change) recordRefusedParts(unchanged models.Hub) error {
+	c.Hub = unchanged
+	// What they took of the actor's share was undone with the preview.
+	for range c.more {
+		if _, err := c.takeRefusal(); err != nil {
+			return err
+		}
+	}
+	return c.appendToAuditLog(c.more...)
+}
+
 // isRefusal tells a well-formed request that was turned down from a typing mistake.
 func isRefusal(err error) bool {
 	failure := fault.As(err)
@@ -55,9 +67,13 @@ const (
 
 var recordedRefusals = throttle.Limit{What: "recorded refusals", Max: 100, Window: time.Hour}
 
+func (c *Change) takeRefusal() (left int, err error) {
+	return recordedRefusals.For(c.Keyring, c.Hub.ID+c.Caller.party.ID).Take(c.DB, c.Now)
+}
+
 // refusalEntries is the audit entry for a refused attempt, or none once the actor has had their share.
 func (c *Change) refusalEntries(attempt models.AuditEntry, refusal error) ([]models.AuditEntry, error) {
-	left, err := recordedRefusals.For(c.Keyring, c.Hub.ID+c.Caller.party.ID).Take(c.DB, c.Now)
+	left, err := c.takeRefusal()
 	if err != nil || left < 0 {
 		return nil, err
 	}

@@ -42,8 +42,22 @@ type Result struct {
 	Refusal   error
 	// Keys is what became of those that a member saw.
 	Keys keys.Counts
+	// OnlyKeys means that the member was suspended already, so that only their keys could change.
+	OnlyKeys bool
 	// Link is a resent invite's, if there is no mail server. This is the one time that it can be read.
 	Link string
+}
+
+// KeysOf adds up what became of the keys. One that two members saw counts once.
+func KeysOf(results []Result) (all keys.Counts) {
+	for _, result := range results {
+		all.RevokedKeys += result.Keys.RevokedKeys
+		all.FlaggedIDs = append(all.FlaggedIDs, result.Keys.FlaggedIDs...)
+	}
+	slices.Sort(all.FlaggedIDs)
+	all.FlaggedIDs = slices.Compact(all.FlaggedIDs)
+	all.FlaggedKeys = len(all.FlaggedIDs)
+	return all
 }
 
 // each tries fn for every name, once.

@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -145,4 +146,28 @@ func TestManyInvitesAtOnce(t *testing.T) {
 		kit.Refused(t, kit.Must(w.Bulk.Invites(ctx, hub.Owner.Caller, action, []string{foreign.ID}))[0].Refusal, fault.NoInvite)
 	}
 	kit.Must(w.Invites.Open(ctx, kit.TokenOf(foreign)))
+}
+
+func TestATemporaryRoleHidesNamesAndStopsNoChange(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ctx, low := t.Context(), hub.NewRole(0)
+	lead, invite := hub.NewMember(hub.NewRole(5, access.InvitesManage, access.MembersManage)), hub.NewInvite(low)
+	hub.GrantTemporary(lead, low)
+
+	revoked := kit.Must(w.Bulk.Invites(ctx, lead.Caller, bulk.Revoke, []string{invite.ID}))
+	require.Equal(t, []bulk.Result{{Given: invite.ID}}, revoked)
+	require.Equal(t, models.InviteRevoked, hub.InviteState(invite))
+
+	refused := kit.Must(w.Bulk.Members(ctx, lead.Caller, bulk.MembersChange{Action: bulk.Suspend, Members: []string{hub.Owner.Email}}))[0]
+	kit.Refused(t, refused.Refusal, fault.NotAllowed)
+	require.Empty(t, refused.Name+refused.ID)
+}
+
+func TestAKeyThatTwoMembersSawCountsOnce(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	first, second := hub.NewMember(hub.Role("admin")), hub.NewMember(hub.Role("admin"))
+	key := hub.NewKeyBy(first.Caller, hub.Role("analyst"))
+	kit.Must(w.Keys.Rotate(t.Context(), second.Caller, key.ID, keys.Rotation{Overlap: time.Hour}))
+	results := kit.Must(w.Bulk.Members(t.Context(), hub.Owner.Caller, bulk.MembersChange{Action: bulk.Remove, Members: []string{first.ID, second.ID}}))
+	require.Equal(t, keys.Counts{FlaggedKeys: 1, FlaggedIDs: []string{key.ID}}, bulk.KeysOf(results))
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/models"
@@ -18,18 +19,21 @@ func (s *Service) Invites(ctx context.Context, caller hubs.Caller, action Action
 	}
 	return hubs.Write(ctx, s.Core, caller, event, func(c *hubs.Change) ([]Result, error) {
 		c.SetTarget(models.Target{Type: models.InviteTarget, Name: "several people"})
-		if sees, err := invites.MayList(c.Scope); err != nil || !sees {
-			return nil, cmp.Or(err, c.Actor.Needs(access.InvitesManage, access.InvitesSend))
+		if refusal := c.Actor.Needs(access.InvitesManage, access.InvitesSend); refusal != nil {
+			if sees, err := invites.MayList(c.Scope); err != nil || !sees {
+				return nil, cmp.Or(err, refusal)
+			}
 		}
 		if action != Resend && action != Revoke {
 			return nil, unknownAction(Resend, Revoke)
 		}
 		return each(c, "invites", ids, func(part *hubs.Change, id string, result *Result) error {
-			invite, err := invites.FindVisible(part.Scope, id)
-			if err != nil {
+			// Seeing goes by a temporary role, and changing by the standing one. So only the change judges.
+			if invite, err := invites.FindVisible(part.Scope, id); err == nil {
+				result.ID, result.Name, result.Email = invite.ID, invite.Name, invite.Email
+			} else if fault.As(err) == nil {
 				return err
 			}
-			result.ID, result.Name, result.Email = invite.ID, invite.Name, invite.Email
 			if action == Revoke {
 				return hubs.ErrorOf(invites.RevokeIn(part, id))
 			}

@@ -45,10 +45,12 @@ func (s *Service) Members(ctx context.Context, caller hubs.Caller, change Member
 			if err != nil {
 				return err
 			}
-			result.ID, result.Name, result.Email = member.ID, member.Name, member.Email
 			outcome, err := step(part, member)
+			if err == nil || c.Actor.MaySeeMembers() == nil {
+				result.ID, result.Name, result.Email = member.ID, member.Name, member.Email
+			}
 			if err == nil {
-				result.Keys = outcome.Counts
+				result.Keys, result.OnlyKeys = outcome.Counts, change.Action == Suspend && member.IsSuspended()
 			}
 			return err
 		})

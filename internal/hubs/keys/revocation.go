@@ -57,7 +57,11 @@ func (s *Service) MadeBy(ctx context.Context, caller hubs.Caller, id string) ([]
 		if err := sc.Actor.MaySeeKeys(); err != nil {
 			return nil, err
 		}
-		return sc.DB.KeysMadeBy(sc.Hub.ID, id, sc.Now)
+		made, err := sc.DB.KeysMadeBy(sc.Hub.ID, id, sc.Now)
+		for i := range made {
+			sc.SetKeyState(&made[i])
+		}
+		return made, err
 	})
 }
 
@@ -82,7 +86,10 @@ type Choice struct {
 }
 
 // Counts is how many of the keys at risk were revoked, and how many go on working with a flag.
-type Counts struct{ RevokedKeys, FlaggedKeys int }
+type Counts struct {
+	RevokedKeys, FlaggedKeys int
+	FlaggedIDs               []string
+}
 
 // RevokeChosen revokes those of the keys that were chosen, each with its audit entry.
 func RevokeChosen(c *hubs.Change, keys []models.Key, choice Choice) (outcome Counts, err error) {
@@ -90,6 +97,7 @@ func RevokeChosen(c *hubs.Change, keys []models.Key, choice Choice) (outcome Cou
 		refusal := c.Actor.MayManageKey(c.Roles.Of(key.RoleID))
 		if !slices.Contains(choice.IDs, key.ID) && (!choice.All || refusal != nil) {
 			outcome.FlaggedKeys++
+			outcome.FlaggedIDs = append(outcome.FlaggedIDs, key.ID)
 			continue
 		}
 		if refusal != nil {
