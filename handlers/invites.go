@@ -29,14 +29,14 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 		states = []models.InviteState{state}
 	}
 	listing, invites, err := list(r, r.hub.Invites(), "-created", func(page models.Page) (models.List[models.Invite], error) {
-		return r.ops.Invites.List(r.ctx, r.caller, states, page)
+		return r.ops.Invites.ListFrom(r.ctx, r.caller, r.asked("from"), states, page)
 	})
 	if err != nil {
 		return err
 	}
 	page := views.Invites{
 		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
-		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil,
+		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil, Sender: r.nameOfAccount(r.asked("from")),
 	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
 	if len(page.Givable) == 0 {

@@ -28,7 +28,7 @@ func ListKeys(r *Request) error { return r.keysPage(nil) }
 
 func (r *Request) keysPage(issued *views.Secret) error {
 	state := r.http.QueryParam("state")
-	filter := keys.Filter{States: []models.KeyState{models.KeyLive, models.KeyExpired}, RoleID: r.http.QueryParam("role"), OnlyFlagged: state == "flagged"}
+	filter := keys.Filter{States: []models.KeyState{models.KeyLive, models.KeyExpired}, RoleID: r.http.QueryParam("role"), OnlyFlagged: state == "flagged", SeenBy: r.asked("seen_by")}
 	if slices.Contains(models.KeyStates, models.KeyState(state)) {
 		filter.States = []models.KeyState{models.KeyState(state)}
 	}
@@ -39,7 +39,7 @@ func (r *Request) keysPage(issued *views.Secret) error {
 		return err
 	}
 	page := views.Keys{
-		Hub: r.hub, Issued: issued, Listing: listing, Roles: r.allRoleOptions(), Issuable: r.roleOptions(r.viewer.MayIssueKey),
+		Hub: r.hub, Witness: r.nameOfAccount(filter.SeenBy), Issued: issued, Listing: listing, Roles: r.allRoleOptions(), Issuable: r.roleOptions(r.viewer.MayIssueKey),
 		Form: r.form(url.Values{"name": nil, "role_id": nil, "expires": {defaultKeyDays}, "expires_at": nil, "ips": nil}),
 	}
 	for _, key := range keys {

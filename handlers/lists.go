@@ -9,6 +9,8 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -86,4 +88,14 @@ func roleWords(role access.Role) string {
 		return role.Name + "."
 	}
 	return role.Name + ": “" + role.Description + "”"
+}
+
+// nameOfAccount is for the label of a filter, and has other words for someone whom the viewer can't look up.
+func (r *Request) nameOfAccount(id string) string {
+	if input.IsID(id) {
+		if member, err := r.ops.Members.Get(r.ctx, r.caller.Unasked(), members.Ref{AccountID: id}); err == nil {
+			return member.Name
+		}
+	}
+	return "one person"
 }

@@ -54,18 +54,30 @@ func (r *Request) showFormerMember(missing error) error {
 	if r.viewer.MayReadAuditLog() != nil {
 		return missing
 	}
-	var log *views.Audit
 	accountID, memberID, err := r.formerIDs(r.id())
-	if err == nil {
-		log, err = r.activity(accountID, memberID)
+	if err != nil {
+		return missingUnlessBroken(missing, err)
 	}
+	// Older entries have the membership that they had before they came back.
+	if member, err := r.ops.Members.Get(r.ctx, r.caller, members.Ref{AccountID: accountID}); err == nil {
+		return r.redirect(r.hub.Member(member.ID))
+	}
+	log, err := r.activity(accountID, memberID)
+	isOfAPerson := func(entry models.AuditEntry) bool {
+		return entry.Actor == models.Party{Type: models.ByAccount, ID: accountID} || entry.Target.Type == models.MemberTarget && entry.Target.ID == memberID
+	}
+	if err != nil || !slices.ContainsFunc(log.Entries, isOfAPerson) {
+		return missingUnlessBroken(missing, err)
+	}
+	return r.page("Former member", log.FormerMember(accountID))
+}
+
+// missingUnlessBroken keeps a failure of the server, and otherwise says that there is no such member.
+func missingUnlessBroken(missing, err error) error {
 	if err != nil && fault.As(err) == nil {
 		return err
 	}
-	if err != nil || len(log.Entries) == 0 {
-		return missing
-	}
-	return r.page("Former member", log.FormerMember(accountID))
+	return missing
 }
 
 // formerIDs finds the other of someone's two ids in the entry of their joining. The log has what they did under

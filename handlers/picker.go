@@ -4,7 +4,9 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
+	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -21,10 +23,8 @@ func (r *Request) offer(kinds, text string) error {
 	switch kinds {
 	case "actions":
 		return r.options(r.matchingActions(text))
-	case "parents": // A parent goes by its identifier, since its type follows from the child's.
-		return offerFound(r, text, lookup.Resources, func(found lookup.Found, i int, match *views.Match) {
-			match.Value = found.Resources.Items[i].Identifier
-		})
+	case "parents":
+		return r.offerParents(text)
 	case "teams-to-give":
 		return offerFound(r, text, lookup.Teams, func(found lookup.Found, i int, match *views.Match) {
 			match.Refusal = refusal(r.viewer.MayGiveTeams(found.Teams.Items[i].Access()))
@@ -39,6 +39,27 @@ func (r *Request) offer(kinds, text string) error {
 		return err
 	}
 	return r.options(r.matchGroups(found, text)...)
+}
+
+// offerParents lists only the type that the form's own type lies inside. A parent is posted by its identifier, which other types may share.
+func (r *Request) offerParents(text string) error {
+	child, chosen := r.viewer.Catalog.ResourceType(r.asked("type"))
+	switch {
+	case !chosen:
+		return r.render(views.Matches{Hint: "Choose a type first."}.Options())
+	case child.Parent == "":
+		return r.render(views.Matches{Hint: "This type has no parent."}.Options())
+	}
+	page := models.Page{Size: foundShown, Search: text, Sort: "tree", Uncounted: true}
+	parents, err := r.ops.Resources.List(r.ctx, r.caller.Unasked(), resources.Filter{Type: child.Parent}, page)
+	if err != nil && fault.As(err) == nil {
+		return err
+	}
+	groups := withoutEmpty(r.matchGroups(lookup.Found{Resources: parents}, text))
+	for i, parent := range parents.Items {
+		groups[0].Matches[i].Value = parent.Identifier
+	}
+	return r.options(groups...)
 }
 
 // offerFound lists the matches of one kind, each as adjust leaves it.

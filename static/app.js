@@ -78,7 +78,7 @@ document.documentElement.classList.add("js");
 		closed.replaceChildren();
 		for (const form of document.querySelectorAll(".in-place.changed")) {
 			form.reset();
-			form.classList.remove("changed");
+			form.querySelector("select").dispatchEvent(new Event("change", { bubbles: true }));
 		}
 	}, { capture: true });
 
@@ -86,8 +86,8 @@ document.documentElement.classList.add("js");
 		select.form.classList.toggle("changed", !select.selectedOptions[0].defaultSelected);
 	});
 
-	on("change", "select:has(+ [data-description])", (select) => {
-		select.nextElementSibling.textContent = select.selectedOptions[0].title;
+	on("change", "select:has(~ [data-description])", (select) => {
+		select.parentElement.querySelector("[data-description]").textContent = select.selectedOptions[0].title;
 	});
 
 	// The server writes times in UTC, which stays in their titles.

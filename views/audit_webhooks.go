@@ -13,7 +13,7 @@ func (v Audit) targetPath(ctx context.Context, entry models.AuditEntry) string {
 	switch target := entry.Target; {
 	case target.Type == models.WebhookTarget && slices.Contains(v.WebhookIDs, target.ID):
 		return v.Hub.Webhook(target.ID)
-	case target.Type == models.MemberTarget && !isMove && entry.Event != models.MemberRemoved:
+	case target.Type == models.MemberTarget && !isMove:
 		return memberPath(ctx, target.ID)
 	case target.Type == models.KeyTarget && entry.Refusal == "":
 		return keyPath(ctx, target.ID)

@@ -173,13 +173,13 @@ func (v MemberPage) View() templ.Component {
 			}
 		}
 		if v.Keys != nil {
-			templ_7745c5c3_Err = v.Keys.card("API keys whose secrets they saw", "None that still works.", v.Hub.Keys()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Keys.card("API keys whose secrets they saw", "None that still works.", withQuery(v.Hub.Keys(), "seen_by", v.AccountID)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
 		if v.Invites != nil {
-			templ_7745c5c3_Err = v.Invites.card("Open invites that they sent", "None.", v.Hub.Invites()).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Invites.card("Open invites that they sent", "None.", withQuery(v.Hub.Invites(), "from", v.AccountID)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -226,7 +226,7 @@ func (v MemberPage) facts() templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if v.Refusal == "" {
-				templ_7745c5c3_Err = v.roleForm(v.Hub, v.Givable).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = v.roleForm(v.Hub, v.Givable, true).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -240,23 +240,23 @@ func (v MemberPage) facts() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, " <p class=\"hint\">")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			var templ_7745c5c3_Var7 string
-			templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(roleDescription(ctx, v.RoleID))
-			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/member.templ`, Line: 80, Col: 51}
-			}
-			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
-			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "</p>")
-			if templ_7745c5c3_Err != nil {
-				return templ_7745c5c3_Err
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<p class=\"hint\">")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				var templ_7745c5c3_Var7 string
+				templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(roleDescription(ctx, v.RoleID))
+				if templ_7745c5c3_Err != nil {
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/member.templ`, Line: 79, Col: 52}
+				}
+				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 12, "</p>")
+				if templ_7745c5c3_Err != nil {
+					return templ_7745c5c3_Err
+				}
 			}
 			return nil
 		})

@@ -8,38 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
-	"github.com/hubkeep/hubkeep/internal/hubs/keys"
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
-
-func TestAMembersPageShowsOnlyWhatTheViewerMaySee(t *testing.T) {
-	w, hub := kit.WithHub(t)
-	admin := hub.NewMember(hub.Role("admin"))
-	hub.NewResource("cluster/hidden-one", "", nil)
-	secrets := map[string][]string{
-		hub.NewKeyBy(admin.Caller, hub.Role("analyst")).Name:                                                     {access.KeysManage},
-		kit.Must(w.Invites.Send(t.Context(), admin.Caller, "invited@example.com", hub.Role("analyst").ID)).Email: {access.InvitesManage},
-		"cluster/hidden-one": {access.RolesView},
-		"Recent activity":    {access.AuditLogView},
-	}
-	page := hub.Path("members", admin.ID)
-	plain := w.SignedIn(hub.NewMember(hub.NewRole(1, access.MembersView)).Account).Get(page).Is(http.StatusOK, admin.Email)
-	for secret, needed := range secrets {
-		require.NotContains(t, plain.Body, secret)
-		w.SignedIn(hub.NewMember(hub.NewRole(1, append(needed, access.MembersView)...)).Account).Get(page).Is(http.StatusOK, secret)
-	}
-
-	kit.Must(w.Members.Remove(t.Context(), hub.Owner.Caller, members.Ref{ID: admin.ID}, keys.Choice{}))
-	w.SignedIn(hub.Owner.Account).Get(hub.Path("members", admin.AccountID)).Is(http.StatusOK, "Not a member now", "invited invited@example.com")
-
-	blind := hub.NewMember(hub.NewRole(1))
-	visitor := w.SignedIn(blind.Account)
-	visitor.Get(page).Is(http.StatusForbidden)
-	visitor.Get(hub.Path("members", admin.AccountID)).Is(http.StatusForbidden)
-	visitor.Get(hub.Path("members", blind.AccountID)).Is(http.StatusOK, blind.Email)
-}
 
 func TestTheSearchAndItsPickersFindOnlyWhatTheViewerMaySee(t *testing.T) {
 	w, hub := kit.WithHub(t)
@@ -54,20 +26,6 @@ func TestTheSearchAndItsPickersFindOnlyWhatTheViewerMaySee(t *testing.T) {
 		require.Contains(t, owner.Get(hub.Path("search?"+query)).Is(http.StatusOK).Body, trace, query)
 		require.NotContains(t, blind.Get(hub.Path("search?"+query)).Is(http.StatusOK).Body, trace, query)
 	}
-}
-
-func TestManyAreSuspendedAfterOnePreviewAndEachGetsAResult(t *testing.T) {
-	w, hub := kit.WithHub(t)
-	lead, low, peer := hub.NewMember(hub.NewRole(8, "all")), hub.NewMember(hub.Role("admin")), hub.NewMember(hub.NewRole(8))
-	key := hub.NewKeyBy(low.Caller, hub.Role("analyst"))
-	before := len(hub.Entries())
-	preview := w.SignedIn(lead.Account).Post(hub.Path("members", "bulk"), kit.Form{"action": {"suspend"}, "members": {low.ID, peer.ID}, "preview": {"on"}})
-	preview.Is(http.StatusOK, "Suspend 1 member?", "not below your rank", "Revoke 1 API key")
-	require.Len(t, hub.Entries(), before)
-
-	preview.Submit(".panel form", nil).Is(http.StatusOK, "Changed 1 of 2 members. Revoked: 1 API key.", "not below your rank")
-	require.Equal(t, 1, w.Count("SELECT count(*) FROM members WHERE hub_id = $1 AND suspended_at IS NOT NULL", hub.ID))
-	w.API(key.Secret).Call("GET /v1/whoami").Fails("401.auth-invalid")
 }
 
 func TestAnInviteShowsWhatItsRoleIsForAndFillsInTheName(t *testing.T) {
@@ -103,11 +61,28 @@ func TestALockSaysWhatTheMissingCapabilityIs(t *testing.T) {
 	w.SignedIn(analyst.Account).Get(hub.Path("members")).Is(http.StatusOK, "“"+capability.Description+"” "+access.MembersManage)
 }
 
-func TestTheViewerWasSeenJustNow(t *testing.T) {
-	w := kit.New(t)
-	hub := w.NewHub()
-	other := hub.NewMember(hub.Role("analyst"))
+func TestTheParentPickerOffersOnlyTheTypeThatFits(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	hub.NewResource("cluster/prod", "", nil)
+	hub.NewResource("environment/prod", "prod", nil)
+	owner, picker := w.SignedIn(hub.Owner.Account), hub.Path("search?only=options&kinds=parents&field=parent&parent=prod&type=")
+	require.NotContains(t, owner.Get(picker+"container").Is(http.StatusOK, "environment/prod").Body, "cluster/prod")
+	require.NotContains(t, owner.Get(picker+"environment").Is(http.StatusOK, "cluster/prod").Body, "environment/prod")
+	owner.Get(picker+"cluster").Is(http.StatusOK, "no parent")
+	owner.Get(picker).Is(http.StatusOK, "Choose a type")
+
+	creator := w.SignedIn(hub.NewMember(hub.NewRole(1, "environments-manage")).Account)
+	require.NotContains(t, creator.Get(picker+"environment").Is(http.StatusOK).Body, "cluster/prod")
+}
+
+func TestTheAuditLogKeepsAnActorWhomItsListLacks(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	admin := hub.NewMember(hub.Role("admin"))
+	// The list takes the highest ids, which these have.
+	require.NoError(t, w.Exec(`INSERT INTO audit_entries (hub_id, seq, id, version, time, event, actor_type, actor_id, actor_name, ip, target_type, target_id, target_name, changes, refusal, mac)
+		SELECT hub_id, -n, id, version, time, event, actor_type, 'ffffffffffffffffffff' || (1000 + n), 'Actor ' || n, ip, target_type, target_id, target_name, changes, refusal, mac
+		FROM audit_entries, generate_series(1, $2::int) n WHERE hub_id = $1 AND seq = 1`, hub.ID, auditlog.MaxActors))
 	owner := w.SignedIn(hub.Owner.Account)
-	owner.Get(hub.Path("members", hub.Owner.ID)).Is(http.StatusOK, "Last seen just now")
-	owner.Get(hub.Path("members", other.ID)).Is(http.StatusOK, "Last seenNever")
+	require.NotContains(t, owner.Get(hub.Path("audit")).Is(http.StatusOK, "too many actors").Words("[name=actor]"), admin.Email)
+	require.Contains(t, owner.Get(hub.Path("audit?actor="+admin.AccountID)).Words("[name=actor] [selected]"), admin.Email)
 }

@@ -38,7 +38,8 @@ var TheHub = access.ResourceName{Type: access.HubType, Identifier: "current"}
 
 // SubjectNamed reads a user's name, or "api-key/" and a key's id. Without a name, it is the actor.
 func SubjectNamed(a hubs.Caller, name string) Subject {
-	if id, isKey := strings.CutPrefix(name, KeySubject+"/"); isKey {
+	// An email address may begin like that too.
+	if id, isKey := strings.CutPrefix(name, KeySubject+"/"); isKey && !strings.Contains(id, "@") {
 		return Subject{KeySubject, id}
 	}
 	if name == "" {

@@ -21,8 +21,8 @@ type Service struct {
 	totals hubs.Memo[string, total]
 }
 
-// maxAuditActors is as many as a drop-down list can usefully hold.
-const maxAuditActors = 300
+// MaxActors is as many as a drop-down list can usefully hold.
+const MaxActors = 300
 
 // listedChangesSize keeps a page of entries small. An export has each entry whole.
 const listedChangesSize = 8 << 10
@@ -112,7 +112,7 @@ func (s *Service) Actors(ctx context.Context, caller hubs.Caller) ([]models.Audi
 		if err := sc.Actor.MayReadAuditLog(); err != nil {
 			return nil, err
 		}
-		return sc.DB.AuditActors(sc.Hub.ID, maxAuditActors)
+		return sc.DB.AuditActors(sc.Hub.ID, MaxActors)
 	})
 }
 

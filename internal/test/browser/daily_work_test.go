@@ -165,3 +165,16 @@ func TestTimesAreInTheViewersZone(t *testing.T) {
 	b.sees(created.Add(5*time.Hour + 45*time.Minute).Format("15:04:05"))
 	require.Equal(t, created.Format("2 Jan 2006, 15:04 UTC"), evaluate[string](b, `document.querySelector(".audit time").title`))
 }
+
+func TestAMembersPageDescribesTheRoleThatIsChosen(t *testing.T) {
+	w := kit.New(t)
+	hub := w.NewHub()
+	analyst, developer := hub.Role("analyst"), hub.Role("developer")
+	member := hub.NewMember(analyst)
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("members", member.ID)).sees(analyst.Description)
+	b.choose(".in-place select", "Developer").sees(developer.Description).inspect("member-choosing")
+	b.press("Change the role").sees("from Analyst to Developer").press("Cancel").sees(analyst.Description)
+	require.Zero(t, b.count(".in-place.changed"))
+
+	b.open(hub.Path("api-keys?seen_by=" + member.AccountID)).sees("Nothing matches").inspect("keys-of-one").click("[name=seen_by]").sees("No API keys")
+}
