@@ -20,13 +20,14 @@ func (db DB) absent(members *gorm.DB, hubID string, since time.Time) *gorm.DB {
 
 // pagedAbsent is paged for members who are absent. absences has a row for each of them, and is quicker to count.
 func (db DB) pagedAbsent(members, absences *gorm.DB, page Page) (list List[Member], err error) {
-	// In this order PostgreSQL takes the index, whatever its statistics say after many visits.
+	// In this order PostgreSQL takes the index, whatever its statistics say after many visits, and reads no other hub's rows.
+	inOrder := absences.Select("member_id").Order("since").Session(&gorm.Session{})
 	limit := page.Offset() + roughCount
-	first := absences.Session(&gorm.Session{}).Select("member_id").Order("since").Limit(limit + 1)
+	first, counted := inOrder.Limit(limit+1), inOrder
 	if page.Roughly {
-		absences = db.gorm.Table("(?) first", first)
+		counted = first
 	}
-	switch page.Known, err = count(absences); {
+	switch page.Known, err = count(db.gorm.Table("(?) counted", counted)); {
 	case err != nil:
 		return list, err
 	case page.Known == 0:

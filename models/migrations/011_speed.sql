@@ -9,7 +9,7 @@ CREATE TABLE absences (
     since     timestamptz NOT NULL,
     PRIMARY KEY (hub_id, member_id),
     FOREIGN KEY (hub_id, member_id) REFERENCES members ON DELETE CASCADE
-);
+) WITH (autovacuum_vacuum_scale_factor = 0.01); -- Visits rewrite its rows, and counting by the index alone needs a recent vacuum.
 INSERT INTO absences SELECT m.hub_id, m.id, greatest(m.created_at, used_at)
 FROM members m LEFT JOIN uses u ON u.hub_id = m.hub_id AND u.holder_id = m.id AND u.capability = '';
 CREATE INDEX absences_by_time ON absences (hub_id, since) INCLUDE (member_id);
