@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -15,7 +14,10 @@ func ShowAuditLog(r *Request) error {
 	if err != nil {
 		return err
 	}
-	page := views.Audit{Hub: r.hub, Teams: r.viewer.Teams}
+	page := views.Audit{Hub: r.hub, Teams: r.viewer.Teams, MoreActors: len(actors) == auditlog.MaxActors}
+	for _, actor := range actors {
+		page.Actors = append(page.Actors, views.Option{Value: actor.ID, Label: actor.Name})
+	}
 	page.Listing, page.Entries, err = list(r, r.hub.Audit(), "-time", func(page models.Page) (models.List[models.AuditEntry], error) {
 		filter, err := r.auditFilter()
 		if err != nil {
@@ -27,7 +29,6 @@ func ShowAuditLog(r *Request) error {
 	if err != nil {
 		return err
 	}
-	page.Actors, page.MoreActors = actorOptions(actors, r.http.QueryParam("actor"), page.Entries), len(actors) == auditlog.MaxActors
 	page.Resources = r.resourceNames(views.ResourcesIn(page.Entries)...)
 	aboutWebhook := func(entry models.AuditEntry) bool { return entry.Target.Type == models.WebhookTarget }
 	if r.viewer.MaySeeWebhooks() == nil && slices.ContainsFunc(page.Entries, aboutWebhook) {
@@ -36,21 +37,6 @@ func ShowAuditLog(r *Request) error {
 		}
 	}
 	return r.page("Audit log", page.View())
-}
-
-// actorOptions adds the chosen actor where the list stops short of them, so that the filter shows and outlasts others.
-func actorOptions(actors []models.AuditActor, chosenID string, theirs []models.AuditEntry) (options []views.Option) {
-	for _, actor := range actors {
-		options = append(options, views.Option{Value: actor.ID, Label: actor.Name})
-	}
-	if !input.IsID(chosenID) || slices.ContainsFunc(actors, func(actor models.AuditActor) bool { return actor.ID == chosenID }) {
-		return options
-	}
-	chosen := views.Option{Value: chosenID, Label: "The chosen actor"}
-	if len(theirs) > 0 {
-		chosen.Label = theirs[0].ActorName
-	}
-	return append([]views.Option{chosen}, options...)
 }
 
 func (r *Request) auditFilter() (filter models.AuditFilter, err error) {

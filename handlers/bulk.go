@@ -115,7 +115,7 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 	}
 	outcome.Posted, outcome.Preview = maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
 	outcome.Posted.Del("preview")
-	outcome.KeysOutOfReach = counts.FlaggedKeys
+	outcome.KeysOutOfReach = len(counts.FlaggedIDs)
 	if changed == 0 {
 		outcome.Title, outcome.Text = "Nothing would change", "Each of them is refused, or is already as you ask."
 	} else {

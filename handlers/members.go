@@ -171,8 +171,8 @@ func keyOutcome(outcome keys.Counts) (words string) {
 	if outcome.RevokedKeys > 0 {
 		words += " Revoked: " + views.Count(outcome.RevokedKeys, "API key") + "."
 	}
-	if outcome.FlaggedKeys > 0 {
-		words += " Flagged, but still working: " + views.Count(outcome.FlaggedKeys, "API key") + "."
+	if len(outcome.FlaggedIDs) > 0 {
+		words += " Flagged, but still working: " + views.Count(len(outcome.FlaggedIDs), "API key") + "."
 	}
 	return words
 }

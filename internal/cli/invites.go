@@ -52,12 +52,15 @@ func (n NamedInvite) id(s *session) (string, error) {
 	}
 	list, err := fetchAll[wire.Invite](s, invitesPath,
 		url.Values{"filter[search]": {address}, "filter[state]": {"pending,void,expired,declined,revoked"}}, 0)
+	if err != nil {
+		return "", err
+	}
 	for _, invite := range list.Items {
 		if invite.Invitation.Recipient == address {
-			return invite.ID, err
+			return invite.ID, nil
 		}
 	}
-	return "", err
+	return "", nil
 }
 
 func deliveryWords(invite wire.Invite) string {

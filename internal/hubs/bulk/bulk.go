@@ -56,7 +56,6 @@ func KeysOf(results []Result) (all keys.Counts) {
 	}
 	slices.Sort(all.FlaggedIDs)
 	all.FlaggedIDs = slices.Compact(all.FlaggedIDs)
-	all.FlaggedKeys = len(all.FlaggedIDs)
 	return all
 }
 

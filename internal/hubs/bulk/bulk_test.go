@@ -169,5 +169,5 @@ func TestAKeyThatTwoMembersSawCountsOnce(t *testing.T) {
 	key := hub.NewKeyBy(first.Caller, hub.Role("analyst"))
 	kit.Must(w.Keys.Rotate(t.Context(), second.Caller, key.ID, keys.Rotation{Overlap: time.Hour}))
 	results := kit.Must(w.Bulk.Members(t.Context(), hub.Owner.Caller, bulk.MembersChange{Action: bulk.Remove, Members: []string{first.ID, second.ID}}))
-	require.Equal(t, keys.Counts{FlaggedKeys: 1, FlaggedIDs: []string{key.ID}}, bulk.KeysOf(results))
+	require.Equal(t, keys.Counts{FlaggedIDs: []string{key.ID}}, bulk.KeysOf(results))
 }

@@ -110,7 +110,7 @@ func TestAKeyIsFlaggedWhileWhoeverSawItCouldNotIssueIt(t *testing.T) {
 	require.Zero(t, flagged())
 	hub.SetRole(admin, hub.NewRole(3, access.KeysManage))
 	require.Equal(t, 1, flagged())
-	require.Equal(t, 2, kit.Must(w.Members.Remove(ctx, hub.Owner.Caller, admin.Ref(), keys.Choice{})).FlaggedKeys)
+	require.Len(t, kit.Must(w.Members.Remove(ctx, hub.Owner.Caller, admin.Ref(), keys.Choice{})).FlaggedIDs, 2)
 	require.NoError(t, w.TrySecret(child.Secret), "a key outlives its creator's membership")
 
 	require.NotEmpty(t, kit.Must(w.Keys.Rotate(ctx, hub.Owner.Caller, child.ID, keys.Rotation{Overlap: time.Hour})).Flag)
@@ -142,7 +142,7 @@ func TestAKeyIsFlaggedOnceAKeyThatMadeItHasEnded(t *testing.T) {
 	require.Equal(t, 3, reviewed(), "the old secret still works")
 	w.Advance(time.Minute)
 	require.Empty(t, flag(rotated))
-	require.Equal(t, 2, kit.Must(w.Keys.RevokeWithMade(ctx, owner, first.ID, keys.Choice{})).FlaggedKeys)
+	require.Len(t, kit.Must(w.Keys.RevokeWithMade(ctx, owner, first.ID, keys.Choice{})).FlaggedIDs, 2)
 	require.Contains(t, flag(third), "which is revoked")
 	require.NoError(t, w.TrySecret(third.Secret))
 

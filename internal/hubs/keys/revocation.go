@@ -87,8 +87,8 @@ type Choice struct {
 
 // Counts is how many of the keys at risk were revoked, and how many go on working with a flag.
 type Counts struct {
-	RevokedKeys, FlaggedKeys int
-	FlaggedIDs               []string
+	RevokedKeys int
+	FlaggedIDs  []string
 }
 
 // RevokeChosen revokes those of the keys that were chosen, each with its audit entry.
@@ -96,7 +96,6 @@ func RevokeChosen(c *hubs.Change, keys []models.Key, choice Choice) (outcome Cou
 	for _, key := range keys {
 		refusal := c.Actor.MayManageKey(c.Roles.Of(key.RoleID))
 		if !slices.Contains(choice.IDs, key.ID) && (!choice.All || refusal != nil) {
-			outcome.FlaggedKeys++
 			outcome.FlaggedIDs = append(outcome.FlaggedIDs, key.ID)
 			continue
 		}

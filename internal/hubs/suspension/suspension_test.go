@@ -65,7 +65,7 @@ func TestSuspensionEndsWhatTheMemberHadUnderWay(t *testing.T) {
 	kit.Must(w.Suspension.Suspend(ctx, owner.DryRun(&preview, hubs.AuditNothing), ada.Ref(), keys.Choice{}))
 	require.Equal(t, []int{1, 1}, []int{preview.VoidInvites.Count, preview.FlaggedKeys.Count})
 
-	require.Equal(t, 1, kit.Must(w.Suspension.Suspend(ctx, owner, ada.Ref(), keys.Choice{})).FlaggedKeys)
+	require.Len(t, kit.Must(w.Suspension.Suspend(ctx, owner, ada.Ref(), keys.Choice{})).FlaggedIDs, 1)
 	require.Equal(t, "Its sender is suspended.", kit.Must(w.Invites.Get(ctx, owner, invite.ID)).VoidReason)
 	flagged := kit.Must(w.Keys.List(ctx, owner, keys.Filter{States: models.KeyStates, OnlyFlagged: true}, models.Page{})).Items
 	require.Equal(t, "Someone who saw its secret is suspended.", flagged[0].Flag)
