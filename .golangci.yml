@@ -101,7 +101,7 @@ linters:
           list-mode: lax
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
-          allow: [github.com/hubkeep/hubkeep/internal/hubs/keys]
+          allow: [github.com/hubkeep/hubkeep/internal/hubs/keys, github.com/hubkeep/hubkeep/internal/hubs/invites]
         temporary-roles:
           files: ["**/internal/hubs/temporary/*.go", "!$test"]
           list-mode: lax

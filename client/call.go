@@ -4,10 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"iter"
 	"maps"
-	"net/http"
 	"net/url"
 	"strconv"
 )
@@ -27,7 +25,7 @@ type call struct {
 }
 
 func newCall(method, path string) call {
-	return call{Request: Request{Method: method, Path: path}, repeatable: method == http.MethodGet || method == http.MethodPut}
+	return call{Request: Request{Method: method, Path: path}, repeatable: isRepeatable(method)}
 }
 
 func withBody[Body any](method, path string, body Body) call {
@@ -36,7 +34,7 @@ func withBody[Body any](method, path string, body Body) call {
 	return made
 }
 
-// safeToRepeat marks a POST or DELETE whose second answer is as good as the first.
+// safeToRepeat marks a DELETE whose second answer is as good as the first.
 func (c call) safeToRepeat() call {
 	c.repeatable = true
 	return c
@@ -72,9 +70,9 @@ func fetch[Answer complete](ctx context.Context, c *Client, made call) (Answer, 
 		return none, err
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	body, err := readAnswer(response)
 	if err != nil {
-		return none, fmt.Errorf("the answer broke off: %w", err)
+		return none, err
 	}
 	if json.Unmarshal(body, &answer) != nil || !answer.complete() {
 		return none, notHubkeep(response)
@@ -103,29 +101,42 @@ func perform(ctx context.Context, c *Client, made call) error {
 	return err
 }
 
-// list fetches a page whenever the loop needs one. An item that a change pushes onto the next page comes once.
+type page[Item any] struct {
+	Data []Item
+	Meta struct {
+		Total int
+		Next  string
+	}
+}
+
+func (p page[Item]) complete() bool { return p.Data != nil }
+
+// list fetches a page whenever the loop needs one. An item that a new name moves onto a later page comes once.
 func list[Item interface{ identity() string }](ctx context.Context, c *Client, first call) iter.Seq2[Item, error] {
 	return func(yield func(Item, error) bool) {
-		seen := map[string]bool{}
-		for number := 1; ; number++ {
-			next := first
-			next.Query = url.Values{"page[size]": {strconv.Itoa(pageSize)}, "page[number]": {strconv.Itoa(number)}}
-			maps.Copy(next.Query, first.Query)
-			items, err := fetchData[[]Item](ctx, c, next)
+		seen, next := map[string]bool{}, first
+		next.Query = url.Values{"page[size]": {strconv.Itoa(pageSize)}}
+		maps.Copy(next.Query, first.Query)
+		for {
+			answer, err := fetch[page[Item]](ctx, c, next)
+			if err == nil && len(seen) == 0 && answer.Meta.Next == "" && answer.Meta.Total > len(answer.Data) {
+				err = fmt.Errorf("the server gave part of a list and no way to the rest, which is %w", ErrNotHubkeep)
+			}
 			if err != nil {
 				var none Item
 				yield(none, err)
 				return
 			}
-			for _, item := range items {
+			for _, item := range answer.Data {
 				if !seen[item.identity()] && !yield(item, nil) {
 					return
 				}
 				seen[item.identity()] = true
 			}
-			if len(items) < pageSize {
+			if answer.Meta.Next == "" {
 				return
 			}
+			next.Query.Set("page[after]", answer.Meta.Next)
 		}
 	}
 }

@@ -91,7 +91,7 @@ func (q Question) evaluation() evaluation {
 
 // Decide asks one question. A denial is no error. Don't cache the answer: Hubkeep's is never stale.
 func (c *Client) Decide(ctx context.Context, question Question) (Decision, error) {
-	answer, err := fetch[decisionAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/evaluation", question.evaluation()).safeToRepeat())
+	answer, err := fetch[decisionAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/evaluation", question.evaluation()))
 	return answer.decision(), err
 }
 
@@ -104,7 +104,7 @@ func (c *Client) DecideAll(ctx context.Context, questions []Question) ([]Decisio
 	for _, question := range questions {
 		batch.Evaluations = append(batch.Evaluations, question.evaluation())
 	}
-	answer, err := fetch[decisionsAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/evaluations", batch).safeToRepeat())
+	answer, err := fetch[decisionsAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/evaluations", batch))
 	if err != nil {
 		return nil, err
 	}
@@ -138,7 +138,7 @@ func (c *Client) search(ctx context.Context, sought string, asked evaluation) it
 	return func(yield func(string, error) bool) {
 		request := searchRequest{evaluation: asked}
 		for {
-			answer, err := fetch[searchAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/search/"+sought, request).safeToRepeat())
+			answer, err := fetch[searchAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/search/"+sought, request))
 			if err != nil {
 				yield("", err)
 				return

@@ -143,7 +143,12 @@ func (g Guard) ip(r *http.Request) netip.Addr {
 		return g.IP(r)
 	}
 	remote, _ := netip.ParseAddrPort(r.RemoteAddr)
-	return remote.Addr()
+	peer := remote.Addr().Unmap()
+	// A proxy's own IP address would pass a key that is limited to its network.
+	if r.Header.Get("X-Forwarded-For") != "" && (peer.IsPrivate() || peer.IsLoopback()) {
+		return netip.Addr{}
+	}
+	return peer
 }
 
 // undecided tells a hub that doesn't exist, which any visitor can ask for, from trouble with Hubkeep.

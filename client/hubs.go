@@ -37,7 +37,7 @@ type NewHub struct {
 // CreateHub makes a hub with its Owner. If a hub has that external id already, it returns that one unchanged,
 // whoever owns it: so never let a customer choose the id. It takes the scope provision.
 func (c *Client) CreateHub(ctx context.Context, hub NewHub) (Hub, error) {
-	return fetchData[Hub](ctx, c, withBody(http.MethodPost, hubsPath, hub).safeToRepeat())
+	return fetchData[Hub](ctx, c, withBody(http.MethodPost, hubsPath, hub))
 }
 
 // Hub returns the client's hub.

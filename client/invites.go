@@ -25,7 +25,7 @@ type inviteToken struct {
 
 // InspectInvite reads an invite, and changes nothing. It takes the scope provision.
 func (c *Client) InspectInvite(ctx context.Context, token string) (Invite, error) {
-	return fetchData[Invite](ctx, c, withBody(http.MethodPost, "/v1/invites/inspect", inviteToken{token}).safeToRepeat())
+	return fetchData[Invite](ctx, c, withBody(http.MethodPost, "/v1/invites/inspect", inviteToken{token}))
 }
 
 // AcceptInvite makes the invite's recipient a member of its hub. It takes the scope provision.
@@ -38,6 +38,6 @@ func (c *Client) AcceptInvite(ctx context.Context, token string, person Person) 
 		Member
 		Hub Hub
 	}
-	answer, err := fetchData[accepted](ctx, c, withBody(http.MethodPost, "/v1/invites/accept", acceptance{inviteToken{token}, person}).safeToRepeat())
+	answer, err := fetchData[accepted](ctx, c, withBody(http.MethodPost, "/v1/invites/accept", acceptance{inviteToken{token}, person}))
 	return answer.Hub, answer.Member, err
 }

@@ -48,5 +48,5 @@ func (c *Client) VerifyKey(ctx context.Context, question KeyQuestion) (Verificat
 	if question.Resource != (Resource{}) {
 		body.Resource = new(question.Resource.entity())
 	}
-	return fetchData[Verification](ctx, c, withBody(http.MethodPost, "/v1/keys/verify", body).safeToRepeat())
+	return fetchData[Verification](ctx, c, withBody(http.MethodPost, "/v1/keys/verify", body))
 }

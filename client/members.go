@@ -44,12 +44,23 @@ type Member struct {
 func (m Member) identity() string { return m.ID }
 
 // PutMember adds a person to the hub, or brings their email address and name up to date. The role's identifier
-// counts only for a new member, so a put at each sign-in undoes no demotion or suspension. It takes the scope provision.
+// counts only for a new member, so a put at each sign-in undoes no demotion or suspension. For someone who left the hub,
+// or whom someone in it removed, it fails with "409.removed". It takes the scope provision.
 func (c *Client) PutMember(ctx context.Context, person Person, role string) (Member, error) {
+	return c.putMember(ctx, person, role, false)
+}
+
+// RejoinMember is [Client.PutMember] for a person whom you mean to bring back.
+func (c *Client) RejoinMember(ctx context.Context, person Person, role string) (Member, error) {
+	return c.putMember(ctx, person, role, true)
+}
+
+func (c *Client) putMember(ctx context.Context, person Person, role string, rejoin bool) (Member, error) {
 	body := struct {
 		Person
-		Role string `json:"role,omitempty"`
-	}{person, role}
+		Role   string `json:"role,omitempty"`
+		Rejoin bool   `json:"rejoin,omitempty"`
+	}{person, role, rejoin}
 	body.ExternalID = "" // It is in the path.
 	return fetchData[Member](ctx, c, withBody(http.MethodPut, membersPath+"/external", body).at("member", person.ExternalID))
 }
@@ -59,7 +70,7 @@ func (c *Client) Member(ctx context.Context, member string) (Member, error) {
 	return fetchData[Member](ctx, c, newCall(http.MethodGet, membersPath).at("member", member))
 }
 
-// Members lists the hub's members, suspended ones too. To remove some, [Collect] them first: a removal shifts the later pages.
+// Members lists the hub's members, suspended ones too.
 func (c *Client) Members(ctx context.Context) iter.Seq2[Member, error] {
 	return list[Member](ctx, c, newCall(http.MethodGet, membersPath))
 }
@@ -75,14 +86,14 @@ func (c *Client) SetMemberRole(ctx context.Context, member, role string) (Member
 // SuspendMember shuts a member out from their next request on. They keep their role, teams and entries.
 // The API keys whose secrets they saw are flagged, or with revokeKeys revoked. It is safe to repeat.
 func (c *Client) SuspendMember(ctx context.Context, member string, revokeKeys bool) (Member, error) {
-	made := newCall(http.MethodPost, membersPath).at("member", member).then("suspend").safeToRepeat()
+	made := newCall(http.MethodPost, membersPath).at("member", member).then("suspend")
 	made.Query = url.Values{"revoke_keys": {strconv.FormatBool(revokeKeys)}}
 	return fetchData[Member](ctx, c, made)
 }
 
 // RestoreMember lets a suspended member back in. It is safe to repeat.
 func (c *Client) RestoreMember(ctx context.Context, member string) (Member, error) {
-	return fetchData[Member](ctx, c, newCall(http.MethodPost, membersPath).at("member", member).then("restore").safeToRepeat())
+	return fetchData[Member](ctx, c, newCall(http.MethodPost, membersPath).at("member", member).then("restore"))
 }
 
 // RemoveMember takes a member out of the hub.

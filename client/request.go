@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	cryptorand "crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net/http"
 	"net/url"
@@ -30,16 +32,26 @@ type Request struct {
 	Body []byte
 	// IfMatch is an ETag. The change is then refused if someone else has made one since.
 	IfMatch string
+	// IdempotencyKey makes a POST safe to send again, also from another process. Left out, it is a random one for this call.
+	IdempotencyKey string
 }
 
 // Do calls a route that has no method here. It returns a successful answer, whose body the caller closes.
-// GET and PUT are retried.
+// GET, PUT and POST are retried.
 func (c *Client) Do(ctx context.Context, request Request) (*http.Response, error) {
-	method := cmp.Or(request.Method, http.MethodGet)
-	return c.send(ctx, request, method == http.MethodGet || method == http.MethodPut)
+	request.Method = cmp.Or(request.Method, http.MethodGet)
+	return c.send(ctx, request, isRepeatable(request.Method))
+}
+
+// isRepeatable counts POST, which goes with an idempotency key.
+func isRepeatable(method string) bool {
+	return method == http.MethodGet || method == http.MethodPut || method == http.MethodPost
 }
 
 func (c *Client) send(ctx context.Context, request Request, repeatable bool) (*http.Response, error) {
+	if request.Method == http.MethodPost && request.IdempotencyKey == "" {
+		request.IdempotencyKey = cryptorand.Text()
+	}
 	if c.err != nil {
 		return nil, c.err
 	}
@@ -59,8 +71,8 @@ func (c *Client) send(ctx context.Context, request Request, repeatable bool) (*h
 		}
 		pause, passing := backoff/2+rand.N(backoff/2), true //nolint:gosec // Jitter is no secret.
 		if err == nil {
-			pause, passing = max(pause, retryAfter(response)), mayPass(response.StatusCode)
 			err = readFailure(response)
+			pause, passing = max(pause, retryAfter(response)), mayPass(response.StatusCode) || ErrorCode(err) == "409.in-progress"
 		}
 		if !repeatable || !passing || attempt == c.config.Attempts || pause > min(longestPause, time.Until(deadline)) {
 			return nil, err
@@ -111,6 +123,9 @@ func (c *Client) prepare(ctx context.Context, request Request) (*http.Request, e
 	if request.IfMatch != "" {
 		header.Set("If-Match", request.IfMatch)
 	}
+	if request.IdempotencyKey != "" {
+		header.Set("Idempotency-Key", request.IdempotencyKey)
+	}
 	return prepared, nil
 }
 
@@ -125,5 +140,21 @@ func (c *Client) roundTrip(request *http.Request, deadline time.Time) (*http.Res
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return nil, fmt.Errorf("no answer from %s: %w", request.URL.Host, failed.Err)
 	}
-	return response, err
+	if err != nil || request.Method == http.MethodGet {
+		return response, err
+	}
+	// A change whose answer breaks off is tried again too. Only a GET can be a long download.
+	defer response.Body.Close()
+	body, err := readAnswer(response)
+	buffered := *response
+	buffered.Body = io.NopCloser(bytes.NewReader(body))
+	return &buffered, err
+}
+
+func readAnswer(response *http.Response) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	if err != nil {
+		return nil, fmt.Errorf("the answer broke off: %w", err)
+	}
+	return body, nil
 }

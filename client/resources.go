@@ -25,10 +25,25 @@ func (c call) atResource(resource Resource) call {
 
 // PutResource creates a resource or renames it, and keeps its ACL.
 func (c *Client) PutResource(ctx context.Context, resource Resource) (Resource, error) {
+	return c.putResource(ctx, resource, nil)
+}
+
+// PutRestrictedResource is [Client.PutResource] for one that must never be open: a new one gets this ACL as it is made.
+// It takes what setting an ACL takes. If someone in the hub made the resource first, it fails with "409.duplicate-found".
+func (c *Client) PutRestrictedResource(ctx context.Context, resource Resource, entries ACL) (Resource, error) {
+	acl, err := aclJSON{"roles": {}}.with(entries)
+	if err != nil {
+		return Resource{}, err
+	}
+	return c.putResource(ctx, resource, acl)
+}
+
+func (c *Client) putResource(ctx context.Context, resource Resource, acl aclJSON) (Resource, error) {
 	body := struct {
-		Name   string `json:"name,omitempty"`
-		Parent string `json:"parent,omitempty"`
-	}{resource.Name, resource.Parent}
+		Name   string  `json:"name,omitempty"`
+		Parent string  `json:"parent,omitempty"`
+		ACL    aclJSON `json:"acl,omitempty"`
+	}{resource.Name, resource.Parent, acl}
 	return fetchData[Resource](ctx, c, withBody(http.MethodPut, resourcesPath, body).atResource(resource))
 }
 
@@ -40,7 +55,7 @@ func (c *Client) PutResources(ctx context.Context, resources []Resource) ([]Reso
 	body := struct {
 		Resources []Resource `json:"resources"`
 	}{resources}
-	return fetchData[[]Resource](ctx, c, withBody(http.MethodPost, resourcesPath, body).safeToRepeat())
+	return fetchData[[]Resource](ctx, c, withBody(http.MethodPost, resourcesPath, body))
 }
 
 // DeleteResource deletes a resource that has no children.

@@ -120,19 +120,45 @@ func (c call) atEntry(resource Resource, grantee Grantee) call {
 	return c.atAccess(resource).then(plural).at(string(grantee.Kind), grantee.ID)
 }
 
-// SetACL replaces a resource's own ACL whole. With no entries, only the Owner passes.
-// To change one entry, use [Client.Share], which can't undo what someone else has just shared.
-func (c *Client) SetACL(ctx context.Context, resource Resource, entries map[Grantee]Privileges) error {
-	acl := map[string]map[string]Privileges{"roles": {}, "teams": {}, "members": {}}
+// ACL is the entries of a resource's own ACL. With none, only the Owner passes.
+type ACL = map[Grantee]Privileges
+
+// aclJSON is an ACL's entries by kind.
+type aclJSON map[string]map[string]Privileges
+
+func (sections aclJSON) with(entries ACL) (aclJSON, error) {
 	for grantee, privileges := range entries {
 		plural, err := grantee.Kind.plural()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		acl[plural][grantee.ID] = privileges
+		if sections[plural] == nil {
+			sections[plural] = map[string]Privileges{}
+		}
+		sections[plural][grantee.ID] = privileges
+	}
+	return sections, nil
+}
+
+// SetACL gives a resource an ACL of its own with exactly these entries. If it is shared with teams or members, and
+// entries names none of that kind, it fails with "422.invalid-argument" and changes nothing.
+// To change one entry, use [Client.Share], which can't undo what someone else has just shared.
+func (c *Client) SetACL(ctx context.Context, resource Resource, entries ACL) error {
+	return c.patchACL(ctx, resource, aclJSON{"roles": {}}, entries)
+}
+
+// ReplaceACL is [Client.SetACL] for a caller who means to remove all other entries, of every kind.
+func (c *Client) ReplaceACL(ctx context.Context, resource Resource, entries ACL) error {
+	return c.patchACL(ctx, resource, aclJSON{"roles": {}, "teams": {}, "members": {}}, entries)
+}
+
+func (c *Client) patchACL(ctx context.Context, resource Resource, cleared aclJSON, entries ACL) error {
+	acl, err := cleared.with(entries)
+	if err != nil {
+		return err
 	}
 	body := struct {
-		ACL map[string]map[string]Privileges `json:"acl"`
+		ACL aclJSON `json:"acl"`
 	}{acl}
 	return perform(ctx, c, withBody(http.MethodPatch, resourcesPath, body).atAccess(resource))
 }

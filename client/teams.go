@@ -93,7 +93,7 @@ func (c *Client) AddAllToTeam(ctx context.Context, team string, members []string
 	body := struct {
 		Members []string `json:"members"`
 	}{members}
-	answer, err := fetchData[struct{ Results []Addition }](ctx, c, withBody(http.MethodPost, teamsPath, body).atMembersOf(team).safeToRepeat())
+	answer, err := fetchData[struct{ Results []Addition }](ctx, c, withBody(http.MethodPost, teamsPath, body).atMembersOf(team))
 	return answer.Results, err
 }
 

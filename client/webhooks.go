@@ -49,10 +49,26 @@ func (c *Client) UpdateWebhook(ctx context.Context, id string, change WebhookCha
 }
 
 // RotateWebhook gives a webhook a new secret. The old one signs too for the overlap, which is up to 7 days.
+// While an earlier overlap runs, it fails with "409.overlapping": use [Client.RotateWebhookEnding] then.
 func (c *Client) RotateWebhook(ctx context.Context, id string, overlap time.Duration) (Webhook, error) {
+	return c.RotateWebhookEnding(ctx, id, overlap, "")
+}
+
+// Ending names one of the two secrets of an overlap.
+type Ending string
+
+// The older secret can end once the newer is in use. The newer can if nobody got it.
+const (
+	EndsOlder Ending = "older"
+	EndsNewer Ending = "newer"
+)
+
+// RotateWebhookEnding is [Client.RotateWebhook], and says which secret ends at once if an overlap runs.
+func (c *Client) RotateWebhookEnding(ctx context.Context, id string, overlap time.Duration, ends Ending) (Webhook, error) {
 	body := struct {
-		OverlapSeconds int64 `json:"overlap_seconds"`
-	}{int64(overlap / time.Second)}
+		OverlapSeconds int64  `json:"overlap_seconds"`
+		Ends           Ending `json:"ends,omitempty"`
+	}{int64(overlap / time.Second), ends}
 	return fetchData[Webhook](ctx, c, withBody(http.MethodPost, c.webhooksPath(), body).at("webhook", id).then("rotate"))
 }
 

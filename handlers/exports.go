@@ -1,8 +1,11 @@
 package handlers
 
 import (
+	"net/netip"
+
 	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 )
 
 // Export streams the file that the route names.
@@ -16,7 +19,7 @@ func Export(r *Request) error {
 		source.Members(), source.Keys(), source.Matrix(), source.Definition(), source.AuditCSV(filter, search), source.AuditJSONLines(filter, search),
 	} {
 		if file.Name == r.http.Param("file") {
-			return file.Send(r.http.Response(), r.http.Request())
+			return source.Send(file, r.http.Response(), r.http.Request())
 		}
 	}
 	return fault.NothingHere()
@@ -24,5 +27,6 @@ func Export(r *Request) error {
 
 // ExportAccount gives a person what is stored about them.
 func ExportAccount(r *Request) error {
-	return download.Source{Hubs: r.ops}.OwnAccount(r.who).Send(r.http.Response(), r.http.Request())
+	source := download.Source{Hubs: r.ops, Actor: hubs.Person("", r.who.Account.ID, netip.Addr{})}
+	return source.Send(source.OwnAccount(r.who), r.http.Response(), r.http.Request())
 }

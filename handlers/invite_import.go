@@ -59,7 +59,7 @@ func ImportInvites(r *Request) error {
 func addImportedRows(step *views.ImportStep, results []invites.ImportedRow) (passed []sheet.Row) {
 	for _, row := range results {
 		step.Rows = append(step.Rows, views.ImportRow{
-			Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Teams: strings.Join(row.Teams, ", "),
+			Sheet: row.Sheet, Line: row.Line, Email: row.Email, Name: row.Name, Role: row.Role, Teams: strings.Join(row.Teams, ", "),
 			Status: string(row.Status), Reason: row.Reason, Link: row.Link,
 		})
 		if row.Status == invites.ImportOK {

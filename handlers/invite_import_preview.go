@@ -23,9 +23,11 @@ func (r *Request) previewImport() error {
 	if err != nil {
 		return r.again(err, ShowImport)
 	}
-	choice := sheet.Choice{Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column"), TeamsColumn: r.posted("teams_column")}
+	choice := sheet.Choice{
+		Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column"), TeamsColumn: r.posted("teams_column"), Encoding: r.posted("encoding"),
+	}
 	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice, r.pickedTeams()...)
-	if err != nil && len(list.Sheets) == 0 {
+	if failure := fault.As(err); err != nil && (failure == nil || failure.Field == "file" || len(list.Sheets) == 0 && failure.Field != "encoding") {
 		return r.again(err, ShowImport)
 	}
 	if err != nil {
@@ -59,12 +61,15 @@ func (r *Request) importFile() ([]byte, error) {
 
 func (r *Request) importSource(file []byte, sheets []sheet.Sheet) views.ImportSource {
 	chosen := url.Values{}
-	for _, name := range []string{"sheet", "email_column", "role_column", "teams_column", "default_role"} {
+	for _, name := range []string{"sheet", "email_column", "role_column", "teams_column", "default_role", "encoding"} {
 		chosen.Set(name, strings.ToValidUTF8(r.posted(name), ""))
 	}
 	source := views.ImportSource{Form: r.form(chosen), Columns: columnOptions(sheets), NoColumn: sheet.NoColumn}
 	source.Givable, _ = r.givableRoles(r.viewer.MayInvite)
-	source.HasTeams, source.Teams = r.viewer.Teams.Count() > 0, r.chosenTeams()
+	asksFor := func(field string) bool {
+		return r.posted(field) != "" || r.failure != nil && fault.As(r.failure).Field == field
+	}
+	source.HasTeams, source.Teams, source.AsksEncoding = r.viewer.Teams.Count() > 0 || asksFor("teams_column"), r.chosenTeams(), asksFor("encoding")
 	if len(file) <= maxResentFile {
 		source.File = base64.StdEncoding.EncodeToString(file)
 	}

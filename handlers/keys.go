@@ -179,7 +179,7 @@ func RotateKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRotateKey)
 	}
-	issued, err := r.ops.Keys.Rotate(r.ctx, r.caller, r.id(), keys.Rotation{Overlap: r.overlap(), Expiry: expiry})
+	issued, err := r.ops.Keys.Rotate(r.ctx, r.caller, r.id(), keys.Rotation{Overlap: r.overlap(), Ends: hubs.Ending(r.posted("ends")), Expiry: expiry})
 	if err != nil {
 		return r.again(err, ShowRotateKey)
 	}

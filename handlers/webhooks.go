@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -141,7 +142,7 @@ func ShowRotateWebhook(r *Request) error {
 
 // RotateWebhook shows the new secret in its own answer.
 func RotateWebhook(r *Request) error {
-	issued, err := r.ops.Webhooks.Rotate(r.ctx, r.caller, r.id(), r.overlap())
+	issued, err := r.ops.Webhooks.Rotate(r.ctx, r.caller, r.id(), hubs.Overlap{Length: r.overlap(), Ends: hubs.Ending(r.posted("ends"))})
 	if err != nil {
 		return r.again(err, ShowRotateWebhook)
 	}

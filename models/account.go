@@ -9,6 +9,8 @@ type Account struct {
 	ID    string
 	Email string
 	Name  string
+	// Fence is as in Hub.
+	Fence string `gorm:"column:Proven;->"`
 	// PasswordHash is empty when the account has no password.
 	PasswordHash string
 	// Proven means verified: the email address is known to be this person's.

@@ -177,15 +177,22 @@ type AuditFilter struct {
 }
 
 var auditListing = listing{
-	columns:   "*",
+	columns: `hub_id, seq, id, version, time, event, actor_type, actor_id, actor_name, via_id, via_name, ip,
+		target_type, target_id, target_name, changes AS listed, refusal, mac, redaction, former_macs`,
 	searched:  []string{"actor_name", "target_name"},
 	sorts:     map[string]string{"time": "seq"},
 	byDefault: "-time", unique: "seq",
 }
 
-// ListAuditEntries returns a page of a hub's audit log.
+// ListAuditEntries returns a page of a hub's audit log, with long changes abridged.
 func (db DB) ListAuditEntries(hubID string, filter AuditFilter, page Page) (List[AuditEntry], error) {
-	return paged[AuditEntry](db.filteredEntries(hubID, filter), auditListing, page)
+	found, err := paged[listedEntry](db.filteredEntries(hubID, filter), auditListing, page)
+	list := List[AuditEntry]{Items: make([]AuditEntry, len(found.Items)), Total: found.Total, More: found.More, Next: found.Next}
+	for i, row := range found.Items {
+		list.Items[i] = row.Entry
+		list.Items[i].Changes, list.Items[i].Abridged = row.Listed.changes, row.Listed.abridged
+	}
+	return list, err
 }
 
 func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
@@ -233,15 +240,6 @@ func (db DB) ChangesSince(hubID, targetID string, version int64) ([]AuditEntry, 
 		Order("seq DESC").Limit(latest))
 	slices.Reverse(entries)
 	return entries, err
-}
-
-// AuditEntriesAfter reads the log in order, a batch at a time.
-func (db DB) AuditEntriesAfter(hubID string, filter AuditFilter, search string, seq int64, limit int) ([]AuditEntry, error) {
-	query, err := auditListing.search(db.filteredEntries(hubID, filter), search)
-	if err != nil {
-		return nil, err
-	}
-	return all[AuditEntry](query.Where("seq > ?", seq).Order("seq").Limit(limit))
 }
 
 // FirstSeqsFrom finds, for each time, the seq of the first entry from then on, or next if there is none. It costs one probe each.

@@ -45,3 +45,23 @@ func (c Change) abridged(listLength int) Change {
 	}
 	return Change{Field: input.Printable(c.Field, abridgedValue), Before: input.Printable(c.Before, length), After: input.Printable(c.After, length), IsList: c.IsList}
 }
+
+// listedChangesSize keeps a page of entries small. An export has each entry whole.
+const listedChangesSize = 8 << 10
+
+type listedEntry struct {
+	Entry  AuditEntry    `gorm:"embedded"`
+	Listed listedChanges `gorm:"serializer:json"`
+}
+
+// listedChanges are abridged as each row is read, so that a page never holds them all whole.
+type listedChanges struct {
+	changes  Changes
+	abridged bool
+}
+
+func (l *listedChanges) UnmarshalJSON(data []byte) error {
+	err := l.changes.UnmarshalJSON(data)
+	l.changes, l.abridged = l.changes.Abridged(listedChangesSize)
+	return err
+}

@@ -66,11 +66,13 @@ const (
 // What happens outside any hub, and goes into the installation's log.
 const (
 	ServiceTokenCreated Event = "service-token.create"
+	ServiceTokenRotated Event = "service-token.rotate"
 	ServiceTokenRevoked Event = "service-token.revoke"
 	AccountDeleted      Event = "account.delete"
 	AccountDisabled     Event = "account.disable"
 	AccountEnabled      Event = "account.enable"
 	AccountErased       Event = "account.erase"
+	OutboxReleased      Event = "outbox.release"
 	SecretKeyRotated    Event = "secret-key.rotate"
 )
 

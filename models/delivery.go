@@ -60,7 +60,7 @@ const payloadColumn = "coalesce(test_payload, (SELECT payload FROM events WHERE 
 var deliveryListing = listing{
 	columns:   "*",
 	searched:  []string{"event_type", "event_id"},
-	sorts:     map[string]string{"created": "created_at", "event": "event_position"},
+	sorts:     map[string]string{"created": "created_at", "event": "coalesce(event_position, 9223372036854775807)"},
 	byDefault: "-created,-event", unique: "id",
 }
 

@@ -66,12 +66,20 @@ func ofPerson(members *gorm.DB, name string) *gorm.DB {
 	if strings.Contains(name, "@") {
 		return members.Where("members.account_id = (SELECT id FROM accounts WHERE email = ?)", name)
 	}
-	return members.Where("members.account_id = ?::text OR members.external_id = ?", name, name)
+	// In a hub that no product knows, anyone may have given anyone that id.
+	return members.Where(`members.account_id = ?::text OR members.external_id = ?
+		AND (SELECT known.external_id IS NOT NULL FROM hubs known WHERE known.id = members.hub_id)`, name, name)
 }
 
 // MembershipsOf finds a person's active memberships in some hubs, by a name as in HubFilter.
 func (db DB) MembershipsOf(hubIDs []string, name string) ([]Member, error) {
 	return all[Member](ofPerson(db.gorm.Select(memberListing.columns).Where("members.hub_id = ANY(?::text[])", textArray(hubIDs)), name))
+}
+
+// ExternalIDsOf lists an account's external ids in the hubs that a product knows.
+func (db DB) ExternalIDsOf(accountID string) ([]string, error) {
+	return all[string](db.gorm.Table("members").Distinct("members.external_id").Joins("JOIN hubs ON hubs.id = members.hub_id").
+		Where("members.account_id = ? AND members.external_id IS NOT NULL AND hubs.external_id IS NOT NULL", accountID))
 }
 
 // RolesOfMembers finds the standing roles of members of any hubs.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"strconv"
+	"time"
 	"unique"
 
 	"github.com/jackc/pgx/v5"
@@ -15,10 +17,10 @@ import (
 // The queries in this file serve decisions. They read few columns, and the busiest scan by hand.
 
 // Heads returns, for each of the ids that is a live hub, the MAC of its newest audit entry,
-// and an empty text for each that is a live service token.
+// and for each that is a token's secret what SecretWorks takes.
 func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, error) {
 	heads := make(map[string]string, len(ids))
-	err := s.DB(ctx).lookUp(lookup{sql: "SELECT id, mac FROM heads($1)", args: []any{ids}, scan: func(rows pgx.Rows) error {
+	err := s.DB(ctx).lookUp(lookup{sql: "SELECT id, mac FROM heads_and_secrets($1)", args: []any{ids}, scan: func(rows pgx.Rows) error {
 		var id string
 		var mac []byte
 		err := rows.Scan(&id, &mac)
@@ -26,6 +28,13 @@ func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, err
 		return err
 	}})
 	return heads, err
+}
+
+// SecretWorks reports whether the result of Heads has a service token's secret, by its hash in hex, as one that works.
+func SecretWorks(heads map[string]string, secretID string, now time.Time) bool {
+	end, known := heads[secretID]
+	micros, _ := strconv.ParseInt(end, 10, 64)
+	return known && (end == "" || micros > now.UnixMicro())
 }
 
 func eachRow(rows *sql.Rows, err error, scan func() error) error {
@@ -94,7 +103,7 @@ type ResourceFacts struct {
 
 // Guard is the resource's own ACL.
 func (r *ResourceFacts) Guard() access.Guard {
-	return access.Guard{From: r.Path.Last(), FromID: r.ID, ACL: r.ACL}
+	return access.Guard{From: r.Path.Last(), FromID: r.ID, Path: string(r.Path), ACL: r.ACL}
 }
 
 // ResourceFacts finds resources by their names.

@@ -13,6 +13,8 @@ type Hub struct {
 	ID         string
 	Name       string
 	Identifier string
+	// Fence stops servers of the first release. Without this field, GORM would read its column into Version here too.
+	Fence string `gorm:"column:Version;->"`
 	// ExternalID is the product's own id for this hub.
 	ExternalID       *string
 	StrictDelegation bool

@@ -16,6 +16,33 @@ type Installation struct {
 	// OldKeyCheck is the same for the key before, while the data is on its way from one to the other.
 	OldKeyCheck []byte
 	SetUpAt     *time.Time
+	// BaseURL is that of the server that started last. Restored is set until a server with the same one starts on a restored backup.
+	BaseURL  string `gorm:"->"`
+	Restored bool   `gorm:"->"`
+}
+
+// IsCopyAt reports whether a server at a base URL runs on another installation's backup. Backups of early releases don't say.
+func (i Installation) IsCopyAt(baseURL string) bool {
+	return i.Restored && i.BaseURL != "" && i.BaseURL != baseURL
+}
+
+// NoBaseURL is that of no server, so that each takes the data for a copy.
+const NoBaseURL = "a copy"
+
+// SetBaseURL records a server's, which ends the state of a restored backup.
+func (db DB) SetBaseURL(baseURL string) error {
+	return db.gorm.Exec("UPDATE installation SET base_url = ?, restored = false", baseURL).Error
+}
+
+// MarkAsCopy holds mail and webhooks at any base URL.
+func (db DB) MarkAsCopy() error {
+	return db.gorm.Exec("UPDATE installation SET base_url = ?, restored = true", NoBaseURL).Error
+}
+
+// ReleaseCopy lets mail and webhooks go, and reports whether anything held them.
+func (db DB) ReleaseCopy() (bool, error) {
+	result := db.gorm.Exec("UPDATE installation SET restored = false WHERE restored")
+	return result.RowsAffected > 0, result.Error
 }
 
 // TableName implements Row.

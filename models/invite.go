@@ -141,6 +141,11 @@ func (db DB) UnexpiredInvites(hubID string, now time.Time) ([]Invite, error) {
 	return all[Invite](db.fullInvites(hubID, now).Where("invites.outcome = '' AND invites.expires_at > ?", now).Order("invites.email"))
 }
 
+// UnexpiredInvitesBy is UnexpiredInvites for one sender.
+func (db DB) UnexpiredInvitesBy(hubID, senderID string, now time.Time) ([]Invite, error) {
+	return all[Invite](db.fullInvites(hubID, now).Where("invites.sender_id = ? AND invites.outcome = '' AND invites.expires_at > ?", senderID, now).Order("invites.email"))
+}
+
 // UnsentInvites returns a page of the open, unexpired ones whose mail has met a problem. senderID keeps one sender's, unless it is empty.
 func (db DB) UnsentInvites(hubID, senderID string, page Page, now time.Time) (List[Invite], error) {
 	query := db.invites(hubID, now).Where("invites.outcome = '' AND invites.expires_at > ? AND (o.state = 'failed' OR o.state = 'queued' AND o.problem <> '')", now)

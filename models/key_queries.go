@@ -40,7 +40,7 @@ var keyListing = listing{
 	searched: []string{"api_keys.name", "api_keys.hint"},
 	sorts: map[string]string{
 		"id": "api_keys.id", "name": "lower(api_keys.name)", "created": "api_keys.created_at", "updated": "api_keys.updated_at",
-		"expires": "api_keys.expires_at", "last_used": "coalesce(api_keys.last_used_at, '-infinity')",
+		"expires": "coalesce(api_keys.expires_at, 'infinity')", "last_used": "coalesce(api_keys.last_used_at, '-infinity')",
 	},
 	byDefault: "-created", unique: "api_keys.id",
 }

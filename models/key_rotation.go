@@ -1,5 +1,7 @@
 package models
 
+import "gorm.io/gorm"
+
 // The queries in this file move what is encrypted to a new secret key.
 
 // BeginKeyRotation waits for every server's transactions, and shuts those servers out. It reports false if the key has changed meanwhile.
@@ -40,6 +42,7 @@ var (
 	WebhookURLs       = SealedColumn{"webhooks", "sealed_url"}
 	WebhookSecrets    = SealedColumn{"webhooks", "sealed_secret"}
 	OldWebhookSecrets = SealedColumn{"webhooks", "sealed_old_secret"}
+	StoredAnswers     = SealedColumn{"idempotency_keys", "sealed_answer"}
 )
 
 // SealedValue is one row's.
@@ -50,7 +53,11 @@ type SealedValue struct {
 
 // SealedValues walks those of a column in the order of their rows' ids.
 func (db DB) SealedValues(c SealedColumn, cursor Cursor) ([]SealedValue, error) {
-	return after[SealedValue](db.gorm.Table(c.Table).Select("id, "+c.Column+" AS sealed").Where("length("+c.Column+") > 0"), "id", cursor)
+	return after[SealedValue](db.sealedValues(c), "id", cursor)
+}
+
+func (db DB) sealedValues(c SealedColumn) *gorm.DB {
+	return db.gorm.Table(c.Table).Select("id, " + c.Column + " AS sealed").Where("length(" + c.Column + ") > 0")
 }
 
 // SaveSealed stores one.

@@ -120,7 +120,7 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 	if err != nil {
 		return list, err
 	}
-	if whole && !page.Roughly && strings.TrimPrefix(page.Sort, "-") == "rank" {
+	if whole && !page.Roughly && page.After == "" && strings.TrimPrefix(page.Sort, "-") == "rank" {
 		return db.membersByRank(hubID, db.filteredMembers(hubID, filter, now).Session(&gorm.Session{}), page)
 	}
 	return paged[Member](db.filteredMembers(hubID, filter, now), memberListing, page)
@@ -128,7 +128,7 @@ func (db DB) ListMembers(hubID string, filter MemberFilter, page Page, now time.
 
 // membersByRank counts each rank, which an index can, and then sorts only those ranks that the page touches.
 func (db DB) membersByRank(hubID string, matching *gorm.DB, page Page) (list List[Member], err error) {
-	order, err := memberListing.order(page.Sort)
+	keys, err := memberListing.sortKeys(page.Sort)
 	if err != nil {
 		return list, err
 	}
@@ -154,9 +154,11 @@ func (db DB) membersByRank(hubID string, matching *gorm.DB, page Page) (list Lis
 	if list.Items = []Member{}; err != nil || len(touched) == 0 {
 		return list, err
 	}
-	ids := matching.Where("members.role_id = ANY(?::text[])", touched).Select("members.id").Order(order).Offset(offset).Limit(page.Limit())
-	list.Items, err = all[Member](db.namedMembers(hubID).Where("members.id = ANY(ARRAY(?))", ids).Order(order))
-	return list, err
+	ids := matching.Where("members.role_id = ANY(?::text[])", touched).Select("members.id").Order(orderBy(keys)).Offset(offset).Limit(page.Limit())
+	rows, err := all[placedRow[Member]](db.members(hubID).Select(memberListing.columns+placeColumn(keys)).Where("members.id = ANY(ARRAY(?))", ids).Order(orderBy(keys)))
+	found := listOf(rows, page, page.Offset()+len(rows) < list.Total)
+	found.Total = list.Total
+	return found, err
 }
 
 // countAble counts by standing roles, which the indexes have. Then it corrects for the few who are not active or have a temporary role.

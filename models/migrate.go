@@ -133,7 +133,7 @@ func migrate(ctx context.Context, tx pgx.Tx, from, to int64) error {
 			return fmt.Errorf("migrating the database to version %d: %w", step.version, err)
 		}
 	}
-	return nil
+	return revokeDefaultPrivileges(ctx, tx, tablesOf(from, to))
 }
 
 // lockVersions makes the table. Or else it waits for the backups that are under way, and then for the servers' transactions.

@@ -3,6 +3,7 @@ package models
 import (
 	"time"
 
+	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 )
 
@@ -19,6 +20,8 @@ const (
 // Mail is one message in the outbox.
 type Mail struct {
 	ID string
+	// Queue is the id of the hub that sends it, and empty for mail about an account.
+	Queue string
 	// Sealed is the encrypted message, since it holds a link that gives access.
 	Sealed   []byte
 	State    MailState
@@ -34,25 +37,35 @@ func (*Mail) TableName() string { return "outbox" }
 
 const isMail = "webhook_id IS NULL"
 
-// ClaimMail takes the mail that is longest due, and hides it from other servers until leaseEnd.
-func (db DB) ClaimMail(now, leaseEnd time.Time) (Mail, error) {
-	var mail Mail
-	result := db.gorm.Raw(`WITH due AS MATERIALIZED (
-			SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? ORDER BY next_attempt_at, attempts LIMIT 1 FOR UPDATE SKIP LOCKED)
-		UPDATE outbox SET next_attempt_at = ?, attempts = attempts + 1 WHERE id = (SELECT id FROM due) RETURNING outbox.*`, now, leaseEnd).Scan(&mail)
-	if result.Error == nil && result.RowsAffected == 0 {
-		return mail, ErrNotFound
-	}
-	return mail, result.Error
+// MailChoice says which mail is next. Within a queue, it is the one that expires first.
+type MailChoice struct {
+	// AfterQueue is the queue that had the last turn.
+	AfterQueue string
+	// IsTrial is for a held queue. It takes the least tried mail, and gives accounts no precedence, so that one mail can't fail every trial.
+	IsTrial bool
 }
 
-// PostponeDueMail gives every mail that is due the problem and the next attempt of one that has just failed.
-//
-// Deprecated: It misses mail that is queued afterwards. Use SaveMailHold.
-func (db DB) PostponeDueMail(like Mail, now time.Time) error {
-	return db.gorm.Exec(`UPDATE outbox SET problem = ?, next_attempt_at = ? WHERE id IN (
-		SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? AND give_up_at > ? FOR UPDATE SKIP LOCKED)`,
-		like.Problem, like.NextAttemptAt, now, now).Error
+// ClaimMail takes a mail that is due, and hides it from other servers until leaseEnd.
+func (db DB) ClaimMail(choice MailChoice, now, leaseEnd time.Time) (Mail, error) {
+	order, queues := "queue, give_up_at", []clause.Expr{gorm.Expr("queue = ''"), gorm.Expr("queue > ?", choice.AfterQueue), gorm.Expr("true")}
+	if choice.IsTrial {
+		order, queues = "queue, attempts, give_up_at", queues[1:]
+	}
+	for _, among := range queues {
+		var mail Mail
+		result := db.gorm.Raw(`WITH due AS MATERIALIZED (
+				SELECT id FROM outbox WHERE state = 'queued' AND `+isMail+` AND next_attempt_at <= ? AND ? ORDER BY `+order+` LIMIT 1 FOR UPDATE SKIP LOCKED)
+			UPDATE outbox SET next_attempt_at = ?, attempts = attempts + 1 WHERE id = (SELECT id FROM due) RETURNING outbox.*`, now, among, leaseEnd).Scan(&mail)
+		if result.Error != nil || result.RowsAffected > 0 {
+			return mail, result.Error
+		}
+	}
+	return Mail{}, ErrNotFound
+}
+
+// RenewMailLease keeps a mail hidden from other servers while its attempt goes on.
+func (db DB) RenewMailLease(id string, leaseEnd time.Time) error {
+	return db.gorm.Exec("UPDATE outbox SET next_attempt_at = ? WHERE id = ? AND state = 'queued'", leaseEnd, id).Error
 }
 
 // CancelMail drops a mail that has not gone yet.

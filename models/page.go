@@ -30,6 +30,9 @@ type Page struct {
 	// Sort names fields, split by commas. A leading "-" reverses one.
 	Sort   string
 	Search string
+	// WithNext asks for the cursor of the next page, and After is such a cursor.
+	WithNext bool
+	After    string
 	// Roughly stops counting a thousand rows past the page. Known is the total, if the caller has it.
 	Roughly bool
 	Known   int
@@ -43,6 +46,8 @@ type List[T any] struct {
 	Total int
 	// More says that there are more than Total.
 	More bool
+	// Next is the cursor of the next page, if that was asked for and there is one.
+	Next string
 }
 
 // Limit is how many rows the page holds.
@@ -86,6 +91,9 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 		return List[T]{}, err
 	}
 	matching = matching.Session(&gorm.Session{})
+	if page.WithNext {
+		return pagedWithNext[T](matching, l, page)
+	}
 	if page.Uncounted {
 		items, err := all[T](matching.Select(l.columns).Order(order).Offset(page.Offset()).Limit(page.Limit() + 1))
 		shown := min(len(items), page.Limit())
@@ -120,7 +128,7 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 
 // none is for a list that is known to be empty. A mistake in the page is still an error.
 func none[T any](l listing, page Page) (List[T], error) {
-	_, sortErr := l.order(page.Sort)
+	_, sortErr := l.sortKeys(page.Sort)
 	_, searchErr := input.Line("search", page.Search, input.MaxSearch)
 	return List[T]{Items: []T{}}, cmp.Or(sortErr, searchErr)
 }
@@ -140,23 +148,39 @@ func withTotal[T any](rows *gorm.DB, columns string, matching *gorm.DB) (List[T]
 	return list, err
 }
 
-func (l listing) order(sort string) (string, error) {
-	var order, direction string
-	keys := strings.Split(cmp.Or(sort, l.byDefault), ",")
-	for i, key := range keys {
-		field, reversed := strings.CutPrefix(key, "-")
+// sortKey is SQL that is never null.
+type sortKey struct {
+	column   string
+	reversed bool
+}
+
+// sortKeys ends with the unique one.
+func (l listing) sortKeys(sort string) (keys []sortKey, err error) {
+	for name := range strings.SplitSeq(cmp.Or(sort, l.byDefault), ",") {
+		field, reversed := strings.CutPrefix(name, "-")
 		column, ok := l.sorts[field]
-		if !ok || i >= len(l.sorts) {
+		if !ok || len(keys) >= len(l.sorts) {
 			fields := strings.Join(slices.Sorted(maps.Keys(l.sorts)), ", ")
-			return "", fault.Invalid("sort", "This list can't be sorted by “%s”. Use: %s.", input.Printable(sort, 40), fields)
+			return nil, fault.Invalid("sort", "This list can't be sorted by “%s”. Use: %s.", input.Printable(sort, 40), fields)
 		}
-		direction = ""
-		if reversed {
-			direction = " DESC"
-		}
-		order += column + direction + ", "
+		keys = append(keys, sortKey{column, reversed})
 	}
-	return order + l.unique + direction, nil
+	return append(keys, sortKey{l.unique, keys[len(keys)-1].reversed}), nil
+}
+
+func (l listing) order(sort string) (string, error) {
+	keys, err := l.sortKeys(sort)
+	return orderBy(keys), err
+}
+
+func orderBy(keys []sortKey) string {
+	terms := make([]string, len(keys))
+	for i, key := range keys {
+		if terms[i] = key.column; key.reversed {
+			terms[i] += " DESC"
+		}
+	}
+	return strings.Join(terms, ", ")
 }
 
 // containsFolded is a LIKE pattern. Its wildcards are escaped after folding, which can produce some.

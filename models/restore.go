@@ -17,6 +17,9 @@ import (
 
 var errNoBackup = errors.New("this is not a file that hubkeep admin backup wrote")
 
+// firstWithBaseURL is the first schema whose backups say where their installation ran.
+const firstWithBaseURL = 12
+
 // Restore fills a database that has no data and no running server, wholly or not at all. check sees the
 // backup's installation before anything is kept. Migrate must follow, for a backup of an older release.
 func (s *Store) Restore(ctx context.Context, r io.Reader, check func(Installation) error) error {
@@ -45,6 +48,11 @@ func (s *Store) Restore(ctx context.Context, r io.Reader, check func(Installatio
 		var restored Installation
 		if err := tx.QueryRow(ctx, "SELECT nonce, key_check FROM installation").Scan(&restored.Nonce, &restored.KeyCheck); err != nil {
 			return err
+		}
+		if header.Schema >= firstWithBaseURL {
+			if _, err := tx.Exec(ctx, "UPDATE installation SET restored = true"); err != nil {
+				return err
+			}
 		}
 		return check(restored)
 	})

@@ -21,13 +21,14 @@ const (
 var ErrServerRunning = errors.New("a Hubkeep server is running on this database, so nothing was restored: stop every server, restore, and start them again")
 
 // Server is one that runs on the database.
-type Server struct{ ID, Version, CatalogHash string }
+type Server struct{ ID, Version, CatalogHash, UntrustedProxy string }
 
 // Heartbeat says that a server runs.
 func (db DB) Heartbeat(server Server) error {
 	return db.gorm.Exec(`
-		INSERT INTO servers (id, version, catalog_hash, seen_at) VALUES (?, ?, ?, clock_timestamp())
-		ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at`, server.ID, server.Version, server.CatalogHash).Error
+		INSERT INTO servers (id, version, catalog_hash, untrusted_proxy, seen_at) VALUES (?, ?, ?, ?, clock_timestamp())
+		ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at, untrusted_proxy = greatest(servers.untrusted_proxy, excluded.untrusted_proxy)`,
+		server.ID, server.Version, server.CatalogHash, server.UntrustedProxy).Error
 }
 
 // RunningServers lists those that have shown themselves lately.

@@ -16,7 +16,10 @@ type ServiceToken struct {
 	CreatedAt      time.Time `gorm:"autoCreateTime:false"`
 	RevokedAt      *time.Time
 
-	// Scopes, Networks and ExpiresAt never change, so a server may keep them for as long as it likes.
+	// The secret from before the last rotation works until OldExpiresAt.
+	OldSecretHash []byte
+	OldExpiresAt  *time.Time
+	// Scopes and Networks never change, and ExpiresAt only with the secret. So a server may keep them with a secret for as long as it likes.
 	Scopes     []access.Scope `gorm:"serializer:json"`
 	Networks   input.Networks `gorm:"serializer:json"`
 	ExpiresAt  *time.Time
@@ -45,20 +48,19 @@ func (db DB) InsertServiceToken(token *ServiceToken) (bool, error) {
 	return db.insertNew(token)
 }
 
-// LiveServiceToken finds a token that is not revoked, by its secret's hash.
-func (db DB) LiveServiceToken(hash []byte) (ServiceToken, error) {
-	return lookUpOne[ServiceToken](db, "SELECT * FROM service_tokens WHERE secret_hash = $1 AND revoked_at IS NULL", hash)
+// LiveServiceToken finds a token that is not revoked, by the hash of a secret that no rotation has ended.
+func (db DB) LiveServiceToken(hash []byte, now time.Time) (ServiceToken, error) {
+	return lookUpOne[ServiceToken](db, "SELECT * FROM service_tokens WHERE (secret_hash = $1 OR old_secret_hash = $1 AND old_expires_at > $2) AND revoked_at IS NULL", hash, now)
+}
+
+// LockServiceToken reads a token again that is not revoked, and keeps others from changing it.
+func (db DB) LockServiceToken(id string) (ServiceToken, error) {
+	return oneByID[ServiceToken](db.gorm.Clauses(forUpdate).Where("revoked_at IS NULL"), "id", id)
 }
 
 // ServiceTokens lists them all, the oldest first.
 func (db DB) ServiceTokens() ([]ServiceToken, error) {
 	return all[ServiceToken](db.gorm.Order("created_at, id"))
-}
-
-// RevokeServiceToken takes an id or a name, and reports whether a live token had it.
-func (db DB) RevokeServiceToken(idOrName string, now time.Time) (bool, error) {
-	result := db.gorm.Model(&ServiceToken{}).Where("revoked_at IS NULL AND ? IN (id::text, name)", idOrName).Update("revoked_at", now)
-	return result.RowsAffected > 0, result.Error
 }
 
 // UnrevokedServiceToken takes an id or a name. An id wins over another token's name.

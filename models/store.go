@@ -202,6 +202,11 @@ func (db DB) transaction(fn func(DB) error, options *sql.TxOptions) error {
 // IsDuplicate reports whether a unique index refused a row.
 func IsDuplicate(err error) bool { return hasCode(err, "23505") }
 
+// isTimedOut is what a server meets that stalled in a transaction, or waited too long for a lock.
+func isTimedOut(err *pgconn.PgError) bool {
+	return err.Code == "25P03" || err.Code == "25P04" || err.Code == "55P03"
+}
+
 // IsUnavailable reports whether err says that the database is away or can't be used, and not that a query is wrong.
 func IsUnavailable(err error) bool {
 	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting {
@@ -209,7 +214,7 @@ func IsUnavailable(err error) bool {
 	}
 	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
 		class := pgErr.Code[:2] // connection, authorization, resources, operator intervention
-		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || pgErr.Code == codeNewerSchema || isUnprepared(pgErr) || isReplaced(pgErr)
+		return class == "08" || class == "28" || class == "53" || class == "57" || pgErr.Code == codeReadOnly || isTimedOut(pgErr) || pgErr.Code == codeNewerSchema || isUnprepared(pgErr) || isReplaced(pgErr)
 	}
 	_, network := errors.AsType[net.Error](err)
 	return network || pgconn.SafeToRetry(err) ||

@@ -77,6 +77,16 @@ func (t *Teams) Find(id string) (Team, bool) {
 // Identified looks a team up by its identifier.
 func (t *Teams) Identified(identifier string) (Team, bool) { return t.Find(t.ids[identifier]) }
 
+// Namesake finds another team with the same name, in any letter case.
+func (t *Teams) Namesake(team Team) (Team, bool) {
+	for _, other := range t.byID {
+		if other.ID != team.ID && strings.EqualFold(other.Name, team.Name) {
+			return other, true
+		}
+	}
+	return Team{}, false
+}
+
 // All lists them by name.
 func (t *Teams) All() []Team {
 	if t.sorted != nil {

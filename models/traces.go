@@ -177,6 +177,8 @@ func (db DB) IsNameInUse(name string, ownAccountIDs, hubIDs []string) (bool, err
 
 // EntriesOfPerson walks those of a hub that an account made, or that are about one of some memberships.
 func (db DB) EntriesOfPerson(hubID, accountID string, memberIDs []string, after, upTo int64) ([]AuditEntry, error) {
-	return all[AuditEntry](db.gorm.Where("hub_id = ? AND seq > ? AND seq <= ?", hubID, after, upTo).
+	// What they changed in anything else is not theirs to have, and may be large.
+	columns := "hub_id, time, event, actor_id, actor_name, ip, target_id, refusal, CASE WHEN target_id = ANY(?::text[]) THEN changes ELSE '[]' END AS changes"
+	return all[AuditEntry](db.gorm.Select(columns, textArray(memberIDs)).Where("hub_id = ? AND seq > ? AND seq <= ?", hubID, after, upTo).
 		Where("actor_id = ? OR target_id = ANY(?::text[])", accountID, textArray(memberIDs)).Order("seq"))
 }

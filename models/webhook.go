@@ -89,9 +89,9 @@ func (db DB) Webhook(hubID, id string, now time.Time) (Webhook, error) {
 	return oneByID[Webhook](db.webhooks(now).Select(webhookListing.columns).Where("webhooks.hub_id = ?", hubID), "webhooks.id", id)
 }
 
-// ListWebhooks returns a page of a hub's.
-func (db DB) ListWebhooks(hubID string, page Page, now time.Time) (List[Webhook], error) {
-	return paged[Webhook](db.webhooks(now).Where("webhooks.hub_id = ?", hubID), webhookListing, page)
+// ListWebhooks returns a page of a hub's, except for those with some ids.
+func (db DB) ListWebhooks(hubID string, page Page, now time.Time, except ...string) (List[Webhook], error) {
+	return paged[Webhook](db.webhooks(now).Where("webhooks.hub_id = ? AND webhooks.id <> ALL(?::text[])", hubID, textArray(except)), webhookListing, page)
 }
 
 // CountWebhooks counts a hub's.
@@ -130,6 +130,11 @@ func (db DB) LockWebhook(id string) (Webhook, error) {
 // DisownWebhooks pauses those whose URL a key has set, until someone sets it again.
 func (db DB) DisownWebhooks(key InHub) error {
 	return db.gorm.Exec("UPDATE webhooks SET witness_id = '' WHERE hub_id = ? AND jsonb_exists(maker_ids, ?)", key.HubID, key.ID).Error
+}
+
+// DisownWebhooksOf does the same for those that stand on a member who leaves, so that their return revives none.
+func (db DB) DisownWebhooksOf(member Member) error {
+	return db.gorm.Exec("UPDATE webhooks SET witness_generation = -1 WHERE hub_id = ? AND witness_id = ?", member.HubID, member.AccountID).Error
 }
 
 // ReleaseWebhook ends a lease, unless it ran out and another server has one.

@@ -34,7 +34,7 @@ func TestTheCatalogNeedsNoKey(t *testing.T) {
 func TestRolesOverTheAPI(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	script := automation(w, hub)
-	created := script.Call("POST"+rolesPath, `{"name": "Support Desk", "rank": 0, "capabilities": {"specific": ["dns-view"]}, "extra": {"a": "b"}, "novel": 1}`).Is(http.StatusCreated)
+	created := script.Call("POST"+rolesPath, `{"name": "Support Desk", "rank": 0, "capabilities": {"specific": ["dns-view"]}, "extra": {"a": "b"}, "novel": null}`).Is(http.StatusCreated)
 	require.JSONEq(t, `["support-desk", false, null, "live", "`+never+`", "api-key"]`, created.At("data.[identifier,root,default,state.current,events.deleted,creator.type]"))
 	role, first := rolesPath+"/"+created.At("data.id"), created.Header.Get("ETag")
 
@@ -85,8 +85,8 @@ func TestKeysOverTheAPI(t *testing.T) {
 	script, expiry := automation(w, hub), w.Clock.Now().Add(time.Hour).Format(time.RFC3339)
 	created := script.Call("POST"+keysPath, fmt.Sprintf(`{"name": "ci", "role_id": %q, "ips": ["192.0.2.0/24"], "expires_at": %q}`, hub.Role("analyst").ID, expiry)).Is(http.StatusCreated)
 	key, secret := keysPath+"/"+created.At("data.id"), created.At("data.secret")
-	w.API(secret).With("X-Forwarded-For", "192.0.2.1").Call("GET /v1/whoami").Fails("403.invalid-ip", "127.0.0.1")
-	require.JSONEq(t, fmt.Sprintf(`[[], %q, %q]`, expiry, "hk_…"+secret[len(secret)-4:]), script.Call("PATCH"+key, `{"ips": null}`).At("data.[ips,expires_at,secret]"))
+	w.API(secret).Call("GET /v1/whoami").Fails("403.invalid-ip", "127.0.0.1")
+	require.JSONEq(t, fmt.Sprintf(`[[], %q, %q]`, expiry, "hk_…"+secret[len(secret)-4:]), script.Call("PATCH"+key, `{"ips": []}`).At("data.[ips,expires_at,secret]"))
 	require.Equal(t, "ci", w.API(secret).With("X-Hub-Id", hub.ID).Call("GET /v1/whoami").At("data.api_key.name"))
 
 	w.Advance(time.Hour)

@@ -57,7 +57,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"getApiKeys":             {query: "filter[can]=view&filter[on]=cluster/eu"},
 	"createApiKey":           {body: keyBody},
 	"updateApiKey":           {body: keyBody},
-	"rotateApiKey":           {body: `{"overlap_seconds": 60, "expires_at": "2999-01-01T00:00:00Z"}`},
+	"rotateApiKey":           {body: `{"overlap_seconds": 60, "ends": "older", "expires_at": "2999-01-01T00:00:00Z"}`},
 	"createResource":         {body: `{"identifier": "prod", "name": "Production", "parent": "eu", "acl": ` + acl + `}`},
 	"updateResource":         {body: `{"name": "Europe", "parent": "", "acl": ` + acl + `}`},
 	"updateResourceAccess":   {body: `{"acl": ` + acl + `}`},
@@ -72,18 +72,18 @@ var validRequests = map[string]struct{ query, body string }{
 	"searchActions":          {body: search},
 	"createHub":              {body: `{"name": "Acme", "external_id": "$NEW_ID", "owner": {"email": "$NEW_EMAIL", "external_id": "u-1", ` + newcomer + `}}`},
 	"transferHub":            {body: `{"member": "$OTHER_EMAIL", "keep_role": "admin"}`},
-	"putHubMember":           {body: `{"email": "$NEW_EMAIL", ` + otherRole + `, ` + newcomer + `}`},
-	"putResource":            {body: `{"name": "Production", "parent": "eu"}`},
-	"putResources":           {body: `{"resources": [{"type": "environment", "identifier": "prod", "name": "Production", "parent": "eu"}]}`},
+	"putHubMember":           {body: `{"email": "$NEW_EMAIL", "rejoin": true, ` + otherRole + `, ` + newcomer + `}`},
+	"putResource":            {body: `{"name": "Production", "parent": "eu", "acl": ` + acl + `}`},
+	"putResources":           {body: `{"resources": [{"type": "environment", "identifier": "prod", "name": "Production", "parent": "eu", "acl": ` + acl + `}]}`},
 	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true}`},
 	"inspectInvite":          {body: `{"token": "$INVITE_TOKEN"}`},
 	"acceptInvite":           {body: `{"token": "$INVITE_TOKEN", "email": "$INVITED_EMAIL", "external_id": "u-1", ` + newcomer + `}`},
 	"createHubWebhook":       {body: hookBody},
 	"updateHubWebhook":       {body: hookBody},
-	"rotateHubWebhook":       {body: `{"overlap_seconds": 60}`},
+	"rotateHubWebhook":       {body: `{"overlap_seconds": 60, "ends": "older"}`},
 	"createWebhook":          {body: hookBody},
 	"updateWebhook":          {body: hookBody},
-	"rotateWebhook":          {body: `{"overlap_seconds": 60}`},
+	"rotateWebhook":          {body: `{"overlap_seconds": 60, "ends": "older"}`},
 	"verifyKey":              {body: `{"secret": "$SECRET", "ip": "192.0.2.1", "action": "view", "resource": {"type": "cluster", "id": "eu"}}`},
 }
 
@@ -123,8 +123,7 @@ func TestTheAPIPointsAtTheOneBadField(t *testing.T) {
 			trial := &apiTrial{t: t, w: w, route: route, document: document, operation: operation, scene: newScene(t, w, route), token: token}
 			trial.spoilParameters()
 			trial.spoilBody()
-			// The server ignores what it doesn't know, although the document tells clients to send no such thing.
-			answer := trial.send(nil, func(body string) string { return strings.Replace(body, `{"`, `{"novel": 1, "`, 1) })
+			answer := trial.send(nil, func(body string) string { return strings.Replace(body, `{"`, `{"novel": null, "`, 1) })
 			require.Less(t, answer.Status, 300, "the request must be valid as it stands: %s", answer.Raw)
 		})
 	}

@@ -94,7 +94,7 @@ func TestAProviderThatDoesNotAskLeadsToAMailedLink(t *testing.T) {
 	require.True(t, signedIn(visitor))
 }
 
-func TestAProvidersWordCountsOnlyWhereThereIsNothingElse(t *testing.T) {
+func TestASilentVisitToTheProviderIsNoFreshSignIn(t *testing.T) {
 	provider := kit.NewProvider(t)
 	w := kit.New(t, provider.Use)
 	who, visitor := withoutPassword(t, w, w.NewAccount()), w.Visitor()
@@ -102,5 +102,8 @@ func TestAProvidersWordCountsOnlyWhereThereIsNothingElse(t *testing.T) {
 	old := who
 	old.AuthTime = time.Now().Add(-time.Hour).Unix()
 	confirmThrough(provider, visitor, old).Is(http.StatusOK, "Sign out at Acme ID")
+	confirmThrough(provider, visitor, who).Is(http.StatusOK, "Sign out at Acme ID")
+	require.Contains(t, w.Visitor().Staying().Get("/login/sso").Header.Get("Location"), "claims="+url.QueryEscape(`{"id_token":{"auth_time"`))
+	who.AuthTime = time.Now().Unix()
 	confirmThrough(provider, visitor, who).Is(http.StatusOK, deletionQuestion)
 }

@@ -200,7 +200,8 @@ func TestALookAlikeFieldChangesNothing(t *testing.T) {
 	asking := `{"subject": {"type": "api-key", "id": "` + key.ID + `"}, "action": {"name": "view"}, "resource": {"type": "cluster", "id": "secret", `
 	require.Equal(t, "false", api.Call("POST /access/v1/evaluation", asking+`"ID": "open"}}`).Is(http.StatusOK).At("decision"))
 	api.Call("POST /access/v1/evaluation", asking+`"id": "open"}}`).Is(http.StatusBadRequest)
-	require.Equal(t, "1", api.Call("PATCH /v1/hubs/current/roles/"+hub.Role("analyst").ID, `{"RANK": 3}`).Is(http.StatusOK).At("data.rank"))
+	api.Call("PATCH /v1/hubs/current/roles/"+hub.Role("analyst").ID, `{"RANK": 3}`).Fails("422.invalid-argument", "nearest is rank")
+	api.Call("POST /access/v1/evaluations", `{"evaluations": []}`).Fails("400.invalid-syntax", "In AuthZEN", "no evaluations")
 	api.Call("GET /v1/authorize?action=clusters-view&resouce=cluster/secret&hub=" + hub.ID).Is(http.StatusBadRequest)
 	api.Call("GET /v1/hubs/current/members?filter[search]=a;b").Is(http.StatusBadRequest)
 }

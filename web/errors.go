@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/hubkeep/hubkeep/handlers/api"
+	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/models"
@@ -28,19 +29,24 @@ func (s *Server) explain(c echo.Context, err error) *fault.Error {
 			return fault.New(fault.WrongMethod, "This URL only takes what a form or a program sends to it.")
 		}
 		return fault.New(fault.WrongMethod, "This URL doesn't take that method.")
-	case errors.Is(err, context.Canceled): // The caller has gone, and reads no answer.
-		return s.notReady()
+	case hasHungUp(c): // Whatever failed, failed for that reason.
+		return fault.New(fault.HungUp, "The request was broken off.")
+	case errors.Is(err, download.ErrNoRoom):
+		s.Log.Error("an export failed", "request_id", requestID(c), "route", c.Path(), "error", err)
+		return fault.New(fault.NotReady, "%s has no room to prepare this file. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	if models.IsDiskFull(err) {
 		s.Log.Error(app.DiskFullMessage, "request_id", requestID(c), "route", c.Path(), "error", err)
 		return fault.New(fault.NotReady, "%s has no room to store changes at the moment. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	s.Log.Error("a request failed", "request_id", requestID(c), "route", c.Path(), "error", err)
-	if models.IsUnavailable(err) {
+	if models.IsUnavailable(err) || errors.Is(err, context.Canceled) {
 		return s.notReady()
 	}
 	return fault.Internal()
 }
+
+func hasHungUp(c echo.Context) bool { return download.Connection(c.Request().Context()).Err() != nil }
 
 func (s *Server) notReady() *fault.Error {
 	failure := fault.New(fault.NotReady, "%s can't reach its database at the moment. Try again shortly.", s.Hubs.Product.Title())

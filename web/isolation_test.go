@@ -107,7 +107,11 @@ func TestNoAPIRouteIsOpenToOutsiders(t *testing.T) {
 			outsider.Call(line, "{}").Fails("403.permissions", "service token")
 		case route.Method == http.MethodPut && strings.HasSuffix(route.Path, "/:identifier"): // It makes a resource of that name in the outsider's own hub.
 		case strings.Contains(route.Path, ":id"), strings.Contains(route.Path, ":accountId"), strings.Contains(route.Path, ":external_id"): // Also :identifier.
-			outsider.Call(line, `{"acl": null, "view": true}`).Is(http.StatusNotFound)
+			body := `{"acl": null}`
+			if route.Method == http.MethodPut && strings.Contains(route.Path, "/access/") {
+				body = `{"view": true}`
+			}
+			outsider.Call(line, body).Is(http.StatusNotFound)
 		}
 	}
 	require.Len(t, victim.Entries(), before)

@@ -17,32 +17,24 @@ import (
 )
 
 func TestADryRunChangesNothingOnAnyRoute(t *testing.T) {
-	w, hub := kit.WithHub(t)
-	key, token, target := automation(w, hub), w.API(w.NewToken(everyScope...)).With("X-Hub-Id", hub.ID), furnish(hub)
-	document, before, previewed := apiDocument(w), kit.Dump(t, w.SQL), 0
-	for _, route := range routesUnder(t, w, kit.Current) {
-		if route.Method == http.MethodGet {
-			continue
+	previewed := 0
+	eachManagementRoute(t, func(r routeTrial) {
+		if r.route.Method == http.MethodGet {
+			return
 		}
-		api := key
-		if isForTokens(operationOf(t, document, route)) {
-			api = token
-		}
-		line := route.Method + " " + target.aim(route, hub.ID)
-		body := `{"name":"New","rank":1,"identifier":"new","recipient":"a@example.com","acl":null,"view":true,"url":"` + undialled + `/new","role_id":"` + hub.Role("analyst").ID + `"}`
-		if answer := api.Call(line+"?dry_run=true&replace_with="+hub.Role("analyst").ID, body); answer.Status < 400 {
-			alreadySo := slices.Contains([]string{"restoreHubMember", "putTeamMember", "deleteRoleEntry", "deleteTeamEntry", "deleteMemberEntry"},
-				operationOf(t, document, route).Get("operationId").String())
+		before, line := kit.Dump(t, r.w.SQL), r.id
+		if answer := r.send("dry_run=true", r.body()); r.operation.Get(`parameters.#(name=="dry_run")`).Exists() {
+			alreadySo := slices.Contains([]string{"restoreHubMember", "putTeamMember", "deleteRoleEntry", "deleteMemberEntry", "putTeamEntry", "applyDefinition"}, r.id)
 			require.True(t, answer.Is(http.StatusOK).Get("preview.changes.0").Exists() || answer.Get("data.rows").Exists() || alreadySo, line)
 			require.NotContains(t, answer.Raw, "whsec_", line)
 			previewed++
 		}
-		for _, unclear := range []string{"?dry_run", "?dry_run=yes", "?dry_run=true&dry_run=false", "?dry_run=true;x"} {
-			api.Call(line+unclear, body).Fails("422.invalid-argument", "dry_run")
+		for _, unclear := range []string{"dry_run", "dry_run=yes", "dry_run=true&dry_run=false", "dry_run=true;x"} {
+			r.send(unclear, r.body()).Fails("422.invalid-argument", "dry_run")
 		}
-	}
-	require.GreaterOrEqual(t, previewed, 14)
-	require.Equal(t, before, kit.Dump(t, w.SQL))
+		require.Equal(t, before, kit.Dump(t, r.w.SQL), line)
+	})
+	require.GreaterOrEqual(t, previewed, 30)
 }
 
 func TestAPreviewNamesWhoLosesWhatAndWhere(t *testing.T) {

@@ -111,7 +111,7 @@ func TestWhatEndsAPortalLinksSignIn(t *testing.T) {
 		},
 		"leaving": func(hub customer, browser *kit.Visitor) {
 			require.Equal(t, returnURL, leadsTo(browser.Post(hub.page("/settings/leave"), nil)))
-			hub.add("u1", "analyst")
+			hub.put("u1", kit.NewEmail(), `"role": "analyst", "rejoin": true`).Is(http.StatusCreated)
 		},
 		"the token": func(hub customer, _ *kit.Visitor) { hub.revokeToken(t) },
 		"the product": func(hub customer, _ *kit.Visitor) {

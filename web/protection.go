@@ -10,6 +10,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
+	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 )
@@ -66,7 +67,7 @@ func (s *Server) bound(next echo.HandlerFunc) echo.HandlerFunc {
 		if isDecision(c.Path()) {
 			return next(c)
 		}
-		ctx, cancel := context.WithTimeout(request.Context(), hubs.RequestTimeout)
+		ctx, cancel := context.WithTimeout(download.WithConnection(request.Context()), hubs.RequestTimeout)
 		defer cancel()
 		if request.Method == http.MethodGet && (strings.HasPrefix(c.Path(), "/hubs/") || strings.HasPrefix(c.Path(), "/v1/hubs/")) {
 			var stopSharing func()

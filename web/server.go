@@ -2,8 +2,10 @@
 package web
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
+	"net/netip"
 	"sync/atomic"
 
 	"github.com/hubkeep/hubkeep/internal/app"
@@ -21,9 +23,11 @@ type Config struct {
 	Hubs *app.Services
 	// TrustedProxies are the only peers whose X-Forwarded-For is believed.
 	TrustedProxies input.Networks
-	RateLimits     api.RateLimits
-	Version        string
-	Log            *slog.Logger
+	// NoteUntrustedProxy is told of each request that comes through another.
+	NoteUntrustedProxy func(context.Context, netip.Addr)
+	RateLimits         api.RateLimits
+	Version            string
+	Log                *slog.Logger
 }
 
 // Server answers every request.
@@ -38,7 +42,7 @@ type Server struct {
 // New builds the route table.
 func New(config Config) (*Server, error) {
 	s := &Server{Config: config, echo: echo.New(), portal: handlers.NewPortal(config.Hubs), metrics: newMetrics(config)}
-	s.echo.IPExtractor = clientAddress(config.TrustedProxies)
+	s.echo.IPExtractor = s.clientAddress
 	s.echo.HTTPErrorHandler = s.respondToError
 	sameOrigin, err := s.sameOriginOnly()
 	if err != nil {

@@ -75,7 +75,7 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 				continue
 			}
 			answer := sceneFor(t, w, route, refusing).sendValid(token, route, operation)
-			if id == "createResource" && scope == "resources" {
+			if slices.Contains([]string{"createResource", "putResource", "putResources"}, id) && scope == "resources" {
 				assert.Contains(t, answer.At("error.detail"), "never sets an ACL")
 			} else {
 				assert.Less(t, answer.Status, 300, "%s with %s: %s", id, scope, answer.Raw)

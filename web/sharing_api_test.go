@@ -40,6 +40,7 @@ func TestAWholeACLNamesTeamsAndMembers(t *testing.T) {
 		acme.Call("GET "+kit.Current+"/review").At("data.useless_entries.data.0.[resource.identifier,member.external_id,useless.manage]"))
 	require.Equal(t, []string{"space/handbook"}, acme.Call("POST "+kit.Current+"/definition?prune=true", "acls: []").List("data.shared"))
 
+	require.JSONEq(t, `{"roles": {}}`, acme.Call("PATCH"+handbookAccess, `{"acl": {"roles": {}, "teams": {}, "members": {}}}`).At("data.acl"))
 	stranger := newCustomer(acme.w, "org-2")
 	for _, entries := range []string{
 		`"roles": {"team:ops"`, `"teams": {"member:bo"`, `"teams": {""`,
@@ -47,7 +48,6 @@ func TestAWholeACLNamesTeamsAndMembers(t *testing.T) {
 	} {
 		acme.Call("PATCH"+handbookAccess, `{"acl": {`+entries+`: {"view": true}}}}`).Fails("422.invalid-argument", "doesn't have")
 	}
-	require.JSONEq(t, `{"roles": {}}`, acme.Call("PATCH"+handbookAccess, `{"acl": {"roles": {}}}`).At("data.acl"))
 }
 
 func TestOneEntryOverTheAPI(t *testing.T) {
@@ -61,7 +61,7 @@ func TestOneEntryOverTheAPI(t *testing.T) {
 	entries := []string{"/roles/reader", "/teams/ops", "/members/" + bo.At("data.email")}
 	for _, entry := range entries {
 		kim.Call("PUT"+handbookAccess+entry, `{"view": true, "modify": true}`).Is(http.StatusOK)
-		kim.Call("PUT"+handbookAccess+entry, `{"veiw": true}`).Fails("422.missing-argument", "DELETE")
+		kim.Call("PUT"+handbookAccess+entry, `{}`).Fails("422.missing-argument", "DELETE")
 		kim.With("If-Match", before).Call("DELETE" + handbookAccess + entry).Fails("412.stale")
 		acme.as("bo").Call("PUT"+handbookAccess+entry, allPrivileges).Fails("403.permissions")
 		acme.as("bo").Call("DELETE" + handbookAccess + entry).Fails("403.permissions")

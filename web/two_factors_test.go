@@ -120,6 +120,7 @@ func TestAnUnprovenAccountLosesEveryWayInOnReset(t *testing.T) {
 	squatter := w.SignedIn(account)
 	link(provider, squatter, kit.Verified("squatter", "other@example.com")).Is(http.StatusOK, "Linked")
 	enrol(w, squatter)
+	w.SendMail()
 
 	w.Visitor().Post("/forgot-password", kit.Form{"email": {account.Email}})
 	w.SendMail()

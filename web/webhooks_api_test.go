@@ -64,7 +64,7 @@ func TestAWebhooksLifeOverTheAPI(t *testing.T) {
 
 		first := created.Header.Get("ETag")
 		require.Equal(t, first, shown.Header.Get("ETag"), "a delivery is no change")
-		off := o.With("If-Match", first).Call("PATCH"+hook, `{"enabled": false, "types": null}`).Is(http.StatusOK)
+		off := o.With("If-Match", first).Call("PATCH"+hook, `{"enabled": false, "types": []}`).Is(http.StatusOK)
 		require.JSONEq(t, `["off", false, "by-hand", "Someone turned it off.", []]`, off.At("data.[state.current,enabled,off_reason,reason,types]"))
 		o.With("If-Match", first).Call("PATCH"+hook, `{"enabled": true}`).Fails("412.stale")
 		o.With("If-Match", first).Call("DELETE" + hook).Fails("412.stale")
@@ -94,7 +94,13 @@ func TestRotatingAWebhookOverTheAPI(t *testing.T) {
 			require.NoError(t, request.Verify(secret))
 			secret = rotated.At("data.secret")
 			require.NoError(t, request.Verify(secret))
+			o.Call("POST"+hook+"/rotate", body).Fails("409.overlapping")
+			secret = o.Call("POST"+hook+"/rotate", `{"overlap_seconds": 0}`).At("data.secret")
 		}
+		lost := o.Call("POST" + hook + "/rotate").At("data.secret")
+		o.Call("POST"+hook+"/rotate", `{"ends": "newer"}`).Is(http.StatusOK)
+		require.NoError(t, o.nextRequest().Verify(secret))
+		require.Error(t, o.nextRequest().Verify(lost))
 		rotated := o.Call("POST"+hook+"/rotate", `{"overlap_seconds": 0}`).Is(http.StatusOK)
 		request := o.nextRequest()
 		require.Error(t, request.Verify(secret))

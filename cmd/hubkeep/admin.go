@@ -29,6 +29,7 @@ type adminCommands struct {
 	ServiceToken    serviceTokenCommands   `cmd:"" help:"Manage the tokens with which a product works in any hub."`
 	Backup          backupCommand          `cmd:"" help:"Write everything to one file, while the servers run."`
 	Restore         restoreCommand         `cmd:"" help:"Fill an empty database from a backup."`
+	ReleaseOutbox   releaseOutboxCommand   `cmd:"" help:"Let a restored backup send its mail and webhooks under a new base URL."`
 	VerifyAudit     verifyAuditCommand     `cmd:"" help:"Check every hub's audit log, and print the head of its chain."`
 	TrimAudit       trimAuditCommand       `cmd:"" help:"Delete now what is older than --audit-retention, as servers do by themselves."`
 	RotateSecretKey rotateKeyCommand       `cmd:"" help:"Move the data from --old-secret-key to a new secret key."`

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 	"os"
 
 	"golang.org/x/term"
@@ -26,7 +25,7 @@ func (c *backupCommand) Run(ctx context.Context, admin *adminCommands) error {
 		return cli.UsageError{Err: errors.New("a backup is not text: name a file, or redirect the output")}
 	}
 	return admin.withData(ctx, func(running *app.App) error {
-		backup := func(w io.Writer) error { return running.Store.Backup(ctx, w) }
+		backup := func(file *os.File) error { return running.Store.Backup(ctx, file) }
 		if c.File == "-" {
 			return backup(os.Stdout)
 		}
@@ -40,6 +39,7 @@ func (c *backupCommand) Run(ctx context.Context, admin *adminCommands) error {
 
 type restoreCommand struct {
 	File string `arg:"" help:"What hubkeep admin backup wrote. A dash is standard input."`
+	Copy bool   `help:"This is a test copy: hold its mail and webhooks, whatever its base URL."`
 }
 
 func (restoreCommand) Help() string {
@@ -62,6 +62,43 @@ func (c *restoreCommand) Run(ctx context.Context, admin *adminCommands) (err err
 			return err
 		}
 		cli.Note("Restored. Everyone signs in again, and whatever was revoked after the backup works again.")
-		return nil
+		if c.Copy {
+			if err := store.DB(ctx).MarkAsCopy(); err != nil {
+				return err
+			}
+		}
+		return noteWhoSends(store.DB(ctx))
+	})
+}
+
+func noteWhoSends(db models.DB) error {
+	installation, err := db.Installation()
+	switch {
+	case err != nil:
+	case installation.BaseURL == models.NoBaseURL:
+		cli.Note("Mail and webhooks are held until you run hubkeep admin release-outbox.")
+	case installation.BaseURL == "":
+		cli.Note("The backup doesn't say where it ran, so any server will send its mail and webhooks. For a test copy, restore it with --copy.")
+	default:
+		cli.Note("Under another base URL than %s, mail and webhooks are held until you run hubkeep admin release-outbox.", installation.BaseURL)
+	}
+	return err
+}
+
+type releaseOutboxCommand struct{}
+
+func (releaseOutboxCommand) Help() string {
+	return "A backup that runs under another base URL is taken for a test copy. This says that it is the real one now. Running servers follow at once."
+}
+
+func (releaseOutboxCommand) Run(ctx context.Context, admin *adminCommands) error {
+	return admin.withApp(ctx, existing, func(running *app.App) error {
+		wasHeld, err := running.Operator.ReleaseOutbox(ctx)
+		if wasHeld {
+			cli.Note("Mail and webhooks go out now, also those that were waiting.")
+		} else if err == nil {
+			cli.Note("Nothing was held.")
+		}
+		return err
 	})
 }

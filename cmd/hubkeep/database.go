@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -39,7 +39,7 @@ func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger
 	if url == "" {
 		private, err := postgres.Start(ctx, postgres.Options{Dir: s.DataDir, Brief: mode != serving, Log: log})
 		if err != nil {
-			return nil, nil, fmt.Errorf("starting the private PostgreSQL in --data-dir: %w", err)
+			return nil, nil, fmt.Errorf("starting the private PostgreSQL in %s: %w", sourceOf("data-dir"), err)
 		}
 		if mode == restoring && private.Joined() {
 			private.Stop()
@@ -49,7 +49,10 @@ func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger
 	}
 	if store, err = models.Open(ctx, url); err != nil {
 		stop()
-		return nil, nil, fmt.Errorf("--database-url: %w", err)
+		if s.DatabaseURL == "" {
+			return nil, nil, fmt.Errorf("the private PostgreSQL in %s: %w", s.DataDir, err)
+		}
+		return nil, nil, fmt.Errorf("%s: %w", sourceOf("database-url"), err)
 	}
 	return store, func() {
 		_ = store.Close()
@@ -77,7 +80,7 @@ func (s *Settings) withStore(ctx context.Context, mode storeMode, use func(*mode
 	if !installed && mode == existing {
 		return errNoData
 	}
-	keySource := "--secret-key"
+	keySource := sourceOf("secret-key")
 	if s.SecretKey == "" {
 		keySource = s.keyFile()
 		if !installed && mode == oneOff {
@@ -166,9 +169,9 @@ func keyInFile(path string, mayMake bool) (secrets.Keyring, error) {
 		if !mayMake {
 			return secrets.Keyring{}, fmt.Errorf("the data needs the secret key that it was written with: put that in %s, or set --secret-key", path)
 		}
-		newKey := func(w io.Writer) error {
-			_, err := fmt.Fprintln(w, secrets.NewToken())
-			return err
+		newKey := func(draft *os.File) error {
+			_, err := fmt.Fprintln(draft, secrets.NewToken())
+			return cmp.Or(err, postgres.HandOver(draft))
 		}
 		err = writeAtomically(path, newKey, os.Link)
 		if err == nil || errors.Is(err, fs.ErrExist) {
@@ -186,7 +189,7 @@ func keyInFile(path string, mayMake bool) (secrets.Keyring, error) {
 }
 
 // writeAtomically writes a private draft beside path, and has publish put it there once it is safely on disk.
-func writeAtomically(path string, write func(io.Writer) error, publish func(draft, path string) error) error {
+func writeAtomically(path string, write func(*os.File) error, publish func(draft, path string) error) error {
 	draft, err := os.CreateTemp(filepath.Dir(path), ".draft-")
 	if err != nil {
 		return err

@@ -72,19 +72,25 @@ func (c *doctorCommand) Run(ctx context.Context, admin *adminCommands) error {
 	var findings []finding
 	for _, check := range []struct {
 		name string
-		run  func(context.Context) finding
+		run  func(context.Context) []finding
 	}{
-		{"settings", func(context.Context) finding { return checkSettings(settingsErr) }},
-		{"database", d.checkDatabase}, {"secret key", d.checkKey}, {"catalog", d.checkCatalog}, {"mail", d.checkMail},
-		{"provider", d.checkProvider}, {"base URL", d.checkBaseURL}, {"clock", d.checkClock},
+		{"settings", single(func(context.Context) finding { return checkSettings(settingsErr) })},
+		{"database", d.checkDatabase}, {"secret key", single(d.checkKey)}, {"catalog", single(d.checkCatalog)}, {"mail", single(d.checkMail)},
+		{"provider", single(d.checkProvider)}, {"base URL", single(d.checkBaseURL)}, {"clock", single(d.checkClock)},
+		{"proxy", single(d.checkProxy)}, {"outbox", single(d.checkOutbox)}, {"exports", single(checkExports)},
 	} {
 		checkCtx, cancel := context.WithTimeout(ctx, checkTimeout)
-		outcome := check.run(checkCtx)
+		for _, outcome := range check.run(checkCtx) {
+			outcome.Check = check.name
+			findings = append(findings, outcome)
+		}
 		cancel()
-		outcome.Check = check.name
-		findings = append(findings, outcome)
 	}
 	return cmp.Or(ctx.Err(), c.report(findings))
+}
+
+func single(check func(context.Context) finding) func(context.Context) []finding {
+	return func(ctx context.Context) []finding { return []finding{check(ctx)} }
 }
 
 // open makes no private database where there is none.

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -24,36 +25,6 @@ func checkSettings(err error) finding {
 	return found(passed, "Every flag and variable can be read.")
 }
 
-func (d *doctor) checkDatabase(context.Context) finding {
-	c := d.condition
-	switch {
-	case errors.Is(d.storeErr, errNoData):
-		return found(failed, "There is no database in %s.", d.DataDir).mend("Give the server's --data-dir or --database-url. For a new installation, run hubkeep serve.")
-	case d.storeErr != nil:
-		return found(failed, "%s.", strings.Join(strings.Fields(d.storeErr.Error()), " ")).
-			mend("See that PostgreSQL runs, that this machine may reach its primary, and that the user, the password and the database in the URL are right.")
-	case c.ReadOnly:
-		return found(failed, "PostgreSQL takes no changes.").mend("Turn default_transaction_read_only off. Some hosts turn it on when the disk is full.")
-	case c.Schema > c.KnownSchema:
-		return found(failed, "It has schema version %d, and this Hubkeep knows only up to %d.", c.Schema, c.KnownSchema).mend("Run the newer Hubkeep, or restore a backup from before the upgrade.")
-	case c.Schema == 0:
-		return found(warning, "PostgreSQL %s answers, and has no data of Hubkeep's.", c.Version).mend("Check the database's name. For a new installation, run hubkeep serve.")
-	case c.Schema < c.KnownSchema:
-		return found(warning, "It has schema version %d, and this Hubkeep has %d.", c.Schema, c.KnownSchema).mend("Take a backup, and start this release's server, which migrates it.")
-	case !c.Durable:
-		return found(warning, "A crash can lose changes that were acknowledged, such as a revocation.").mend("Turn fsync and synchronous_commit on.")
-	case c.WaitsForStandby && c.Standbys == 0:
-		return found(failed, "Changes wait for a synchronous standby, and none is connected.").mend("Bring the standby back, or empty synchronous_standby_names.")
-	case c.Standbys > 0 && !c.WaitsForStandby:
-		return found(warning, "Changes don't wait for a standby, so promoting one can lose a revocation.").mend("Set synchronous_standby_names, if a standby is there for failover.")
-	case c.Encoding != "UTF8":
-		return found(warning, "Its encoding is %s, so searches heed accents and some names can't be stored.", c.Encoding).mend("Restore a backup into a database with the encoding UTF8.")
-	case !c.HasTrigrams:
-		return found(warning, "The extension pg_trgm is missing, so searches in large hubs are slow.").mend("Restore a backup into a database that has the extension.")
-	}
-	return found(passed, "PostgreSQL %s is the primary, with schema version %d.", c.Version, c.Schema)
-}
-
 // isCurrent reports whether the tables are as this release expects.
 func (d *doctor) isCurrent() bool {
 	return d.store != nil && d.condition.Schema == d.condition.KnownSchema
@@ -63,7 +34,7 @@ func (d *doctor) checkKey(ctx context.Context) finding {
 	if d.store == nil || d.condition.Schema == 0 {
 		return found(skipped, "There is no data to try it on.")
 	}
-	config, source := d.config, "--secret-key"
+	config, source := d.config, sourceOf("secret-key")
 	installation, err := d.store.DB(ctx).Installation()
 	if errors.Is(err, models.ErrNotFound) {
 		return found(skipped, "There is no data to try it on.")
@@ -141,6 +112,32 @@ func (d *doctor) checkMail(ctx context.Context) finding {
 		}
 	}
 	return found(passed, "The mail server takes the sender %s.", d.config.SMTP.From.Address)
+}
+
+func (d *doctor) checkOutbox(ctx context.Context) finding {
+	if !d.isCurrent() {
+		return found(skipped, "There is no data of this release's to look at.")
+	}
+	if installation, err := d.store.DB(ctx).Installation(); err == nil && installation.IsCopyAt(d.config.BaseURL) {
+		return found(warning, "This is a restored copy, so mail and webhooks are held.").mend("If it is meant to take the original's place, run hubkeep admin release-outbox.")
+	}
+	return found(passed, "Nothing marks this as a copy, so mail and webhooks may go.")
+}
+
+func (d *doctor) checkProxy(ctx context.Context) finding {
+	const remedy = "Add the proxy's IP address to the servers' --trusted-proxies, and have it send X-Forwarded-For."
+	if d.isCurrent() {
+		servers, _ := d.store.DB(ctx).RunningServers() // The check of the catalog reports a failure.
+		for _, server := range servers {
+			if server.UntrustedProxy != "" {
+				return found(warning, "Requests come through %s, which is not a trusted proxy. Their IP addresses are unknown, so limited keys and tokens are refused.", server.UntrustedProxy).mend(remedy)
+			}
+		}
+	}
+	if len(d.TrustedProxies) == 0 && strings.HasPrefix(d.config.BaseURL, "https://") {
+		return found(warning, "The base URL is https, so there is a proxy, and none is trusted.").mend(remedy)
+	}
+	return found(passed, "No running server has had a request through a proxy that it doesn't trust.")
 }
 
 func (d *doctor) checkProvider(ctx context.Context) finding {
@@ -225,4 +222,15 @@ func judgeSkew(skew time.Duration) finding {
 	}
 	return found(status, "It is %v %s the database's, so expiries and one-time codes are judged wrongly.", skew.Abs().Round(time.Second), side).
 		mend("Run a time service, such as chrony or systemd-timesyncd, on both machines.")
+}
+
+func checkExports(context.Context) finding {
+	file, err := os.CreateTemp("", "hubkeep-doctor-")
+	if err == nil {
+		err = errors.Join(file.Close(), os.Remove(file.Name()))
+	}
+	if err != nil {
+		return found(warning, "Large exports fail, because they can't be prepared: %v.", err).mend("Set TMPDIR to a folder that Hubkeep can write to.")
+	}
+	return found(passed, "Large exports are prepared in %s.", os.TempDir())
 }

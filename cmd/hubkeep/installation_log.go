@@ -28,7 +28,7 @@ func (installationLogCommand) Run(ctx context.Context, admin *adminCommands) err
 				table.Row(entry.Time.Format(time.RFC3339), entry.ActorName, string(entry.Event), entry.Target.ID, entry.Target.Name, strings.Join(changes, "; "))
 				last = entry.Seq
 			}
-			if len(entries) < batch {
+			if len(entries) == 0 {
 				return table.Print()
 			}
 		}

@@ -72,7 +72,10 @@ func run(args []string) int {
 		return cli.ExitUsage
 	}
 
-	warnOfUnknownVariables(parser.Model, parsed.Command() == "serve")
+	if err := checkVariables(parser.Model, parsed.Command() == "serve"); err != nil {
+		return cli.Report(err)
+	}
+	noteSources(parsed)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

@@ -16,11 +16,11 @@ type ProductFlags struct {
 	ProductLogo      string `env:"HUBKEEP_PRODUCT_LOGO" placeholder:"FILE" help:"Logo and favicon: SVG, PNG, JPEG or WebP, up to 1 MiB."`
 	ProductColor     string `env:"HUBKEEP_PRODUCT_COLOR" placeholder:"'#RRGGBB'" help:"The colour of buttons and links."`
 	ProductInviteURL string `name:"product-invite-url" env:"HUBKEEP_PRODUCT_INVITE_URL" placeholder:"URL" help:"Where invites lead, with {token} in it, so that people join inside your product."`
-	HubCreation      string `env:"HUBKEEP_HUB_CREATION" enum:"anyone,operator" default:"anyone" help:"Who creates hubs: anyone, or operator for only the operator and service tokens."`
+	HubCreation      string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
 }
 
 func (f ProductFlags) product() (product.Product, error) {
-	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, OperatorCreatesHubs: f.HubCreation == "operator"}
+	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
 	var nameErr, urlErr, inviteErr, logoErr, colorErr error
 	if f.ProductName != "" {
 		p.Name, nameErr = input.Name("", f.ProductName)

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/cli"
@@ -10,7 +12,7 @@ import (
 
 // SecretFiles is the flags that name a file in place of a secret, as Docker, Kubernetes and systemd hand secrets over.
 type SecretFiles struct {
-	DatabaseURLFile      string `name:"database-url-file" env:"HUBKEEP_DATABASE_URL_FILE,DATABASE_URL_FILE" placeholder:"FILE" help:"A file that holds --database-url."`
+	DatabaseURLFile      string `name:"database-url-file" env:"HUBKEEP_DATABASE_URL_FILE" placeholder:"FILE" help:"A file that holds --database-url. $DATABASE_URL_FILE counts as $DATABASE_URL does."`
 	SecretKeyFile        string `env:"HUBKEEP_SECRET_KEY_FILE" placeholder:"FILE" help:"A file that holds --secret-key."`
 	SMTPURLFile          string `name:"smtp-url-file" env:"HUBKEEP_SMTP_URL_FILE" placeholder:"FILE" help:"A file that holds --smtp-url."`
 	OIDCClientSecretFile string `name:"oidc-client-secret-file" env:"HUBKEEP_OIDC_CLIENT_SECRET_FILE" placeholder:"FILE" help:"A file that holds --oidc-client-secret."`
@@ -18,6 +20,7 @@ type SecretFiles struct {
 
 // readSecrets puts what the files hold in the place of their names, so each is read once: it may be a pipe.
 func (s *Settings) readSecrets() error {
+	s.chooseDatabase()
 	databaseErr := readSecret("database-url", &s.DatabaseURL, s.DatabaseURLFile)
 	keyErr := readSecret("secret-key", &s.SecretKey, s.SecretKeyFile)
 	mailErr := readSecret("smtp-url", &s.SMTPURL, s.SMTPURLFile)
@@ -33,6 +36,20 @@ func (s *Settings) readSecrets() error {
 	return nil
 }
 
+// chooseDatabase falls back on the variables that hosting platforms set. They may be another application's, so any setting of Hubkeep's own wins.
+func (s *Settings) chooseDatabase() {
+	if s.DataDir == "" && s.DatabaseURL == "" && s.DatabaseURLFile == "" {
+		s.DatabaseURL, s.DatabaseURLFile = os.Getenv("DATABASE_URL"), os.Getenv("DATABASE_URL_FILE")
+		if s.DatabaseURL != "" {
+			sources["database-url"] = "DATABASE_URL"
+		}
+		if s.DatabaseURLFile != "" {
+			sources["database-url-file"] = "DATABASE_URL_FILE"
+		}
+	}
+	s.DataDir = cmp.Or(s.DataDir, defaultDataDir())
+}
+
 func readSecret(flag string, value *string, file string) (err error) {
 	if file == "" {
 		return nil
@@ -42,5 +59,6 @@ func readSecret(flag string, value *string, file string) (err error) {
 		return flagError(flag, fmt.Errorf("given both by itself (%[1]s) and as a file (%[1]s_FILE): keep one", variable))
 	}
 	*value, err = cli.ReadSecret(file)
+	sources[flag] = "the file " + file + ", for --" + flag
 	return flagError(flag+"-file", err)
 }

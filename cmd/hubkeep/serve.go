@@ -48,7 +48,7 @@ func (c *serveCommand) serve(ctx context.Context, running *app.App, listener net
 	defer stopHeartbeat()
 	proxies, _ := c.trustedProxies()
 	handler, err := web.New(web.Config{
-		Hubs: running.Services, TrustedProxies: proxies, Version: currentVersion(), Log: running.Log,
+		Hubs: running.Services, TrustedProxies: proxies, NoteUntrustedProxy: running.NoteUntrustedProxy, Version: currentVersion(), Log: running.Log,
 		RateLimits: api.RateLimits{PerKey: c.KeyRateLimit, FailuresPerAddress: c.AuthRateLimit},
 	})
 	if err != nil {
@@ -94,8 +94,18 @@ func (c *serveCommand) printStartup(ctx context.Context, running *app.App) error
 	if err != nil {
 		return err
 	}
+	isCopy, err := running.IsCopy(ctx)
+	if err != nil {
+		return err
+	}
+	if isCopy {
+		running.Log.Warn(app.CopyNotice)
+	}
 	running.Log.Info("listening", "address", c.Listen, "base_url", running.BaseURL, "version", currentVersion(), "catalog", running.Catalog.Hash())
 	greeting := fmt.Sprintf("Hubkeep is running at %s\n", running.BaseURL)
+	if isCopy {
+		greeting += "\n" + app.CopyNotice + "\n"
+	}
 	if link != "" {
 		greeting += fmt.Sprintf("\nOpen this link to make the first account. It works once:\n\n  %s\n\n", link)
 	}

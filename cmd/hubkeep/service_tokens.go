@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/operator"
 
 	"github.com/hubkeep/hubkeep/internal/app"
@@ -18,6 +20,7 @@ import (
 type serviceTokenCommands struct {
 	Create createTokenCommand `cmd:"" help:"Make a token, and print it."`
 	List   listTokensCommand  `cmd:"" help:"List the tokens."`
+	Rotate rotateTokenCommand `cmd:"" help:"Give a token a new secret, and print it."`
 	Revoke revokeTokenCommand `cmd:"" help:"End a token at once, on every server."`
 }
 
@@ -34,7 +37,7 @@ func (n NamedToken) Validate() error { return givenOnce("the token's name", n.To
 
 type createTokenCommand struct {
 	NamedToken
-	Scopes  []string `name:"scope" placeholder:"SCOPE" help:"What it may do: decide, resources, provision or act-as. Repeat it for several. By default, decide and resources."`
+	Scopes  []string `name:"scope" placeholder:"SCOPE" help:"What it may do: decide, resources, provision, act-as or events. Repeat it for several. By default, decide and resources."`
 	Expires string   `placeholder:"WHEN" help:"A span like 90d or 12h, a last day like 2030-12-31 (UTC), an RFC 3339 time, or never."`
 	IPs     []string `name:"ip" placeholder:"RANGE" help:"IP addresses and ranges that may use it. By default, any."`
 }
@@ -56,6 +59,37 @@ func (c *createTokenCommand) Run(ctx context.Context, admin *adminCommands) erro
 			fmt.Println(secret)
 		}
 		return err
+	})
+}
+
+type rotateTokenCommand struct {
+	NamedToken
+	Overlap cli.Span `placeholder:"SPAN" help:"How long the old secret still works, up to 7d. By default it stops at once."`
+	cli.Ending
+	Expires string `placeholder:"WHEN" help:"A new expiry, as for create. By default it keeps the one it has."`
+}
+
+func (rotateTokenCommand) Help() string {
+	return "The invites, keys and webhooks that it made go on. After a theft, revoke it instead.\n\n" +
+		cli.Examples("hubkeep admin service-token rotate backend --overlap 1d --expires 90d > backend.token")
+}
+
+func (c *rotateTokenCommand) Run(ctx context.Context, admin *adminCommands) error {
+	var expiry *keys.Expiry
+	if c.Expires != "" {
+		at, err := cli.ParseExpiry(c.Expires)
+		if err != nil {
+			return err
+		}
+		expiry = &keys.Expiry{At: at}
+	}
+	return admin.withApp(ctx, oneOff, func(running *app.App) error {
+		token, secret, err := running.Operator.RotateServiceToken(ctx, c.name(), hubs.Overlap{Length: time.Duration(c.Overlap), Ends: hubs.Ending(c.Ends)}, expiry)
+		if err == nil {
+			cli.Note("The new secret of the service token %s is shown only now. The old one ends: %s.", token.Name, timeOr(token.OldExpiresAt, "at once"))
+			fmt.Println(secret)
+		}
+		return cli.WithEndsHint(err)
 	})
 }
 

@@ -32,8 +32,8 @@ import (
 type Settings struct {
 	Listen         string   `env:"HUBKEEP_LISTEN" default:"127.0.0.1:8080" help:"The host and port to listen on."`
 	BaseURL        string   `env:"HUBKEEP_BASE_URL" placeholder:"URL" help:"Where people reach Hubkeep, with or without a path; links are built from it. By default, the host and port that it listens on."`
-	DataDir        string   `env:"HUBKEEP_DATA_DIR" default:"${data_dir}" help:"Folder of the private PostgreSQL and the secret key."`
-	DatabaseURL    string   `env:"HUBKEEP_DATABASE_URL,DATABASE_URL" placeholder:"URL" help:"Your own PostgreSQL, instead of the private one."`
+	DataDir        string   `env:"HUBKEEP_DATA_DIR" placeholder:"FOLDER" help:"Folder of the private PostgreSQL and the secret key. By default, ${data_dir}."`
+	DatabaseURL    string   `env:"HUBKEEP_DATABASE_URL" placeholder:"URL" help:"Your own PostgreSQL, instead of the private one. Without this and --data-dir, $DATABASE_URL counts."`
 	SecretKey      string   `env:"HUBKEEP_SECRET_KEY" placeholder:"TEXT" help:"32 characters or more. Required with --database-url; otherwise made in the data folder."`
 	SMTPURL        string   `name:"smtp-url" env:"HUBKEEP_SMTP_URL" placeholder:"URL" help:"Mail server: smtp:// (STARTTLS), smtps:// (implicit TLS) or smtp+insecure://."`
 	MailFrom       string   `env:"HUBKEEP_MAIL_FROM" placeholder:"EMAIL" help:"Sender of all mail. By default, hubkeep@ the base URL's host."`
@@ -78,7 +78,7 @@ func flagError(flag string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return cli.UsageError{Err: fmt.Errorf("--%s: %w", flag, err)}
+	return cli.UsageError{Err: fmt.Errorf("%s: %w", sourceOf(flag), err)}
 }
 
 // config checks every setting before anything is started. Its keys are empty unless a flag gives them.
@@ -110,7 +110,7 @@ func (s *Settings) config() (app.Config, error) {
 	if s.DatabaseURL != "" {
 		databaseErr = models.CheckURL(s.DatabaseURL)
 		if s.SecretKey == "" {
-			keyErr = errors.New("required with --database-url, and the same on every server; make one with: openssl rand -hex 32")
+			keyErr = fmt.Errorf("required with %s, and the same on every server; make one with: openssl rand -hex 32", sourceOf("database-url"))
 		}
 	}
 	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),

@@ -52,7 +52,7 @@ type reachQuery struct {
 }
 
 func listReach(c call, in *reachQuery) (*answer[wire.Many[wire.Reached]], error) {
-	reach, err := c.Decisions.ReachOf(c.ctx, c.caller, decisions.SubjectNamed(c.caller, in.Subject), in.Type, models.Page{Number: in.Number, Size: in.Size})
+	reach, err := c.Decisions.ReachOf(c.ctx, c.caller, decisions.SubjectNamed(c.caller, in.Subject), in.Type, in.sorted("", ""))
 	if in.Type == decisions.TheHub.Type && in.Number == 1 {
 		reach.Resources = models.List[decisions.Reached]{Items: []decisions.Reached{{ResourceName: decisions.TheHub, Actions: reach.Capabilities}}, Total: 1}
 	}

@@ -58,7 +58,7 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 // judgesKeyOf reports whether the gate can leave a request's secret to the operation, because nothing else about it can be wrong.
 func (op Operation) judgesKeyOf(request *http.Request) bool {
 	_, actsAsMember := request.Header[memberHeader]
-	return op.checksKey && !actsAsMember && request.URL.RawQuery == "" && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
+	return op.checksKey && !actsAsMember && request.URL.RawQuery == "" && request.ContentLength == 0 && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
 }
 
 // countAfterwards is the gate's counting, for such a request. A secret that no longer works must not use up its key's rate limit.

@@ -15,14 +15,26 @@ func activityShape(entry models.AuditEntry, refs *references) wire.Activity {
 
 type activityQuery struct {
 	Listing
+	ActivityFilter
+}
+
+// activityExport has no pages and no order to choose.
+type activityExport struct {
+	Keyed
+	Filtering
+	ActivityFilter
+}
+
+// ActivityFilter is in the input of both.
+type ActivityFilter struct {
 	User   string    `query:"filter[user]" doc:"The id of an account or a key"`
 	Events []string  `query:"filter[events]" doc:"Events such as hub.role.create, split by commas"`
 	Start  time.Time `query:"filter[range-start]" doc:"The earliest time, inclusive"`
 	End    time.Time `query:"filter[range-end]" doc:"The latest time, inclusive"`
 }
 
-func (in *activityQuery) filter() (models.AuditFilter, error) {
-	wanted, err := states(in.Listing, []string{"success", "error"})
+func (in ActivityFilter) filter(common Filtering) (models.AuditFilter, error) {
+	wanted, err := states(common, []string{"success", "error"})
 	filter := models.AuditFilter{ActorID: in.User, From: in.Start}
 	if len(wanted) == 1 {
 		filter.Refused = new(wanted[0] == "error")
@@ -37,7 +49,7 @@ func (in *activityQuery) filter() (models.AuditFilter, error) {
 }
 
 func listActivity(c call, in *activityQuery) (*answer[wire.Many[wire.Activity]], error) {
-	filter, err := in.filter()
+	filter, err := in.filter(in.Filtering)
 	if err != nil {
 		return nil, err
 	}

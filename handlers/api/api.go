@@ -3,10 +3,8 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"net/http"
-	"net/url"
 	"reflect"
 	"slices"
 	"strings"
@@ -97,6 +95,10 @@ type Operation struct {
 	inInstallation bool
 	// checksKey says that it reads nothing of the request, and judges an API key itself, so that the gate need not.
 	checksKey bool
+	// onlyReads marks a POST that changes nothing, and safeToRepeat one that has no second effect even without an idempotency key.
+	onlyReads, safeToRepeat bool
+	// endsOwnRight marks a change after which its caller can't make it again. Its answer has nothing that any member can't read.
+	endsOwnRight bool
 }
 
 func (op Operation) scopes() []access.Scope {
@@ -122,9 +124,14 @@ type callKey struct{}
 type answer[T any] struct{ Body T }
 
 func route[I, O any](a *API, op Operation, handle func(call, *I) (*O, error)) {
-	described := op.describe()
-	described.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) { a.admit(op, ctx, next) }}
-	huma.Register(a.huma, described, func(ctx context.Context, input *I) (*O, error) {
+	var described *huma.Operation
+	registered := op.describe()
+	registered.Middlewares = huma.Middlewares{func(ctx huma.Context, next func(huma.Context)) {
+		if err := a.admit(op, described, ctx, next); err != nil {
+			humaecho.UnwrapV4(ctx).Error(err)
+		}
+	}}
+	huma.Register(a.huma, registered, func(ctx context.Context, input *I) (*O, error) {
 		c := ctx.Value(callKey{}).(call)
 		output, err := handle(c, input)
 		if op.judgesKeyOf(c.http.Request()) {
@@ -135,56 +142,22 @@ func route[I, O any](a *API, op Operation, handle func(call, *I) (*O, error)) {
 		}
 		return output, nil
 	})
+	described = a.described[len(a.described)-1]
 	if !op.Public && !op.TokensOnly {
-		describeActingAs(a.described[len(a.described)-1])
+		describeActingAs(described)
 	}
-	if responses := a.described[len(a.described)-1].Responses; op.MayCreate {
+	if responses := described.Responses; op.MayCreate {
 		responses["201"] = &huma.Response{Description: "Created", Content: responses["200"].Content, Headers: responses["200"].Headers}
 	}
-	if last := a.described[len(a.described)-1]; op.inInstallation {
-		last.Parameters = slices.DeleteFunc(last.Parameters, func(parameter *huma.Param) bool { return parameter.Name == HubHeader })
+	if op.inInstallation {
+		described.Parameters = slices.DeleteFunc(described.Parameters, func(parameter *huma.Param) bool { return parameter.Name == HubHeader })
 	}
 	if op.Previews {
-		describeDryRun(a.described[len(a.described)-1])
+		describeDryRun(described)
 	}
-}
-
-func (a *API) admit(op Operation, ctx huma.Context, next func(huma.Context)) {
-	c := call{Services: a.Hubs, ctx: ctx.Context(), http: humaecho.UnwrapV4(ctx)}
-	if !op.Public {
-		var err error
-		if c.caller, err = a.Gate.admitTo(c.http, op); err != nil {
-			c.http.Error(err)
-			return
-		}
+	if op.takesIdempotencyKey() {
+		describeIdempotency(described)
 	}
-	request := c.http.Request()
-	dry, err := isDryRun(op, request)
-	if err := cmp.Or(err, joinRepeatedParameters(request)); err != nil {
-		c.http.Error(err)
-		return
-	}
-	if dry {
-		c.preview = new(hubs.Preview)
-		c.caller, ctx = c.caller.DryRun(c.preview, hubs.AuditNothing), dryContext{ctx}
-	}
-	// Every body is JSON, also from a curl that was not told to say so. No cookie is read, so that is safe.
-	request.Header.Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
-	next(huma.WithValue(ctx, callKey{}, c))
-}
-
-// joinRepeatedParameters makes a=1&a=2 read as a=1,2, since generated clients send either.
-// It refuses a query that is malformed, of which a filter would otherwise be dropped in silence.
-func joinRepeatedParameters(request *http.Request) error {
-	query, err := url.ParseQuery(request.URL.RawQuery)
-	if err != nil {
-		return fault.New(fault.InvalidSyntax, "The query could not be read. Percent-encode any ; or %% in it.")
-	}
-	for name, values := range query {
-		query.Set(name, strings.Join(values, ","))
-	}
-	request.URL.RawQuery = query.Encode()
-	return nil
 }
 
 func (op Operation) describe() huma.Operation {
@@ -218,7 +191,8 @@ func (op Operation) describe() huma.Operation {
 }
 
 // Describe adds to the document an operation that is served without huma. An In of struct{} is no body.
-func Describe[In, Out any](a *API, op Operation, parameters ...*huma.Param) {
+// It returns a function that reads a request's body as strictly as the management API does.
+func Describe[In, Out any](a *API, op Operation, parameters ...*huma.Param) func(echo.Context) ([]byte, error) {
 	registry, described := a.huma.OpenAPI().Components.Schemas, op.describe()
 	content := func(schema *huma.Schema) map[string]*huma.MediaType {
 		return map[string]*huma.MediaType{echo.MIMEApplicationJSON: {Schema: schema}}
@@ -232,6 +206,7 @@ func Describe[In, Out any](a *API, op Operation, parameters ...*huma.Param) {
 		described.RequestBody = &huma.RequestBody{Required: true, Content: content(schemaOf[In](registry))}
 	}
 	a.huma.OpenAPI().AddOperation(&described)
+	return func(c echo.Context) ([]byte, error) { return a.readRequest(op, &described, c) }
 }
 
 // Keyed is in the input of every operation that takes a key; the gate reads the header.

@@ -54,9 +54,9 @@ var jsonFormat = huma.Format{
 // halfSurrogatesPass reads an escape like \ud800 as U+FFFD.
 var halfSurrogatesPass = jsontext.AllowInvalidUTF8(true)
 
-// DecodeJSON reads a JSON object. It ignores unknown fields, and names the one of a wrong type.
+// DecodeJSON reads a JSON object. It passes over unknown fields, and names the one of a wrong type.
 func DecodeJSON[T any](data []byte) (value T, err error) {
-	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
+	data = trimBody(data)
 	if !utf8.Valid(data) {
 		return value, fault.New(fault.InvalidSyntax, "The body is not valid UTF-8.")
 	}

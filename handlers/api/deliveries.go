@@ -34,7 +34,7 @@ type deliveriesQuery struct {
 }
 
 func listDeliveries(c call, in *deliveriesQuery) (*answer[wire.Many[wire.WebhookDelivery]], error) {
-	wanted, err := states(in.Listing, models.DeliveryStates)
+	wanted, err := states(in.Filtering, models.DeliveryStates)
 	if err != nil {
 		return nil, err
 	}

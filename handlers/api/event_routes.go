@@ -62,7 +62,7 @@ func (a *API) webhookRoutes(place func(op Operation, rights string) Operation) {
 	}, ""), deleteWebhook)
 	route(a, place(Operation{
 		ID: "rotateWebhook", Method: post, Previews: true, Path: hook + "/rotate", Summary: "Rotate a webhook's secret", Needs: manage,
-		Rules: "Only this answer has the new secret. During the overlap, each request has a signature by both.", Example: `{"overlap_seconds": 3600}`,
+		Rules: "Only this answer has the new secret. During the overlap, each request has a signature by both. " + secondOverlap, Example: `{"overlap_seconds": 3600}`,
 	}, auditToo), rotateWebhook)
 	route(a, place(Operation{
 		ID: "testWebhook", Method: post, Path: hook + "/test", Summary: "Send a test", Needs: manage,

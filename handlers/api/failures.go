@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"net/http"
+	"regexp"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -18,7 +19,7 @@ var parameterNames = map[string]string{
 	"sort": "sort", "replace_with": "replace_with", "search": "filter[search]", "state": "filter[state]",
 	"actor": "filter[user]", "event": "filter[events]", "role": "filter[role]", "type": "type", "subject": "subject", "action": "filter[can]",
 	"days": "days", "dry_run": "dry_run", "file": "", "default_role": "role",
-	"sheet": "sheet", "email_column": "email_column", "role_column": "role_column", "teams_column": "teams_column", "teams": "teams",
+	"encoding": "encoding", "sheet": "sheet", "email_column": "email_column", "role_column": "role_column", "teams_column": "teams_column", "teams": "teams",
 }
 
 // source is a JSON pointer into the body, or a parameter's name. Handlers that know which
@@ -69,6 +70,8 @@ func envelope(cause *fault.Error) *wire.Failure {
 	return &wire.Failure{Problem: problem}
 }
 
+var itemIndex = regexp.MustCompile(`\[\d+\]$`)
+
 // requestFailure puts the errors that huma finds by itself into the API's envelope.
 func requestFailure(status int, message string, causes ...error) huma.StatusError {
 	switch status {
@@ -79,6 +82,7 @@ func requestFailure(status int, message string, causes ...error) huma.StatusErro
 	case http.StatusUnprocessableEntity:
 		if detail, ok := errors.AsType[*huma.ErrorDetail](errors.Join(causes...)); ok {
 			_, parameter, _ := strings.Cut(detail.Location, ".")
+			parameter = itemIndex.ReplaceAllString(parameter, "")
 			invalid := envelope(fault.Invalid("", "The parameter %s is wrong: %s.", parameter, input.Printable(detail.Message, 200)))
 			invalid.Problem.Source = parameter
 			return invalid

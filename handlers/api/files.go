@@ -14,9 +14,10 @@ import (
 // downloadRoute is route for an operation that answers with a file.
 func downloadRoute[I any](a *API, op Operation, contentType string, choose func(download.Source, *I) (download.File, error)) {
 	route(a, op, func(c call, in *I) (*huma.StreamResponse, error) {
-		file, err := choose(download.Source{Hubs: c.Services, Actor: c.caller}, in)
+		source := download.Source{Hubs: c.Services, Actor: c.caller}
+		file, err := choose(source, in)
 		return &huma.StreamResponse{Body: func(huma.Context) {
-			if err := file.Send(c.http.Response(), c.http.Request()); err != nil {
+			if err := source.Send(file, c.http.Response(), c.http.Request()); err != nil {
 				c.http.Error(err)
 			}
 		}}, err
@@ -28,9 +29,9 @@ func whole(file func(download.Source) download.File) func(download.Source, *Keye
 	return func(source download.Source, _ *Keyed) (download.File, error) { return file(source), nil }
 }
 
-func filtered(file func(download.Source, models.AuditFilter, string) download.File) func(download.Source, *activityQuery) (download.File, error) {
-	return func(source download.Source, in *activityQuery) (download.File, error) {
-		filter, err := in.filter()
+func filtered(file func(download.Source, models.AuditFilter, string) download.File) func(download.Source, *activityExport) (download.File, error) {
+	return func(source download.Source, in *activityExport) (download.File, error) {
+		filter, err := in.filter(in.Filtering)
 		return file(source, filter, in.Search), err
 	}
 }

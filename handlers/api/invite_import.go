@@ -14,11 +14,12 @@ type inviteImport struct {
 	TeamsColumn string   `query:"teams_column" doc:"The column of teams, by header, letter or number from 1, or none to take no teams from the file"`
 	Teams       []string `query:"teams" doc:"Teams that every row joins besides its own, by identifier, name or id, split by commas"`
 	Sheet       string   `query:"sheet" doc:"The name of the one sheet to read. Left out, each visible sheet that lists email addresses is read"`
+	Encoding    string   `query:"encoding" doc:"That of a text file with no byte-order mark, like windows-1252 or shift_jis. Left out, it is UTF-8"`
 	RawBody     []byte
 }
 
 func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], error) {
-	choice := sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn, TeamsColumn: in.TeamsColumn}
+	choice := sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn, TeamsColumn: in.TeamsColumn, Encoding: in.Encoding}
 	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, in.Role, choice, in.Teams...)
 	if err != nil {
 		return nil, err
@@ -29,7 +30,7 @@ func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], 
 }
 
 func importedRow(row invites.ImportedRow) wire.ImportedRow {
-	return wire.ImportedRow{Sheet: row.Sheet, Line: row.Line, Email: row.Email, Role: row.Role, Teams: row.Teams, Status: string(row.Status), Reason: row.Reason, Link: row.Link}
+	return wire.ImportedRow{Sheet: row.Sheet, Line: row.Line, Email: row.Email, Name: row.Name, Role: row.Role, Teams: row.Teams, Status: string(row.Status), Reason: row.Reason, Link: row.Link}
 }
 
 func importedSheet(s sheet.Sheet) wire.ImportedSheet {

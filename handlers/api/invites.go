@@ -39,7 +39,7 @@ func sentInviteShape(sent invites.Sent, refs *references) wire.Invite {
 }
 
 func listInvites(c call, in *Listing) (*answer[wire.Many[wire.Invite]], error) {
-	wanted, err := states(*in, models.ListedInviteStates, models.InvitePending)
+	wanted, err := states(in.Filtering, models.ListedInviteStates, models.InvitePending)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package api
 import (
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -53,7 +54,7 @@ func listKeys(c call, in *keysQuery) (*answer[wire.Many[wire.APIKey]], error) {
 	if err != nil {
 		return nil, err
 	}
-	wanted, err := states(in.Listing, models.KeyStates, models.KeyLive, models.KeyExpired)
+	wanted, err := states(in.Filtering, models.KeyStates, models.KeyLive, models.KeyExpired)
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +128,9 @@ func rotateKey(c call, in *keyRotation) (*keyAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	issued, err := c.Keys.Rotate(c.ctx, c.caller, in.ID, keys.Rotation{Overlap: time.Duration(given.OverlapSeconds) * time.Second, Expiry: expiry(given.ExpiresAt)})
+	issued, err := c.Keys.Rotate(c.ctx, c.caller, in.ID, keys.Rotation{
+		Overlap: time.Duration(given.OverlapSeconds) * time.Second, Ends: hubs.Ending(given.Ends), Expiry: expiry(given.ExpiresAt),
+	})
 	return one(c, Including{}, issued, err, issuedKeyShape)
 }
 

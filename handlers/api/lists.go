@@ -12,7 +12,7 @@ import (
 
 // Including is in the input of every operation whose answer refers to roles or people.
 type Including struct {
-	Include []string `query:"include" doc:"roles, accounts or both: adds those that the answer refers to, as far as the key may see them"`
+	Include []string `query:"include" enum:"roles,accounts" doc:"roles, accounts or both: adds those that the answer refers to, as far as the key may see them"`
 }
 
 // Showing is the input of an operation that shows one object.
@@ -23,8 +23,13 @@ type Showing struct {
 
 // Paging is in the input of every list.
 type Paging struct {
-	Number int `query:"page[number]" minimum:"1" default:"1"`
-	Size   int `query:"page[size]" minimum:"1" maximum:"100" default:"20"`
+	After  string `query:"page[after]" doc:"meta.next of the page before. Unlike a page's number, it skips nothing when items come and go"`
+	Number int    `query:"page[number]" minimum:"1" default:"1"`
+	Size   int    `query:"page[size]" minimum:"1" maximum:"100" default:"20"`
+}
+
+func (p Paging) sorted(sort, search string) models.Page {
+	return models.Page{Number: p.Number, Size: p.Size, After: p.After, WithNext: true, Sort: sort, Search: search}
 }
 
 // Listing is in the input of every list of objects.
@@ -32,17 +37,20 @@ type Listing struct {
 	Keyed
 	Including
 	Paging
-	Sort   string   `query:"sort" doc:"A field, with a leading - to reverse it"`
+	Sort string `query:"sort" doc:"A field, with a leading - to reverse it"`
+	Filtering
+}
+
+// Filtering is the filters that every list has.
+type Filtering struct {
 	Search string   `query:"filter[search]" doc:"Text to look for, in any letter case"`
 	States []string `query:"filter[state]" doc:"States to keep, split by commas"`
 }
 
-func (l Listing) page() models.Page {
-	return models.Page{Number: l.Number, Size: l.Size, Sort: l.Sort, Search: l.Search}
-}
+func (l Listing) page() models.Page { return l.sorted(l.Sort, l.Search) }
 
 // states reads filter[state].
-func states[S ~string](l Listing, known []S, byDefault ...S) ([]S, error) {
+func states[S ~string](l Filtering, known []S, byDefault ...S) ([]S, error) {
 	if len(l.States) == 0 {
 		return byDefault, nil
 	}
@@ -57,7 +65,7 @@ func states[S ~string](l Listing, known []S, byDefault ...S) ([]S, error) {
 }
 
 // onlyState checks filter[state] for a list whose objects all have the same one.
-func (l Listing) onlyState(state string) error {
+func (l Filtering) onlyState(state string) error {
 	_, err := states(l, []string{state})
 	return err
 }
@@ -93,7 +101,7 @@ func many[Row, Shape any](c call, in Including, list models.List[Row], err error
 }
 
 func pageShape[Row, Shape any](list models.List[Row], refs *references, convert shape[Row, Shape]) wire.Many[Shape] {
-	return wire.Many[Shape]{Data: shapes(list.Items, func(row Row) Shape { return convert(row, refs) }), Meta: wire.ListMeta{Total: list.Total}}
+	return wire.Many[Shape]{Data: shapes(list.Items, func(row Row) Shape { return convert(row, refs) }), Meta: wire.ListMeta{Total: list.Total, Next: list.Next}}
 }
 
 type deleted = answer[wire.One[wire.Task]]

@@ -10,7 +10,7 @@ func (a *API) productRoutes() {
 	const tag, person = "Products", `"email": "ada@example.com", "name": "Ada", "external_id": "user-1042"`
 	actAs := []access.Scope{access.ScopeActAs}
 	route(a, Operation{
-		ID: "createHub", Method: post, Path: "/v1/hubs", Tag: tag, Summary: "Create a hub", TokensOnly: true, NoHub: true, MayCreate: true,
+		ID: "createHub", Method: post, safeToRepeat: true, Path: "/v1/hubs", Tag: tag, Summary: "Create a hub", TokensOnly: true, NoHub: true, MayCreate: true,
 		Rules:   "With an external id that exists, it answers 200 with that hub, unchanged.",
 		Example: `{"name": "Acme", "external_id": "org-7", "owner": {` + person + `}}`,
 	}, createHub)
@@ -20,7 +20,7 @@ func (a *API) productRoutes() {
 	}, listHubs)
 	route(a, Operation{
 		ID: "putHubMember", Method: put, Previews: true, Path: byExternalID, Tag: tag, Summary: "Add a member, or bring one up to date", TokensOnly: true, MayCreate: true,
-		Rules:   "It is safe to call at each sign-in: only a new member gets the role. A pending invite to the email address is closed.",
+		Rules:   "It is safe to call at each sign-in: only a new member gets the role, and one whom the hub removed is a 409. A pending invite to the email address is closed.",
 		Example: `{"email": "ada@example.com", "name": "Ada", "role": "developer"}`,
 	}, putMember)
 	route(a, Operation{
@@ -45,11 +45,11 @@ func (a *API) productRoutes() {
 		TokensOnly: true, Scopes: actAs, Rules: "Their unused links in this hub end too, and nothing else does.",
 	}, endPortalSessions)
 	route(a, Operation{
-		ID: "inspectInvite", Method: post, Path: "/v1/invites/inspect", Tag: tag, Summary: "Read an invite by its link", TokensOnly: true, NoHub: true,
+		ID: "inspectInvite", Method: post, onlyReads: true, Path: "/v1/invites/inspect", Tag: tag, Summary: "Read an invite by its link", TokensOnly: true, NoHub: true,
 		Rules: "It changes nothing. An invite that can't be accepted is a 409.", Example: `{"token": "…"}`,
 	}, inspectInvite)
 	route(a, Operation{
-		ID: "acceptInvite", Method: post, Path: "/v1/invites/accept", Tag: tag, Summary: "Accept an invite for a person", TokensOnly: true, NoHub: true,
+		ID: "acceptInvite", Method: post, safeToRepeat: true, Path: "/v1/invites/accept", Tag: tag, Summary: "Accept an invite for a person", TokensOnly: true, NoHub: true,
 		Rules: "The email address must be the invite's. Accepting again gives the same answer while they are a member.", Example: `{"token": "…", ` + person + `}`,
 	}, acceptInvite)
 }

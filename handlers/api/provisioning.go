@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/labstack/echo/v4"
+
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -30,8 +32,10 @@ func withStatus[T any](plain *answer[wire.One[T]], made bool, err error) (*store
 }
 
 // unescaped decodes a path parameter. The router leaves all of them encoded in a path that has an encoded slash.
-func (c call) unescaped(parameter string) string {
-	if c.http.Request().URL.RawPath == "" {
+func (c call) unescaped(parameter string) string { return unescaped(c.http, parameter) }
+
+func unescaped(c echo.Context, parameter string) string {
+	if c.Request().URL.RawPath == "" {
 		return parameter
 	}
 	decoded, _ := url.PathUnescape(parameter) // The server has refused a path that can't be decoded.
@@ -63,7 +67,7 @@ func listHubs(c call, in *hubsQuery) (*answer[wire.Many[wire.Hub]], error) {
 	if c.http.Request().URL.Query().Has("filter[member]") {
 		member = &in.Member
 	}
-	list, err := c.Provisioning.ListHubs(c.ctx, c.caller, member, models.Page{Number: in.Number, Size: in.Size, Sort: in.Sort, Search: in.Search})
+	list, err := c.Provisioning.ListHubs(c.ctx, c.caller, member, in.sorted(in.Sort, in.Search))
 	return many(c, Including{}, list, err, func(listed provisioning.ListedHub, refs *references) wire.Hub {
 		shaped := hubShape(listed.Hub, refs)
 		if listed.Member != nil {
@@ -112,7 +116,11 @@ func putMember(c call, in *memberPut) (*stored[wire.Membership], error) {
 		return nil, err
 	}
 	person := provisioning.Person{Email: given.Email, Name: given.Name, ExternalID: c.unescaped(in.ExternalID), TwoFactors: given.TwoFactors}
-	put, err := c.Provisioning.PutMember(c.ctx, c.caller, person, hubs.RoleRef{ID: given.RoleID, Identifier: given.Role})
+	putMember := c.Provisioning.PutMember
+	if given.Rejoin {
+		putMember = c.Provisioning.PutMemberAgain
+	}
+	put, err := putMember(c.ctx, c.caller, person, hubs.RoleRef{ID: given.RoleID, Identifier: given.Role})
 	plain, err := one(c, Including{}, put.Member, err, memberShape)
 	return withStatus(plain, put.Created, err)
 }

@@ -46,17 +46,34 @@ func resourceAnswer(c call, in Including, resource models.Resource, err error) (
 	return withTag(plain, resource.Revision, err)
 }
 
-func givenACL(given wire.Nullable[wire.ACL]) access.ACL {
+// givenACL is nil for null. A section that is left out or null has no entries here.
+func givenACL(given wire.Nullable[wire.GivenACL]) access.ACL {
 	if given.Value == nil {
 		return nil
 	}
 	acl := access.ACL{}
-	for kind, entries := range given.Value.ByKind() {
-		for name, privileges := range entries {
-			acl[access.Grantee{Kind: kind, ID: name}.Key()] = privileges.Grant()
+	for kind, section := range given.Value.ByKind() {
+		for name, privileges := range section.Value {
+			acl[access.Grantee{Kind: kind, ID: name}.Key()] = wire.Privileges(privileges).Grant()
 		}
 	}
 	return acl
+}
+
+func aclEdit(given wire.Nullable[wire.GivenACL]) resources.ACLEdit {
+	edit := resources.ACLEdit{ACL: givenACL(given)}
+	if given.Value == nil {
+		return edit
+	}
+	for kind, section := range given.Value.ByKind() {
+		switch {
+		case section.Null:
+			edit.Kept = append(edit.Kept, kind)
+		case !section.Present:
+			edit.LeftOut = append(edit.LeftOut, kind)
+		}
+	}
+	return edit
 }
 
 // OfType is in the input of the operations on resources.
@@ -140,7 +157,7 @@ func renameResource(c call, in *resourceRenaming) (*tagged[wire.Resource], error
 		return nil, err
 	}
 	resource, err := c.Resources.Update(c.ctx, c.caller, in.name(), resources.Edit{
-		Name: given.Name.Given(), Parent: given.Parent, ACL: givenACL(given.ACL), Revision: in.revision(),
+		Name: given.Name.Given(), Parent: given.Parent, ACL: aclEdit(given.ACL), Revision: in.revision(),
 	})
 	return resourceAnswer(c, Including{}, resource, err)
 }
@@ -160,7 +177,7 @@ func changeAccess(c call, in *accessChange) (*tagged[wire.Resource], error) {
 	if !given.ACL.Present {
 		return nil, fault.Missing("acl", `Send {"acl": {"roles": …}} to set the ACL, or {"acl": null} to remove it.`)
 	}
-	resource, err := c.Resources.SetACL(c.ctx, c.caller, in.name(), givenACL(given.ACL.Value), in.revision())
+	resource, err := c.Resources.EditACL(c.ctx, c.caller, in.name(), aclEdit(given.ACL.Value), in.revision())
 	return resourceAnswer(c, Including{}, resource, err)
 }
 
@@ -198,7 +215,7 @@ func putResource(c call, in *resourcePut) (*stored[wire.Resource], error) {
 	if err != nil {
 		return nil, err
 	}
-	put, err := c.Resources.Put(c.ctx, c.caller, resources.Wanted{ResourceName: in.name(), Name: given.Name, Parent: given.Parent})
+	put, err := c.Resources.Put(c.ctx, c.caller, resources.Wanted{ResourceName: in.name(), Name: given.Name, Parent: given.Parent, ACL: givenACL(given.ACL)})
 	plain, err := one(c, Including{}, put.Resource, err, resourceShape)
 	return withStatus(plain, put.Created, err)
 }
@@ -217,7 +234,7 @@ func putResources(c call, in *resourcesPut) (*answer[wire.Many[wire.Resource]], 
 		return nil, fault.Missing("resources", "List the resources to put.")
 	}
 	put, err := c.Resources.PutAll(c.ctx, c.caller, shapes(given.Resources, func(item wire.NamedResourceInput) resources.Wanted {
-		return resources.Wanted{ResourceName: access.ResourceName{Type: item.Type, Identifier: item.Identifier}, Name: item.Name, Parent: item.Parent}
+		return resources.Wanted{ResourceName: access.ResourceName{Type: item.Type, Identifier: item.Identifier}, Name: item.Name, Parent: item.Parent, ACL: givenACL(item.ACL)}
 	}))
 	return many(c, Including{}, models.List[resources.Stored]{Items: put, Total: len(put)}, err, func(item resources.Stored, refs *references) wire.Resource {
 		return resourceShape(item.Resource, refs)

@@ -37,7 +37,7 @@ func seenRoleShape(role roles.Visible, refs *references) wire.Role {
 
 // Counting is in the input of the operations that can count a role's holders.
 type Counting struct {
-	Meta []string `query:"meta" doc:"counts adds meta.counts to each role"`
+	Meta []string `query:"meta" enum:"counts" doc:"counts adds meta.counts to each role"`
 }
 
 func (in Counting) wanted() bool { return slices.Contains(in.Meta, "counts") }
@@ -78,7 +78,7 @@ func showRole(c call, in *roleQuery) (*tagged[wire.Role], error) {
 func roleEdit(given wire.RoleInput) roles.Edit {
 	edit := roles.Edit{Name: given.Name.Given(), Identifier: given.Identifier.Given(), Description: given.Description.Given(), Rank: given.Rank.Given(), Extra: given.Extra.Given()}
 	if set := given.Capabilities.Given(); set != nil {
-		edit.Capabilities = &access.Capabilities{All: set.All, Specific: set.Specific}
+		edit.Capabilities, edit.KeepsSpecific = &access.Capabilities{All: set.All, Specific: set.Specific.Value}, set.Specific.Null
 	}
 	return edit
 }

@@ -17,6 +17,8 @@ const (
 	created, accepted     = http.StatusCreated, http.StatusAccepted
 )
 
+const secondOverlap = "While an overlap runs, another is a 409 unless ends says which secret goes. Without an overlap, both end at once."
+
 func needs(anyOf ...string) []string { return anyOf }
 
 // routes is the API's route table. What it says of capabilities is for the reference: the operations enforce them.
@@ -50,7 +52,7 @@ func (a *API) hubRoutes() {
 		Needs: needs(access.HubDelete), Rules: "Everything in it goes, this key too. It can't be undone.",
 	}, deleteHub)
 	route(a, Operation{
-		ID: "transferHub", Method: post, Previews: true, Path: current + "/transfer", Tag: tag, Summary: "Transfer the hub",
+		ID: "transferHub", Method: post, endsOwnRight: true, Previews: true, Path: current + "/transfer", Tag: tag, Summary: "Transfer the hub",
 		Rules:   "It is for the Owner, so it takes a service token with the scope provision, or one that acts as the Owner with X-Hubkeep-Fresh: true.",
 		Example: `{"member": "ada@example.com", "keep_role": "admin"}`,
 	}, transferHub)
@@ -110,11 +112,11 @@ func (a *API) memberRoutes() {
 		Needs: manage, Rules: "Their role must be below the key's.",
 	}, removeMember)
 	route(a, Operation{
-		ID: "suspendHubMember", Method: post, Previews: true, Path: path + "/{id}/suspend", Tag: tag, Summary: "Suspend a member", Needs: manage,
+		ID: "suspendHubMember", Method: post, safeToRepeat: true, Previews: true, Path: path + "/{id}/suspend", Tag: tag, Summary: "Suspend a member", Needs: manage,
 		Rules: "Their role must be below the key's. They keep their role, teams and entries, and may do nothing from the next request on. It is safe to repeat.",
 	}, suspendMember)
 	route(a, Operation{
-		ID: "restoreHubMember", Method: post, Previews: true, Path: path + "/{id}/restore", Tag: tag, Summary: "Restore a suspended member", Needs: manage,
+		ID: "restoreHubMember", Method: post, safeToRepeat: true, Previews: true, Path: path + "/{id}/restore", Tag: tag, Summary: "Restore a suspended member", Needs: manage,
 		Rules: "It is judged as giving them their role and teams anew. It is safe to repeat.",
 	}, restoreMember)
 	route(a, Operation{
@@ -188,11 +190,11 @@ func (a *API) keyRoutes() {
 	route(a, Operation{
 		ID: "updateApiKey", Method: patch, Previews: true, Path: path + "/{id}", Tag: tag, Summary: "Change a key",
 		Needs: manage, Rules: "Its role must be below the caller's. Any change but the name also needs a role that the caller covers.",
-		Example: `{"ips": null}`,
+		Example: `{"ips": []}`,
 	}, updateKey)
 	route(a, Operation{
 		ID: "rotateApiKey", Method: post, Path: path + "/{id}/rotate", Tag: tag, Summary: "Rotate a key",
-		Needs: manage, Rules: "As for creating it. The old secret never outlives its expiry or the next rotation.", Example: `{"overlap_seconds": 3600}`,
+		Needs: manage, Rules: "As for creating it. The old secret never outlives its expiry. " + secondOverlap, Example: `{"overlap_seconds": 3600}`,
 	}, rotateKey)
 	route(a, Operation{
 		ID: "deleteApiKey", Method: del, Previews: true, Path: path + "/{id}", Tag: tag, Summary: "Revoke a key", Needs: manage,
@@ -219,16 +221,16 @@ func (a *API) resourceRoutes() {
 	}, renameResource)
 	route(a, Operation{
 		ID: "putResource", Method: put, Path: named, Tag: tag, Summary: "Create or rename a resource", MayCreate: true, Scopes: registers,
-		Rules: "It is judged as whichever it turns out to be, and is safe to repeat. It keeps an ACL. Another parent is a 409.", Example: `{"name": "Europe"}`,
+		Rules: "It is judged as whichever it turns out to be, and is safe to repeat. Only a new resource gets the acl. Another parent is a 409.", Example: `{"name": "Europe"}`,
 	}, putResource)
 	route(a, Operation{
-		ID: "putResources", Method: post, Path: path, Tag: tag, Summary: "Create or rename many resources", Scopes: registers,
+		ID: "putResources", Method: post, safeToRepeat: true, Path: path, Tag: tag, Summary: "Create or rename many resources", Scopes: registers,
 		Rules:   "Up to 1,000, parents first, each as in a PUT. All are stored, or none.",
 		Example: `{"resources": [{"type": "cluster", "identifier": "eu-west"}, {"type": "environment", "identifier": "production", "parent": "eu-west"}]}`,
 	}, putResources)
 	route(a, Operation{
 		ID: "updateResourceAccess", Method: patch, Previews: true, Path: named + "/access", Tag: tag, Summary: "Set or remove a resource's ACL",
-		Rules: "Needs the action manage on it. The ACL is replaced whole, so one with only roles leaves only roles. " +
+		Rules: "Needs the action manage on it. Each of roles, teams and members is replaced whole, or stays if it is null. Leaving out one that has entries is a 422. " +
 			"Every other role that is not below the key's must keep the privileges that it has there; no ACL counts as all three. " +
 			"A team that is not below it, and a member who is above it, must keep their entries.",
 		Example: `{"acl": {"roles": {"ROLE_ID": {"view": true, "modify": true, "manage": true}}}}`,

@@ -38,7 +38,7 @@ func (a *API) teamRoutes() {
 		ID: "putTeamMember", Method: put, Previews: true, Path: person, Tag: tag, Summary: "Add a member to a team", Needs: manage, Rules: adding + " It is safe to repeat.",
 	}, addTeamMember)
 	route(a, Operation{
-		ID: "addTeamMembers", Method: post, Previews: true, Path: people, Tag: tag, Summary: "Add many members to a team", Needs: manage,
+		ID: "addTeamMembers", Method: post, safeToRepeat: true, Previews: true, Path: people, Tag: tag, Summary: "Add many members to a team", Needs: manage,
 		Rules: "Up to 1,000, each as in a PUT. One who is refused stops no other, so read each result.", Example: `{"members": ["ada@example.com", "user-1042"]}`,
 	}, addTeamMembers)
 	route(a, Operation{

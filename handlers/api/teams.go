@@ -105,7 +105,7 @@ type teamResourcesQuery struct {
 }
 
 func listTeamResources(c call, in *teamResourcesQuery) (*answer[wire.Many[wire.TeamResource]], error) {
-	list, err := c.Teams.Reach(c.ctx, c.caller, in.ID, models.Page{Number: in.Number, Size: in.Size})
+	list, err := c.Teams.Reach(c.ctx, c.caller, in.ID, in.sorted("", ""))
 	return many(c, Including{}, list, err, func(reached teams.Reached, _ *references) wire.TeamResource {
 		return wire.TeamResource{ResourceName: wire.ResourceName(reached.ResourceName), Name: reached.Name, Privileges: wire.PrivilegesOf(reached.Grant)}
 	})

@@ -24,7 +24,7 @@ func temporaryShape(t models.TemporaryRole, refs *references) wire.TemporaryRole
 }
 
 func listTemporaryRoles(c call, in *Listing) (*answer[wire.Many[wire.TemporaryRole]], error) {
-	wanted, err := states(*in, models.TemporaryStates, models.TemporaryRequested, models.TemporaryActive)
+	wanted, err := states(in.Filtering, models.TemporaryStates, models.TemporaryRequested, models.TemporaryActive)
 	if err != nil {
 		return nil, err
 	}

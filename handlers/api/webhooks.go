@@ -2,9 +2,9 @@ package api
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
@@ -41,19 +41,12 @@ func issuedWebhookAnswer(c call, issued webhooks.Issued, err error) (*tagged[wir
 	return shown, err
 }
 
-// listWebhooks filters by state itself, since a pause is judged and not stored. All of a hub's webhooks fit one page.
 func listWebhooks(c call, in *Listing) (*answer[wire.Many[wire.Webhook]], error) {
-	known := []models.WebhookState{models.WebhookActive, models.WebhookPaused, models.WebhookOff}
-	wanted, err := states(*in, known, known...)
+	wanted, err := states(in.Filtering, []models.WebhookState{models.WebhookActive, models.WebhookPaused, models.WebhookOff})
 	if err != nil {
 		return nil, err
 	}
-	all, err := c.Webhooks.List(c.ctx, c.caller, models.Page{Number: 1, Size: models.MaxPageSize, Sort: in.Sort, Search: in.Search})
-	kept := slices.DeleteFunc(all.Items, func(hook webhooks.Visible) bool { return !slices.Contains(wanted, hook.State) })
-	list := models.List[webhooks.Visible]{Total: len(kept)}
-	if pages := slices.Collect(slices.Chunk(kept, in.Size)); in.Number <= len(pages) {
-		list.Items = pages[in.Number-1]
-	}
+	list, err := c.Webhooks.List(c.ctx, c.caller, in.page(), wanted...)
 	return many(c, in.Including, list, err, webhookShape)
 }
 
@@ -112,7 +105,7 @@ func rotateWebhook(c call, in *webhookRotation) (*tagged[wire.Webhook], error) {
 	if given.OverlapSeconds != nil {
 		overlap = time.Duration(*given.OverlapSeconds) * time.Second
 	}
-	issued, err := c.Webhooks.Rotate(c.ctx, c.caller, in.ID, overlap)
+	issued, err := c.Webhooks.Rotate(c.ctx, c.caller, in.ID, hubs.Overlap{Length: overlap, Ends: hubs.Ending(given.Ends)})
 	return issuedWebhookAnswer(c, issued, err)
 }
 

@@ -3,9 +3,7 @@
 package authzen
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -57,10 +55,11 @@ func (d Decisions) Mount(e *echo.Echo) {
 	api.Describe[wire.ActionSearchInput, wire.Results[wire.Action]](d.API, post("searchActions", searchPath+"action", "Find what a subject may do",
 		who, subject+", "+resource, d.searchActions), hubHeader)
 
+	var readKeyCheck bodyReader
 	verify := post("verifyKey", VerifyKeyPath, "Verify a customer's API key", "A bad key is an answer, and never an error. With X-Hub-Id, another hub's key is not valid.",
-		`"secret": "hk_…", "ip": "203.0.113.7", "action": "hubs-members-view"`, d.verifyKey)
+		`"secret": "hk_…", "ip": "203.0.113.7", "action": "hubs-members-view"`, func(c echo.Context) error { return d.verifyKey(c, readKeyCheck) })
 	verify.TokensOnly = true
-	api.Describe[wire.KeyCheckInput, wire.One[wire.KeyCheck]](d.API, verify, hubHeader)
+	readKeyCheck = api.Describe[wire.KeyCheckInput, wire.One[wire.KeyCheck]](d.API, verify, hubHeader)
 
 	e.Match([]string{http.MethodGet, http.MethodHead}, AuthorizePath, d.authorize)
 	api.Describe[struct{}, wire.Decision](d.API, api.Operation{
@@ -98,22 +97,14 @@ func readBody[T any](c echo.Context) (value T, err error) {
 	if mediaType, _, _ := strings.Cut(request.Header.Get(echo.HeaderContentType), ";"); !strings.EqualFold(strings.TrimSpace(mediaType), echo.MIMEApplicationJSON) {
 		return value, badRequest("Send the header Content-Type: application/json.")
 	}
-	value, err = readJSON[T](request)
+	body, err := api.ReadBody(request)
+	if err == nil {
+		value, err = api.DecodeJSON[T](body)
+	}
 	if failure := fault.As(err); failure != nil && failure.Code != fault.TooLarge {
 		failure.Code = fault.InvalidSyntax
 	}
 	return value, err
-}
-
-func readJSON[T any](request *http.Request) (value T, err error) {
-	body := bytes.NewBuffer(make([]byte, 0, min(max(request.ContentLength, 0), 64<<10)+bytes.MinRead))
-	if _, err := body.ReadFrom(request.Body); err != nil {
-		if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-			return value, fault.BodyTooLarge(tooLarge.Limit)
-		}
-		return value, badRequest("The body could not be read.")
-	}
-	return api.DecodeJSON[T](body.Bytes())
 }
 
 // refuse puts a failed authentication before whatever else is wrong with a request.

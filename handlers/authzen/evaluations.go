@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
+	"github.com/hubkeep/hubkeep/internal/fault"
 
 	"github.com/labstack/echo/v4"
 
@@ -83,6 +84,11 @@ func (d Decisions) evaluations(c echo.Context) error {
 	case len(batch.Evaluations) > maxBatch:
 		return d.refuse(c, badField("/evaluations", "Ask for at most %d evaluations at once; this has %d.", maxBatch, len(batch.Evaluations)))
 	case len(batch.Evaluations) == 0:
+		if _, err := question(batch.Evaluation); err != nil {
+			failure := fault.As(err)
+			failure.Message = "In AuthZEN, a request with no evaluations is one question, made of its own subject, action and resource. " + failure.Message
+			return d.refuse(c, failure)
+		}
 		return d.answerOne(c, batch.Evaluation)
 	}
 	questions, incomplete := make([]decisions.Question, len(batch.Evaluations)), map[int]error{}

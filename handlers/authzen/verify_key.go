@@ -15,13 +15,16 @@ import (
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
 
+// bodyReader refuses unknown fields: with a misspelt action or resource, the question would be a wider one.
+type bodyReader func(echo.Context) ([]byte, error)
+
 // verifyKey is as frequent as a decision, and so takes the same short way.
-func (d Decisions) verifyKey(c echo.Context) error {
+func (d Decisions) verifyKey(c echo.Context, read bodyReader) error {
 	caller, err := d.Gate.Recognise(c)
 	if err != nil {
 		return d.Gate.Count(c, err)
 	}
-	question, err := readKeyQuestion(c)
+	question, err := readKeyQuestion(c, read)
 	if err := cmp.Or(caller.NeedsScope(access.ScopeDecide), err); err != nil {
 		return d.refuse(c, err)
 	}
@@ -37,12 +40,16 @@ func (d Decisions) verifyKey(c echo.Context) error {
 	return reply(c, wire.One[wire.KeyCheck]{Data: keyCheckShape(answer)})
 }
 
-func readKeyQuestion(c echo.Context) (question decisions.KeyQuestion, err error) {
+func readKeyQuestion(c echo.Context, read bodyReader) (question decisions.KeyQuestion, err error) {
 	// Taken for no header, an empty one would let in the keys of every hub.
 	if slices.Contains(c.Request().Header[api.HubHeader], "") {
 		return question, fault.New(fault.InvalidSyntax, "The header %s is empty. Name a hub, or leave it out to take the keys of any.", api.HubHeader)
 	}
-	given, err := readJSON[wire.KeyCheckInput](c.Request())
+	body, err := read(c)
+	if err != nil {
+		return question, err
+	}
+	given, err := api.DecodeJSON[wire.KeyCheckInput](body)
 	if err != nil {
 		return question, err
 	}

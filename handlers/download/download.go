@@ -1,16 +1,17 @@
-// Package download streams the files that the portal and the API offer alike.
+// Package download sends the files that the portal and the API offer alike.
 package download
 
 import (
-	"bufio"
 	"context"
 	"encoding/csv"
 	"io"
 	"iter"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 // File is a download.
@@ -22,41 +23,63 @@ type File struct {
 // stallTime is how long a reader may take no bytes.
 const stallTime = time.Minute
 
-// Send returns a failure that comes before the first byte. After it, a failure breaks the
-// connection, so that part of a file can't pass for all of it.
-func (f File) Send(w http.ResponseWriter, r *http.Request) error {
-	// A download may outlast the limit on a request. It ends when its reader goes, with the next write.
-	sink := &lazyResponse{ResponseWriter: w, file: f}
-	buffered := bufio.NewWriterSize(sink, 32<<10)
-	err := f.write(context.WithoutCancel(r.Context()), buffered)
-	if err == nil {
-		err = buffered.Flush()
+type connectionKey struct{}
+
+// WithConnection remembers a request's context before it gets its time limit. A download may outlast that limit, but not its reader.
+func WithConnection(ctx context.Context) context.Context {
+	return context.WithValue(ctx, connectionKey{}, ctx)
+}
+
+// Connection is that context, which ends only when the client hangs up.
+func Connection(ctx context.Context) context.Context {
+	if connection, ok := ctx.Value(connectionKey{}).(context.Context); ok {
+		return connection
 	}
-	if err == nil {
-		_, err = sink.Write(nil) // An empty file needs its headers too.
+	return ctx
+}
+
+// Send writes a file whole before it sends any of it, with its length. Nothing else makes a cut visible through every proxy.
+func (s Source) Send(f File, w http.ResponseWriter, r *http.Request) error {
+	end, err := s.Hubs.BeginExport(s.Actor)
+	if err != nil {
+		return err
 	}
-	if err != nil && sink.begun {
+	defer end()
+	sink := stallingWriter{w}
+	defer sink.extend()
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Time{})
+	spooled := newSpool()
+	defer spooled.close()
+	models.StopSharing(r.Context())
+	if err := f.write(Connection(r.Context()), spooled); err != nil {
+		return err
+	}
+	content, err := spooled.read()
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", f.ContentType)
+	w.Header().Set("Content-Disposition", `attachment; filename="`+f.Name+`"`)
+	w.Header().Set("Content-Length", strconv.FormatInt(spooled.size, 10))
+	w.WriteHeader(http.StatusOK)
+	if _, err := io.Copy(sink, content); err != nil {
 		panic(http.ErrAbortHandler)
 	}
-	return err
+	return nil
 }
 
 func errorOf(_ int, err error) error { return err }
 
-type lazyResponse struct {
-	http.ResponseWriter
-	file  File
-	begun bool
+// stallingWriter gives each write its own time.
+type stallingWriter struct{ response http.ResponseWriter }
+
+func (s stallingWriter) extend() {
+	_ = http.NewResponseController(s.response).SetWriteDeadline(time.Now().Add(stallTime))
 }
 
-func (l *lazyResponse) Write(data []byte) (int, error) {
-	if !l.begun {
-		l.begun = true
-		l.Header().Set("Content-Type", l.file.ContentType)
-		l.Header().Set("Content-Disposition", `attachment; filename="`+l.file.Name+`"`)
-	}
-	_ = http.NewResponseController(l.ResponseWriter).SetWriteDeadline(time.Now().Add(stallTime))
-	return l.ResponseWriter.Write(data)
+func (s stallingWriter) Write(data []byte) (int, error) {
+	s.extend()
+	return s.response.Write(data)
 }
 
 // CSV is the type of the files for spreadsheets.

@@ -80,5 +80,7 @@ type Guard struct {
 	// From is the resource whose own ACL this is, and FromID its id.
 	From   ResourceName
 	FromID string
-	ACL    ACL
+	// Path is its place in the order of the tree. Only a hub's list of all its guards has it.
+	Path string
+	ACL  ACL
 }

@@ -9,8 +9,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/agnivade/levenshtein"
-
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
@@ -137,14 +135,8 @@ func (c *Catalog) CheckCapabilities(set, stored Capabilities) error {
 	for _, id := range set.Specific {
 		if !c.Has(id) && !slices.Contains(stored.Specific, id) {
 			id = input.Printable(id, input.MaxName)
-			return fault.Invalid("capabilities", "There is no capability “%s”. Did you mean %s?", id, c.nearest(id))
+			return fault.Invalid("capabilities", "There is no capability “%s”. Did you mean %s?", id, input.Nearest(id, c.ActionNames(HubType)))
 		}
 	}
 	return nil
-}
-
-func (c *Catalog) nearest(id string) string {
-	return slices.MinFunc(c.Capabilities, func(a, b Capability) int {
-		return levenshtein.ComputeDistance(id, a.ID) - levenshtein.ComputeDistance(id, b.ID)
-	}).ID
 }

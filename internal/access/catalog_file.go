@@ -185,5 +185,5 @@ func (c *Catalog) checkKnown(capability string, at yamlfile.Place) error {
 	if c.Has(capability) {
 		return nil
 	}
-	return at.Errorf("unknown capability %q; the nearest is %s", capability, c.nearest(capability))
+	return at.Errorf("unknown capability %q; the nearest is %s", capability, input.Nearest(capability, c.ActionNames(HubType)))
 }

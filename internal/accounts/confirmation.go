@@ -33,8 +33,6 @@ func (s *Service) authenticatedAt(account models.Account, person sso.Person) tim
 		return person.SignedInAt
 	case account.HasTwoFactors(): // The session opens only once a code is given.
 		return now
-	case person.SignedInAt.IsZero() && !s.UsesPassword(account) && !s.CanMail(): // There is nothing else to ask for.
-		return now
 	default:
 		return person.SignedInAt
 	}

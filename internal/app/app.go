@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/audit"
@@ -49,6 +50,9 @@ type App struct {
 	*Services
 	Log            *slog.Logger
 	auditRetention time.Duration
+	// untrustedProxy is the first that has reached this server. self is set while the heartbeat runs.
+	untrustedProxy atomic.Pointer[string]
+	self           models.Server
 }
 
 // New migrates the database, and checks that the secret key is its own.

@@ -3,9 +3,11 @@ package app
 import (
 	"cmp"
 	"context"
+	"net/netip"
 	"sync"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -15,6 +17,7 @@ const farewellTimeout = 2 * time.Second
 // By that, a restore refuses the database, and servers notice that their catalogs differ.
 func (a *App) StartHeartbeat(ctx context.Context, version string) (stop func(), err error) {
 	self := models.Server{ID: models.NewID(), Version: version, CatalogHash: a.Catalog.Hash()}
+	a.self = self
 	beat := func(ctx context.Context) error { return a.beat(a.Store.DB(ctx), self) }
 	// With a full disk, a server must still start and decide.
 	if err := a.announce(a.Store.DB(ctx), self); err != nil && !models.IsDiskFull(err) {
@@ -46,12 +49,24 @@ func (a *App) announce(db models.DB, self models.Server) error {
 	return a.RecordCatalog(db)
 }
 
+// NoteUntrustedProxy tells the operator, once, in the log and through the doctor.
+func (a *App) NoteUntrustedProxy(ctx context.Context, proxy netip.Addr) {
+	if a.untrustedProxy.Load() != nil || !a.untrustedProxy.CompareAndSwap(nil, new(proxy.String())) {
+		return
+	}
+	a.Log.Warn("requests come through a proxy that is not in --trusted-proxies, so their IP addresses are unknown, and keys and tokens that are limited to some are refused", "proxy", proxy.String())
+	if a.self.ID != "" {
+		_ = a.beat(a.Store.DB(ctx), a.self) // The next heartbeat tries again.
+	}
+}
+
 // RecordCatalog makes this one the catalog of admin commands.
 func (a *App) RecordCatalog(db models.DB) error {
 	return db.RecordCatalog(models.RecordedCatalog{Hash: a.Catalog.Hash(), File: a.Catalog.File()})
 }
 
 func (a *App) beat(db models.DB, self models.Server) error {
+	self.UntrustedProxy = hubs.OrEmpty(a.untrustedProxy.Load())
 	beatErr := db.Heartbeat(self)
 	servers, err := db.RunningServers()
 	if err != nil {

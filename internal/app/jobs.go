@@ -24,7 +24,7 @@ func (a *App) RunJobs(ctx context.Context) {
 	if err := a.Outbox.Start(ctx); err != nil {
 		a.Log.Error("the outbox could not be read", "error", err)
 	}
-	jobs.Go(func() { a.Worker.Run(ctx, a.Outbox.Lanes, a.Courier.Lanes) })
+	jobs.Go(func() { a.Worker.Run(ctx, a.deliveries()) })
 	jobs.Go(func() {
 		a.every(ctx, expiryInterval, "recording expiries", func(ctx context.Context) error { return expiry.Record(ctx, a.Core) })
 	})

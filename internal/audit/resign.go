@@ -69,7 +69,7 @@ func (r *resigning) batch(db models.DB) (finished bool, err error) {
 		entry = r.new.chain.signAgain(r.new.mac, entry)
 		r.new.seq, r.new.mac, signed = entry.Seq, entry.MAC, append(signed, entry)
 	}
-	if err := db.RewriteAuditEntries(signed); err != nil || r.broken == "" && len(entries) == batchSize {
+	if err := db.RewriteAuditEntries(signed); err != nil || r.broken == "" && len(entries) > 0 {
 		return false, err
 	}
 	return true, r.finish(db)

@@ -87,7 +87,7 @@ func (c Chain) trimBatch(db models.DB, hubID string, before time.Time, trimmed *
 		}
 	}
 	trimmed.Entries += count
-	return count == batchSize, db.SaveCheckpoint(hubID, cut)
+	return count == int64(len(entries)), db.SaveCheckpoint(hubID, cut)
 }
 
 func (c Chain) trimEvents(ctx context.Context, before time.Time) (total int64, err error) {

@@ -77,7 +77,7 @@ func (c Chain) verifyHub(db models.DB, hub models.Hub, passed func(entries int))
 			}
 		}
 		passed(len(entries))
-		if len(entries) < batchSize {
+		if len(entries) == 0 {
 			report.Broken = w.end(hub)
 			break
 		}

@@ -41,9 +41,21 @@ func (c ChangingACL) ask(s *session, request client.Request, question string) er
 	return c.Confirm(s.ctx, question, c.Resource)
 }
 
-func (c ChangingACL) put(s *session, acl *wire.ACL, etag, question string) error {
+// everySection has each kind of entry, so that those which it lacks are removed.
+func everySection(acl *wire.ACL) *wire.GivenACL {
+	var given wire.GivenACL
+	for kind, section := range given.ByKind() {
+		*section = wire.SetWhole(map[string]wire.GivenPrivileges{})
+		for id, privileges := range acl.ByKind()[kind] {
+			section.Value[id] = wire.GivenPrivileges(privileges)
+		}
+	}
+	return &given
+}
+
+func (c ChangingACL) put(s *session, acl *wire.GivenACL, etag, question string) error {
 	request := client.Request{
-		Method: http.MethodPatch, Path: c.path() + "/access", IfMatch: etag, Body: jsonBody(wire.AccessInput{ACL: wire.Set(wire.Nullable[wire.ACL]{Value: acl})}),
+		Method: http.MethodPatch, Path: c.path() + "/access", IfMatch: etag, Body: jsonBody(wire.AccessInput{ACL: wire.Set(wire.Nullable[wire.GivenACL]{Value: acl})}),
 	}
 	if c.DryRun {
 		return s.preview(request)
@@ -64,7 +76,7 @@ type aclSet struct {
 }
 
 func (aclSet) Help() string {
-	return "Every other entry goes, those of teams and members too.\n\n" + Examples("hubkeep acl set environment/production automation=all admin=all developer=view",
+	return "Every other entry goes. If that would remove all of its teams or all of its members, it asks first.\n\n" + Examples("hubkeep acl set environment/production automation=all admin=all developer=view",
 		"hubkeep acl set environment/production automation=all team:ops=view,modify member:ada@example.com=view")
 }
 
@@ -73,7 +85,17 @@ func (c *aclSet) Run(s *session) error {
 	if err := addEntries(acl, c.Entries, s.granteeID); err != nil {
 		return err
 	}
-	return c.put(s, acl, "", "")
+	named := everySection(acl)
+	for kind, section := range named.ByKind() {
+		if kind != access.RoleGrantee && len(section.Value) == 0 && !c.DryRun {
+			*section = wire.ACLSection{}
+		}
+	}
+	err := c.put(s, named, "", "")
+	if refusal, ok := errors.AsType[*client.Error](err); ok && (refusal.Source == "/acl/teams" || refusal.Source == "/acl/members") {
+		return c.put(s, everySection(acl), "", "%s is shared with teams or members that this leaves out. Remove them?")
+	}
+	return err
 }
 
 type aclUpdate aclSet
@@ -97,7 +119,7 @@ func (c *aclUpdate) Run(s *session) error {
 	if err := addEntries(acl, c.Entries, func(grantee access.Grantee) (string, error) { return c.storedID(s, grantee) }); err != nil {
 		return err
 	}
-	return c.put(s, acl, etag, "")
+	return c.put(s, everySection(acl), etag, "")
 }
 
 type aclDelete struct{ ChangingACL }

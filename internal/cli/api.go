@@ -71,17 +71,19 @@ type listing[T any] struct {
 }
 
 // fetchAll reads pages until the list ends or has limit items; a limit of zero is none.
-// An item that a change pushes onto the next page is kept once.
+// An item that a change moves onto a later page is kept once.
 func fetchAll[T interface{ Identity() string }](s *session, path string, filters url.Values, limit int) (listing[T], error) {
 	list := listing[T]{Items: []T{}, Includes: wire.Includes{Roles: map[string]wire.Role{}, Accounts: map[string]wire.Account{}}}
 	query := url.Values{"page[size]": {strconv.Itoa(pageSize)}}
 	maps.Copy(query, filters)
 	seen := map[string]bool{}
-	for number := 1; ; number++ {
-		query.Set("page[number]", strconv.Itoa(number))
+	for {
 		page, _, err := fetch[wire.Many[T]](s, client.Request{Path: path, Query: query})
 		if err != nil {
 			return list, err
+		}
+		if len(seen) == 0 && page.Meta.Next == "" && page.Meta.Total > len(page.Data) {
+			return list, fmt.Errorf("the server gave part of a list and no way to the rest, which is %w", client.ErrNotHubkeep)
 		}
 		for _, item := range page.Data {
 			if !seen[item.Identity()] && (limit == 0 || len(list.Items) < limit) {
@@ -92,8 +94,9 @@ func fetchAll[T interface{ Identity() string }](s *session, path string, filters
 			maps.Copy(list.Roles, page.Includes.Roles)
 			maps.Copy(list.Accounts, page.Includes.Accounts)
 		}
-		if len(page.Data) < pageSize || limit > 0 && len(list.Items) == limit {
+		if page.Meta.Next == "" || limit > 0 && len(list.Items) == limit {
 			return list, nil
 		}
+		query.Set("page[after]", page.Meta.Next)
 	}
 }

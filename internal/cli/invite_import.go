@@ -26,6 +26,7 @@ type invitesImport struct {
 	RoleColumn  string   `placeholder:"COLUMN" help:"The column of roles, by header, letter or number, or none to take no roles from the file."`
 	TeamsColumn string   `placeholder:"COLUMN" help:"The column of teams, by header, letter or number, or none to take no teams from the file."`
 	Sheet       string   `placeholder:"NAME" help:"The one sheet to read. Left out, each visible sheet that lists email addresses is read."`
+	Encoding    string   `placeholder:"NAME" help:"That of a text file with no byte-order mark, like windows-1252 or shift_jis. By default, UTF-8."`
 	DryRun      bool     `help:"Show what would become of each row, and invite nobody."`
 }
 
@@ -70,7 +71,7 @@ func (c *invitesImport) Run(s *session) error {
 }
 
 // choiceFlags are the flags for the parameters that a refusal may ask for.
-var choiceFlags = map[string]string{"email_column": "--email-column", "role_column": "--role-column", "teams_column": "--teams-column", "sheet": "--sheet"}
+var choiceFlags = map[string]string{"encoding": "--encoding", "email_column": "--email-column", "role_column": "--role-column", "teams_column": "--teams-column", "sheet": "--sheet"}
 
 func (c *invitesImport) preview(s *session, file []byte) (wire.Imported, error) {
 	teamIDs, err := s.teamIDs(c.Team)
@@ -78,15 +79,11 @@ func (c *invitesImport) preview(s *session, file []byte) (wire.Imported, error) 
 		return wire.Imported{}, err
 	}
 	query := url.Values{
-		"role": {c.Role}, "teams": teamIDs, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "teams_column": {c.TeamsColumn}, "sheet": {c.Sheet},
+		"role": {c.Role}, "teams": teamIDs, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "teams_column": {c.TeamsColumn}, "sheet": {c.Sheet}, "encoding": {c.Encoding},
 	}
 	imported, err := call[wire.Imported](s, dryRun(importRequest(file, query)))
 	if failure, ok := errors.AsType[*client.Error](err); ok && choiceFlags[failure.Source] != "" {
 		return imported, errors.New(explain(err) + "\nchoose with " + choiceFlags[failure.Source])
-	}
-	// An older server ignores the choice, and would invite from other columns.
-	if err == nil && len(imported.Sheets) == 0 && c.EmailColumn+c.RoleColumn+c.TeamsColumn+c.Sheet != "" {
-		return imported, errors.New("the server is too old to choose a column or a sheet; upgrade it")
 	}
 	return imported, err
 }
@@ -143,9 +140,9 @@ func (s *session) inviteRows(rows []wire.ImportedRow) {
 }
 
 func (s *session) inviteStep(rows []*wire.ImportedRow) error {
-	records := [][]string{{"email", "role", "teams"}}
+	records := [][]string{{"email", "role", "teams", "name"}}
 	for _, row := range rows {
-		records = append(records, []string{input.EscapeFormula(row.Email), row.Role, strings.Join(row.Teams, "|")})
+		records = append(records, []string{input.EscapeFormula(row.Email), row.Role, strings.Join(row.Teams, "|"), input.EscapeFormula(row.Name)})
 	}
 	var file bytes.Buffer
 	if err := csv.NewWriter(&file).WriteAll(records); err != nil {

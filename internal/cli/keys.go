@@ -140,13 +140,13 @@ func (c *keysCreate) Run(s *session) error {
 	if err := cmp.Or(err, roleErr); err != nil {
 		return err
 	}
-	return s.issueKey(keysPath, jsonBody(wire.KeyInput{Name: wire.Set(c.Name), RoleID: role, IPs: wire.Set(c.IPs), ExpiresAt: expiry}))
+	return s.issueKey(keysPath, jsonBody(wire.KeyInput{Name: wire.Set(c.Name), RoleID: role, IPs: wire.SetWhole(c.IPs), ExpiresAt: expiry}))
 }
 
 // issueKey prints the secret alone on standard output, so that it can go straight into a file.
 func (s *session) issueKey(path string, body []byte) error {
 	key, err := call[wire.APIKey](s, client.Request{Method: http.MethodPost, Path: path, Body: body})
-	return show(s, key, err, func() error {
+	return show(s, key, WithEndsHint(err), func() error {
 		Note("The secret of the key %s is shown only now.", key.Name)
 		printLine("%s", key.Secret)
 		return nil
@@ -176,14 +176,15 @@ func (c *keysUpdate) Run(s *session) error {
 		return err
 	}
 	key, err := call[wire.APIKey](s, client.Request{
-		Method: http.MethodPatch, Path: path, Body: jsonBody(wire.KeyInput{Name: given(c.Name), RoleID: role, IPs: given(c.IPs), ExpiresAt: expiry}),
+		Method: http.MethodPatch, Path: path, Body: jsonBody(wire.KeyInput{Name: given(c.Name), RoleID: role, IPs: wire.Whole[[]string]{Field: given(c.IPs)}, ExpiresAt: expiry}),
 	})
 	return done(s, key, err, "Saved the key %s.", key.Name)
 }
 
 type keysRotate struct {
 	NamedKey
-	Overlap span `placeholder:"SPAN" help:"How long the old secret still works, up to 7d. By default it stops at once."`
+	Overlap Span `placeholder:"SPAN" help:"How long the old secret still works, up to 7d. By default it stops at once."`
+	Ending
 	Expiring
 	Confirming
 }
@@ -203,7 +204,7 @@ func (c *keysRotate) Run(s *session) error {
 			return err
 		}
 	}
-	return s.issueKey(path+"/rotate", jsonBody(wire.RotationInput{OverlapSeconds: c.Overlap.seconds(), ExpiresAt: expiry}))
+	return s.issueKey(path+"/rotate", jsonBody(wire.RotationInput{OverlapSeconds: c.Overlap.seconds(), Ends: c.Ends, ExpiresAt: expiry}))
 }
 
 type keysDelete struct {

@@ -106,7 +106,7 @@ type membersList struct {
 	Role   string   `predictor:"role" help:"Keep the holders of one role."`
 	Team   *string  `predictor:"team" help:"Keep the members of one team."`
 	State  []string `help:"accepted or suspended. Left out, it is both."`
-	Idle   span     `placeholder:"SPAN" help:"Keep those who have not been seen for this long, like 90d."`
+	Idle   Span     `placeholder:"SPAN" help:"Keep those who have not been seen for this long, like 90d."`
 }
 
 func (membersList) Help() string {
@@ -159,7 +159,8 @@ func (c *membersShow) Run(s *session) error {
 type membersPut struct {
 	ExternalID string `arg:"" help:"Your product's id for this person."`
 	Vouching
-	Role string `predictor:"role" placeholder:"ROLE" help:"The identifier of a new member's role. An existing member keeps theirs."`
+	Role   string `predictor:"role" placeholder:"ROLE" help:"The identifier of a new member's role. An existing member keeps theirs."`
+	Rejoin bool   `help:"Add them although they left the hub, or someone in it removed them."`
 }
 
 func (membersPut) Help() string {
@@ -167,7 +168,11 @@ func (membersPut) Help() string {
 }
 
 func (c *membersPut) Run(s *session) error {
-	saved, err := s.api.PutMember(s.ctx, c.person(c.ExternalID), c.Role)
+	put := s.api.PutMember
+	if c.Rejoin {
+		put = s.api.RejoinMember
+	}
+	saved, err := put(s.ctx, c.person(c.ExternalID), c.Role)
 	if err != nil {
 		return err
 	}

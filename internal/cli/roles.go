@@ -151,7 +151,7 @@ func (rolesCreate) Help() string {
 func (c *rolesCreate) Run(s *session) error {
 	role, err := call[wire.Role](s, client.Request{Method: http.MethodPost, Path: rolesPath, Body: jsonBody(wire.RoleInput{
 		Name: wire.Set(c.Name), Identifier: given(c.Identifier), Description: given(c.Description), Rank: wire.Set(c.Rank),
-		Capabilities: wire.Set(wire.Capabilities{All: c.All, Specific: c.Capabilities}),
+		Capabilities: givenCapabilities(wire.Capabilities{All: c.All, Specific: c.Capabilities}),
 	})})
 	return done(s, role, err, "Created the role %s (%s).", role.Name, role.Identifier)
 }
@@ -196,7 +196,11 @@ func (c *rolesUpdate) Run(s *session) error {
 
 func nothingToChange() error { return usagef("nothing to change: see --help for the flags") }
 
-func (c *rolesUpdate) capabilities(s *session, role wire.Role) (field wire.Field[wire.Capabilities], err error) {
+func givenCapabilities(set wire.Capabilities) wire.Whole[wire.GivenCapabilities] {
+	return wire.SetWhole(wire.GivenCapabilities{All: set.All, Specific: wire.SetWhole(set.Specific)})
+}
+
+func (c *rolesUpdate) capabilities(s *session, role wire.Role) (field wire.Whole[wire.GivenCapabilities], err error) {
 	set := role.Capabilities
 	switch {
 	case c.All:
@@ -222,7 +226,7 @@ func (c *rolesUpdate) capabilities(s *session, role wire.Role) (field wire.Field
 		}
 	}
 	set.Specific = slices.DeleteFunc(slices.Concat(set.Specific, c.Add), func(id string) bool { return slices.Contains(c.Remove, id) })
-	return wire.Set(set), nil
+	return givenCapabilities(set), nil
 }
 
 func (s *session) capabilities() ([]string, error) {

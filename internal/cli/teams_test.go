@@ -88,3 +88,15 @@ func TestEntriesForTeamsAndMembers(t *testing.T) {
 	admin.Run("acl", "show", "cluster/eu").Exits(0, "member:"+ada.Email, ada.Name, "The role Analyst has no capability")
 	admin.Run("acl", "update", "cluster/eu", "member:"+ada.Email+"=none", "--dry-run").Exits(0, "own entries", "lose on")
 }
+
+func TestSettingAnACLAsksBeforeItDropsSharing(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	own, team := hub.NewRole(9, "all"), hub.NewTeam(0)
+	shell := w.CLI(hub.NewKey(own).Secret)
+	hub.NewResource("cluster/eu", "", access.ACL{own.ID: access.Everything, access.TeamKey(team.ID): access.View.Grant()})
+	set := []string{"acl", "set", "cluster/eu", own.Identifier + "=all"}
+	require.Contains(t, shell.Run(set...).Err, "--yes")
+	shell.Run("acl", "show", "cluster/eu").Exits(0, team.Identifier)
+	shell.Run(append(set, "--yes")...).Exits(0)
+	require.NotContains(t, shell.Run("acl", "show", "cluster/eu").Out, team.Identifier)
+}

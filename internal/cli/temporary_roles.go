@@ -34,7 +34,7 @@ func (c *temporaryList) Run(s *session) error {
 	return showList(s, list.Items, err, []string{"MEMBER", "ROLE", "STATE", "FOR", "ENDS OR LAPSES", "REASON", "ID"}, func(t wire.TemporaryRole) []string {
 		return []string{
 			list.Accounts[t.AccountID].Email.Address, s.roleIdentifier(t.RoleID), t.State.Current,
-			span(time.Duration(t.Seconds) * time.Second).String(), timeWords(&t.EndsAt), t.Reason, t.ID,
+			Span(time.Duration(t.Seconds) * time.Second).String(), timeWords(&t.EndsAt), t.Reason, t.ID,
 		}
 	})
 }
@@ -42,7 +42,7 @@ func (c *temporaryList) Run(s *session) error {
 type temporaryGrant struct {
 	NamedMember
 	Role   string `required:"" predictor:"role" help:"The role that they get."`
-	For    span   `required:"" placeholder:"SPAN" help:"How long, like 4h, up to 7d."`
+	For    Span   `required:"" placeholder:"SPAN" help:"How long, like 4h, up to 7d."`
 	Reason string `required:"" help:"What it is for."`
 	Previewing
 }

@@ -8,24 +8,24 @@ import (
 	"time"
 )
 
-// span is a flag's length of time, which may be in days.
-type span time.Duration
+// Span is a flag's length of time, which may be in days.
+type Span time.Duration
 
-func (s *span) UnmarshalText(text []byte) error {
+func (s *Span) UnmarshalText(text []byte) error {
 	parsed, ok := ParseSpan(string(text))
 	if !ok {
 		return fmt.Errorf("%q is not a span like 30m, 12h or 7d", text)
 	}
-	*s = span(parsed)
+	*s = Span(parsed)
 	return nil
 }
 
 // String reads like 4h or 1h30m.
-func (s span) String() string {
+func (s Span) String() string {
 	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(time.Duration(s).String())
 }
 
-func (s span) seconds() int32 { return int32(min(time.Duration(s).Seconds(), math.MaxInt32)) }
+func (s Span) seconds() int32 { return int32(min(time.Duration(s).Seconds(), math.MaxInt32)) }
 
 func ParseSpan(text string) (time.Duration, bool) {
 	if number, inDays := strings.CutSuffix(text, "d"); inDays {

@@ -111,13 +111,13 @@ func (webhooksCreate) Help() string {
 }
 
 func (c *webhooksCreate) Run(s *session, of *webhooksCommands) error {
-	return s.issueWebhookSecret(of.path(), jsonBody(wire.WebhookInput{URL: wire.Set(c.Receiver), Types: wire.Set(c.Types)}))
+	return s.issueWebhookSecret(of.path(), jsonBody(wire.WebhookInput{URL: wire.Set(c.Receiver), Types: wire.SetWhole(c.Types)}))
 }
 
 // issueWebhookSecret prints the secret alone on standard output, so that it can go straight into a file.
 func (s *session) issueWebhookSecret(path string, body []byte) error {
 	hook, err := call[wire.Webhook](s, client.Request{Method: http.MethodPost, Path: path, Body: body})
-	return show(s, hook, err, func() error {
+	return show(s, hook, WithEndsHint(err), func() error {
 		Note("The secret of the webhook %s, to %s, is shown only now.", hook.ID, hook.Host)
 		printLine("%s", hook.Secret)
 		return nil
@@ -144,7 +144,7 @@ func (c *webhooksUpdate) Run(s *session, of *webhooksCommands) error {
 	if err != nil {
 		return err
 	}
-	change := wire.WebhookInput{URL: given(c.Receiver), Types: given(c.Types), Enabled: wire.Field[bool]{Present: c.On || c.Off, Value: c.On}}
+	change := wire.WebhookInput{URL: given(c.Receiver), Types: wire.Whole[[]string]{Field: given(c.Types)}, Enabled: wire.Field[bool]{Present: c.On || c.Off, Value: c.On}}
 	hook, err := call[wire.Webhook](s, client.Request{Method: http.MethodPatch, Path: path, Body: jsonBody(change)})
 	return done(s, hook, err, "Saved the webhook to %s, which is %s", hook.Host, strings.TrimSpace(hook.State.Current+". "+hook.Reason))
 }
@@ -172,7 +172,8 @@ func (c *webhooksDelete) Run(s *session, of *webhooksCommands) error {
 
 type webhooksRotate struct {
 	NamedWebhook
-	Overlap span `default:"24h" placeholder:"SPAN" help:"How long the old secret signs too, up to 7d. By default, a day."`
+	Overlap Span `default:"24h" placeholder:"SPAN" help:"How long the old secret signs too, up to 7d. By default, a day."`
+	Ending
 	Confirming
 }
 
@@ -190,5 +191,5 @@ func (c *webhooksRotate) Run(s *session, of *webhooksCommands) error {
 			return err
 		}
 	}
-	return s.issueWebhookSecret(path+"/rotate", jsonBody(wire.WebhookRotationInput{OverlapSeconds: new(c.Overlap.seconds())}))
+	return s.issueWebhookSecret(path+"/rotate", jsonBody(wire.WebhookRotationInput{OverlapSeconds: new(c.Overlap.seconds()), Ends: c.Ends}))
 }

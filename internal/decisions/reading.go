@@ -15,24 +15,24 @@ import (
 // resolveTimeout is how long a database that has stopped answering can hold up the look-up of an external id.
 const resolveTimeout = 3 * time.Second
 
-// admitToken checks what never changes about a token. The cache checks that it is not revoked.
+// admitToken checks what never changes about a token's secret. The cache checks that it still works.
 func (s *Service) admitToken(caller hubs.Caller) error {
 	return cmp.Or(caller.CheckToken(s.Clock()), caller.NeedsScope(access.ScopeDecide))
 }
 
 // readHub runs fn on a fresh view of a hub, maybe more than once, and returns its last result. A token must still be live.
 func (s *Service) readHub(hubID string, caller hubs.Caller, fn func(*cache.View) error) error {
-	var tokenID string
+	var tokenSecret []byte
 	if caller.IsService() {
-		tokenID = caller.ID()
+		tokenSecret = caller.SecretHash()
 	}
 	var refusal error
-	err := s.Cache.Read(hubID, tokenID, func(view *cache.View) { refusal = fn(view) })
+	err := s.Cache.Read(hubID, tokenSecret, s.Clock(), func(view *cache.View) { refusal = fn(view) })
 	if errors.Is(err, cache.ErrNoToken) {
 		return hubs.InvalidToken()
 	}
 	if caller.IsService() {
-		s.Usage.NoteToken(tokenID, s.Clock())
+		s.Usage.NoteToken(caller.ID(), s.Clock())
 	}
 	return cmp.Or(err, refusal)
 }

@@ -186,8 +186,9 @@ func (s *Service) ReachOf(ctx context.Context, caller hubs.Caller, subject Subje
 			}
 		}
 		// Names are not searched or sorted by: they are for those who may view the resource.
-		resources, err := sc.DB.ListResources(sc.Hub.ID, models.ResourceFilter{Reach: actor.Reach(pick)}, models.Page{Number: page.Number, Size: page.Size, Sort: "tree", Uncounted: page.Uncounted, Roughly: page.Roughly})
-		reach = Reach{Role: actor.InForce().Role, Capabilities: actor.InForce().InEffect(), Resources: models.List[Reached]{Total: resources.Total, More: resources.More}}
+		page.Sort, page.Search = "tree", ""
+		resources, err := sc.DB.ListResources(sc.Hub.ID, models.ResourceFilter{Reach: actor.Reach(pick)}, page)
+		reach = Reach{Role: actor.InForce().Role, Capabilities: actor.InForce().InEffect(), Resources: models.List[Reached]{Total: resources.Total, More: resources.More, Next: resources.Next}}
 		for _, resource := range resources.Items {
 			reach.Resources.Items = append(reach.Resources.Items, Reached{resource.Path.Last(), actor.ActionsOn(resource.Type, resource.GuardACL)})
 		}

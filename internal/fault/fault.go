@@ -25,6 +25,7 @@ const (
 	InvalidIP       Code = "403.invalid-ip"
 	WrongHub        Code = "403.wrong-hub"
 	NotFound        Code = "404.uri"
+	NoHub           Code = "404.hub"
 	NoRole          Code = "404.hub.role"
 	NoTeam          Code = "404.hub.team"
 	NoMember        Code = "404.hub.membership"
@@ -41,6 +42,10 @@ const (
 	Suspended       Code = "409.suspended"
 	Disabled        Code = "409.disabled"
 	NoOwnACL        Code = "409.no-own-acl"
+	Removed         Code = "409.removed"
+	Overlapping     Code = "409.overlapping"
+	InProgress      Code = "409.in-progress"
+	AnswerLost      Code = "409.answer-lost"
 	CursorGone      Code = "410.cursor-gone"
 	Stale           Code = "412.stale"
 	TooLarge        Code = "413.too-large"
@@ -48,8 +53,10 @@ const (
 	InvalidArgument Code = "422.invalid-argument"
 	MaxExceeded     Code = "422.max-exceeded"
 	RateLimited     Code = "429.rate-limited"
-	Unknown         Code = "500.unknown"
-	NotReady        Code = "503.not-ready"
+	// HungUp is only logged and counted, since nobody is there to read it. The status is nginx's.
+	HungUp   Code = "499.hung-up"
+	Unknown  Code = "500.unknown"
+	NotReady Code = "503.not-ready"
 )
 
 // Status is the HTTP status that the code starts with.

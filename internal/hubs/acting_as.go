@@ -44,7 +44,7 @@ func (s *Core) ActAs(ctx context.Context, caller Caller, name string) (Caller, e
 // ByPortalLink is the member of a portal link's sign-in.
 func ByPortalLink(session models.PortalSession, member models.Member, token models.ServiceToken, addr netip.Addr) Caller {
 	caller := Person(session.HubID, member.AccountID, addr)
-	caller.token, caller.portalSessionID = &token, session.ID
+	caller.token, caller.secretHash, caller.portalSessionID = &token, token.SecretHash, session.ID
 	return caller
 }
 

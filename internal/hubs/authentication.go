@@ -24,11 +24,11 @@ func invalidKey() error {
 func (s *Core) Authenticate(ctx context.Context, secret string, from netip.Addr) (Caller, error) {
 	if secrets.ServiceToken.Matches(secret) {
 		hash := secrets.Hash(secret)
-		token, err := s.Store.DB(ctx).LiveServiceToken(hash)
+		token, err := s.Store.DB(ctx).LiveServiceToken(hash, s.Clock.Now())
 		if err != nil {
 			return Caller{}, OrElse(err, InvalidToken())
 		}
-		caller := Caller{party: models.Party{Type: models.ByService, ID: token.ID}, addr: from, token: &token}
+		caller := Caller{party: models.Party{Type: models.ByService, ID: token.ID}, addr: from, secretHash: hash, token: &token}
 		if err := caller.CheckToken(s.Clock.Now()); err != nil {
 			return Caller{}, err
 		}
@@ -101,7 +101,15 @@ func CheckKey(key models.Key, caller Caller, now time.Time) (models.Secret, erro
 	case !works:
 		return secret, invalidKey()
 	case len(key.Networks) > 0 && !key.Networks.Contains(caller.addr):
-		return secret, fault.New(fault.InvalidIP, "This API key may not be used from %s.", caller.addr)
+		return secret, caller.wrongIP("API key")
 	}
 	return secret, nil
+}
+
+func (c Caller) wrongIP(credential string) error {
+	if !c.addr.IsValid() {
+		return fault.New(fault.InvalidIP, "This %s works only from some IP addresses, and this request's is unknown. "+
+			"Its proxy must send X-Forwarded-For, and the operator must name that proxy in --trusted-proxies.", credential)
+	}
+	return fault.New(fault.InvalidIP, "This %s may not be used from %s.", credential, c.addr)
 }

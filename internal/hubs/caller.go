@@ -16,7 +16,7 @@ type Caller struct {
 	hubID string
 	party models.Party
 	addr  netip.Addr
-	// secretHash is the secret that a key presented, or the token of a visitor's link.
+	// secretHash is the secret that a key or a service token presented, or the token of a visitor's link.
 	secretHash []byte
 	// hubNames is what the request calls its hub: ids or external ids, which must all fit.
 	hubNames []string
@@ -40,6 +40,10 @@ type Caller struct {
 	dryRunAudit DryRunAudit
 	// formToken is spent by the change.
 	formToken string
+	// attempt is claimed by the change.
+	attempt *models.IdempotencyKey
+	// onlyJudged undoes the change, and records nothing.
+	onlyJudged bool
 	// generation is that of a person's account when their request began, if known.
 	generation *int
 }
@@ -107,6 +111,8 @@ func (c Caller) NotInHub() error {
 		return invalidKey()
 	case c.IsService() && c.hubID == "" && len(c.hubNames) == 0:
 		return fault.New(fault.InvalidSyntax, "A service token works in any hub, so name one in the header X-Hub-Id.")
+	case c.IsService():
+		return fault.New(fault.NoHub, "No hub has the id or external id that X-Hub-Id names.")
 	default:
 		return fault.NothingHere()
 	}

@@ -41,7 +41,10 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 		return none, err
 	}
 	defer leave()
-	if caller.preview != nil {
+	switch {
+	case caller.onlyJudged:
+		return judge(ctx, s, caller, event, fn)
+	case caller.preview != nil:
 		return dryRun(ctx, s, caller, event, fn)
 	}
 	var c *Change
@@ -88,6 +91,9 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 // begin and finish enclose every change to a hub.
 func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, error) {
 	sc, err := s.open(db.Deferring(), caller, func() (knownRows, error) { return s.lock(db, caller) })
+	if err == nil {
+		err = claimAttempt(db, caller)
+	}
 	return &Change{Scope: sc, Entry: models.AuditEntry{Event: event}}, err
 }
 

@@ -49,6 +49,7 @@ type Core struct {
 	hubRows    hubCache[models.Hub]
 	noRequests hubCache[bool]
 	turns      turns
+	exports    exports
 	keyReads   batch.Batcher[*keyRead]
 	// counts remembers how many of something a hub had.
 	counts Memo[[2]string, countAt]

@@ -156,9 +156,18 @@ func (sc *Scope) effect(before, after snapshot) (effect access.Effect, err error
 }
 
 func (sc *Scope) voided(before, after snapshot) (voided access.Some) {
+	left := map[string]bool{}
+	for _, member := range before.members {
+		left[member.AccountID] = true
+	}
+	for _, member := range after.members {
+		delete(left, member.AccountID)
+	}
 	invitesAfter := ByID(after.invites, func(invite models.Invite) string { return invite.ID })
 	for _, invite := range before.invites {
-		if invite.State == models.InvitePending && invitesAfter[invite.ID].State == models.InviteVoid {
+		// A removal closes the invites that it makes void.
+		later, isOpen := invitesAfter[invite.ID]
+		if invite.State == models.InvitePending && (later.State == models.InviteVoid || !isOpen && left[invite.Sender.ID]) {
 			voided.Add(OnlyIf(invite.Sender == sc.Caller.party || sc.Actor.MaySeeAllInvites() == nil, invite.Email))
 		}
 	}

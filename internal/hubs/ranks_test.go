@@ -49,7 +49,7 @@ var rankedOperations = []struct {
 	}},
 	{"edit a role", access.RolesManage, true, func(a attempt) func() error {
 		return func() error {
-			return kit.Err(a.Roles.Update(a.ctx, a.actor, a.target.ID, roles.Edit{Name: new("Renamed"), Rank: new(0)}))
+			return kit.Err(a.Roles.Update(a.ctx, a.actor, a.target.ID, roles.Edit{Name: new("Renamed " + a.target.ID), Rank: new(0)}))
 		}
 	}},
 	{"raise a role", access.RolesManage, false, func(a attempt) func() error {
@@ -124,7 +124,7 @@ var rankedOperations = []struct {
 		}
 	}},
 	{"apply a file", access.RolesManage, false, func(a attempt) func() error {
-		text := fmt.Appendf(nil, "roles: [{identifier: %s, name: Renamed, rank: 0}]", a.target.Identifier)
+		text := fmt.Appendf(nil, "roles: [{identifier: %s, name: Renamed %[1]s, rank: 0}]", a.target.Identifier)
 		return func() error { return kit.Err(a.RolesAsCode.Apply(a.ctx, a.actor, rolesascode.File{Text: text})) }
 	}},
 	{"lend a role", access.MembersManage, true, func(a attempt) func() error {
@@ -238,7 +238,7 @@ func (a attempt) answer(standing, asked models.Role, approve bool) func() error 
 func (a attempt) rankTeam(from, to int) func() error {
 	team := a.hub.NewTeam(from)
 	return func() error {
-		return kit.Err(a.Teams.Update(a.ctx, a.actor, team.ID, teams.Edit{Name: new("Renamed"), Rank: &to}))
+		return kit.Err(a.Teams.Update(a.ctx, a.actor, team.ID, teams.Edit{Name: new("Renamed " + team.ID), Rank: &to}))
 	}
 }
 

@@ -10,9 +10,9 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// InvalidToken refuses a service token that is unknown or revoked.
+// InvalidToken refuses a service token that is unknown, revoked or rotated away.
 func InvalidToken() error {
-	return fault.New(fault.AuthInvalid, "This service token is not valid. It may have been revoked.")
+	return fault.New(fault.AuthInvalid, "This service token is not valid. It may have been revoked or rotated.")
 }
 
 // IsService reports whether the caller is a service token on its own account. It belongs to no hub.
@@ -50,7 +50,7 @@ func (c Caller) CheckToken(now time.Time) error {
 	case c.token.IsExpiredAt(now):
 		return fault.New(fault.AuthExpired, "This service token expired at %s.", TimeWords(c.token.ExpiresAt))
 	case len(c.token.Networks) > 0 && !c.token.Networks.Contains(c.addr):
-		return fault.New(fault.InvalidIP, "This service token may not be used from %s.", c.addr)
+		return c.wrongIP("service token")
 	}
 	return nil
 }
@@ -127,7 +127,7 @@ func (sc *Scope) identifyToken() error {
 func (c Caller) tokenName() string { return "Service token " + c.token.Name }
 
 func (sc *Scope) checkTokenIsLive() error {
-	token, err := sc.DB.LiveServiceToken(sc.Caller.token.SecretHash)
+	token, err := sc.DB.LiveServiceToken(sc.Caller.secretHash, sc.Now)
 	if err == nil && token.IsExpiredAt(sc.Now) {
 		return sc.Caller.CheckToken(sc.Now)
 	}
@@ -136,6 +136,9 @@ func (sc *Scope) checkTokenIsLive() error {
 
 // RecordForInstallation adds an entry to the audit chain of what belongs to no hub. The caller is the operator or a token.
 func (s *Core) RecordForInstallation(db models.DB, caller Caller, entry models.AuditEntry) error {
+	if err := claimAttempt(db, caller); err != nil {
+		return err
+	}
 	name := operatorName
 	if caller.IsService() {
 		name = caller.tokenName()

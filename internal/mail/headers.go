@@ -42,7 +42,11 @@ func (s *SMTP) compose(message Message) *gomail.Msg {
 }
 
 func needsEncoding(text string) bool {
-	return strings.Contains(text, encodedWordStart) || strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+	return strings.Contains(text, encodedWordStart) || !isASCII(text)
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
 // encodedWords writes text as RFC 2047 says. Package mime won't do, since it leaves all ASCII as it is.

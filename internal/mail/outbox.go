@@ -1,11 +1,13 @@
 package mail
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"log/slog"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,8 +21,9 @@ const (
 	// firstLateRetry follows a refusal that will last until someone changes a setting.
 	firstLateRetry = 30 * time.Second
 	longestRetry   = 5 * time.Minute
-	// lease outlasts any attempt. If the server dies meanwhile, another takes the mail after it.
-	lease = 5 * time.Minute
+	// An attempt renews its lease for as long as it takes. If the server dies meanwhile, another takes the mail after it.
+	lease   = 5 * time.Minute
+	renewal = 10 * time.Second
 
 	heldBack = " All mail is held back meanwhile."
 )
@@ -36,6 +39,8 @@ type Outbox struct {
 	clock  models.Clock
 	log    *slog.Logger
 	worker *outbox.Worker
+	// lastQueue is the hub whose mail this server took last.
+	lastQueue atomic.Pointer[string]
 }
 
 // NewOutbox takes a nil smtp when there is no mail server.
@@ -46,14 +51,19 @@ func NewOutbox(store *models.Store, keys secrets.Keyring, smtp *SMTP, clock mode
 // Enabled reports whether there is a mail server.
 func (o *Outbox) Enabled() bool { return o.smtp != nil }
 
-// Queue stores a message, encrypted, to be tried until giveUpAt. It returns the mail's id.
+// Queue stores a message about an account, encrypted, to be tried until giveUpAt. It goes before any hub's mail. It returns the mail's id.
 func (o *Outbox) Queue(db models.DB, message Message, giveUpAt time.Time) (string, error) {
+	return o.QueueFor(db, "", message, giveUpAt)
+}
+
+// QueueFor is Queue for a hub's mail. Hubs take turns, so one's import holds up no other.
+func (o *Outbox) QueueFor(db models.DB, hubID string, message Message, giveUpAt time.Time) (string, error) {
 	plain, err := json.Marshal(message)
 	if err != nil {
 		return "", err
 	}
 	queued := models.Mail{
-		ID: models.NewID(), Sealed: o.keys.Seal(secrets.QueuedMail, plain), State: models.MailQueued,
+		ID: models.NewID(), Queue: hubID, Sealed: o.keys.Seal(secrets.QueuedMail, plain), State: models.MailQueued,
 		NextAttemptAt: o.clock.Now(), GiveUpAt: giveUpAt,
 	}
 	return queued.ID, db.Insert(&queued)
@@ -88,11 +98,32 @@ func (o *Outbox) SendDue(ctx context.Context) error {
 		if err != nil || next == nil {
 			return err
 		}
+		stopRenewing := o.keepLease(context.WithoutCancel(ctx), next.mail.ID)
 		o.attempt(ctx, next)
+		stopRenewing()
 		// The outcome is stored even during shutdown, or a mail that went would go again.
 		if err := o.store.Transaction(context.WithoutCancel(ctx), next.save); err != nil {
 			return err
 		}
+	}
+}
+
+func (o *Outbox) keepLease(ctx context.Context, id string) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var renewing sync.WaitGroup
+	renewing.Go(func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(renewal):
+				_ = o.store.DB(ctx).RenewMailLease(id, o.clock.Now().Add(lease)) // The lease outlasts many failures.
+			}
+		}
+	})
+	return func() {
+		cancel()
+		renewing.Wait()
 	}
 }
 
@@ -131,9 +162,12 @@ func (o *Outbox) claim(ctx context.Context) (next *turn, err error) {
 		if held && hold.NextAttemptAt.After(now) {
 			return db.ExplainDueMail(hold.Problem+heldBack, now)
 		}
-		queued, err := db.ClaimMail(now, now.Add(lease))
+		queued, err := db.ClaimMail(models.MailChoice{AfterQueue: *cmp.Or(o.lastQueue.Load(), new("")), IsTrial: held}, now, now.Add(lease))
 		if err != nil {
 			return err
+		}
+		if queued.Queue != "" || held {
+			o.lastQueue.Store(&queued.Queue)
 		}
 		next = &turn{mail: queued, wasHeld: held}
 		if !held {
@@ -184,9 +218,12 @@ func (o *Outbox) attempt(ctx context.Context, t *turn) {
 	}
 	t.hold = nil
 	switch failure.response {
-	case holdQueue:
+	case holdQueue, awaitQuota:
 		t.hold = &models.MailHold{Problem: failure.words, Failures: failures, NextAttemptAt: now.Add(backoff(firstRetry, failures))}
 		queued.Problem, queued.NextAttemptAt = failure.words+heldBack, now
+		if failure.response == awaitQuota {
+			queued.NextAttemptAt = now.Add(backoff(firstRetry, queued.Attempts))
+		}
 	case retrySoon:
 		queued.Problem, queued.NextAttemptAt = failure.words, now.Add(backoff(firstRetry, queued.Attempts))
 	case retryLater:

@@ -20,6 +20,8 @@ type response int
 const (
 	// holdQueue is for what any other mail would meet too.
 	holdQueue response = iota
+	// awaitQuota holds the queue too. The mail also waits by itself, in case it is the only one that gets that reply.
+	awaitQuota
 	// retrySoon and retryLater are for what may depend on the recipient or the content.
 	// These never hold the queue, or anyone who may invite could stop all mail.
 	retrySoon
@@ -54,6 +56,8 @@ func (s *SMTP) diagnose(at stage, err error) *problem {
 	switch {
 	case answer.isClosing():
 		found.response = holdQueue
+	case at >= atRecipient && answer.isQuota(at):
+		found.response = awaitQuota
 	case answer.blamesRecipient(at):
 		found.response = giveUp
 	case at >= atRecipient && !answer.isTemporary():
@@ -65,6 +69,8 @@ func (s *SMTP) diagnose(at stage, err error) *problem {
 // refusalFormat has a %s for the reply's codes.
 func (s *SMTP) refusalFormat(at stage, answer reply) string {
 	switch {
+	case at >= atSender && answer.isQuota(at):
+		return "The mail server's quota for Hubkeep is used up (%s). The operator can raise it, or wait."
 	case answer.blamesRecipient(at):
 		return "The mail server refused this email address (%s)."
 	case at == atLogin && answer.isTemporary():

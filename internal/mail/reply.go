@@ -25,10 +25,14 @@ var (
 	greetingWords = regexp.MustCompile(`\b(helo|ehlo)\b`)
 	senderWords   = regexp.MustCompile(`\bsender (address|domain|verif|rejected|refused|denied|(is )?not)`)
 	policyWords   = regexp.MustCompile(`relay|rcpthosts|auth|log ?in|tls|denied|permitted|allowed|block|banned|listed|spam|policy|limit|client host`)
+	quotaWords    = regexp.MustCompile(`(daily|hourly|monthly|send(ing|er)?|message|submission|relay) (quota|limit|rate)|rate.?limit|throttl|too (much mail|many (messages|e?mails))`)
+	mailboxWords  = regexp.MustCompile(`mailbox|inbox|over quota|receiving|size|unverified|undeliverable`)
 )
 
 func readReply(refusal *textproto.Error) reply {
-	text := addressPattern.ReplaceAllString(strings.ToLower(refusal.Msg), "")
+	// Microsoft 365 says it in one long word with dots, which would pass for a domain.
+	text := strings.Replace(refusal.Msg, "STOREDRV.Submission.Exception:SubmissionQuotaExceededException", " submission quota ", 1)
+	text = addressPattern.ReplaceAllString(strings.ToLower(text), "")
 	return reply{code: refusal.Code, status: statusPattern.FindString(refusal.Msg), text: text}
 }
 
@@ -39,6 +43,12 @@ func (r reply) isTemporary() bool { return r.code/100 == 4 }
 
 // isClosing means that the server is taking no mail from Hubkeep for now.
 func (r reply) isClosing() bool { return r.code == 421 }
+
+// isQuota means that Hubkeep has sent too much for now, and not that the recipient has got too much.
+func (r reply) isQuota(at stage) bool {
+	ofRecipient := strings.HasSuffix(r.status, ".2.1") || strings.HasSuffix(r.status, ".2.2") || mailboxWords.MatchString(r.text)
+	return !ofRecipient && (quotaWords.MatchString(r.text) || at != atRecipient && strings.Contains(r.text, "quota"))
+}
 
 func (r reply) blamesGreeting() bool { return greetingWords.MatchString(r.text) }
 

@@ -16,9 +16,13 @@ import (
 )
 
 const (
-	// stageTimeout is for each stage. All of them together stay within the outbox's lease.
+	// stageTimeout is for each stage up to the content. Giving up there can't make a mail arrive twice.
 	stageTimeout = 30 * time.Second
-	quitTimeout  = 2 * time.Second
+	// contentTimeout is RFC 5321's wait for the reply to the final dot (section 4.5.3.2.6), by when the server may have the mail.
+	contentTimeout = 10 * time.Minute
+	// shutdownTimeout is how much of that a server that is stopping still waits.
+	shutdownTimeout = time.Minute
+	quitTimeout     = 2 * time.Second
 )
 
 // stage is how far an attempt has come. The same reply code means different things at each.
@@ -99,10 +103,16 @@ func (s *SMTP) converse(ctx context.Context, message Message, last stage) *probl
 		{atGreeting, func() error { return client.Hello(greetingName(s.BaseURL, conn.LocalAddr())) }},
 		{atStartTLS, func() error { return s.startTLS(client) }},
 		{atLogin, func() error { return s.logIn(client) }},
-		{atSender, func() error { return client.Mail(bracketed(s.From.Address)) }},
+		{atSender, func() error {
+			// A relay bounces a mail with SMTPUTF8 if the next server lacks it. Only an email address can need it: all else is encoded.
+			client.SkipSMTPUTF8(isASCII(s.From.Address + message.To))
+			return client.Mail(bracketed(s.From.Address))
+		}},
 		{atRecipient, func() error { return client.Rcpt(bracketed(message.To)) }},
 		{atContent, func() error {
 			keepOpen() // Broken off from here on, a mail might arrive and still be sent again.
+			_ = conn.SetDeadline(time.Now().Add(contentTimeout))
+			defer context.AfterFunc(ctx, func() { _ = conn.SetDeadline(time.Now().Add(shutdownTimeout)) })()
 			return s.sendContent(client, message)
 		}},
 	}

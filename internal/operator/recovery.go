@@ -89,3 +89,15 @@ func (s *Service) hubCalled(ctx context.Context, name string) (models.Hub, error
 		return models.Hub{}, fault.Invalid("hub", "%d hubs are called “%s”. Give the id, which hubkeep admin hubs list shows.", len(matches), name)
 	}
 }
+
+// ReleaseOutbox lets a restored copy send its mail and webhooks, and reports whether they were held.
+func (s *Service) ReleaseOutbox(ctx context.Context) (wasHeld bool, err error) {
+	err = s.Store.Transaction(ctx, func(db models.DB) (err error) {
+		if wasHeld, err = db.ReleaseCopy(); err != nil || !wasHeld {
+			return err
+		}
+		target := models.Target{Type: models.InstallationTarget, ID: models.ZeroID}
+		return s.RecordForInstallation(db, hubs.Operator(""), models.AuditEntry{Event: models.OutboxReleased, Target: target})
+	})
+	return wasHeld && err == nil, err
+}

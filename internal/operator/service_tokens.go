@@ -9,6 +9,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -97,23 +98,61 @@ func (s *Service) ServiceTokens(ctx context.Context) ([]models.ServiceToken, err
 
 // RevokeServiceToken is for the operator. It takes a name or an id.
 func (s *Service) RevokeServiceToken(ctx context.Context, name string) error {
-	name, err := input.Name("name", name)
-	if err != nil {
-		return err
-	}
-	missing := fault.New(fault.NotFound, "No live service token has that name or id.")
 	return s.Store.Transaction(ctx, func(db models.DB) error {
-		token, err := db.UnrevokedServiceToken(name)
-		if err != nil {
-			return hubs.OrElse(err, missing)
-		}
-		revoked, err := db.RevokeServiceToken(token.ID, s.Clock.Now())
+		token, err := lockToken(db, name)
 		if err != nil {
 			return err
 		}
-		if !revoked {
-			return missing
+		token.RevokedAt = new(s.Clock.Now())
+		if err := db.Update(&token); err != nil {
+			return err
 		}
 		return s.recordToken(db, models.ServiceTokenRevoked, token, nil)
 	})
+}
+
+func lockToken(db models.DB, idOrName string) (token models.ServiceToken, err error) {
+	if idOrName, err = input.Name("name", idOrName); err != nil {
+		return token, err
+	}
+	if token, err = db.UnrevokedServiceToken(idOrName); err == nil {
+		token, err = db.LockServiceToken(token.ID)
+	}
+	return token, hubs.OrElse(err, fault.New(fault.NotFound, "No live service token has that name or id."))
+}
+
+// RotateServiceToken gives a token a new secret, and returns it this once. Its invites, keys and webhooks go on. A nil expiry keeps the one it has.
+func (s *Service) RotateServiceToken(ctx context.Context, name string, overlap hubs.Overlap, expiry *keys.Expiry) (token models.ServiceToken, secret string, err error) {
+	secret = secrets.ServiceToken.New()
+	err = s.Store.Transaction(ctx, func(db models.DB) error {
+		before, err := lockToken(db, name)
+		if err != nil {
+			return err
+		}
+		now := s.Clock.Now()
+		keepsOlder, err := overlap.KeepsOlder(before.OldExpiresAt, now)
+		if err != nil {
+			return err
+		}
+		if token = before; expiry != nil {
+			token.ExpiresAt = expiry.At
+		}
+		if token.IsExpiredAt(now) {
+			return fault.Invalid("expires", "The token would have expired. Choose an expiry in the future.")
+		}
+		if !keepsOlder {
+			token.OldSecretHash = before.SecretHash
+		}
+		token.SecretHash, token.Hint = secrets.Hash(secret), secrets.ServiceToken.Hint(secret)
+		token.OldExpiresAt = overlap.End(now, before.ExpiresAt, token.ExpiresAt)
+		if token.OldExpiresAt == nil {
+			token.OldSecretHash = nil
+		}
+		if err := db.Update(&token); err != nil {
+			return err
+		}
+		changes := hubs.OverlapChanges(token.OldExpiresAt, keepsOlder).Value("expiry", hubs.TimeWords(before.ExpiresAt), hubs.TimeWords(token.ExpiresAt))
+		return s.recordToken(db, models.ServiceTokenRotated, token, changes)
+	})
+	return token, secret, err
 }

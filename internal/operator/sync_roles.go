@@ -158,7 +158,7 @@ func (h *SyncedHub) update(c *hubs.Change, role access.Role) error {
 		return err
 	}
 	part := c.Part(models.RoleUpdated)
-	if _, err := roles.UpdateIn(part, before, roles.Edit{Name: &role.Name, Description: &role.Description, Rank: &role.Rank, Capabilities: &role.Capabilities}); err != nil {
+	if _, err := roles.UpdateIn(part, before, roles.Edit{OthersMayRename: true, Name: &role.Name, Description: &role.Description, Rank: &role.Rank, Capabilities: &role.Capabilities}); err != nil {
 		return err
 	}
 	for _, change := range part.Entry.Changes {

@@ -112,6 +112,11 @@ func (s *Server) share(dir string) error {
 		if err != nil || entry.Type()&fs.ModeSymlink != 0 {
 			return err
 		}
+		if owner := otherOwner(s.Dir); owner != nil {
+			if err := os.Lchown(path, int(owner.Uid), int(owner.Gid)); err != nil {
+				return err
+			}
+		}
 		info, err := entry.Info()
 		if err != nil {
 			return err

@@ -12,7 +12,7 @@ var errLocked = errors.New("locked by another process")
 
 // tryLock holds the lock until the file is closed or the process ends.
 func tryLock(path string) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
+	file, err := openOwned(path, os.O_RDWR)
 	if err != nil {
 		return nil, err
 	}

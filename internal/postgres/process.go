@@ -104,7 +104,7 @@ func (s *Server) stopOrphan() {
 }
 
 func (s *Server) spawn(ctx context.Context, bin string) (*process, error) {
-	log, err := os.OpenFile(s.logFile(), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
+	log, err := openOwned(s.logFile(), os.O_WRONLY|os.O_APPEND)
 	if err != nil {
 		return nil, err
 	}

@@ -1,12 +1,15 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"os/user"
+	"path/filepath"
 	"strconv"
 	"syscall"
 )
@@ -19,10 +22,8 @@ func chooseUser(clusterDir string) (systemUser, error) {
 	if os.Geteuid() != 0 {
 		return systemUser{}, nil
 	}
-	if info, err := os.Stat(clusterDir); err == nil {
-		if owner, ok := info.Sys().(*syscall.Stat_t); ok && owner.Uid != 0 {
-			return systemUser{&syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}}, nil
-		}
+	if owner := cmp.Or(otherOwner(clusterDir), otherOwner(filepath.Dir(clusterDir))); owner != nil {
+		return systemUser{owner}, nil
 	}
 	for _, name := range []string{"hubkeep", "postgres", "nobody"} {
 		found, err := user.Lookup(name)
@@ -38,8 +39,38 @@ func chooseUser(clusterDir string) (systemUser, error) {
 	return systemUser{}, errors.New("PostgreSQL does not run as root, and there is no user hubkeep, postgres or nobody to run it as")
 }
 
+// otherOwner is nil unless root is running, and a folder belongs to someone else.
+func otherOwner(dir string) *syscall.Credential {
+	if info, err := os.Stat(dir); err == nil && os.Geteuid() == 0 {
+		if owner, ok := info.Sys().(*syscall.Stat_t); ok && owner.Uid != 0 {
+			return &syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}
+		}
+	}
+	return nil
+}
+
+// HandOver gives a file that root has just made in a data folder to that folder's owner, whose server must be able to open it.
+func HandOver(file *os.File) error {
+	if owner := otherOwner(filepath.Dir(file.Name())); owner != nil {
+		return file.Chown(int(owner.Uid), int(owner.Gid))
+	}
+	return nil
+}
+
+// openOwned opens a file of the data folder, and makes it if need be. Only a new one is handed over: a link could lead root to any file.
+func openOwned(path string, flags int) (*os.File, error) {
+	file, err := os.OpenFile(path, flags|os.O_CREATE|os.O_EXCL, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return os.OpenFile(path, flags, 0)
+	}
+	if err == nil {
+		err = HandOver(file)
+	}
+	return file, err
+}
+
 func (u systemUser) prepareFolder(dir string) error {
-	if u.credential == nil {
+	if owner := otherOwner(dir); u.credential == nil || owner != nil && owner.Uid == u.credential.Uid {
 		return os.MkdirAll(dir, 0o700)
 	}
 	// The other user may pass through the folder, but neither list it nor read the secret key in it.

@@ -110,6 +110,9 @@ func (s *Service) erase(ctx context.Context, caller hubs.Caller, found Found, ma
 		if err := s.dropQueuedMail(db, redactor); err != nil {
 			return err
 		}
+		if err := s.dropStoredAnswers(db, found.HubIDs, redactor); err != nil {
+			return err
+		}
 		return s.record(db, caller, found)
 	})
 }
@@ -143,6 +146,25 @@ func (s *Service) dropQueuedMail(db models.DB, r redactor) error {
 			plain, _ := s.Keyring.Open(secrets.QueuedMail, row.Sealed)
 			if json.Unmarshal(plain, &message) == nil && (slices.Contains(r.Emails, message.To) || r.field(message.Text) != message.Text) {
 				err = errors.Join(err, db.CancelMail(row.ID))
+			}
+			cursor.After = row.ID
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// dropStoredAnswers drops those that are kept for repeated requests, if they name the person.
+func (s *Service) dropStoredAnswers(db models.DB, hubIDs []string, r redactor) error {
+	for cursor := (models.Cursor{Limit: 20}); ; {
+		answers, err := db.AnswersIn(hubIDs, cursor)
+		if err != nil || len(answers) == 0 {
+			return err
+		}
+		for _, row := range answers {
+			if plain, _ := s.Keyring.Open(secrets.StoredAnswer, row.Sealed); r.field(string(plain)) != string(plain) {
+				err = errors.Join(err, db.DropAnswer(row.ID))
 			}
 			cursor.After = row.ID
 		}

@@ -68,7 +68,11 @@ func (s *Service) redactStretch(db models.DB, r redactor, erasure *models.Erasur
 		return err
 	}
 	r.inDeletedHub = hub.DeletedAt != nil
-	after, upTo := erasure.AfterSeq, min(erasure.AfterSeq+stretch, log.Seq)
+	after := erasure.AfterSeq
+	upTo, err := db.EndOfAuditBatch(hub.ID, after, min(after+stretch, log.Seq))
+	if err != nil {
+		return err
+	}
 	entries, err := db.EntriesThatMayName(r.Traces, hub.ID, after, upTo)
 	if err != nil {
 		return err

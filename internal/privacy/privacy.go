@@ -31,6 +31,8 @@ type search struct {
 	db models.DB
 	Found
 	hubs map[string]bool
+	// externalIDs is what a product calls the person.
+	externalIDs []string
 	// hasNews says that the logs are worth reading again.
 	hasNews bool
 }
@@ -77,6 +79,11 @@ func (f *search) addAccount(account models.Account) error {
 	if err != nil {
 		return err
 	}
+	known, err := f.db.ExternalIDsOf(account.ID)
+	if err != nil {
+		return err
+	}
+	f.externalIDs = append(f.externalIDs, known...)
 	for _, member := range memberships {
 		add(&f.MemberIDs, member.ID)
 		if err := f.addEmail(member.Recipient); err != nil {
@@ -102,12 +109,22 @@ func (f *search) addEmail(email string) error {
 	if err != nil {
 		return err
 	}
-	joined, err := f.db.HubsOf(holder.ID)
-	if err == nil && holder.ProductOnly && !holder.IsDisabled() && len(joined) == 0 {
+	joined, joinedErr := f.db.HubsOf(holder.ID)
+	isSame, err := f.isSamePerson(holder.ID)
+	if err := errors.Join(joinedErr, err); err != nil {
+		return err
+	}
+	if isSame || holder.ProductOnly && !holder.IsDisabled() && len(joined) == 0 {
 		return f.addAccount(holder)
 	}
 	add(&f.TakenEmails, email)
-	return err
+	return nil
+}
+
+// isSamePerson is for an account that one of the person's memberships has moved to or from. It is theirs if a product knows it by their ids alone.
+func (f *search) isSamePerson(accountID string) (bool, error) {
+	ids, err := f.db.ExternalIDsOf(accountID)
+	return len(ids) > 0 && !slices.ContainsFunc(ids, func(id string) bool { return !slices.Contains(f.externalIDs, id) }), err
 }
 
 func splitLabel(label string) (name, email string) {
@@ -158,11 +175,26 @@ func (f *search) noteActor(seen models.Sighting) error {
 	return f.addLabel(seen.ActorName)
 }
 
-// noteMember passes over a membership that has since moved to another account.
+// followMove adds the account to which a membership has moved, if that is the person's too.
+func (f *search) followMove(seen models.Sighting) error {
+	member, err := f.db.Member(seen.HubID, seen.MemberID)
+	if err != nil {
+		return err
+	}
+	if isSame, err := f.isSamePerson(member.AccountID); !isSame || err != nil {
+		return err
+	}
+	return f.addEmail(member.Email)
+}
+
+// noteMember takes nothing from a membership that has since moved to another account.
 func (f *search) noteMember(seen models.Sighting) error {
 	if seen.MemberID != "" && !slices.Contains(f.MemberIDs, seen.MemberID) {
-		if isOthers, err := f.db.IsMembership(seen.HubID, seen.MemberID); isOthers || err != nil {
+		switch hasMoved, err := f.db.IsMembership(seen.HubID, seen.MemberID); {
+		case err != nil:
 			return err
+		case hasMoved:
+			return f.followMove(seen)
 		}
 		f.hasNews = add(&f.MemberIDs, seen.MemberID)
 	}

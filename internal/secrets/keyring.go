@@ -34,6 +34,7 @@ const (
 	TOTPOffer        Purpose = "totp-offer"
 	TOTPSecret       Purpose = "totp-secret"
 	SetupLink        Purpose = "setup-link"
+	StoredAnswer     Purpose = "stored-answer"
 	WebhookSecret    Purpose = "webhook-secret"
 	WebhookURL       Purpose = "webhook-url"
 	ThrottleName     Purpose = "throttle-name"

@@ -94,7 +94,10 @@ func (p *Provider) Begin(ctx context.Context, again bool) (Flow, string, error) 
 		return Flow{}, "", err
 	}
 	flow := Flow{State: secrets.NewToken(), Nonce: secrets.NewToken(), Verifier: oauth2.GenerateVerifier(), Anew: again}
-	options := []oauth2.AuthCodeOption{oidc.Nonce(flow.Nonce), oauth2.S256ChallengeOption(flow.Verifier)}
+	options := []oauth2.AuthCodeOption{
+		oidc.Nonce(flow.Nonce), oauth2.S256ChallengeOption(flow.Verifier),
+		oauth2.SetAuthURLParam("claims", `{"id_token":{"auth_time":{"essential":true}}}`), // Google sends it only if asked like this.
+	}
 	if again {
 		options = append(options, oauth2.SetAuthURLParam("prompt", "login"), oauth2.SetAuthURLParam("max_age", "0"))
 	}

@@ -16,7 +16,8 @@ type Many[T any] struct {
 
 // ListMeta says how long the whole list is.
 type ListMeta struct {
-	Total int `json:"total"`
+	Total int    `json:"total"`
+	Next  string `json:"next,omitempty" doc:"The cursor to send as page[after]. Absent on the last page"`
 }
 
 // Includes is what the parameter "include" asks for, by id.

@@ -48,6 +48,25 @@ func (Field[T]) Schema(registry huma.Registry) *huma.Schema {
 	return registry.Schema(reflect.TypeFor[T](), true, "")
 }
 
+// Whole is a field whose value is a list or an object. Null leaves that as it is, since generated clients send null for whatever was not set.
+type Whole[T any] struct{ Field[T] }
+
+// SetWhole is such a field with a value.
+func SetWhole[T any](value T) Whole[T] { return Whole[T]{Set(value)} }
+
+// Given is nil for a field that is missing or null.
+func (w Whole[T]) Given() *T {
+	if w.Null {
+		return nil
+	}
+	return w.Field.Given()
+}
+
+// MarshalJSON writes a nil list or map as an empty one.
+func (w Whole[T]) MarshalJSON() ([]byte, error) {
+	return jsonv2.Marshal(w.Given(), jsonv2.Deterministic(true))
+}
+
 // Nullable is an object or null. A plain pointer would be described as always present.
 type Nullable[T any] struct{ Value *T }
 

@@ -11,6 +11,7 @@ type ImportedRow struct {
 	Sheet  string   `json:"sheet,omitempty" doc:"Only in a workbook"`
 	Line   int      `json:"line"`
 	Email  string   `json:"email"`
+	Name   string   `json:"name,omitempty" doc:"The person's, if the file has a column of names"`
 	Role   string   `json:"role" doc:"Its identifier, or what the file says if there is no such role"`
 	Teams  []string `json:"teams,omitempty" doc:"Their identifiers, or what the file says if one is no team. Absent if there are none"`
 	Status string   `json:"status" enum:"ok,skipped,error"`

@@ -25,6 +25,7 @@ type MemberPutInput struct {
 	Name       string `json:"name"`
 	Role       string `json:"role,omitzero" doc:"The identifier of a new member's role. It is ignored afterwards"`
 	RoleID     string `json:"role_id,omitzero" doc:"The same, by id"`
+	Rejoin     bool   `json:"rejoin,omitzero" doc:"Add them although they left the hub, or someone in it removed them"`
 	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
 }
 
@@ -56,8 +57,9 @@ type TransferInput struct {
 
 // ResourcePutInput creates or renames a resource.
 type ResourcePutInput struct {
-	Name   string `json:"name,omitzero" doc:"Left out, it stays, or for a new resource is the identifier"`
-	Parent string `json:"parent,omitzero" doc:"The parent's identifier, where the type has one. It never changes"`
+	Name   string             `json:"name,omitzero" doc:"Left out, it stays, or for a new resource is the identifier"`
+	Parent string             `json:"parent,omitzero" doc:"The parent's identifier, where the type has one. It never changes"`
+	ACL    Nullable[GivenACL] `json:"acl,omitzero" doc:"A new resource's. One that exists keeps its own"`
 }
 
 // ResourcesInput puts many resources.

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/hubkeep/hubkeep/internal/access"
 )
 
 // HubInput changes a hub.
@@ -25,8 +27,8 @@ type RoleInput struct {
 	Identifier   Field[string]            `json:"identifier,omitzero" doc:"A new role's is made from its name when left out"`
 	Description  Field[string]            `json:"description,omitzero" doc:"What the role is for, in up to 500 characters"`
 	Rank         Field[int]               `json:"rank,omitzero" minimum:"0" maximum:"9"`
-	Capabilities Field[Capabilities]      `json:"capabilities,omitzero" doc:"Replaced whole"`
-	Extra        Field[map[string]string] `json:"extra,omitzero" nullable:"true" doc:"Your own notes, replaced whole"`
+	Capabilities Whole[GivenCapabilities] `json:"capabilities,omitzero" doc:"Replaced whole"`
+	Extra        Whole[map[string]string] `json:"extra,omitzero" nullable:"true" doc:"Your own notes, replaced whole. Null leaves them"`
 }
 
 // NewRoleInput creates a role.
@@ -38,20 +40,28 @@ func (NewRoleInput) TransformSchema(_ huma.Registry, schema *huma.Schema) *huma.
 	return schema
 }
 
-// GivenCapabilities describes Capabilities in a request.
+// GivenCapabilities is Capabilities in a request.
 type GivenCapabilities struct {
-	All      bool     `json:"all,omitzero" doc:"Every capability, also those that the catalog gains later"`
-	Specific []string `json:"specific,omitzero"`
+	All      bool            `json:"all,omitzero" doc:"Every capability, also those that the catalog gains later"`
+	Specific Whole[[]string] `json:"specific,omitzero"`
 }
 
-// GivenACL describes an ACL in a request.
+// GivenACL is an ACL in a request. A section that has entries must not be left out.
 type GivenACL struct {
-	Roles   map[string]GivenPrivileges `json:"roles,omitzero" doc:"By the role's id or identifier. With no entry of any kind, only the Owner passes"`
-	Teams   map[string]GivenPrivileges `json:"teams,omitzero" doc:"By the team's id or identifier. Left out, no team has an entry"`
-	Members map[string]GivenPrivileges `json:"members,omitzero" doc:"By membership id, email address, account id or external id. Left out, no member has an entry"`
+	Roles   ACLSection `json:"roles,omitzero" doc:"By the role's id or identifier. With no entry of any kind, only the Owner passes"`
+	Teams   ACLSection `json:"teams,omitzero" doc:"By the team's id or identifier"`
+	Members ACLSection `json:"members,omitzero" doc:"By membership id, email address, account id or external id"`
 }
 
-// GivenPrivileges describes Privileges in a request, where a missing one is false.
+// ACLSection is the entries of one kind.
+type ACLSection = Whole[map[string]GivenPrivileges]
+
+// ByKind is the ACL's three sections.
+func (a *GivenACL) ByKind() map[access.GranteeKind]*ACLSection {
+	return map[access.GranteeKind]*ACLSection{access.RoleGrantee: &a.Roles, access.TeamGrantee: &a.Teams, access.MemberGrantee: &a.Members}
+}
+
+// GivenPrivileges is Privileges in a request, where a missing one is false.
 type GivenPrivileges struct {
 	View   bool `json:"view,omitzero"`
 	Modify bool `json:"modify,omitzero" doc:"Change it"`
@@ -63,6 +73,9 @@ type MemberInput struct {
 	RoleID     Field[string] `json:"role_id,omitzero"`
 	Role       string        `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	ExternalID Field[string] `json:"external_id,omitzero" nullable:"true" doc:"Unique in the hub, and without an @"`
+	// TeamIDs and State come with a member who is sent back as read. They can't be changed here.
+	TeamIDs []string `json:"team_ids,omitzero" hidden:"true"`
+	State   *State   `json:"state,omitzero" hidden:"true"`
 }
 
 // InviteInput sends an invite.
@@ -79,7 +92,7 @@ type KeyInput struct {
 	Name      Field[string]    `json:"name,omitzero"`
 	RoleID    Field[string]    `json:"role_id,omitzero"`
 	Role      string           `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
-	IPs       Field[[]string]  `json:"ips,omitzero" nullable:"true" doc:"IP addresses and ranges, replaced whole. Empty or null allows any"`
+	IPs       Whole[[]string]  `json:"ips,omitzero" nullable:"true" doc:"IP addresses and ranges, replaced whole. Empty allows any, and null leaves them"`
 	ExpiresAt Field[time.Time] `json:"expires_at,omitzero" nullable:"true" doc:"Null is never"`
 }
 
@@ -95,5 +108,6 @@ func (NewKeyInput) TransformSchema(_ huma.Registry, schema *huma.Schema) *huma.S
 // RotationInput gives an API key a new secret.
 type RotationInput struct {
 	OverlapSeconds int32            `json:"overlap_seconds,omitzero" minimum:"0" maximum:"604800" doc:"How long the old secret still works"`
+	Ends           string           `json:"ends,omitzero" enum:"older,newer" doc:"While an overlap runs: which of the two secrets ends at once. The other gets the new overlap"`
 	ExpiresAt      Field[time.Time] `json:"expires_at,omitzero" nullable:"true" doc:"The new expiry. Left out, it stays; null is never"`
 }

@@ -63,22 +63,22 @@ func (p Privileges) Grant() (grant access.Grant) {
 
 // ResourceInput creates a resource.
 type ResourceInput struct {
-	Identifier string        `json:"identifier" doc:"1 to 128 of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit"`
-	Name       string        `json:"name,omitzero" doc:"The identifier when left out"`
-	Parent     string        `json:"parent,omitzero" doc:"The parent's identifier, where the type has one"`
-	ACL        Nullable[ACL] `json:"acl,omitzero" doc:"Left out, it inherits"`
+	Identifier string             `json:"identifier" doc:"1 to 128 of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit"`
+	Name       string             `json:"name,omitzero" doc:"The identifier when left out"`
+	Parent     string             `json:"parent,omitzero" doc:"The parent's identifier, where the type has one"`
+	ACL        Nullable[GivenACL] `json:"acl,omitzero" doc:"Left out, it inherits"`
 }
 
 // RenamingInput changes a resource.
 type RenamingInput struct {
-	Name   Field[string] `json:"name,omitzero"`
-	Parent string        `json:"parent,omitzero" doc:"It never changes, so another one is refused"`
-	ACL    Nullable[ACL] `json:"acl,omitzero" doc:"It is changed at /access, so another one is refused here"`
+	Name   Field[string]      `json:"name,omitzero"`
+	Parent string             `json:"parent,omitzero" doc:"It never changes, so another one is refused"`
+	ACL    Nullable[GivenACL] `json:"acl,omitzero" doc:"It is changed at /access, so another one is refused here"`
 }
 
 // AccessInput changes a resource's ACL.
 type AccessInput struct {
-	ACL Field[Nullable[ACL]] `json:"acl,omitzero" required:"true" doc:"Replaced whole. Null removes it"`
+	ACL Field[Nullable[GivenACL]] `json:"acl,omitzero" required:"true" doc:"Null removes it"`
 }
 
 // ResourceType is a kind of resource in the catalog.

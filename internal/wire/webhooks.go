@@ -60,7 +60,7 @@ type Retried struct {
 // WebhookInput changes a webhook.
 type WebhookInput struct {
 	URL     Field[string]   `json:"url,omitzero" doc:"Sending it, even unchanged, makes the caller the one who set it. That ends a pause"`
-	Types   Field[[]string] `json:"types,omitzero" nullable:"true" doc:"Types of event, replaced whole. Empty or null is all"`
+	Types   Whole[[]string] `json:"types,omitzero" nullable:"true" doc:"Types of event, replaced whole. Empty is all, and null leaves them"`
 	Enabled Field[bool]     `json:"enabled,omitzero" doc:"Turning it off gives up the deliveries that wait"`
 }
 
@@ -76,4 +76,5 @@ func (NewWebhookInput) TransformSchema(_ huma.Registry, schema *huma.Schema) *hu
 // WebhookRotationInput gives a webhook a new secret.
 type WebhookRotationInput struct {
 	OverlapSeconds *int32 `json:"overlap_seconds,omitzero" minimum:"0" maximum:"604800" doc:"How long the old secret signs too. A day when left out"`
+	Ends           string `json:"ends,omitzero" enum:"older,newer" doc:"While an overlap runs: which of the two secrets ends at once. The other gets the new overlap"`
 }

@@ -7,6 +7,7 @@ package cache
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"maps"
 	"slices"
@@ -28,7 +29,7 @@ const (
 // The reasons for which there is nothing to read.
 var (
 	ErrNoHub   = errors.New("no such hub")
-	ErrNoToken = errors.New("the service token is revoked")
+	ErrNoToken = errors.New("the service token is revoked, or has another secret")
 )
 
 // Cache is what decisions need of the hubs that were asked about lately.
@@ -55,7 +56,8 @@ type cachedHub struct {
 
 // headCheck is one reader's wait for the head of its hub's log.
 type headCheck struct {
-	hubID, tokenID string
+	hubID, secretID string
+	now time.Time
 	head           string
 	err            error
 }
@@ -73,10 +75,10 @@ func (c *Cache) Size() int {
 }
 
 // Read runs fn on a view that is at least as new as this call. If fn asks for rows that are
-// not in memory, they are loaded and it runs again, so only its last run counts. tokenID is
-// a service token that must still be live, or empty.
-func (c *Cache) Read(hubID, tokenID string, fn func(*View)) error {
-	mine := &headCheck{hubID: hubID, tokenID: tokenID}
+// not in memory, they are loaded and it runs again, so only its last run counts. tokenSecret is
+// the hash of a service token's secret that must still work now, or nil.
+func (c *Cache) Read(hubID string, tokenSecret []byte, now time.Time, fn func(*View)) error {
+	mine := &headCheck{hubID: hubID, secretID: hex.EncodeToString(tokenSecret), now: now}
 	if err := c.checks.Join(mine, c.readHeads); err != nil {
 		return err
 	}
@@ -96,8 +98,8 @@ func (c *Cache) readHeads(checks []*headCheck) error {
 	ids := map[string]struct{}{}
 	for _, check := range checks {
 		ids[check.hubID] = struct{}{}
-		if check.tokenID != "" {
-			ids[check.tokenID] = struct{}{}
+		if check.secretID != "" {
+			ids[check.secretID] = struct{}{}
 		}
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), queryTimeout)
@@ -105,7 +107,7 @@ func (c *Cache) readHeads(checks []*headCheck) error {
 	heads, err := c.store.Heads(ctx, slices.Collect(maps.Keys(ids)))
 	for _, check := range checks {
 		check.head = heads[check.hubID]
-		if _, live := heads[check.tokenID]; check.tokenID != "" && !live {
+		if check.secretID != "" && !models.SecretWorks(heads, check.secretID, check.now) {
 			check.err = ErrNoToken
 		} else if check.head == "" {
 			check.err = ErrNoHub

@@ -39,10 +39,11 @@ type Role struct {
 
 // Team is all of a team but who is in it.
 type Team struct {
-	Identifier  string       `yaml:"identifier"`
-	Name        string       `yaml:"name"`
-	Description string       `yaml:"description,omitempty"`
-	Rank        yamlfile.Int `yaml:"rank"`
+	Identifier  string `yaml:"identifier"`
+	Name        string `yaml:"name"`
+	Description string `yaml:"description,omitempty"`
+	// Rank stays if it is left out, since a lower one lets more people add to the team.
+	Rank *yamlfile.Int `yaml:"rank"`
 
 	At yamlfile.Place `yaml:"-"`
 }
@@ -119,7 +120,8 @@ func Read(data []byte) (File, error) {
 	defer reading.Unlock()
 	file, root, err := yamlfile.Decode[File](data)
 	if err == nil {
-		err = cmp.Or(file.checkRoles(root.Field("roles")), file.checkTeams(root.Field("teams")), file.checkACLs(root.Field("acls")))
+		err = cmp.Or(root.CheckNotBare("roles", "[]"), root.CheckNotBare("teams", "[]"), root.CheckNotBare("acls", "[]"),
+			file.checkRoles(root.Field("roles")), file.checkTeams(root.Field("teams")), file.checkACLs(root.Field("acls")))
 	}
 	if err == nil && file.Roles == nil && file.Teams == nil && file.ACLs == nil {
 		err = root.Errorf("the file has neither roles nor acls")
@@ -181,7 +183,8 @@ func (f File) checkACLs(section yamlfile.Place) error {
 			return acl.At.Errorf("the ACL of %s needs roles; to let only the Owner pass, write roles: {}", acl.Resource)
 		}
 		seen[acl.Resource] = true
-		if err := cmp.Or(checkEntries(acl.Roles, acl.At.Field("roles")), checkEntries(acl.Teams, acl.At.Field("teams"))); err != nil {
+		if err := cmp.Or(acl.At.CheckNotBare("roles", "{}"), acl.At.CheckNotBare("teams", "{}"),
+			checkEntries(acl.Roles, acl.At.Field("roles")), checkEntries(acl.Teams, acl.At.Field("teams"))); err != nil {
 			return err
 		}
 	}

@@ -1,7 +1,9 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,6 +74,53 @@ func (l layout) refuse(field, format string, args ...any) error {
 	return fault.Invalid(field, "Sheet “%s”: %s", l.name, fmt.Sprintf(format, args...))
 }
 
+// chooseColumns says in the sheet which are read. With an error, it still has those that can be chosen.
+func (l layout) chooseColumns(sheet *Sheet, choice Choice, known Known) (err error) {
+	sheet.Columns = l.columns()
+	if sheet.Email, sheet.Role, err = l.choose(choice, known.IsRole); err != nil {
+		return err
+	}
+	if sheet.Teams, err = l.chooseTeams(choice.TeamsColumn, sheet, known.IsTeam); err != nil {
+		return err
+	}
+	sheet.Names = l.findNameColumns(*sheet)
+	if choice.RoleColumn == "" && sheet.Role == nil {
+		err = l.noteUnreadRoles(sheet, known.IsRole)
+	}
+	return cmp.Or(l.checkSaved(*sheet), err)
+}
+
+// checkSaved refuses formulas that no program has worked out yet, where they could say who is invited or to what. They would read as empty.
+func (l layout) checkSaved(sheet Sheet) error {
+	for _, index := range slices.Sorted(maps.Keys(l.unsaved)) {
+		if l.header.cell(index) == "" || slices.Contains([]int{sheet.Email.index(), sheet.Role.index(), sheet.Teams.index()}, index) {
+			return l.refuse("file", "The formula in %s%d has no value in the file. Open the file in a spreadsheet program, save it, and import it again.",
+				Column{Number: index + 1}.Letter(), l.unsaved[index])
+		}
+	}
+	return nil
+}
+
+// noteUnreadRoles is for a sheet with no column that is called a role. It asks if one holds nothing but roles, and is no job title.
+func (l layout) noteUnreadRoles(sheet *Sheet, isRole func(string) bool) error {
+	for index, header := range l.header.cells {
+		roles := l.count(index, isRole)
+		switch {
+		case roles == 0 || index == sheet.Email.index() || index == sheet.Teams.index():
+		case roles == l.count(index, anyText) && !jobWords.in(words(header[:min(len(header), maxHeader)])) && l.varies(index):
+			return l.refuse("role_column", "Column %s holds names of roles, but is not called a role. Choose the role column, or none.", l.column(index))
+		default:
+			sheet.Unread = append(sheet.Unread, fmt.Sprintf("Column %s names roles, but is not read unless you choose it.", l.column(index)))
+		}
+	}
+	return nil
+}
+
+func (l layout) varies(index int) bool {
+	sample := l.column(index).Sample
+	return slices.ContainsFunc(l.body, func(r record) bool { return r.cell(index) != "" && !strings.EqualFold(oneLine(r.cell(index)), sample) })
+}
+
 func (l layout) choose(choice Choice, isRole func(string) bool) (email, role *Column, err error) {
 	if choice.EmailColumn == "" {
 		email, err = l.findEmailColumn()
@@ -138,6 +187,14 @@ func (l layout) findEmailColumn() (*Column, error) {
 		}
 	}
 	fullest := slices.MaxFunc(best, func(a, b int) int { return l.counts[a] - l.counts[b] })
+	// "Email" among unknown words may be a manager's, and an unknown header the person's own in a language that is not known here.
+	if _, saysEmail := fitForEmail(l.header.cell(fullest)); bestFit == fitLikely && saysEmail {
+		for column, count := range l.counts {
+			if fit, _ := fitForEmail(l.header.cell(column)); fit == fitUnknown && 2*count > l.counts[fullest] {
+				best = append(best, column)
+			}
+		}
+	}
 	for _, other := range best {
 		// A stray email address in a column without a telling header is no rival.
 		if differing := l.differing(other, fullest, isAddress); 2*differing > l.counts[fullest] || differing > 0 && bestFit > fitUnknown {

@@ -2,37 +2,64 @@ package sheet
 
 import (
 	"bytes"
+	"encoding/json"
+	"net/http"
+	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/input"
 )
 
-func decode(data []byte) (string, error) {
-	var fallback transform.Transformer = transform.Nop
-	switch start := data[:min(len(data), 2)]; {
-	case len(start) == 2 && start[1] == 0:
-		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	case len(start) == 2 && start[0] == 0:
-		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	case !bytes.HasPrefix(data, []byte("\xff\xfe")) && !bytes.HasPrefix(data, []byte("\xfe\xff")):
-		data = asUTF8(data)
-	}
-	text, _, err := transform.Bytes(unicode.BOMOverride(fallback), data)
-	return string(text), err
-}
-
-// asUTF8 takes each byte that is not UTF-8 for Windows-1252, so that one stray byte spoils no other cell.
-func asUTF8(data []byte) (text []byte) {
-	for len(data) > 0 {
-		r, size := utf8.DecodeRune(data)
-		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(data[0])
+// decode goes by the byte-order mark, else by the encoding that was named, else by UTF-8. It never guesses: a misread header could invite the wrong column.
+func decode(data []byte, name string) (string, error) {
+	var named transform.Transformer = transform.Nop
+	if name != "" {
+		encoding, err := htmlindex.Get(name)
+		if err != nil {
+			return "", fault.Invalid("encoding", "There is no encoding “%s”. Name one like utf-8, windows-1252 or shift_jis.", input.Printable(name, maxLabel))
 		}
-		text, data = utf8.AppendRune(text, r), data[size:]
+		named = encoding.NewDecoder()
 	}
-	return text
+	text, _, err := transform.Bytes(unicode.BOMOverride(named), data)
+	// A decoder puts U+FFFD in the place of bytes that its encoding lacks.
+	if err != nil || !utf8.Valid(text) || name != "" && !utf8.Valid(data) && bytes.ContainsRune(text, utf8.RuneError) {
+		return "", wrongEncoding(name)
+	}
+	return string(text), nil
 }
 
-func isBinary(r rune) bool { return r > 0 && r < '\t' }
+func wrongEncoding(name string) error {
+	if name == "" {
+		name = "UTF-8"
+	}
+	return fault.Invalid("encoding", "The file's encoding is not %s, so its text can't be read. Save it as “CSV UTF-8” or xlsx, or choose the encoding that it has.",
+		input.Printable(name, maxLabel))
+}
+
+// otherFormats is by the media types that the standard library recognises.
+var otherFormats = map[string]string{
+	"text/html": "an HTML page", "text/xml": "an XML file", "application/pdf": "a PDF file", "image/png": "a picture", "image/jpeg": "a picture",
+	"application/x-gzip": "a gzip archive",
+}
+
+// checkFormat names a file that is no list of rows, although it may hold email addresses.
+func checkFormat(data []byte) error {
+	mediaType, _, _ := strings.Cut(http.DetectContentType(data), ";")
+	format, start := otherFormats[mediaType], bytes.TrimSpace(data)
+	switch {
+	case bytes.HasPrefix(start, []byte(`{\rtf`)):
+		format = "an RTF document"
+	case bytes.HasPrefix(start, []byte("BEGIN:VCARD")):
+		format = "a vCard file"
+	case bytes.IndexAny(start, "[{") == 0 && json.Valid(start):
+		format = "a JSON file"
+	case format == "":
+		return nil
+	}
+	return unreadable("This is %s, and not a CSV, TSV, xlsx or ods file. Put the people into a spreadsheet, and save that as xlsx or CSV.", format)
+}

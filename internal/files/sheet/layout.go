@@ -1,9 +1,11 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -162,12 +164,50 @@ func (l layout) overflows(r record) bool {
 	return record{cells: r.cells[len(l.header.cells):]}.filled() > 0
 }
 
+var totalWords = headers("total", "totals", "grand total", "sum", "subtotal", "summe", "gesamt", "gesamtergebnis", "total général", "total general", "итого", "総計", "合計", "总计")
+
+// nobodies tells the rows that are no person: a sum, or one with nothing but what was filled down past the list, like "No" or "#N/A".
+func (l layout) nobodies(email *Column) func(record) bool {
+	const filledDown = 3
+	repeats := map[string]int{}
+	for _, r := range l.body {
+		for column, cell := range r.cells {
+			if cell != "" && len(r.addressColumns) == 0 {
+				repeats[strconv.Itoa(column)+" "+cell]++
+			}
+		}
+	}
+	return func(r record) bool {
+		if len(r.addressColumns) > 0 || input.ResemblesEmail(r.cell(email.index())) {
+			return false
+		}
+		for column, cell := range r.cells {
+			isFiller := repeats[strconv.Itoa(column)+" "+cell] >= filledDown && (column != email.index() || strings.HasPrefix(cell, "#"))
+			if saysSomething(cell) && !isFiller && !slices.Contains(totalWords, plainHeader(cell)) {
+				return false
+			}
+		}
+		return true
+	}
+}
+
 func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 	email, role := sheet.Email, sheet.Role
 	read := func(r record) Row {
-		return Row{Sheet: l.name, Line: r.line, Email: address(r.cell(email.index())), Role: input.UnescapeFormula(r.cell(role.index())),
-			Teams: splitTeams(r.cell(sheet.Teams.index()), isTeam), Problem: r.problem}
+		row := Row{Sheet: l.name, Line: r.line, Email: address(r.cell(email.index())), Role: input.UnescapeFormula(r.cell(role.index())), Problem: r.problem}
+		var isAmbiguous bool
+		if row.Teams, isAmbiguous = splitTeams(r.cell(sheet.Teams.index()), isTeam); isAmbiguous {
+			row.Problem = cmp.Or(row.Problem, "This row's list of teams can be read in two ways. Put semicolons between the teams, or write their identifiers.")
+		}
+		if !l.overflows(r) {
+			row.Name = r.name(sheet.Names)
+		}
+		if r.hidden {
+			row.Skipped = "This row is hidden, as by a filter."
+		}
+		return row
 	}
+	isNobody := l.nobodies(email)
 	for _, r := range l.above {
 		if slices.Contains(r.addressColumns, email.index()) && !r.isLabelled() {
 			r.problem = "This row stands above the header."
@@ -187,6 +227,8 @@ func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 			if fit, _ := fitForEmail(cell); fit >= fitWork && repeatsRole {
 				otherHeader = 0
 			}
+		case isNobody(r):
+			continue
 		case otherHeader > 0:
 			r.problem = fmt.Sprintf("This row stands under another header, on line %d. Import that table by itself.", otherHeader)
 			rows = append(rows, read(r))

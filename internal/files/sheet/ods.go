@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"encoding/xml"
+	"slices"
 	"strings"
 )
 
@@ -14,12 +15,12 @@ type odsReader struct {
 	skipping      int
 	inSpreadsheet bool
 
-	sheet                     *grid
-	line, column              int
-	rowRepeats, columnRepeats int
-	cells                     []string
-	text                      []byte
-	inParagraph               bool
+	sheet                               *grid
+	line, column                        int
+	rowRepeats, columnRepeats           int
+	cells                               []string
+	text                                []byte
+	inParagraph, isHidden, mayBeUnsaved bool
 }
 
 func (b *workbook) readODS() error {
@@ -80,17 +81,19 @@ func (o *odsReader) start(element xml.StartElement) error {
 		o.skipping++
 	case "table-row":
 		o.rowRepeats, o.column, o.cells = number(attribute(element, "number-rows-repeated"), 1), 0, o.cells[:0]
+		o.isHidden = slices.Contains([]string{"collapse", "filter"}, attribute(element, "visibility"))
 	case "covered-table-cell":
 		o.column += number(attribute(element, "number-columns-repeated"), 1)
 		o.skipping++
 	case "table-cell":
 		o.columnRepeats, o.text = number(attribute(element, "number-columns-repeated"), 1), o.text[:0]
+		o.mayBeUnsaved = attribute(element, "formula") != "" && attribute(element, "value-type") == ""
 		if lines := number(attribute(element, "number-rows-spanned"), 1); lines > 1 {
 			o.sheet.merges = append(o.sheet.merges, span{column: o.column, first: o.line, last: o.line + lines - 1})
 			return o.book.spend(1, 0)
 		}
 	case "p", "line-break":
-		o.inParagraph = true
+		o.inParagraph, o.mayBeUnsaved = true, false
 		if len(o.text) > 0 {
 			o.text = appendBounded(o.text, []byte("\n"))
 		}
@@ -114,11 +117,14 @@ func (o *odsReader) end(element string) error {
 		for column := o.column; text != "" && column < min(o.column+o.columnRepeats, maxColumns); column++ {
 			o.cells = setCell(o.cells, column, text)
 		}
+		if o.mayBeUnsaved {
+			o.sheet.noteUnsaved(o.column, o.line)
+		}
 		o.column += o.columnRepeats
 	case "table-row":
 		// A sheet ends with an empty row that is repeated a million times.
 		for i := 0; i < o.rowRepeats && len(o.cells) > 0 && !o.sheet.hidden && !o.sheet.isFull(); i++ {
-			if err := o.book.addRow(o.sheet, o.line+i, o.cells); err != nil {
+			if err := o.book.addRow(o.sheet, o.line+i, o.cells, o.isHidden); err != nil {
 				return err
 			}
 		}

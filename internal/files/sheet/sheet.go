@@ -20,10 +20,12 @@ type Row struct {
 	Sheet string   `json:"sheet,omitempty"`
 	Line  int      `json:"line"`
 	Email string   `json:"email"`
+	Name  string   `json:"name,omitempty"`
 	Role  string   `json:"role"`
 	Teams []string `json:"teams,omitempty"`
-	// Problem says why the row could not be read.
+	// Problem says why the row could not be read, and Skipped why it is not meant to be.
 	Problem string `json:"-"`
+	Skipped string `json:"-"`
 }
 
 // Place says where the row is, for a message.
@@ -40,6 +42,8 @@ type Choice struct {
 	Sheet string
 	// A column is a number from 1, a header or a letter. RoleColumn and TeamsColumn may be NoColumn.
 	EmailColumn, RoleColumn, TeamsColumn string
+	// Encoding is that of a text file, by its name in the WHATWG Encoding Standard. Empty is UTF-8.
+	Encoding string
 }
 
 // NoColumn chooses to take no roles, or no teams, from the file.
@@ -62,6 +66,10 @@ type Sheet struct {
 	Columns []Column
 	// Email, Role and Teams are nil where no column was used.
 	Email, Role, Teams *Column
+	// Names is one column, or those of the first and the last name.
+	Names []*Column
+	// Unread says which columns could have been taken for roles or teams, and were not.
+	Unread []string
 }
 
 // Summary says, as a sentence, which columns were used.
@@ -76,6 +84,13 @@ func (s Sheet) Summary() string {
 	if s.Teams != nil {
 		roles += fmt.Sprintf(" Teams are from column %s.", s.Teams)
 	}
+	switch len(s.Names) {
+	case 1:
+		roles += fmt.Sprintf(" Names are from column %s.", s.Names[0])
+	case 2:
+		roles += fmt.Sprintf(" Names are from columns %s and %s.", s.Names[0], s.Names[1])
+	}
+	roles = strings.Join(append([]string{roles}, s.Unread...), " ")
 	if s.Name == "" {
 		return fmt.Sprintf("Email addresses are from column %s. %s", s.Email, roles)
 	}
@@ -114,12 +129,7 @@ func Read(data []byte, choice Choice, known Known) (List, error) {
 	for i, l := range layouts {
 		sheet := Sheet{Name: l.name, HasAddresses: l.addresses() > 0, Skipped: skipped[i]}
 		if sheet.Skipped == "" {
-			sheet.Columns = l.columns()
-			sheet.Email, sheet.Role, err = l.choose(choice, known.IsRole)
-			if err == nil {
-				sheet.Teams, err = l.chooseTeams(choice.TeamsColumn, sheet, known.IsTeam)
-			}
-			if err == nil {
+			if err := l.chooseColumns(&sheet, choice, known); err == nil {
 				list.Rows = append(list.Rows, l.rows(sheet, known.IsTeam)...)
 			} else if choiceErr == nil {
 				choiceErr = err
@@ -150,6 +160,9 @@ func readTables(data []byte, choice Choice) ([]*table, error) {
 }
 
 func noAddresses(tables []*table) error {
+	if i := slices.IndexFunc(tables, func(t *table) bool { return len(t.unsaved) > 0 }); i >= 0 {
+		return layout{table: tables[i]}.checkSaved(Sheet{})
+	}
 	if slices.ContainsFunc(tables, func(t *table) bool { return t.hidden }) {
 		return unreadable("No email address was found in the file. Its hidden sheets are not read.")
 	}
@@ -166,6 +179,8 @@ func skipReasons(layouts []layout, chosen string) ([]string, error) {
 		switch {
 		case l.hidden:
 			reasons[i] = "it is hidden"
+		case l.addresses() == 0 && len(l.unsaved) > 0:
+			reasons[i] = "its formulas have no values in the file, so open it in a spreadsheet program and save it"
 		case l.addresses() == 0:
 			reasons[i] = "it has no email addresses"
 		case chosen != "" && !isChosen(l):

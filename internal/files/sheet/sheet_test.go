@@ -33,15 +33,23 @@ func describe(rows []Row) string {
 func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	const clean = "Name,E-mail,Role\nZoë,zoe@x.io,Équipe\n\"Doe, J; Jr\",j@x.io,admin\n"
 	for name, encoder := range map[string]encoding.Encoding{
-		"UTF-8": encoding.Nop, "with a mark": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,
+		"UTF-8": encoding.Nop, "with a mark": unicode.UTF8BOM, "windows-1252": charmap.Windows1252,
 		"UTF-16": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "big-endian": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		"without a mark": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		"utf-16le": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
 	} {
 		for _, delimiter := range []string{",", ";", "\t", ", "} {
 			for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
 				saved, err := encoder.NewEncoder().String(strings.NewReplacer(", J", ", J", ",", delimiter, "\n", lineEnd).Replace(clean))
 				require.NoError(t, err)
-				require.Equal(t, "2 zoe@x.io Équipe|3 j@x.io admin", summary(t, saved), "%s %q %q", name, delimiter, lineEnd)
+				var choice Choice
+				if name == "windows-1252" || name == "utf-16le" {
+					_, err := Read([]byte(saved), choice, Known{IsRole: isRole})
+					require.ErrorContains(t, err, "encoding is not UTF-8")
+					choice.Encoding = name
+				}
+				list, err := Read([]byte(saved), choice, Known{IsRole: isRole})
+				require.NoError(t, err)
+				require.Equal(t, "2 zoe@x.io Équipe|3 j@x.io admin", describe(list.Rows), "%s %q %q", name, delimiter, lineEnd)
 			}
 		}
 	}
@@ -79,7 +87,7 @@ func TestLayouts(t *testing.T) {
 		"Email\n'+plus@x.io\n''+odd@x.io\n'tis@x.io":                                                                  "2 +plus@x.io|3 '+odd@x.io|4 'tis@x.io",
 		"E-mail 1 - Value\na@x.io ::: a@home.io":                                                                      "2 a@x.io",
 		"Email,Role\na@x.io,admin\nEmail,Department\nb@x.io,admin":                                                    "2 a@x.io admin|4 b@x.io admin This row stands under another header, on line 3. Import that table by itself.",
-		"Name,Email,Role\nZo\xeb,a@x.io\x00\x00,Équipe":                                                               "2 a@x.io Équipe",
+		"Name,Email,Role\nZoë,a@x.io\x00\x00,Équipe":                                                                  "2 a@x.io Équipe",
 		"a@x.io,a@x.io\nb@x.io,b@x.io":                                                                                "1 a@x.io|2 b@x.io",
 		"Email,Role\n,admin\na@x.io":                                                                                  "2  admin|3 a@x.io",
 	} {
@@ -94,7 +102,8 @@ func TestWhatIsRefused(t *testing.T) {
 		rows(MaxRows + 1): "more than 5000 rows", rows(400_000): "more than 5000 rows", strings.Repeat(" ", input.MaxFile+1): "5 MiB",
 		strings.Repeat("Email\n"+strings.Repeat("a@x.io\n", 50), 120): "more than 5000 rows", strings.Repeat("a@x.io,", MaxRows+1): "more than 5000 rows",
 		strings.Repeat(",", maxCells+1): "2000000 cells",
-		"":                              "No email address", "Name\nAnn": "No email address", "\xd0\xcf\x11\xe0": "old Excel", "%PDF-1.7 a@x.io": "not a CSV", "\x89PNG\x00\x00\x01": "not a CSV",
+		"":                              "No email address", "Name\nAnn": "No email address", "\xd0\xcf\x11\xe0": "old Excel", "%PDF-1.7 a@x.io": "not a CSV", "\x89PNG\r\n\x1a\n\x00": "a picture",
+		"<html><table><tr><td>a@x.io</td></tr></table>": "an HTML page", "<?xml version=\"1.0\"?><Workbook/>": "an XML file", `[{"email": "a@x.io"}]`: "a JSON file",
 	} {
 		_, err := Read([]byte(file), Choice{}, Known{IsRole: isRole})
 		require.ErrorContains(t, err, want, "%.40q", file)

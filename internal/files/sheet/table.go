@@ -2,7 +2,9 @@ package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/hubkeep/hubkeep/internal/input"
 )
@@ -22,8 +24,9 @@ type record struct {
 	line  int
 	cells []string
 	// addressColumns are those whose cell is one email address.
-	addressColumns []int
-	problem        string
+	addressColumns   []int
+	problem          string
+	hidden, isLinked bool
 }
 
 func (r record) cell(column int) string {
@@ -47,17 +50,35 @@ type table struct {
 	name    string
 	hidden  bool
 	records []record
+	// unsaved has, by column, a line whose formula has no value in the file.
+	unsaved map[int]int
 }
 
-// add keeps a row that is not empty, while there is room.
-func (t *table) add(line int, cells []string, problem string) {
-	cells = cells[:min(len(cells), maxColumns)]
-	r := record{line: line, cells: make([]string, 0, len(cells)), problem: problem}
+// add keeps a row that says something, while there is room. A column of checkboxes or numbers often runs far past the last person.
+func (t *table) add(r record) {
+	cells := r.cells[:min(len(r.cells), maxColumns)]
+	r.cells = make([]string, 0, len(cells))
 	for _, cell := range cells {
 		r.cells = append(r.cells, input.Trim(cell[:min(len(cell), maxCell)]))
 	}
-	if r.filled() > 0 && !t.isFull() {
+	if (r.isLinked || slices.ContainsFunc(r.cells, saysSomething)) && !t.isFull() {
 		t.records = append(t.records, r)
+	}
+}
+
+var checkboxWords = strings.Fields("true false wahr falsch vrai faux verdadero verdadeiro falso vero waar onwaar истина ложь")
+
+func saysSomething(cell string) bool {
+	return strings.ContainsFunc(cell, func(r rune) bool { return unicode.IsLetter(r) || r == '@' }) &&
+		!slices.ContainsFunc(checkboxWords, func(word string) bool { return strings.EqualFold(word, cell) })
+}
+
+func (t *table) noteUnsaved(column, line int) {
+	if t.unsaved == nil {
+		t.unsaved = map[int]int{}
+	}
+	if _, known := t.unsaved[column]; !known && column < maxColumns {
+		t.unsaved[column] = line
 	}
 }
 

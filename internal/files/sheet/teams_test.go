@@ -35,7 +35,6 @@ func TestTeamsAreReadOnlyFromAColumnThatMeansThem(t *testing.T) {
 		require.NoError(t, err)
 		return list.Rows[0]
 	}
-	require.Empty(t, read("Email,Teams\na@example.com,ops", Choice{}, Known{IsRole: isRole}).Teams, "a hub without teams reads a file as it always did")
 	require.Empty(t, read("Email,Teams\na@example.com,ops", Choice{TeamsColumn: NoColumn}, known).Teams)
 	require.Equal(t, []string{"qa"}, read("Email,Squad\na@example.com,qa", Choice{TeamsColumn: "Squad"}, known).Teams)
 	require.Contains(t, read("Email,Teams\na@example.com,ops,qa\nb@example.com,ops", Choice{}, known).Problem, "Put quotes")

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -11,13 +12,21 @@ import (
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
-// readText splits the file at each delimiter that it could have, and takes the reading that works best.
 func readText(data []byte, choice Choice) (*table, error) {
-	text, err := decode(data)
-	// Fixed-width exports pad with NUL, but only a binary file has other control characters too.
-	if err != nil || strings.ContainsRune(text, 0) && strings.ContainsFunc(text, isBinary) || strings.HasPrefix(text, "%PDF") {
-		return nil, unreadable("This is not a CSV, TSV, xlsx or ods file.")
+	text, err := decode(data, choice.Encoding)
+	if err := cmp.Or(checkFormat(data), checkFormat([]byte(text)), err); err != nil {
+		return nil, err
 	}
+	t, err := splitText(text, choice)
+	// Fixed-width exports pad with NUL. Text in a wider encoding has them within each word.
+	if err == nil && strings.ContainsRune(text, 0) && !t.findAddresses() {
+		return nil, wrongEncoding(choice.Encoding)
+	}
+	return t, err
+}
+
+// splitText splits at each delimiter that the text could have, and takes the reading that works best.
+func splitText(text string, choice Choice) (*table, error) {
 	text = strings.TrimSuffix(strings.NewReplacer("\x00", " ", "\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), "\x1a")
 	// Excel's hint at the delimiter is blanked and not cut, so that lines keep their numbers.
 	if first, _, _ := strings.Cut(text, "\n"); len(first) == 5 && strings.EqualFold(first[:4], "sep=") {
@@ -52,7 +61,7 @@ func readOneLine(text string) *table {
 	blank, _, _ := strings.Cut(text, line)
 	t, number := &table{}, 1+strings.Count(blank, "\n")
 	for _, entry := range entries {
-		t.add(number, []string{input.EscapeFormula(entry)}, "")
+		t.add(record{line: number, cells: []string{input.EscapeFormula(entry)}})
 	}
 	return t
 }
@@ -127,7 +136,7 @@ func (r *reading) addRow(line int, cells []string) {
 	if more := swallowedRows(cells, r.delimiter); more > 0 {
 		problem = fmt.Sprintf("A quote opens on this line and closes on line %d, which makes one row of several. Remove both quotes.", line+more)
 	}
-	r.add(line, cells, problem)
+	r.add(record{line: line, cells: cells, problem: problem})
 }
 
 // swallowedRows tells two stray quotes that happen to pair up from a note: without them, each line would be a whole row.

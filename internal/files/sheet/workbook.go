@@ -168,7 +168,7 @@ func setCell(cells []string, column int, text string) []string {
 	return cells
 }
 
-func (b *workbook) addRow(sheet *grid, line int, cells []string) error {
+func (b *workbook) addRow(sheet *grid, line int, cells []string, hidden bool) error {
 	if sheet.hidden || sheet.isFull() || len(cells) == 0 {
 		return nil
 	}
@@ -176,7 +176,9 @@ func (b *workbook) addRow(sheet *grid, line int, cells []string) error {
 	for _, cell := range cells {
 		size += len(cell)
 	}
-	sheet.add(line, cells, "")
+	// A cell that shows a number may still link to a person.
+	isLinked := len(sheet.links) > 0 && sheet.links[len(sheet.links)-1].first == line
+	sheet.add(record{line: line, cells: cells, hidden: hidden, isLinked: isLinked})
 	return b.spend(len(cells), size)
 }
 

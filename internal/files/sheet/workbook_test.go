@@ -69,7 +69,7 @@ func TestEachVisibleListOfAWorkbookIsRead(t *testing.T) {
 	require.Equal(t, []string{
 		"Sheet “Sheet1” was not read: it has no email addresses.",
 		"Sheet “Sales”: email addresses are from column B (“E-Mail”). Roles are from column D (“role”).",
-		"Sheet “Support”: email addresses are from column A (“Email”). No column gives roles.",
+		"Sheet “Support”: email addresses are from column A (“Email”). No column gives roles. Column B (“Department”) names roles, but is not read unless you choose it.",
 		"Sheet “Left” was not read: it is hidden.",
 		"Sheet “About” was not read: it looks like notes, not a list of people.",
 	}, summaries)

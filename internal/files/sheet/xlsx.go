@@ -1,9 +1,11 @@
 package sheet
 
 import (
+	"cmp"
 	"encoding/xml"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -66,7 +68,8 @@ func (b *workbook) readXLSX() error {
 		}
 		state := attribute(element, "state")
 		sheet, err := b.addSheet(attribute(element, "name"), state == "hidden" || state == "veryHidden")
-		if err != nil || sheet.hidden {
+		// A module of macros is listed as a sheet, and has no part.
+		if err != nil || sheet.hidden || attribute(element, "id") == "" {
 			return err
 		}
 		part := related[attribute(element, "id")].target
@@ -80,9 +83,10 @@ func (b *workbook) readXLSX() error {
 
 // xlsxText gathers a cell's value and formula. It leaves out the guides to pronunciation that Japanese text has.
 type xlsxText struct {
-	value, formula []byte
-	element        string
-	phonetic       bool
+	// A cell's text is inline, or else its value. Some programs write both.
+	inline, value, formula         []byte
+	element                        string
+	phonetic, hasValue, hasFormula bool
 }
 
 func (t *xlsxText) visit(token xml.Token) {
@@ -90,13 +94,17 @@ func (t *xlsxText) visit(token xml.Token) {
 	case xml.StartElement:
 		t.element = token.Name.Local
 		t.phonetic = t.phonetic || t.element == "rPh"
+		t.hasValue, t.hasFormula = t.hasValue || t.element == "v", t.hasFormula || t.element == "f"
 	case xml.EndElement:
 		t.element = ""
 		t.phonetic = t.phonetic && token.Name.Local != "rPh"
 	case xml.CharData:
-		if t.element == "f" {
+		switch {
+		case t.element == "f":
 			t.formula = appendBounded(t.formula, token)
-		} else if t.element == "v" || t.element == "t" && !t.phonetic {
+		case t.element == "t" && !t.phonetic:
+			t.inline = appendBounded(t.inline, token)
+		case t.element == "v":
 			t.value = appendBounded(t.value, token)
 		}
 	}
@@ -110,7 +118,7 @@ func appendBounded(text, more []byte) []byte {
 var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 
 func (t *xlsxText) String() string {
-	return escapedCharacter.ReplaceAllStringFunc(string(t.value), func(escape string) string {
+	return escapedCharacter.ReplaceAllStringFunc(cmp.Or(string(t.inline), string(t.value)), func(escape string) string {
 		code, _ := strconv.ParseUint(escape[2:6], 16, 16)
 		return string(rune(code))
 	})
@@ -141,7 +149,8 @@ type xlsxSheet struct {
 
 	line, column int
 	cells        []string
-	isShared     bool
+	isHidden     bool
+	cellType     string
 	text         xlsxText
 }
 
@@ -155,7 +164,7 @@ func (x *xlsxSheet) visit(token xml.Token) error {
 			return x.endCell()
 		}
 		if token.Name.Local == "row" {
-			return x.book.addRow(x.sheet, x.line, x.cells)
+			return x.book.addRow(x.sheet, x.line, x.cells, x.isHidden)
 		}
 	}
 	return nil
@@ -165,12 +174,13 @@ func (x *xlsxSheet) start(element xml.StartElement) error {
 	switch element.Name.Local {
 	case "row":
 		x.line, x.column, x.cells = number(attribute(element, "r"), x.line+1), -1, x.cells[:0]
+		x.isHidden = slices.Contains([]string{"1", "true"}, attribute(element, "hidden")) || attribute(element, "ht") == "0"
 	case "c":
 		x.column++
 		if column, _ := position(attribute(element, "r")); column >= 0 {
 			x.column = column
 		}
-		x.isShared, x.text = attribute(element, "t") == "s", xlsxText{}
+		x.cellType, x.text = attribute(element, "t"), xlsxText{}
 	case "mergeCell":
 		if merge := spanOf(attribute(element, "ref")); merge.last > merge.first {
 			x.sheet.merges = append(x.sheet.merges, merge)
@@ -186,7 +196,7 @@ var linkFormula = regexp.MustCompile(`(?i)^HYPERLINK\("([^"]*)"\s*[,;)]`)
 
 func (x *xlsxSheet) endCell() error {
 	text := x.text.String()
-	if x.isShared && text != "" {
+	if x.cellType == "s" && text != "" {
 		i, err := strconv.Atoi(strings.TrimSpace(text))
 		if err != nil || i < 0 || i >= len(x.shared) {
 			return errDamaged
@@ -196,6 +206,10 @@ func (x *xlsxSheet) endCell() error {
 	x.cells = setCell(x.cells, max(x.column, 0), text)
 	if match := linkFormula.FindSubmatch(x.text.formula); match != nil {
 		return x.addLink(span{column: max(x.column, 0), first: x.line, last: x.line}, string(match[1]))
+	}
+	// A formula that gave an empty text says so by its type.
+	if x.text.hasFormula && text == "" && (x.cellType != "str" || !x.text.hasValue) {
+		x.sheet.noteUnsaved(max(x.column, 0), x.line)
 	}
 	return nil
 }

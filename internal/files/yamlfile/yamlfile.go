@@ -89,6 +89,14 @@ func (p Place) Field(name string) Place {
 	return p
 }
 
+// CheckNotBare refuses a field that is named with nothing after it, which could mean "none" as well as "leave it". empty is how to write none.
+func (p Place) CheckNotBare(name, empty string) error {
+	if field := p.Field(name); field != p && field.node.ShortTag() == "!!null" {
+		return field.Errorf("%[1]s has nothing after it: for none, write %[1]s: %[2]s, or else delete the line", name, empty)
+	}
+	return nil
+}
+
 // Item is the place of a list's item.
 func (p Place) Item(i int) Place {
 	if p.node.Kind != yaml.SequenceNode || i >= len(p.node.Content) {

@@ -24,9 +24,6 @@ type Service struct {
 // MaxActors is as many as a drop-down list can usefully hold.
 const MaxActors = 300
 
-// listedChangesSize keeps a page of entries small. An export has each entry whole.
-const listedChangesSize = 8 << 10
-
 // List lists entries, the newest first. It needs hubs-auditlog-view.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.AuditFilter, page models.Page) (models.List[models.AuditEntry], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (none models.List[models.AuditEntry], err error) {
@@ -45,10 +42,6 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 		list, err := sc.DB.ListAuditEntries(sc.Hub.ID, filter, page)
 		if err == nil && isCounted {
 			s.rememberTotal(sc.Hub, filter, list.Total)
-		}
-		for i := range list.Items {
-			entry := &list.Items[i]
-			entry.Changes, entry.Abridged = entry.Changes.Abridged(listedChangesSize)
 		}
 		return list, err
 	})

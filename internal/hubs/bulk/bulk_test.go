@@ -71,7 +71,7 @@ func TestManyAtOnceIsEachByItself(t *testing.T) {
 	} {
 		apart, together := newCrowd(w), newCrowd(w)
 		since := apart.Entries()[0].Seq
-		change := bulk.MembersChange{Action: action, Role: "analyst", Team: hubs.OnlyIf(action == bulk.AddToTeam, together.team.Identifier), RevokeKeys: true}
+		change := bulk.MembersChange{Action: action, Role: hubs.OnlyIf(action == bulk.ChangeRole, "analyst"), Team: hubs.OnlyIf(action == bulk.AddToTeam, together.team.Identifier), RevokeKeys: true}
 		for _, person := range together.people {
 			change.Members = append(change.Members, person.Email)
 		}

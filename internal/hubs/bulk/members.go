@@ -63,6 +63,10 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 	if change.Team != "" && change.Action != AddToTeam {
 		return nil, fault.Invalid("team", "A team goes only with the action %s.", AddToTeam)
 	}
+	// The same goes for "take this role from them".
+	if change.Role != "" && change.Action != ChangeRole {
+		return nil, fault.Invalid("role", "A role goes only with the action %s.", ChangeRole)
+	}
 	switch change.Action {
 	case ChangeRole:
 		role, err := c.FindRole(change.Role)

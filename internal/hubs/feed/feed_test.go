@@ -257,7 +257,7 @@ func TestWhoMayReadWhichFeed(t *testing.T) {
 	for _, caller := range []hubs.Caller{hub.Owner.Caller, hub.NewKey(hub.NewRole(9, "all")).Caller, w.NewTokenCaller("provision"), actingAs} {
 		kit.Refused(t, kit.Err(read(caller.InInstallation())), fault.Permissions, "scope events")
 	}
-	kit.Refused(t, kit.Err(read(w.NewTokenCaller("provision").InHub(models.ZeroID))), fault.NotFound)
+	kit.Refused(t, kit.Err(read(w.NewTokenCaller("provision").InHub(models.ZeroID))), fault.NoHub)
 }
 
 func TestOneHubsFloodHoldsNoOtherBack(t *testing.T) {

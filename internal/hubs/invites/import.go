@@ -55,6 +55,7 @@ func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byt
 		known.IsTeam = names.teams.has
 	}
 	list, err := sheet.Read(file, choice, known)
+	joinRepeats(list.Rows, names.roles)
 	for i, row := range list.Rows {
 		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), slices.Concat(row.Teams, teams)
 	}
@@ -100,6 +101,7 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 
 func printableRow(row sheet.Row) sheet.Row {
 	printable := sheet.Row{Sheet: input.Printable(row.Sheet, input.MaxName), Line: row.Line, Email: input.Printable(row.Email, input.MaxEmail), Role: input.Printable(row.Role, input.MaxName)}
+	printable.Name = input.Printable(row.Name, input.MaxName-1)
 	for _, team := range row.Teams {
 		printable.Teams = append(printable.Teams, input.Printable(team, input.MaxName))
 	}
@@ -145,6 +147,8 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 	}
 	result.Email, result.Role = cmp.Or(address, result.Email), cmp.Or(role.identifier, result.Role)
 	switch first, repeated := firstRow[address]; {
+	case row.Skipped != "":
+		return fault.New(fault.Duplicate, "%s", row.Skipped)
 	case row.Problem != "":
 		return fault.Invalid("file", "%s", row.Problem)
 	case row.Email == "":
@@ -155,6 +159,7 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 		return cmp.Or(emailErr, roleErr, teamsErr)
 	}
 	invite, err := judgeNew(c, address, role.id, teams)
+	invite.Name, _ = input.Name("name", result.Name) // One that won't do is left for the person to fill in.
 	if err == nil {
 		err = b.makeWayFor(c, address)
 	}

@@ -119,6 +119,16 @@ func RevokeIn(c *hubs.Change, id string) (models.Invite, error) {
 	return invite, err
 }
 
+// CloseSentBy closes the invites of a member who leaves. Left void, their links would work again if the member came back.
+func CloseSentBy(c *hubs.Change, member models.Member) error {
+	sent, err := c.DB.UnexpiredInvitesBy(c.Hub.ID, member.AccountID, c.Now)
+	for i := 0; i < len(sent) && err == nil; i++ {
+		sent[i].State = models.InviteVoid
+		err = closeDead(c, &sent[i])
+	}
+	return err
+}
+
 func checkOpen(invite models.Invite) error {
 	if invite.IsOpen() {
 		return nil

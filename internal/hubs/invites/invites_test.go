@@ -12,10 +12,12 @@ import (
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/operator"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
@@ -72,9 +74,7 @@ func TestAcceptanceJudgesTheInviteAgain(t *testing.T) {
 	w, _ := kit.WithHub(t)
 	ctx := t.Context()
 	for name, spoil := range map[string]func(hub *kit.Hub, sender kit.Person, senders, given models.Role){
-		"the sender left": func(_ *kit.Hub, sender kit.Person, _, _ models.Role) {
-			kit.Must(w.Members.Remove(ctx, sender.Caller, sender.Ref(), keys.Choice{}))
-		},
+		"the sender is suspended":        func(hub *kit.Hub, sender kit.Person, _, _ models.Role) { hub.Suspend(sender) },
 		"the sender lost the capability": func(hub *kit.Hub, _ kit.Person, senders, _ models.Role) { hub.SetCapabilities(senders) },
 		"the role rose": func(hub *kit.Hub, _ kit.Person, _, given models.Role) {
 			kit.Must(w.Roles.Update(ctx, hub.Owner.Caller, given.ID, roles.Edit{Rank: new(5)}))
@@ -90,6 +90,25 @@ func TestAcceptanceJudgesTheInviteAgain(t *testing.T) {
 		kit.Refused(t, kit.Err(w.Invites.Accept(ctx, kit.TokenOf(invite), accounts.SignIn{Account: account}, kit.Loopback)), fault.Closed, "void")
 		kit.Must(w.Invites.Accept(ctx, kit.TokenOf(kit.Must(w.Invites.Resend(ctx, hub.Owner.Caller, invite.ID))), accounts.SignIn{Account: account}, kit.Loopback))
 	}
+}
+
+func TestWhatARemovedMemberGaveOutDoesNotComeBackWithThem(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	ctx, role, invited := t.Context(), hub.NewRole(9, "all"), w.NewAccount()
+	sender := hub.NewMember(role)
+	invite := kit.Must(w.Invites.Send(ctx, sender.Caller, invited.Email, hub.Role("analyst").ID))
+	hook := kit.Must(w.Webhooks.Create(ctx, sender.Caller, webhooks.Edit{URL: new("https://receiver.invalid/events")}))
+	var preview hubs.Preview
+	kit.Must(w.Members.Remove(ctx, hub.Owner.Caller.DryRun(&preview, hubs.AuditNothing), sender.Ref(), keys.Choice{}))
+	require.Equal(t, []string{invited.Email}, preview.VoidInvites.Names)
+
+	kit.Must(w.Members.Remove(ctx, hub.Owner.Caller, sender.Ref(), keys.Choice{}))
+	require.Equal(t, models.InviteWithdrawn, hub.Entries()[0].Event)
+	hub.Add(sender.Account, role)
+	kit.Refused(t, kit.Err(w.Invites.Accept(ctx, kit.TokenOf(invite), accounts.SignIn{Account: invited}, kit.Loopback)), fault.Closed, "void")
+	kit.Refused(t, kit.Err(w.Invites.Resend(ctx, hub.Owner.Caller, invite.ID)), fault.Closed)
+	require.Equal(t, models.WebhookPaused, kit.Must(w.Webhooks.Get(ctx, hub.Owner.Caller, hook.ID)).State)
+	hub.Add(invited, hub.Role("analyst"))
 }
 
 func TestAKeysInvitesEndWithTheKey(t *testing.T) {

@@ -179,7 +179,7 @@ func mailLink(c *hubs.Change, invite *models.Invite) (string, error) {
 		return link, nil
 	}
 	role := c.Roles.Of(invite.RoleID)
-	mailID, err := c.Outbox.Queue(c.DB, mail.Invitation{
+	mailID, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.Invitation{
 		To: invite.Email, Sender: SenderWords(*invite), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
 	}.Message(c.Product), invite.ExpiresAt)
 	invite.Mailed, invite.MailID, invite.MailState = true, &mailID, models.MailQueued

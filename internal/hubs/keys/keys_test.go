@@ -76,7 +76,7 @@ func TestAnOldSecretLivesOnlyForItsOverlap(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	key := hub.NewKey(hub.Role("analyst"))
 	rotate := func(overlap time.Duration, expiry *keys.Expiry) string {
-		return kit.Must(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{Overlap: overlap, Expiry: expiry})).Secret
+		return kit.Must(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{Overlap: overlap, Ends: hubs.EndsOlder, Expiry: expiry})).Secret
 	}
 	second := rotate(time.Hour, nil)
 	require.NoError(t, w.TrySecret(key.Secret))
@@ -88,12 +88,12 @@ func TestAnOldSecretLivesOnlyForItsOverlap(t *testing.T) {
 
 	fourth := rotate(0, &keys.Expiry{At: new(w.Clock().Add(time.Hour))})
 	kit.Refused(t, w.TrySecret(third), fault.AuthInvalid)
-	fifth := rotate(keys.MaxOverlap, &keys.Expiry{})
+	fifth := rotate(hubs.MaxOverlap, &keys.Expiry{})
 	w.Advance(time.Hour)
 	kit.Refused(t, w.TrySecret(fourth), fault.AuthInvalid)
 	require.NoError(t, w.TrySecret(fifth))
 
-	kit.Refused(t, kit.Err(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{Overlap: keys.MaxOverlap + 1})), fault.InvalidArgument)
+	kit.Refused(t, kit.Err(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{Overlap: hubs.MaxOverlap + 1})), fault.InvalidArgument)
 	kit.Must(w.Keys.Revoke(t.Context(), hub.Owner.Caller, key.ID))
 	kit.Refused(t, kit.Err(w.Keys.Rotate(t.Context(), hub.Owner.Caller, key.ID, keys.Rotation{})), fault.Closed)
 	kit.Refused(t, kit.Err(w.Keys.Update(t.Context(), hub.Owner.Caller, key.ID, keys.Edit{Name: new("back")})), fault.Closed)

@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -36,16 +37,28 @@ func RemoveIn(c *hubs.Change, member models.Member, revoke keys.Choice) (outcome
 	if outcome, err = RevokeKeysAtRisk(c, member, "", revoke); err != nil {
 		return outcome, err
 	}
+	// The product knows of its own removals. Of this one it may not, and would add them again at their next sign-in.
+	if member.ExternalID != nil && !c.Caller.IsService() {
+		if err := c.DB.RecordRemoval(c.Hub.ID, *member.ExternalID); err != nil {
+			return outcome, err
+		}
+	}
 	return outcome, c.DB.Delete(&member)
 }
 
-// Release comes before a membership is deleted. It takes the member off every ACL, and records what goes with them besides their role.
+// Release comes before a membership is deleted. It takes the member off every ACL, ends what they gave out, and records what goes with them besides their role.
 func Release(c *hubs.Change, member models.Member) error {
 	temporaryID, _ := member.TemporaryAt(c.Now)
 	lost := models.Changes{}.Value("external id", hubs.OrEmpty(member.ExternalID), "")
 	entries, err := c.DropEntries(access.Grantee{Kind: access.MemberGrantee, ID: member.ID})
 	c.HiddenChanges = slices.Concat(lost, c.RoleField("temporary role", temporaryID, ""), c.TeamsChange(member.Teams, ""), entries)
-	return err
+	if err != nil {
+		return err
+	}
+	if err := invites.CloseSentBy(c, member); err != nil {
+		return err
+	}
+	return c.DB.DisownWebhooksOf(member)
 }
 
 func mayRemove(sc *hubs.Scope, member models.Member) error {

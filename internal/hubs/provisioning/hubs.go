@@ -102,7 +102,7 @@ func listHubs(db models.DB, onlyID string, member *string, page models.Page) (li
 		}
 	}
 	found, err := db.ListHubs(filter, page)
-	list = models.List[ListedHub]{Items: make([]ListedHub, len(found.Items)), Total: found.Total}
+	list = models.List[ListedHub]{Items: make([]ListedHub, len(found.Items)), Total: found.Total, Next: found.Next}
 	ids := make([]string, len(found.Items))
 	for i, hub := range found.Items {
 		list.Items[i].Hub, ids[i] = hub, hub.ID

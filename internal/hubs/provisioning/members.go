@@ -21,8 +21,17 @@ type Stored struct {
 }
 
 // PutMember adds a person to the hub, or brings their membership up to date. Only a new member gets
-// the role, so a call at each sign-in undoes no demotion.
+// the role, and one whom the hub has removed is refused. So a call at each sign-in undoes no demotion and no removal.
 func (s *Service) PutMember(ctx context.Context, caller hubs.Caller, given Person, role hubs.RoleRef) (Stored, error) {
+	return s.putMember(ctx, caller, given, role, false)
+}
+
+// PutMemberAgain is PutMember also for someone whom the hub has removed.
+func (s *Service) PutMemberAgain(ctx context.Context, caller hubs.Caller, given Person, role hubs.RoleRef) (Stored, error) {
+	return s.putMember(ctx, caller, given, role, true)
+}
+
+func (s *Service) putMember(ctx context.Context, caller hubs.Caller, given Person, role hubs.RoleRef, rejoin bool) (Stored, error) {
 	return hubs.Write(ctx, s.Core, caller.OnlyToken(access.ScopeProvision), models.MemberUpdated, func(c *hubs.Change) (put Stored, err error) {
 		person, err := given.parsed()
 		if err != nil {
@@ -35,7 +44,7 @@ func (s *Service) PutMember(ctx context.Context, caller hubs.Caller, given Perso
 		if exists {
 			err = updateMember(c, member, person)
 		} else {
-			err = addMember(c, person, role)
+			err = addMember(c, person, role, rejoin)
 		}
 		if err != nil {
 			return put, err
@@ -67,9 +76,12 @@ func findMember(c *hubs.Change, person Person) (member models.Member, exists boo
 	return member, exists, err
 }
 
-func addMember(c *hubs.Change, person Person, ref hubs.RoleRef) error {
+func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) error {
 	c.Entry.Event = models.MemberJoined
 	c.SetTarget(hubs.MemberTarget(models.Member{Name: person.Name, Email: person.Email}))
+	if removed, err := c.DB.WasRemoved(c.Hub.ID, person.ExternalID); err != nil || removed && !rejoin {
+		return cmp.Or(err, error(fault.New(fault.Removed, "%s left this hub, or was removed by someone in it. They come back by an invite, or if you ask to rejoin them.", person.Email)))
+	}
 	if ref == (hubs.RoleRef{}) {
 		return fault.Missing("/role", "A new member needs a role.")
 	}

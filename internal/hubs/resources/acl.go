@@ -13,16 +13,25 @@ import (
 // SetACL replaces a resource's own ACL, or removes it when acl is nil. It needs the action manage,
 // and must leave what they had to every other role and every team that is not below the actor, and to members above.
 func (s *Service) SetACL(ctx context.Context, caller hubs.Caller, name access.ResourceName, acl access.ACL, revision int64) (models.Resource, error) {
-	return hubs.Write(ctx, s.Core, caller, models.ACLChanged, func(c *hubs.Change) (models.Resource, error) { return SetACLIn(c, name, acl, revision) })
+	return s.EditACL(ctx, caller, name, ACLEdit{ACL: acl}, revision)
 }
 
-// SetACLIn is SetACL inside another change.
-func SetACLIn(c *hubs.Change, name access.ResourceName, acl access.ACL, revision int64) (models.Resource, error) {
+// EditACL is SetACL for a request or a file, which may not speak of every kind of entry.
+func (s *Service) EditACL(ctx context.Context, caller hubs.Caller, name access.ResourceName, edit ACLEdit, revision int64) (models.Resource, error) {
+	return hubs.Write(ctx, s.Core, caller, models.ACLChanged, func(c *hubs.Change) (models.Resource, error) { return EditACLIn(c, name, edit, revision) })
+}
+
+// EditACLIn is EditACL inside another change.
+func EditACLIn(c *hubs.Change, name access.ResourceName, edit ACLEdit, revision int64) (models.Resource, error) {
 	before, err := findTarget(c, name)
 	if err != nil {
 		return before, err
 	}
 	if err := cmp.Or(c.Actor.MayManageACL(before.Access()), c.CheckRevision(before.Revision, revision)); err != nil {
+		return before, err
+	}
+	acl, err := edit.Over(before.ACL)
+	if err != nil {
 		return before, err
 	}
 	return storeACL(c, before, acl)

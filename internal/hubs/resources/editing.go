@@ -149,7 +149,7 @@ type Edit struct {
 	Name *string
 	// Parent and ACL can't change here. If given, they must be as they are, so that nobody believes that they changed.
 	Parent string
-	ACL    access.ACL
+	ACL    ACLEdit
 	// Revision is the one that the edit was made from, or zero.
 	Revision int64
 }
@@ -158,10 +158,11 @@ func checkOnlyRenames(c *hubs.Change, resource models.Resource, edit Edit) error
 	if edit.Parent != "" && edit.Parent != resource.Path.Parent().Last().Identifier {
 		return fault.Invalid("parent", "A resource's parent never changes.")
 	}
-	if edit.ACL == nil {
+	if edit.ACL.ACL == nil {
 		return nil
 	}
-	acl, err := StoredACL(c.Scope, edit.ACL)
+	acl, _ := ACLEdit{ACL: edit.ACL.ACL, Kept: edit.ACL.Kept}.Over(resource.ACL) // Only a kind that is left out can fail.
+	acl, err := StoredACL(c.Scope, acl)
 	if err == nil && !acl.Equal(resource.ACL) {
 		return fault.Invalid("acl", "An ACL is not changed with the name, so nothing was saved. Send it to the resource's /access.")
 	}

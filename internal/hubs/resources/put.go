@@ -1,6 +1,7 @@
 package resources
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -24,6 +25,8 @@ const MaxPut = 1000
 type Wanted struct {
 	access.ResourceName
 	Name, Parent string
+	// ACL is for a new resource, and nil to inherit. One that exists keeps its own, so that a repeat undoes no sharing.
+	ACL access.ACL
 }
 
 // Stored is a resource that was put.
@@ -32,7 +35,7 @@ type Stored struct {
 	Created bool
 }
 
-// Put creates a resource or renames it, and is judged as that. It keeps an ACL, and is safe to repeat.
+// Put creates a resource or renames it, and is judged as that. It is safe to repeat.
 func (s *Service) Put(ctx context.Context, caller hubs.Caller, wanted Wanted) (Stored, error) {
 	stored, err := s.put(ctx, caller, []Wanted{wanted}, func(_ int, failure *fault.Error) error { return failure })
 	if err != nil {
@@ -73,7 +76,7 @@ func (s *Service) put(ctx context.Context, caller hubs.Caller, wanted []Wanted, 
 			}
 			c.AddPart(part)
 		}
-		return stored, models.InsertAll(c.DB, b.added)
+		return stored, b.save(c)
 	})
 }
 
@@ -123,7 +126,7 @@ func (b *batch) put(c *hubs.Change, wanted Wanted) (Stored, error) {
 		resource, err := putExisting(c, resource, wanted)
 		return Stored{Resource: resource}, err
 	}
-	resource, err := prepare(c, New{ResourceName: wanted.ResourceName, Name: wanted.Name, Parent: wanted.Parent}, b.find)
+	resource, err := prepare(c, New{ResourceName: wanted.ResourceName, Name: wanted.Name, Parent: wanted.Parent, ACL: wanted.ACL}, b.find)
 	if err != nil {
 		return Stored{}, err
 	}
@@ -140,6 +143,14 @@ func (b *batch) put(c *hubs.Change, wanted Wanted) (Stored, error) {
 	return Stored{Resource: resource, Created: true}, nil
 }
 
+func (b *batch) save(c *hubs.Change) error {
+	err := models.InsertAll(c.DB, b.added)
+	if slices.ContainsFunc(b.added, func(resource *models.Resource) bool { return resource.ACL != nil }) {
+		c.GuardsChanged()
+	}
+	return err
+}
+
 func putExisting(c *hubs.Change, resource models.Resource, wanted Wanted) (models.Resource, error) {
 	c.Entry.Event = models.ResourceUpdated
 	var edit Edit
@@ -150,5 +161,17 @@ func putExisting(c *hubs.Change, resource models.Resource, wanted Wanted) (model
 	if err == nil && wanted.Parent != "" && wanted.Parent != resource.Path.Parent().Last().Identifier {
 		return resource, fault.New(fault.Duplicate, "It exists under another parent, and a parent never changes.").At("parent")
 	}
-	return resource, err
+	return resource, cmp.Or(err, checkNotSquatted(c, resource, wanted.ACL))
+}
+
+// checkNotSquatted keeps a product from taking a resource for restricted that a customer made first, with another ACL or none.
+func checkNotSquatted(c *hubs.Change, resource models.Resource, wanted access.ACL) error {
+	byCustomer := resource.Creator.Type == models.ByAccount || resource.Creator.Type == models.ByKey
+	if wanted == nil || c.Caller.Token() == nil || !byCustomer || resource.Creator == c.Caller.Party() {
+		return nil
+	}
+	if acl, err := StoredACL(c.Scope, wanted); err != nil || acl.Equal(resource.ACL) {
+		return err
+	}
+	return fault.New(fault.Duplicate, "Someone in the hub made this resource, and it doesn't have that ACL. Set it at the resource's /access, or use another identifier.").At("acl")
 }

@@ -29,7 +29,11 @@ type Edit struct {
 	Description  *string
 	Rank         *int
 	Capabilities *access.Capabilities
-	Extra        *map[string]string
+	// KeepsSpecific takes only All from Capabilities.
+	KeepsSpecific bool
+	Extra         *map[string]string
+	// OthersMayRename leaves it to a change of many roles to call CheckName at its end.
+	OthersMayRename bool
 	// Revision is the one that the edit was made from, or zero.
 	Revision int64
 }
@@ -54,7 +58,7 @@ func CreateIn(c *hubs.Change, edit Edit) (models.Role, error) {
 		return role, cmp.Or(c.Actor.Needs(access.RolesManage), err)
 	}
 	c.SetChanges(describeChanges(c.Scope, nil, &role))
-	if err := cmp.Or(c.Actor.MayCreateRole(role.Access()), checkIdentifier(c, role), hubs.CheckLimit("roles", len(c.Roles)-c.Pruning, c.Limits.Roles)); err != nil {
+	if err := cmp.Or(c.Actor.MayCreateRole(role.Access()), checkIdentifier(c, role), edit.checkName(c, models.Role{}, role), hubs.CheckLimit("roles", len(c.Roles)-c.Pruning, c.Limits.Roles)); err != nil {
 		return role, err
 	}
 	c.SetTarget(hubs.RoleTarget(role))
@@ -98,7 +102,7 @@ func UpdateIn(c *hubs.Change, before models.Role, edit Edit) (models.Role, error
 		c.SetChanges(describeChanges(c.Scope, &before, &after))
 	}
 	if err := cmp.Or(c.Actor.MayManageRole(before.Access()), c.CheckRevision(before.Revision, edit.Revision), err,
-		c.Actor.MayEditRole(before.Access(), after.Access()), checkIdentifier(c, after)); err != nil {
+		c.Actor.MayEditRole(before.Access(), after.Access()), checkIdentifier(c, after), edit.checkName(c, before, after)); err != nil {
 		return before, err
 	}
 	c.Unchanged = len(c.Entry.Changes) == 0
@@ -136,6 +140,9 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 	}
 	if edit.Rank != nil {
 		defined.Rank, rankErr = *edit.Rank, access.CheckRank(*edit.Rank)
+	}
+	if edit.KeepsSpecific {
+		edit.Capabilities = &access.Capabilities{All: edit.Capabilities.All, Specific: defined.Capabilities.Specific}
 	}
 	if edit.Capabilities != nil {
 		capabilitiesErr = c.Catalog.CheckCapabilities(*edit.Capabilities, defined.Capabilities)

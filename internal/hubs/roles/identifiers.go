@@ -1,6 +1,8 @@
 package roles
 
 import (
+	"strings"
+
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -17,6 +19,24 @@ func identifierFor(c *hubs.Change, name string, role models.Role) string {
 func checkIdentifier(c *hubs.Change, role models.Role) error {
 	if other, taken := c.Roles.Identified(role.Identifier); taken && other.ID != role.ID {
 		return fault.New(fault.Duplicate, "The role %s already has the identifier %s.", other.Name, role.Identifier).At("identifier")
+	}
+	return nil
+}
+
+// checkName leaves alone a name that stays, since roles of earlier releases may share one.
+func (e Edit) checkName(c *hubs.Change, before, after models.Role) error {
+	if e.OthersMayRename || strings.EqualFold(before.Name, after.Name) {
+		return nil
+	}
+	return CheckName(c.Scope, after)
+}
+
+// CheckName refuses a name that another role has: people choose a role by it.
+func CheckName(sc *hubs.Scope, role models.Role) error {
+	for _, other := range sc.Roles {
+		if other.ID != role.ID && strings.EqualFold(other.Name, role.Name) {
+			return fault.New(fault.Duplicate, "There is already a role called %s.", other.Name).At("name")
+		}
 	}
 	return nil
 }

@@ -46,7 +46,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, page models.Page
 		if err != nil {
 			return list, err
 		}
-		list.Total = roles.Total
+		list.Total, list.Next = roles.Total, roles.Next
 		list.Items, err = AsVisible(sc, withHolders, roles.Items...)
 		return list, err
 	})

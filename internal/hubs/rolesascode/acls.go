@@ -22,13 +22,16 @@ func (a *applier) putACLs() error {
 	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y definition.ACL) int { return depth(y) - depth(x) }) {
 		err := a.part(models.ACLChanged, fmt.Sprintf("line %d, the ACL of %s", listed.At.Line(), listed.Resource), func(c *hubs.Change) error {
 			guard := stored[listed.Resource]
-			acl, err := listedACL(c.Scope, listed, guard.ACL)
-			// That an ACL is unchanged may be told only to those who could find it out anyway.
-			c.Unchanged = guard.ACL.Equal(acl) && (c.Actor.ViewsSource(guard) || c.Actor.MayAskAboutOthers() == nil)
-			if err != nil || c.Unchanged {
+			edit, err := listedACL(c.Scope, listed)
+			if err != nil {
 				return err
 			}
-			return hubs.ErrorOf(resources.SetACLIn(c, access.ParseResourceName(listed.Resource), acl, 0))
+			// That an ACL is unchanged may be told only to those who could find it out anyway.
+			acl, err := edit.Over(guard.ACL)
+			if c.Unchanged = err == nil && guard.ACL.Equal(acl) && (c.Actor.ViewsSource(guard) || c.Actor.MayAskAboutOthers() == nil); c.Unchanged {
+				return nil
+			}
+			return hubs.ErrorOf(resources.EditACLIn(c, access.ParseResourceName(listed.Resource), edit, 0))
 		})
 		if err != nil {
 			return err
@@ -45,7 +48,9 @@ func (a *applier) putACLs() error {
 		}
 		a.Unlisted = append(a.Unlisted, "ACL of "+guard.From.String())
 		if a.prune {
-			if err := a.part(models.ACLChanged, "pruning the ACL of "+guard.From.String(), func(c *hubs.Change) error { return hubs.ErrorOf(resources.SetACLIn(c, guard.From, nil, 0)) }); err != nil {
+			if err := a.part(models.ACLChanged, "pruning the ACL of "+guard.From.String(), func(c *hubs.Change) error {
+				return hubs.ErrorOf(resources.EditACLIn(c, guard.From, resources.ACLEdit{}, 0))
+			}); err != nil {
 				return err
 			}
 		}
@@ -53,29 +58,30 @@ func (a *applier) putACLs() error {
 	return nil
 }
 
-// listedACL is the file's entries, with those that single members have in the stored ACL.
-func listedACL(sc *hubs.Scope, listed definition.ACL, stored access.ACL) (access.ACL, error) {
+// listedACL is the file's entries. It keeps those of single members, which a file never has.
+func listedACL(sc *hubs.Scope, listed definition.ACL) (edit resources.ACLEdit, err error) {
 	acl := access.ACL{}
 	for _, identifier := range slices.Sorted(maps.Keys(listed.Roles)) {
 		role, exists := sc.Roles.Identified(identifier)
 		if !exists {
-			return nil, fault.Invalid("file", "There is no role “%s”.", input.Printable(identifier, input.MaxSlug))
+			return edit, fault.Invalid("file", "There is no role “%s”.", input.Printable(identifier, input.MaxSlug))
 		}
 		acl[role.ID] = listed.Roles[identifier].Grant()
 	}
 	for _, identifier := range slices.Sorted(maps.Keys(listed.Teams)) {
 		team, exists := sc.Teams().Identified(identifier)
 		if !exists {
-			return nil, fault.Invalid("file", "There is no team “%s”.", input.Printable(identifier, input.MaxSlug))
+			return edit, fault.Invalid("file", "There is no team “%s”.", input.Printable(identifier, input.MaxSlug))
 		}
 		acl[access.TeamKey(team.ID)] = listed.Teams[identifier].Grant()
 	}
-	acl, err := resources.StoredACL(sc, acl)
-	if err != nil {
-		return nil, err
+	if listed.Roles == nil {
+		edit.LeftOut = append(edit.LeftOut, access.RoleGrantee)
 	}
-	for _, id := range stored.IDs(access.MemberGrantee) {
-		acl[access.MemberKey(id)] = stored[access.MemberKey(id)]
+	if listed.Teams == nil {
+		edit.LeftOut = append(edit.LeftOut, access.TeamGrantee)
 	}
-	return acl, nil
+	edit.Kept = []access.GranteeKind{access.MemberGrantee}
+	edit.ACL, err = resources.StoredACL(sc, acl)
+	return edit, err
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -14,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/files/definition"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -62,7 +64,7 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 		if given.Basis != "" && given.Basis != a.Basis {
 			return Applied{}, fault.New(fault.Stale, "Someone changed a role, a team or an ACL after the plan was made, so nothing was applied. Look at the plan again.")
 		}
-		for _, step := range []func() error{a.checkRoom, a.putRoles, a.dropRoles, a.dropTeams, a.putTeams, a.putACLs} {
+		for _, step := range []func() error{a.checkRoom, a.putRoles, a.dropRoles, a.dropTeams, a.putTeams, a.checkNames, a.putACLs} {
 			if err := step(); err != nil {
 				return Applied{}, err
 			}
@@ -121,7 +123,7 @@ func (a *applier) putRoles() error {
 	for _, listed := range a.file.Roles {
 		listed.Name = cmp.Or(listed.Name, listed.Identifier)
 		capabilities := access.NewCapabilities(listed.All, listed.Capabilities)
-		edit := roles.Edit{Name: &listed.Name, Identifier: &listed.Identifier, Description: listed.Description, Rank: new(int(*listed.Rank)), Capabilities: &capabilities, Extra: new(map[string]string(listed.Extra))}
+		edit := roles.Edit{OthersMayRename: true, Name: &listed.Name, Identifier: &listed.Identifier, Description: listed.Description, Rank: new(int(*listed.Rank)), Capabilities: &capabilities, Extra: new(map[string]string(listed.Extra))}
 		where := fmt.Sprintf("line %d, the role %s", listed.At.Line(), listed.Identifier)
 		var err error
 		switch stored, exists := a.Roles.Identified(listed.Identifier); {
@@ -133,6 +135,24 @@ func (a *applier) putRoles() error {
 		}
 		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// checkNames comes after all roles and teams, since a file may hand a name from one to another.
+func (a *applier) checkNames() (err error) {
+	for _, entry := range a.Entries {
+		if !slices.ContainsFunc(entry.Changes, func(change models.Change) bool { return change.Field == "name" }) && entry.Event != models.RoleCreated && entry.Event != models.TeamCreated {
+			continue
+		}
+		if role, exists := a.Roles.Find(entry.Target.ID); exists {
+			err = roles.CheckName(a.Scope, role)
+		} else if team, exists := a.Teams().Find(entry.Target.ID); exists {
+			err = teams.CheckName(a.Scope, team)
+		}
+		if err != nil {
+			return fault.As(err).At("file")
 		}
 	}
 	return nil

@@ -31,7 +31,7 @@ func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error
 		}
 		slices.SortFunc(file.Roles, func(a, b definition.Role) int { return cmp.Compare(a.Identifier, b.Identifier) })
 		for _, team := range sc.Teams().All() {
-			file.Teams = append(file.Teams, definition.Team{Identifier: team.Identifier, Name: team.Name, Description: team.Description, Rank: yamlfile.Int(team.Rank)})
+			file.Teams = append(file.Teams, definition.Team{Identifier: team.Identifier, Name: team.Name, Description: team.Description, Rank: new(yamlfile.Int(team.Rank))})
 		}
 		slices.SortFunc(file.Teams, func(a, b definition.Team) int { return cmp.Compare(a.Identifier, b.Identifier) })
 

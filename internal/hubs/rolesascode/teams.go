@@ -41,13 +41,13 @@ func (a *applier) dropTeams() error {
 
 func (a *applier) putTeams() error {
 	for _, listed := range a.file.Teams {
-		edit := teams.Edit{Name: new(cmp.Or(listed.Name, listed.Identifier)), Identifier: &listed.Identifier, Description: &listed.Description, Rank: new(int(listed.Rank))}
+		edit := teams.Edit{Name: new(cmp.Or(listed.Name, listed.Identifier)), Identifier: &listed.Identifier, Description: &listed.Description, Rank: (*int)(listed.Rank), OthersMayRename: true}
 		where := fmt.Sprintf("line %d, the team %s", listed.At.Line(), listed.Identifier)
 		var err error
 		switch stored, exists := a.Teams().Identified(listed.Identifier); {
 		case !exists:
 			err = a.part(models.TeamCreated, where, func(c *hubs.Change) error { return hubs.ErrorOf(teams.CreateIn(c, edit)) })
-		case stored.Name != *edit.Name || stored.Description != strings.TrimSpace(listed.Description) || stored.Rank != *edit.Rank:
+		case stored.Name != *edit.Name || stored.Description != strings.TrimSpace(listed.Description) || edit.Rank != nil && stored.Rank != *edit.Rank:
 			err = a.part(models.TeamUpdated, where, func(c *hubs.Change) error { return hubs.ErrorOf(teams.UpdateIn(c, stored, edit)) })
 		}
 		if err != nil {

@@ -35,7 +35,14 @@ func TestAFileHasTeamsButUndoesNobodysSharing(t *testing.T) {
 	kit.Refused(t, kit.Err(apply("acls: [{resource: stack/vault, teams: {qa: [view]}}]")), fault.InvalidArgument, "line 1", "no team “qa”")
 	kit.Refused(t, kit.Err(apply("teams: [{identifier: a}, {identifier: a}]")), fault.InvalidArgument, "twice")
 	kit.Refused(t, kit.Err(apply("teams: [{identifier: a, members: [ada]}]")), fault.InvalidArgument, "members")
-	kit.Must(apply("acls: [{resource: stack/vault, roles: {}}]"))
+	kit.Refused(t, kit.Err(apply("acls: [{resource: stack/vault, roles: {}}]")), fault.InvalidArgument, "line 1", "leaves teams out")
+	kit.Refused(t, kit.Err(apply("acls: [{resource: stack/vault, roles: {}, teams: }]")), fault.InvalidArgument, "teams: {}")
+	for _, section := range []string{"roles", "teams", "acls"} {
+		kit.Refused(t, kit.Err(apply(section+":\n")), fault.InvalidArgument, section+": []")
+	}
+	require.Empty(t, kit.Must(apply("teams: [{identifier: ops, name: Operations, description: On call}]")).Entries, "a rank that is left out stays")
+	kit.Refused(t, kit.Err(apply("teams: [{identifier: ops, name: Operations}, {identifier: qa, name: operations}]")), fault.Duplicate, "already a team")
+	kit.Must(apply("acls: [{resource: stack/vault, roles: {}, teams: {}}]"))
 	require.Contains(t, export(), "identifier: ops", "a file without the section leaves teams alone")
 	require.Equal(t, []string{"team ops"}, kit.Must(apply("teams: []")).Unlisted)
 	require.NotContains(t, export(), "teams:")

@@ -18,6 +18,8 @@ import (
 type Edit struct {
 	Name, Identifier, Description *string
 	Rank                          *int
+	// OthersMayRename leaves it to a change of many teams to call CheckName at its end.
+	OthersMayRename bool
 	// Revision is the one that the edit was made from, or zero.
 	Revision int64
 }
@@ -42,7 +44,7 @@ func CreateIn(c *hubs.Change, edit Edit) (models.Team, error) {
 		return team, cmp.Or(c.Actor.Needs(access.MembersManage), err)
 	}
 	c.SetChanges(describe(nil, &team))
-	if err := cmp.Or(c.Actor.MayCreateTeam(team.Access()), checkIdentifier(c, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams)); err != nil {
+	if err := cmp.Or(c.Actor.MayCreateTeam(team.Access()), checkIdentifier(c, team), edit.checkName(c, models.Team{}, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams)); err != nil {
 		return team, err
 	}
 	c.SetTarget(hubs.TeamTarget(team))
@@ -70,7 +72,7 @@ func UpdateIn(c *hubs.Change, before models.Team, edit Edit) (models.Team, error
 		c.SetChanges(describe(&before, &after))
 	}
 	if err := cmp.Or(c.Actor.MayManageTeam(before.Access()), c.CheckRevision(before.Revision, edit.Revision), err,
-		c.Actor.MayEditTeam(before.Access(), after.Access()), checkIdentifier(c, after)); err != nil {
+		c.Actor.MayEditTeam(before.Access(), after.Access()), checkIdentifier(c, after), edit.checkName(c, before, after)); err != nil {
 		return before, err
 	}
 	c.Unchanged = len(c.Entry.Changes) == 0
@@ -110,6 +112,22 @@ func applyEdit(c *hubs.Change, team models.Team, edit Edit) (models.Team, error)
 func checkIdentifier(c *hubs.Change, team models.Team) error {
 	if other, taken := c.Teams().Identified(team.Identifier); taken && other.ID != team.ID {
 		return fault.New(fault.Duplicate, "The team %s already has the identifier %s.", other.Name, team.Identifier).At("identifier")
+	}
+	return nil
+}
+
+// checkName leaves alone a name that stays, since teams of earlier releases may share one.
+func (e Edit) checkName(c *hubs.Change, before, after models.Team) error {
+	if e.OthersMayRename || strings.EqualFold(before.Name, after.Name) {
+		return nil
+	}
+	return CheckName(c.Scope, after)
+}
+
+// CheckName refuses a name that another team has: people choose a team by it.
+func CheckName(sc *hubs.Scope, team models.Team) error {
+	if other, taken := sc.Teams().Namesake(team); taken {
+		return fault.New(fault.Duplicate, "There is already a team called %s.", other.Name).At("name")
 	}
 	return nil
 }

@@ -30,7 +30,17 @@ func (s *Service) Reach(ctx context.Context, caller hubs.Caller, name string, pa
 			guards = slices.DeleteFunc(guards, func(guard access.Guard) bool { return !sc.Actor.ViewsSource(guard) })
 		}
 		list = models.List[Reached]{Items: []Reached{}, Total: len(guards)}
-		guards = guards[min(page.Offset(), len(guards)):min(page.Offset()+page.Limit(), len(guards))]
+		start, err := page.Start(1)
+		if err != nil {
+			return list, err
+		}
+		if start != nil {
+			guards = slices.DeleteFunc(guards, func(guard access.Guard) bool { return guard.Path <= start[0] })
+		}
+		if guards = guards[min(page.Offset(), len(guards)):]; len(guards) > page.Limit() {
+			guards = guards[:page.Limit()]
+			list.Next = page.CursorAfter(guards[len(guards)-1].Path)
+		}
 
 		var viewed []access.ResourceName
 		for _, guard := range guards {

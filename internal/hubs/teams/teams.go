@@ -40,7 +40,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 		if err != nil {
 			return list, err
 		}
-		list.Total, list.More = teams.Total, teams.More
+		list.Total, list.More, list.Next = teams.Total, teams.More, teams.Next
 		list.Items, err = asVisible(sc, teams.Items...)
 		return list, err
 	})

@@ -103,7 +103,7 @@ func tellApprovers(c *hubs.Change, t models.TemporaryRole) error {
 	approvers, err := c.MembersWho(func(a access.Actor) bool { return a.MayChangeMemberRole(c.Actor.Role, role) == nil }, approversTold)
 	for _, approver := range approvers {
 		if err == nil {
-			_, err = c.Outbox.Queue(c.DB, mail.RoleRequest(c.Product, approver.Email, c.ActorName, c.Hub.Name, role.Name, models.SpanWords(t.Seconds), t.Reason, temporaryRolesLink(c)), t.EndsAt)
+			_, err = c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.RoleRequest(c.Product, approver.Email, c.ActorName, c.Hub.Name, role.Name, models.SpanWords(t.Seconds), t.Reason, temporaryRolesLink(c)), t.EndsAt)
 		}
 	}
 	return err
@@ -113,7 +113,7 @@ func tellMember(c *hubs.Change, t models.TemporaryRole, outcome string) error {
 	if !c.Outbox.Enabled() {
 		return nil
 	}
-	_, err := c.Outbox.Queue(c.DB, mail.RoleAnswer(c.Product, t.Email, c.Hub.Name, c.Roles.Of(t.RoleID).Name, outcome, temporaryRolesLink(c)), t.EndsAt)
+	_, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.RoleAnswer(c.Product, t.Email, c.Hub.Name, c.Roles.Of(t.RoleID).Name, outcome, temporaryRolesLink(c)), t.EndsAt)
 	return err
 }
 

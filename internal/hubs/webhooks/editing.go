@@ -17,11 +17,8 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// How long the old secret still signs after a rotation.
-const (
-	DefaultOverlap = 24 * time.Hour
-	MaxOverlap     = 7 * 24 * time.Hour
-)
+// DefaultOverlap is how long the old secret still signs after a rotation.
+const DefaultOverlap = 24 * time.Hour
 
 // Edit sets the fields that are not nil.
 type Edit struct {
@@ -210,22 +207,23 @@ func describeState(before, after models.Webhook) models.Changes {
 }
 
 // Rotate gives a webhook a new secret. The old one signs too for the overlap, so that the receiver can change over. It is judged like Create.
-func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, overlap time.Duration) (Issued, error) {
+func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, overlap hubs.Overlap) (Issued, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookRotated, func(c *hubs.Change) (Issued, error) {
 		hook, err := findTarget(c, id, maySet(c))
 		if err != nil {
 			return Issued{}, err
 		}
-		if overlap < 0 || overlap > MaxOverlap {
-			return Issued{}, fault.Invalid("overlap_seconds", "The overlap is from none to 7 days (%d seconds).", int(MaxOverlap.Seconds()))
+		keepsOlder, err := overlap.KeepsOlder(hook.OldSecretEndsAt, c.Now)
+		if err != nil {
+			return Issued{}, err
 		}
-		ends := "at once"
-		hook.SealedOldSecret, hook.OldSecretEndsAt = nil, nil
-		if overlap > 0 {
-			hook.SealedOldSecret, hook.OldSecretEndsAt = hook.SealedSecret, new(c.Now.Add(overlap))
-			ends = hubs.TimeWords(hook.OldSecretEndsAt)
+		if !keepsOlder {
+			hook.SealedOldSecret = hook.SealedSecret
 		}
-		c.SetChanges(models.Changes{}.Value("old secret ends", "", ends))
+		if hook.OldSecretEndsAt = overlap.End(c.Now); hook.OldSecretEndsAt == nil {
+			hook.SealedOldSecret = nil
+		}
+		c.SetChanges(hubs.OverlapChanges(hook.OldSecretEndsAt, keepsOlder))
 		return issue(c, hook, c.Update)
 	})
 }

@@ -54,7 +54,7 @@ func tellOfOff(c *hubs.Change, hook models.Webhook) error {
 	}
 	link := c.BaseURL + "/hubs/" + c.Hub.ID + "/webhooks/" + hook.ID
 	for _, person := range people {
-		if _, err := c.Outbox.Queue(c.DB, mail.WebhookOff(c.Product, person.Email, c.Hub.Name, hook.Host, offWords[hook.OffReason], link), c.Now.Add(events.RetryTime)); err != nil {
+		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.WebhookOff(c.Product, person.Email, c.Hub.Name, hook.Host, offWords[hook.OffReason], link), c.Now.Add(events.RetryTime)); err != nil {
 			return err
 		}
 	}

@@ -19,20 +19,42 @@ type Service struct{ *hubs.Core }
 // Visible is a webhook as far as the actor may see it.
 type Visible = models.WebhookStatus
 
-// List needs hubs-integrations-view or hubs-integrations-manage.
-func (s *Service) List(ctx context.Context, caller hubs.Caller, page models.Page) (models.List[Visible], error) {
+// List needs hubs-integrations-view or hubs-integrations-manage. With states, it keeps only those.
+func (s *Service) List(ctx context.Context, caller hubs.Caller, page models.Page, states ...models.WebhookState) (models.List[Visible], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[Visible], err error) {
 		if err := maySee(sc); err != nil {
 			return list, err
 		}
-		found, err := sc.DB.ListWebhooks(sc.Hub.ID, page, sc.Now)
+		others, err := inOtherStates(sc, states)
 		if err != nil {
 			return list, err
 		}
-		list.Total = found.Total
+		found, err := sc.DB.ListWebhooks(sc.Hub.ID, page, sc.Now, others...)
+		if err != nil {
+			return list, err
+		}
+		list.Total, list.Next = found.Total, found.Next
 		list.Items, err = asVisible(sc, sc.Actor.MayInspectWebhooks() == nil, found.Items...)
 		return list, err
 	})
+}
+
+// inOtherStates lists the ids of those that a filter leaves out. A pause is judged and not stored, and all of a hub's webhooks fit one page.
+func inOtherStates(sc *hubs.Scope, wanted []models.WebhookState) (ids []string, err error) {
+	if len(wanted) == 0 {
+		return nil, nil
+	}
+	all, err := sc.DB.ListWebhooks(sc.Hub.ID, models.Page{Size: models.MaxPageSize, Uncounted: true}, sc.Now)
+	if err != nil {
+		return nil, err
+	}
+	judged, err := asVisible(sc, false, all.Items...)
+	for _, hook := range judged {
+		if !slices.Contains(wanted, hook.State) {
+			ids = append(ids, hook.ID)
+		}
+	}
+	return ids, err
 }
 
 // Get is open like the list.

@@ -49,7 +49,7 @@ func TestEachOperationTakesItsCapabilities(t *testing.T) {
 		"choose types": {sets, func(c hubs.Caller, id, _ string) error {
 			return kit.Err(w.Webhooks.Update(ctx, c, id, webhooks.Edit{Types: &[]string{teamCreated}}))
 		}},
-		"rotate":     {sets, func(c hubs.Caller, id, _ string) error { return kit.Err(w.Webhooks.Rotate(ctx, c, id, 0)) }},
+		"rotate":     {sets, func(c hubs.Caller, id, _ string) error { return kit.Err(w.Webhooks.Rotate(ctx, c, id, hubs.Overlap{})) }},
 		"test":       {sets, func(c hubs.Caller, id, _ string) error { return kit.Err(w.Webhooks.Test(ctx, c, id)) }},
 		"deliveries": {sets, func(c hubs.Caller, id, _ string) error { return kit.Err(w.Webhooks.Deliveries(ctx, c, id, nil, page)) }},
 		"delivery": {sets, func(c hubs.Caller, id, delivery string) error {
@@ -163,7 +163,7 @@ func TestBothSecretsSignDuringARotation(t *testing.T) {
 	receiver := kit.NewReceiver(t)
 	first := hub.NewWebhook(receiver.URL, teamCreated)
 	rotate := func(overlap time.Duration) string {
-		return kit.Must(w.Webhooks.Rotate(t.Context(), hub.Owner.Caller, first.ID, overlap)).Secret
+		return kit.Must(w.Webhooks.Rotate(t.Context(), hub.Owner.Caller, first.ID, hubs.Overlap{Length: overlap, Ends: hubs.EndsOlder})).Secret
 	}
 	verifies := func(secrets ...string) (verdicts []bool) {
 		hub.NewTeam(0)
@@ -179,7 +179,7 @@ func TestBothSecretsSignDuringARotation(t *testing.T) {
 	w.Advance(time.Hour)
 	require.Equal(t, []bool{false, true}, verifies(first.Secret, second))
 	require.Equal(t, []bool{false, true}, verifies(second, rotate(0)))
-	kit.Refused(t, kit.Err(w.Webhooks.Rotate(t.Context(), hub.Owner.Caller, first.ID, webhooks.MaxOverlap+1)), fault.InvalidArgument, "7 days")
+	kit.Refused(t, kit.Err(w.Webhooks.Rotate(t.Context(), hub.Owner.Caller, first.ID, hubs.Overlap{Length: hubs.MaxOverlap + 1})), fault.InvalidArgument, "7 days")
 }
 
 func TestAWebhookPausesWhileWhoeverSetItsURLCouldNot(t *testing.T) {

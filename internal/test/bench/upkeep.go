@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"os/exec"
 	"runtime"
 	"strings"
 	"syscall"
@@ -46,6 +47,18 @@ type cost struct {
 	megabytes int64
 }
 
+func timeCommand(cmd *exec.Cmd, prints string) cost {
+	start := time.Now()
+	if printed := output(cmd); !strings.Contains(printed, prints) {
+		panic(cmd.String() + " printed: " + printed)
+	}
+	peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
+	if runtime.GOOS != "darwin" {
+		peak *= 1024
+	}
+	return cost{time.Since(start), peak / 1_000_000}
+}
+
 var upkeep = []struct{ name, command, prints string }{
 	{"Verifying", "verify-audit", "ok"},
 	{"Erasing someone who made a tenth of them", "accounts erase --yes --email " + leaver, "Erased."},
@@ -62,15 +75,7 @@ func timeUpkeep(ctx context.Context, admin *sql.DB, cluster *postgres.Server, en
 	defer db.Close()
 	for _, step := range upkeep {
 		must(db.ExecContext(ctx, "VACUUM ANALYZE"))
-		cmd, start := command(ctx, url, strings.Fields("admin "+step.command)...), time.Now()
-		if printed := output(cmd); !strings.Contains(printed, step.prints) {
-			panic(step.name + " printed: " + printed)
-		}
-		peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss
-		if runtime.GOOS != "darwin" {
-			peak *= 1024
-		}
-		costs = append(costs, cost{time.Since(start), peak / 1_000_000})
+		costs = append(costs, timeCommand(command(ctx, url, strings.Fields("admin "+step.command)...), step.prints))
 	}
 	var left int
 	if must(0, db.QueryRowContext(ctx, "SELECT count(*) FROM audit_entries WHERE seq > 1000").Scan(&left)); left > 0 {

@@ -38,6 +38,8 @@ type Mailbox struct {
 	Password string
 	// Connections and Logins count the attempts at each.
 	Connections, Logins atomic.Int64
+	// AfterContent, if it is set before any mail, runs between a mail's arrival and the reply to its final dot.
+	AfterContent func()
 
 	t         testing.TB
 	mechanism string
@@ -61,9 +63,9 @@ const (
 
 // Letter is a mail that arrived.
 type Letter struct {
-	To                       []string
-	Subject, Text, HTML, Raw string
-	Encrypted, Authenticated bool
+	To                                    []string
+	Subject, Text, HTML, Raw              string
+	Encrypted, Authenticated, AsksForUTF8 bool
 	// Greeting is the name that the sender gave in EHLO.
 	Greeting string
 }
@@ -85,7 +87,7 @@ func NewMailbox(t testing.TB, scheme, mechanism string) *Mailbox {
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
 		return &mailSession{box: box, conn: conn}, box.refusal(AtGreeting)
 	}))
-	server.AllowInsecureAuth, server.ErrorLog = true, log.New(io.Discard, "", 0)
+	server.AllowInsecureAuth, server.EnableSMTPUTF8, server.ErrorLog = true, true, log.New(io.Discard, "", 0)
 
 	lender := httptest.NewTLSServer(nil) // It lends its certificate for 127.0.0.1.
 	defer lender.Close()
@@ -156,6 +158,16 @@ func (b *Mailbox) Letters(to string) []Letter {
 	return slices.DeleteFunc(slices.Clone(b.letters), func(l Letter) bool { return !slices.Contains(l.To, to) })
 }
 
+// Recipients lists whom each mail was for, in the order of their arrival.
+func (b *Mailbox) Recipients() (emails []string) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for _, letter := range b.letters {
+		emails = append(emails, letter.To...)
+	}
+	return emails
+}
+
 // Await returns the newest mail for an address, once there is one.
 func (b *Mailbox) Await(to string) Letter {
 	Eventually(b.t, "a mail for "+to+" arrives", func() bool { return len(b.Letters(to)) > 0 })
@@ -214,9 +226,13 @@ func (s *mailSession) Auth(mechanism string) (sasl.Server, error) {
 	return sasl.NewPlainServer(check), nil
 }
 
-func (s *mailSession) Mail(string, *smtp.MailOptions) error { return s.box.refusal(AtSender) }
-func (s *mailSession) Reset()                               { s.letter.To = nil }
-func (s *mailSession) Logout() error                        { return nil }
+func (s *mailSession) Mail(_ string, options *smtp.MailOptions) error {
+	s.letter.AsksForUTF8 = options.UTF8
+	return s.box.refusal(AtSender)
+}
+
+func (s *mailSession) Reset()        { s.letter.To = nil }
+func (s *mailSession) Logout() error { return nil }
 
 func (s *mailSession) Rcpt(to string, _ *smtp.RcptOptions) error {
 	s.letter.To = append(s.letter.To, to)
@@ -244,8 +260,11 @@ func (s *mailSession) Data(reader io.Reader) error {
 		}
 	}
 	s.box.mutex.Lock()
-	defer s.box.mutex.Unlock()
 	s.box.letters = append(s.box.letters, letter)
+	s.box.mutex.Unlock()
+	if s.box.AfterContent != nil {
+		s.box.AfterContent()
+	}
 	return nil
 }
 

@@ -89,6 +89,7 @@ func New(t testing.TB, options ...Option) *World {
 	w.Services, w.SQL = w.App.Services, SQL(t, w.DatabaseURL)
 
 	config.Web.Hubs, config.Web.Log, config.Web.Version = w.Services, config.App.Log, "test"
+	config.Web.NoteUntrustedProxy = w.App.NoteUntrustedProxy
 	w.Server = Must(web.New(config.Web))
 	server.Config.Handler = w.Server
 	server.Start()

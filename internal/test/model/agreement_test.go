@@ -61,6 +61,9 @@ func (s *machine) Check(t *rapid.T) {
 		}
 		s.count(lentWithEntries, decision && s.inForce(f.who) != s.standing(f.who) && f.action == "view" && !s.passes(s.inForce(f.who), s.aclOn(f.resource), "view"))
 	}
+	for _, p := range s.members {
+		delete(s.removed, p.ExternalID)
+	}
 	if s.refused { // The rest is slow, and was checked in this state already.
 		s.refused = false
 		return

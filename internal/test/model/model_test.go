@@ -92,6 +92,8 @@ type model struct {
 	keys      map[string]*key
 	invites   map[string]*invite
 	resources map[string]*resource
+	// removed has the external ids of those who were removed by anyone but the product.
+	removed map[string]bool
 	// teams is each team's rank.
 	teams map[string]int
 	// token is the one service token with the scope provision that has not been revoked.
@@ -280,7 +282,16 @@ func (m *model) revocable(who, seenBy string) []*key {
 	return slices.DeleteFunc(slices.Collect(maps.Values(m.keys)), func(k *key) bool { return k.SeenBy != seenBy || !m.live(k) || !m.mayRevokeKey(who, k) })
 }
 
-func (m *model) remove(who string) {
+func (m *model) remove(by, who string) {
+	for _, i := range m.invites {
+		if i.Sender == who && i.Closed == "" && i.Expires.After(m.now) {
+			i.Closed = "void"
+		}
+	}
+	if m.removed == nil {
+		m.removed = map[string]bool{}
+	}
+	m.removed[m.members[who].ExternalID] = by != m.token
 	delete(m.members, who)
 	m.dropEntries(memberKey(who))
 }
@@ -319,6 +330,8 @@ func (m *model) judgePut(who, account, externalID, roleID string) string {
 		return putMatched
 	case known != "":
 		return putMoved
+	case m.removed[externalID]:
+		return putForbidden
 	case m.above(who, roleID):
 		return putAdded
 	}

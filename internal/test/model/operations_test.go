@@ -108,7 +108,7 @@ func (s *machine) RemoveMember(t *rapid.T) {
 			k.Revoked = revoke
 		}
 		s.count(removedWithEntries, s.isListed(target))
-		s.remove(target)
+		s.remove(who, target)
 	}
 }
 

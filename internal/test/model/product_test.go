@@ -173,10 +173,16 @@ func (s *machine) PutMember(t *rapid.T) {
 		account = s.accountWith(known)
 	}
 	verdict := s.judgePut(who, account.ID, externalID, roleID)
+	put := s.w.Provisioning.PutMember
+	if s.removed[externalID] && known == "" && upTo(t, 2, "rejoin") > 0 {
+		put, s.removed[externalID] = s.w.Provisioning.PutMemberAgain, false
+		verdict = s.judgePut(who, account.ID, externalID, roleID)
+		s.removed[externalID] = true
+	}
 	s.outcomes[verdict]++
 	var stored provisioning.Stored
 	if !s.do(t, act{name: "PutMember", who: who, exempt: true, ownWords: true, allowed: verdict != putForbidden && verdict != putConflict, run: func(a hubs.Caller) (err error) {
-		stored, err = s.w.Provisioning.PutMember(s.ctx, a, asProductHas(account, externalID), hubs.RoleRef{ID: roleID})
+		stored, err = put(s.ctx, a, asProductHas(account, externalID), hubs.RoleRef{ID: roleID})
 		require.Equal(t, verdict == putConflict, fault.Is(err, fault.Duplicate), "the model says %s, and Hubkeep says %v", verdict, err)
 		return err
 	}}) {

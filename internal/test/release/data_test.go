@@ -16,7 +16,10 @@ import (
 )
 
 // notBackedUp is what a restore ends on purpose.
-var notBackedUp = []string{"sessions", "password_resets", "email_changes", "throttles"}
+var notBackedUp = []string{"sessions", "password_resets", "email_changes", "throttles", "portal_sessions"}
+
+// mayBeEmpty is the tables that only a failure, an unfinished erasure or trimming fills.
+var mayBeEmpty = []string{"mail_hold", "erasures", "trimmed_feeds"}
 
 func stop(t *testing.T, server *kit.Process) {
 	require.Zero(t, server.Stop(syscall.SIGTERM), server.Err)
@@ -34,7 +37,7 @@ func TestReleasedDataOpensWhole(t *testing.T) {
 		server = old.Serve()
 		db := kit.SQL(t, privateDatabase(folder))
 		before := readTables(t, db, columnsOf(t, db))
-		for name, table := range before {
+		for name, table := range before.without(mayBeEmpty) {
 			require.NotEmpty(t, table.rows, "fill must put something into the table %s", name)
 		}
 		backup := filepath.Join(old.Dir, "hubkeep.backup")
@@ -74,6 +77,12 @@ func (in *installation) requireWorking(t *testing.T, operator kit.Shell, heads s
 	in.requireSignIns(t, url)
 	in.requireDecisions(t, url)
 	in.requireTokenGainsNothing(t, url)
+	if in.productToken != "" {
+		product := kit.NewAPI(t, url, in.productToken).With("X-Hub-Id", in.hubID)
+		require.Equal(t, "suspended", product.Call("GET "+kit.Current+"/members/user-7").At("data.state.current"))
+		require.Equal(t, []string{twoFactors}, product.Call("GET "+kit.Current+"/teams/on-call/members").List("data.#.email"))
+		require.JSONEq(t, `["https://receiver.invalid/events", "active"]`, product.Call("GET "+kit.Current+"/webhooks").At("data.0.[url,state.current]"))
+	}
 
 	for _, link := range []string{in.invitePath, mailedPath(mailbox, unmailed)} {
 		joined := kit.NewVisitor(t, url).Post(link, kit.Form{"name": {"A NewAccount"}, "password": {kit.Password}}).Is(http.StatusOK)

@@ -32,7 +32,7 @@ type installation struct {
 
 	hubID, automationKey                             string
 	keyBeforeRotation, keyAfterRotation, revokedKey  string
-	serviceToken, revokedServiceToken                string
+	serviceToken, revokedServiceToken, productToken  string
 	totpSecret, usedRecoveryCode, unusedRecoveryCode string
 	invitePath, passwordResetPath, emailChangePath   string
 	ownerCookies                                     http.CookieJar
@@ -68,6 +68,9 @@ func fill(t *testing.T, operator kit.Shell, client version) (*filler, *kit.Proce
 	f.addKeysAndTokens()
 	f.addWaysToSignIn()
 	f.addDeletedHub()
+	if operator.Run("teams", "--help").Code == 0 && f.cli.Run("teams", "--help").Code == 0 {
+		f.addWhatTheSecondReleaseHas()
+	}
 	f.addInvites()
 	return f, server
 }
@@ -159,6 +162,22 @@ func (f *filler) addDeletedHub() {
 	hub := f.owner.Post("/hubs", kit.Form{"name": {"Closed"}}).Is(http.StatusOK).URL.Path
 	f.owner.Post(hub+"/settings/delete", kit.Form{"name": {"Closed"}}).Is(http.StatusOK)
 	f.owner.Get(hub).Is(http.StatusNotFound)
+}
+
+func (f *filler) addWhatTheSecondReleaseHas() {
+	f.commands(
+		"teams create On-call --rank 2",
+		"teams add on-call "+twoFactors,
+		"acl share cluster/eu team:on-call=view",
+		"acl share cluster/eu member:"+twoFactors+"=view,modify",
+		"webhooks create https://receiver.invalid/events --type hub.delete",
+	)
+	f.productToken = command(f.operator, "admin service-token create product --scope provision --scope act-as")
+	product := kit.NewVisitor(f.t, f.url)
+	product.Header = http.Header{"Authorization": {"Bearer " + f.productToken}, "X-Hub-Id": {f.hubID}}
+	product.Do(http.MethodPut, kit.Current+"/members/external/user-7", "application/json", `{"email": "away@example.com", "name": "Away", "role": "support"}`).Is(http.StatusCreated)
+	product.Do(http.MethodPost, kit.Current+"/members/user-7/suspend", "", "").Is(http.StatusOK)
+	product.Do(http.MethodPost, kit.Current+"/portal-links", "application/json", `{"member": "user-1042"}`).Is(http.StatusCreated)
 }
 
 // addInvites comes last, because it leaves the mail server refusing.

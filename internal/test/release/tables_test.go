@@ -55,6 +55,10 @@ func columnsOf(t *testing.T, db *sql.DB) tables {
 		found[name] = table{columns: columns}
 	}
 	require.NotEmpty(t, found)
+	delete(found, "servers") // They come and go.
+	if installation, exists := found["installation"]; exists {
+		found["installation"] = table{columns: strings.Replace(installation.columns, "schema_version", "0", 1)}
+	}
 	// When a migration ran is no one's data, and a restore runs them anew.
 	if _, exists := found["schema_versions"]; exists {
 		found["schema_versions"] = table{columns: "version_id"}

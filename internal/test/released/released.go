@@ -11,6 +11,7 @@ import (
 // Commits is the full hash of every released commit, the oldest first.
 var Commits = []string{
 	"330d2bffae38f63f44cb5f9343eda930753950c3",
+	"6c8bf6aa63de60597102d1b7bfdfc827dfb84376",
 }
 
 // Build returns a release's source folder and its binary. It keeps them in the user's cache folder, because Go compiles anew for each new path.

@@ -1,0 +1,21 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/hubkeep/hubkeep/client"
+	"github.com/hubkeep/hubkeep/internal/fault"
+)
+
+// Ending is the flag for a rotation while an earlier overlap runs.
+type Ending struct {
+	Ends string `enum:",older,newer" default:"" placeholder:"older|newer" help:"While an earlier overlap runs: which of the two secrets ends at once."`
+}
+
+// WithEndsHint names the flag that a refused rotation lacks.
+func WithEndsHint(err error) error {
+	if client.ErrorCode(err) == string(fault.Overlapping) || fault.Is(err, fault.Overlapping) {
+		return fmt.Errorf("%w Add --ends older or --ends newer", err)
+	}
+	return err
+}

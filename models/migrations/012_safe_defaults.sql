@@ -1,0 +1,63 @@
+-- A request with an Idempotency-Key that has had its effect, and for a day its encrypted answer.
+CREATE TABLE idempotency_keys (
+    id            text COLLATE "C" PRIMARY KEY,
+    hub_id        text COLLATE "C" NOT NULL,
+    request_hash  bytea NOT NULL,
+    attempt_id    object_id NOT NULL,
+    created_at    timestamptz NOT NULL,
+    answer_due    timestamptz NOT NULL,
+    sealed_answer bytea
+);
+CREATE INDEX idempotency_keys_by_time ON idempotency_keys (created_at);
+
+-- The external ids of members whom someone in the hub removed, so that a product's next PUT doesn't bring them back.
+CREATE TABLE removals (
+    hub_id      object_id NOT NULL REFERENCES hubs,
+    external_id text COLLATE "C" NOT NULL,
+    PRIMARY KEY (hub_id, external_id)
+);
+CREATE FUNCTION forget_removal() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM removals WHERE hub_id = NEW.hub_id AND external_id = NEW.external_id;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER members_forget_removal AFTER INSERT OR UPDATE OF external_id ON members FOR EACH ROW
+    WHEN (NEW.external_id IS NOT NULL) EXECUTE FUNCTION forget_removal();
+
+-- The invites of those who have left stay void if they come back: no account has this generation.
+UPDATE invites SET sender_generation = -1 WHERE outcome = '' AND sender_type = 'account'
+    AND NOT EXISTS (SELECT FROM members WHERE hub_id = invites.hub_id AND account_id = invites.sender_id);
+
+-- The secret from before a service token's last rotation.
+ALTER TABLE service_tokens ADD old_secret_hash bytea UNIQUE, ADD old_expires_at timestamptz,
+    ADD CHECK ((old_secret_hash IS NULL) = (old_expires_at IS NULL));
+
+-- Every decision waits for this. It takes the ids of hubs, and the hashes of service tokens' secrets in hex.
+-- For a secret, mac is when it ends, in microseconds as text, or empty if it is the token's current one.
+DROP FUNCTION heads;
+CREATE FUNCTION heads_and_secrets(ids text[]) RETURNS TABLE (id text, mac bytea) LANGUAGE plpgsql STABLE
+    SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_bitmapscan = off AS $$
+BEGIN
+    RETURN QUERY SELECT h.id::text COLLATE "default", h.audit_mac FROM hubs h WHERE h.id = ANY(ids) AND h.deleted_at IS NULL
+        UNION ALL SELECT encode(t.secret_hash, 'hex'), '' FROM service_tokens t WHERE encode(t.secret_hash, 'hex') = ANY(ids) AND t.revoked_at IS NULL
+        UNION ALL SELECT encode(t.old_secret_hash, 'hex'), convert_to((extract(epoch FROM t.old_expires_at) * 1000000)::bigint::text, 'UTF8')
+            FROM service_tokens t WHERE encode(t.old_secret_hash, 'hex') = ANY(ids) AND t.revoked_at IS NULL;
+END $$;
+CREATE INDEX service_tokens_by_secret ON service_tokens (encode(secret_hash, 'hex')) WHERE revoked_at IS NULL;
+CREATE INDEX service_tokens_by_old_secret ON service_tokens (encode(old_secret_hash, 'hex')) WHERE revoked_at IS NULL;
+
+-- Mail takes turns by hub. What belongs to an account has an empty queue.
+ALTER TABLE outbox ADD queue text COLLATE "C" NOT NULL DEFAULT '';
+UPDATE outbox SET queue = invites.hub_id FROM invites WHERE invites.mail_id = outbox.id AND outbox.state = 'queued';
+CREATE INDEX outbox_by_queue ON outbox (queue, give_up_at) WHERE state = 'queued' AND webhook_id IS NULL;
+
+-- base_url is that of the server that started last. While restored is set, a server with another is taken for a copy, and sends nothing.
+ALTER TABLE installation ADD base_url text NOT NULL DEFAULT '', ADD restored boolean NOT NULL DEFAULT false;
+
+-- A proxy that has reached the server, and that --trusted-proxies lacks.
+ALTER TABLE servers ADD untrusted_proxy text NOT NULL DEFAULT '';
+
+-- Servers of the first release check no version, and would let suspended and disabled people in. They read every
+-- column of these tables, take each of these two for a field of their own, and fail with an error that quotes it.
+ALTER TABLE hubs ADD "Version" text DEFAULT 'run a newer Hubkeep';
+ALTER TABLE accounts ADD "Proven" text DEFAULT 'run a newer Hubkeep';
