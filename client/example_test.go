@@ -198,7 +198,7 @@ func ExampleWebhookVerifier() {
 	ctx, hubkeep := context.Background(), exampleHub("team-8")
 	mux, signedOut := http.NewServeMux(), make(chan string, 1)
 	product := httptest.NewServer(mux)
-	signOut := func(user string) { signedOut <- user } // Your product's own sign-in.
+	signOut := func(team, user string) { signedOut <- user + " of " + team } // Your product's own sign-in.
 
 	hook, err := hubkeep.AllHubs().CreateWebhook(ctx, product.URL+"/events", "hub.membership.delete")
 	if err != nil {
@@ -212,7 +212,7 @@ func ExampleWebhookVerifier() {
 			return
 		}
 		if event.Type == "hub.membership.delete" {
-			signOut(event.Data.Target.ExternalID)
+			signOut(event.Data.Hub.ExternalID, event.Data.Target.ExternalID)
 		}
 	})
 
@@ -224,5 +224,5 @@ func ExampleWebhookVerifier() {
 		log.Fatal(err)
 	}
 	product.Close()
-	// Output: user-2
+	// Output: user-2 of team-8
 }

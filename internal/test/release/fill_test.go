@@ -170,7 +170,7 @@ func (f *filler) addWhatTheSecondReleaseHas() {
 		"teams add on-call "+twoFactors,
 		"acl share cluster/eu team:on-call=view",
 		"acl share cluster/eu member:"+twoFactors+"=view,modify",
-		"webhooks create https://receiver.invalid/events --type hub.delete",
+		"webhooks create https://receiver.invalid/events --types hub.delete",
 	)
 	f.productToken = command(f.operator, "admin service-token create product --scope provision --scope act-as")
 	product := kit.NewVisitor(f.t, f.url)
