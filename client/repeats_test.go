@@ -72,8 +72,8 @@ func TestSettingAnACLDropsNoSharingUnasked(t *testing.T) {
 
 func TestAGuardTakesNoProxyForTheClient(t *testing.T) {
 	p := newProduct(t)
-	secret := p.newKey(`["10.0.0.0/8"]`)
-	guard := client.Guard{Client: p.hubkeep}
+	secret := p.newKey(`"10.0.0.0/8"`)
+	guard := client.Guard{Client: p.hubkeep, Hub: func(*http.Request) string { return "team-1" }}
 	admitted := func(forwardedFor string) bool {
 		request, recorder := httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/", nil), httptest.NewRecorder()
 		request.RemoteAddr, request.Header = "10.0.0.1:1234", http.Header{"Authorization": {"Bearer " + secret}, "X-Forwarded-For": {forwardedFor}}

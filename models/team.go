@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/input"
 )
 
 // Team is a set of members that ACLs can name.
@@ -79,8 +80,9 @@ func (t *Teams) Identified(identifier string) (Team, bool) { return t.Find(t.ids
 
 // Namesake finds another team with the same name, in any letter case.
 func (t *Teams) Namesake(team Team) (Team, bool) {
+	name := input.FoldName(team.Name)
 	for _, other := range t.byID {
-		if other.ID != team.ID && strings.EqualFold(other.Name, team.Name) {
+		if other.ID != team.ID && input.FoldName(other.Name) == name {
 			return other, true
 		}
 	}

@@ -38,7 +38,7 @@ func TestRolesOverTheAPI(t *testing.T) {
 	require.JSONEq(t, `["support-desk", false, null, "live", "`+never+`", "api-key"]`, created.At("data.[identifier,root,default,state.current,events.deleted,creator.type]"))
 	role, first := rolesPath+"/"+created.At("data.id"), created.Header.Get("ETag")
 
-	patched := script.With("If-Match", first).Call("PATCH"+role, `{"rank": 2, "extra": null}`).Is(http.StatusOK)
+	patched := script.With("If-Match", first).Call("PATCH"+role, `{"rank": 2, "extra": {}}`).Is(http.StatusOK)
 	require.JSONEq(t, `["Support Desk", 2, {}, ["dns-view"]]`, patched.At("data.[name,rank,extra,capabilities.specific]"))
 	require.Equal(t, patched.Header.Get("ETag"), script.Call("GET"+role).Header.Get("ETag"))
 	require.Contains(t, script.With("If-Match", first).Call("PATCH"+role, `{"rank": 3}`).Fails("412.stale").At("error.extra.changed"), "rank: 0 → 2")

@@ -60,7 +60,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"rotateApiKey":           {body: `{"overlap_seconds": 60, "ends": "older", "expires_at": "2999-01-01T00:00:00Z"}`},
 	"createResource":         {body: `{"identifier": "prod", "name": "Production", "parent": "eu", "acl": ` + acl + `}`},
 	"updateResource":         {body: `{"name": "Europe", "parent": "", "acl": ` + acl + `}`},
-	"updateResourceAccess":   {body: `{"acl": ` + acl + `}`},
+	"updateResourceAccess":   {body: `{"acl": ` + strings.Replace(acl, `"$TEAM": `+entry, `"$TEAM": {"view": true, "modify": false, "manage": false}`, 1) + `}`},
 	"explainAccess":          {query: "action=view&resource=cluster/eu"},
 	"getReach":               {query: "subject=$ACCOUNT"},
 	"applyDefinition":        {body: "roles: []"},

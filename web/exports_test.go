@@ -41,7 +41,7 @@ func TestLargeEntriesAreReadInSmallBatchesAndNoneIsLost(t *testing.T) {
 	require.Contains(t, script.Call("GET"+activityPath).List("data.#.abridged"), "true")
 
 	require.NoError(t, w.Exec("UPDATE audit_entries SET actor_name = 'Someone else' WHERE seq = $1", total))
-	w.Admin().Run("admin", "verify-audit").Exits(1, fmt.Sprint("entry ", total))
+	require.Contains(t, kit.Must(w.Audit.Verify(t.Context()))[0].Broken, fmt.Sprint("entry ", total))
 }
 
 func TestAHubHasOnlySoManyExportsAtOnce(t *testing.T) {

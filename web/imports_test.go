@@ -54,7 +54,7 @@ func TestEachRowNamesItsSheet(t *testing.T) {
 	}
 	shell := w.CLI(hub.NewKey(hub.Role("admin")).Secret)
 	command := []string{"invites", "import", shell.File("teams.xlsx", kit.Must(book.WriteToBuffer()).String()), "--role", "analyst"}
-	shell.Run(append(command, "--dry-run")...).Exits(0, "SHEET", "already on line 2 of the sheet “Sales”", "Sheet “Sheet1” was not read")
+	shell.Run(append(command, "--dry-run")...).Exits(0, "SHEET", "also on line 2 of the sheet “Sales”", "Sheet “Sheet1” was not read")
 	shell.Run(append(command, "--dry-run", "--sheet", "Sales")...).Exits(0, "Would invite: 1.")
 	made := shell.Run(append(command, "--json")...).Exits(0).JSON()
 	require.JSONEq(t, `[["Sales",2,"ok"],["Support",2,"ok"],["Support",3,"skipped"]]`, made.At("rows.#.[sheet,line,status]"))

@@ -29,9 +29,10 @@ func TestADryRunChangesNothingOnAnyRoute(t *testing.T) {
 			require.NotContains(t, answer.Raw, "whsec_", line)
 			previewed++
 		}
-		for _, unclear := range []string{"dry_run", "dry_run=yes", "dry_run=true&dry_run=false", "dry_run=true;x"} {
+		for _, unclear := range []string{"dry_run", "dry_run=yes", "dry_run=true&dry_run=false"} {
 			r.send(unclear, r.body()).Fails("422.invalid-argument", "dry_run")
 		}
+		r.send("dry_run=true;x", r.body()).Fails("400.invalid-syntax")
 		require.Equal(t, before, kit.Dump(t, r.w.SQL), line)
 	})
 	require.GreaterOrEqual(t, previewed, 30)
@@ -75,7 +76,7 @@ func TestExportsRunNoFormulaAndNeedTheRightToSee(t *testing.T) {
 func TestImportingTwiceInvitesNobodyTwice(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	shell := w.CLI(hub.NewKey(hub.Role("admin")).Secret)
-	text := "People\nE-mail;Role\nada@example.com;DevOps ENGINEER\nADA@example.com;analyst\n" + hub.Owner.Email + ";analyst\nnot an address;analyst\nboss@example.com;admin\nbo@example.com;pilot\nbo@example.com;\n"
+	text := "People\nE-mail;Role\nada@example.com;DevOps ENGINEER\nADA@example.com;devops-engineer\n" + hub.Owner.Email + ";analyst\nnot an address;analyst\nboss@example.com;admin\ncy@example.com;pilot\nbo@example.com;\n"
 	for i := range 1100 {
 		text += fmt.Sprintf("more%d@example.com;analyst\n", i)
 	}

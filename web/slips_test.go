@@ -24,8 +24,11 @@ func TestASlipInANameIsToldTheNearest(t *testing.T) {
 		{"POST" + invitesPath, `{"recipient": "a@example.com", "role": "analyst", "expires_at": "2999-01-01T00:00:00Z"}`, "can't be set"},
 		{"DELETE" + membersPath + "/" + member.ID + "?dry-run=true", "", "nearest is dry_run"},
 		{"POST" + membersPath + "/" + member.ID + "/suspend", `{"revoke_keys": true}`, "in the URL"},
-		{"PATCH" + membersPath + "/" + member.ID, `{"team_ids": []}`, "not the member's teams"},
-		{"PATCH" + membersPath + "/" + member.ID, `{"state": {"current": "suspended"}}`, "/suspend"},
+		{"PATCH" + membersPath + "/" + member.ID, `{"team_ids": []}`, "can't be set here"},
+		{"PATCH" + membersPath + "/" + member.ID, `{"id": "` + member.ID + `", "team_ids": []}`, "not as it is stored"},
+		{"PATCH" + membersPath + "/" + member.ID, `{"id": "` + member.ID + `", "email": "other@example.com"}`, "not as it is stored"},
+		{"POST" + invitesPath, `{"id": "1", "recipient": "sam@example.com", "role": "analyst", "expires_at": "2030-01-01T00:00:00Z"}`, "expires_at"},
+		{"PATCH" + membersPath + "/" + member.ID, `{"id": "` + member.ID + `", "state": {"current": "suspended"}}`, "not as it is stored"},
 		{"GET" + membersPath + "?filter[teams]=" + team.ID, "", "nearest is filter[team]"},
 		{"GET" + membersPath + "?filter[team]=", "", "is empty"},
 		{"GET" + membersPath + "?include=role", "", "include"},
@@ -106,15 +109,26 @@ func TestASecondRotationEndsNoSecretUnasked(t *testing.T) {
 	}
 	lost := rotate(`{"overlap_seconds": 60}`).At("data.secret")
 	require.Equal(t, "/ends", rotate(`{"overlap_seconds": 60}`).Fails("409.overlapping").At("error.source"))
+	rotate(`{"ends": "newer"}`).Fails("422.missing-argument", "both end")
 	third := rotate(`{"overlap_seconds": 60, "ends": "newer"}`).At("data.secret")
 	require.Equal(t, []bool{true, false, true}, working(deployed.Secret, lost, third))
 
 	form := w.SignedIn(hub.Owner.Account).Get(hub.Path("api-keys", deployed.ID, "rotate"))
 	form = form.Submit("form:has([name=ends])", nil).Is(http.StatusConflict, "Say which ends")
-	fourth := form.Submit("form:has([name=ends])", kit.Form{"ends": {"older"}}).Is(http.StatusOK).Words(".copyable code")
+	fourth := form.Submit("form:has([name=ends])", kit.Form{"ends": {"older"}}).Is(http.StatusOK).Find(".copyable code").First().Text()
 	require.Equal(t, []bool{false, true, true}, working(deployed.Secret, third, fourth))
 	rotate("").Is(http.StatusOK)
 	require.Equal(t, []bool{false, false}, working(third, fourth))
+}
+
+func TestASlipInAHeaderIsRefused(t *testing.T) {
+	_, acme := withCustomer(t)
+	for _, name := range []string{"X-Hubkeep-Memeber", "X-Hub-Member", "Hubkeep-Member", "X_Hubkeep_Member"} {
+		acme.With(name, "owner").Call("POST"+teamsPath, `{"name": "Ops"}`).Fails("422.invalid-argument", "nearest is X-Hub")
+	}
+	acme.Call("POST"+teamsPath, `{"name": "On call"}`).Is(http.StatusCreated)
+	acme.With("If-Match", "").Call("PATCH"+teamsPath+"/on-call", `{"rank": 3}`).Fails("422.invalid-argument", "is empty")
+	acme.Call("POST"+teamsPath, `{"name": "on  CALL", "identifier": "other"}`).Fails("409.duplicate-found")
 }
 
 func TestAnExternalIDMeansNothingInAStrangersHub(t *testing.T) {

@@ -22,6 +22,10 @@ func TestASettingOfHubkeepsOwnWinsOverDatabaseURL(t *testing.T) {
 	bootstrap(shell.With("HUBKEEP_DATABASE_URL_FILE=" + shell.File("url", kit.EmptyDatabase(t))))
 	shell.With("HUBKEEP_MAIL_FROM=nobody").Run("serve").Exits(2, "HUBKEEP_MAIL_FROM")
 	shell.With("HUBKEEP_NO_PASSWORD=true").Run("serve").Exits(2, "HUBKEEP_NO_PASSWORDS")
+	shell.With("HUBKEEP_HUB=acme").Run("whoami").Exits(2, "HUBKEEP_HUB_ID")
+	shell.Run("admin", "service-token", "create", "backend", "--expires=").Exits(2, "--expires is empty")
+	shell.Run("admin", "service-token", "rotate", "backend", "--ends=older").Exits(2, "needs an --overlap")
+	shell.Run("keys", "create", "deploys", "--role=analyst", "--ip=").Exits(2, "--ips is empty")
 }
 
 func TestBehindAProductOnlyTheOperatorCreatesHubs(t *testing.T) {

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,7 +73,7 @@ func run(args []string) int {
 		return cli.ExitUsage
 	}
 
-	if err := checkVariables(parser.Model, parsed.Command() == "serve"); err != nil {
+	if err := cmp.Or(checkFilled(parsed), checkVariables(parser.Model, parsed.Command() == "serve")); err != nil {
 		return cli.Report(err)
 	}
 	noteSources(parsed)

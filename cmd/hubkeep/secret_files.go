@@ -12,7 +12,7 @@ import (
 
 // SecretFiles is the flags that name a file in place of a secret, as Docker, Kubernetes and systemd hand secrets over.
 type SecretFiles struct {
-	DatabaseURLFile      string `name:"database-url-file" env:"HUBKEEP_DATABASE_URL_FILE" placeholder:"FILE" help:"A file that holds --database-url. $DATABASE_URL_FILE counts as $DATABASE_URL does."`
+	DatabaseURLFile      string `name:"database-url-file" env:"HUBKEEP_DATABASE_URL_FILE" placeholder:"FILE" help:"A file that holds --database-url. Without either and --data-dir, $DATABASE_URL_FILE counts."`
 	SecretKeyFile        string `env:"HUBKEEP_SECRET_KEY_FILE" placeholder:"FILE" help:"A file that holds --secret-key."`
 	SMTPURLFile          string `name:"smtp-url-file" env:"HUBKEEP_SMTP_URL_FILE" placeholder:"FILE" help:"A file that holds --smtp-url."`
 	OIDCClientSecretFile string `name:"oidc-client-secret-file" env:"HUBKEEP_OIDC_CLIENT_SECRET_FILE" placeholder:"FILE" help:"A file that holds --oidc-client-secret."`

@@ -75,6 +75,9 @@ func (rotateTokenCommand) Help() string {
 }
 
 func (c *rotateTokenCommand) Run(ctx context.Context, admin *adminCommands) error {
+	if err := c.CheckOverlap(c.Overlap); err != nil {
+		return err
+	}
 	var expiry *keys.Expiry
 	if c.Expires != "" {
 		at, err := cli.ParseExpiry(c.Expires)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -52,6 +53,23 @@ func noteSources(parsed *kong.Context) {
 	}
 }
 
+// narrowing is the flags without which a command does or allows more.
+var narrowing = []string{"expires", "ip", "ips", "scope", "types", "hub-id", "role", "team", "member"}
+
+// checkFilled refuses one of those with an empty value, as from a shell's variable that is not set. A flag that is a pointer clears with it.
+func checkFilled(parsed *kong.Context) error {
+	for _, step := range parsed.Path {
+		flag := step.Flag
+		if flag == nil || !slices.Contains(narrowing, flag.Name) {
+			continue
+		}
+		if kind := flag.Target.Kind(); (kind == reflect.String || kind == reflect.Slice) && flag.Target.Len() == 0 {
+			return cli.UsageError{Err: fmt.Errorf("--%s is empty: give it a value, or leave it out", flag.Name)}
+		}
+	}
+	return nil
+}
+
 // restricting is the variables without which more is allowed. A near miss of one is an error.
 var restricting = []string{"HUBKEEP_NO_PASSWORDS", "HUBKEEP_HUB_CREATION", "HUBKEEP_HUB_ID"}
 
@@ -64,7 +82,7 @@ func checkVariables(model *kong.Application, inLog bool) error {
 			continue
 		}
 		nearest := input.Nearest(strings.ToUpper(name), known)
-		if slices.Contains(restricting, nearest) && levenshtein.ComputeDistance(strings.ToUpper(name), nearest) <= 2 && os.Getenv(nearest) == "" {
+		if slices.Contains(restricting, nearest) && levenshtein.ComputeDistance(strings.ToUpper(name), nearest) <= 3 && os.Getenv(nearest) == "" {
 			return cli.UsageError{Err: fmt.Errorf("%s is unknown: did you mean %s?", name, nearest)}
 		}
 		if inLog {

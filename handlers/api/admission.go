@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"net/http"
@@ -50,14 +51,18 @@ func (a *API) admit(op Operation, described *huma.Operation, ctx huma.Context, n
 
 // readRequest returns the body, unless the request has a parameter or a field that the operation doesn't know.
 func (a *API) readRequest(op Operation, described *huma.Operation, c echo.Context) ([]byte, error) {
-	if err := checkParameters(described, c.Request()); err != nil {
+	if err := cmp.Or(checkHeaders(described, c.Request()), checkParameters(described, c.Request())); err != nil {
 		return nil, err
 	}
 	body, err := ReadBody(c.Request())
 	if err != nil || op.TakesFile {
 		return body, err
 	}
-	return body, fieldCheck{a.huma.OpenAPI().Components.Schemas, described, c}.body(body)
+	var passedOver []string
+	if err := (fieldCheck{a.huma.OpenAPI().Components.Schemas, described, c, &passedOver}).body(body); err != nil {
+		return nil, err
+	}
+	return body, checkAsRead(c, body, passedOver)
 }
 
 // ReadBody reads all of a request's body, which the server has bounded.

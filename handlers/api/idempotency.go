@@ -112,16 +112,19 @@ func (r repeatable) earlierAnswer() (*recording, error) {
 
 // replay gives the stored answer only to a caller who could still make the call. A token's scopes never change, so the gate has judged those.
 func (r repeatable) replay(stored []byte) (*recording, error) {
+	var kept storedAnswer
+	if err := json.Unmarshal(stored, &kept); err != nil {
+		return nil, err
+	}
 	if !r.caller.IsService() && !r.op.endsOwnRight {
 		judged := r.run(r.caller.OnlyJudged())
 		// Any other failure, such as a name that is taken, comes from the first request's own effect.
 		if slices.Contains([]int{http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound}, judged.status) || judged.status >= http.StatusInternalServerError {
 			return judged, nil
 		}
-	}
-	var kept storedAnswer
-	if err := json.Unmarshal(stored, &kept); err != nil {
-		return nil, err
+		if judged.forbiddenParts > kept.ForbiddenParts {
+			return nil, fault.New(fault.NotAllowed, "A request with this %s was carried out, but you may no longer do all of it, so its answer is withheld.", idempotencyHeader)
+		}
 	}
 	answer := &recording{status: kept.Status, header: http.Header{echo.HeaderContentType: {echo.MIMEApplicationJSON}, replayedHeader: {"true"}}}
 	if kept.ETag != "" {
@@ -137,7 +140,7 @@ func (r repeatable) run(caller hubs.Caller) *recording {
 	answer := &recording{header: response.Header().Clone()}
 	r.http.SetResponse(echo.NewResponse(answer, r.http.Echo()))
 	defer r.http.SetResponse(response)
-	r.caller = caller
+	r.caller = caller.CountingForbiddenParts(&answer.forbiddenParts)
 	r.handle(r.call)
 	return answer
 }

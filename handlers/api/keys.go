@@ -128,9 +128,13 @@ func rotateKey(c call, in *keyRotation) (*keyAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	issued, err := c.Keys.Rotate(c.ctx, c.caller, in.ID, keys.Rotation{
-		Overlap: time.Duration(given.OverlapSeconds) * time.Second, Ends: hubs.Ending(given.Ends), Expiry: expiry(given.ExpiresAt),
-	})
+	rotation := keys.Rotation{Ends: hubs.Ending(given.Ends), Expiry: expiry(given.ExpiresAt)}
+	if given.OverlapSeconds != nil {
+		rotation.Overlap = time.Duration(*given.OverlapSeconds) * time.Second
+	} else if given.Ends != "" {
+		return nil, fault.Missing("overlap_seconds", "With ends, say how long the other secret still works. Without an overlap, both end.")
+	}
+	issued, err := c.Keys.Rotate(c.ctx, c.caller, in.ID, rotation)
 	return one(c, Including{}, issued, err, issuedKeyShape)
 }
 

@@ -21,6 +21,8 @@ type fieldCheck struct {
 	registry huma.Registry
 	op       *huma.Operation
 	request  echo.Context
+	// passedOver collects the body's own fields that only repeat an earlier answer.
+	passedOver *[]string
 }
 
 func (f fieldCheck) body(data []byte) error {
@@ -89,9 +91,12 @@ func (f fieldCheck) otherField(pointer, name string, fields map[string]jsontext.
 	answered := f.answeredAt(pointer)
 	switch isAsRead := fields["id"] != nil || fields["hub_id"] != nil; {
 	case answered[name] != nil && isAsRead:
+		if pointer == "" {
+			*f.passedOver = append(*f.passedOver, name)
+		}
 		return nil
 	case answered[name] != nil:
-		return fault.Invalid("", "The field %s can't be set here, so nothing was done. Leave it out, or send the whole object as you read it.", name)
+		return fault.Invalid("", "The field %s can't be set here, so nothing was done. Leave it out.", name)
 	case slices.Contains(parametersIn(f.op, "query"), name):
 		return fault.Invalid("", "%[1]s is a parameter and not a field, so nothing was done. Put it in the URL, as in ?%[1]s=…", name)
 	}

@@ -16,11 +16,29 @@ import (
 // neverEmpty is the parameters that narrow a request to one thing. Passing over an empty one, as from a variable that is not set, would widen it.
 var neverEmpty = []string{"filter[role]", "filter[team]", "filter[user]", "filter[inside]", "filter[can]", "filter[on]", "subject", "resource", "basis", "page[after]"}
 
-// checkParameters refuses what an operation would otherwise pass over. It makes a=1&a=2 read as a=1,2, since generated clients send either.
-func checkParameters(op *huma.Operation, request *http.Request) error {
-	if match := request.Header.Get("If-Match"); match != "" && match != "*" && request.Method != get && !slices.Contains(parametersIn(op, "header"), "If-Match") {
+var ownHeaders = []string{HubHeader, memberHeader, freshHeader}
+
+// checkHeaders refuses a condition that would not be checked. A misspelt name of a member would leave the call with the token's own rights.
+func checkHeaders(op *huma.Operation, request *http.Request) error {
+	for name := range request.Header {
+		plain := strings.ToLower(strings.ReplaceAll(name, "_", "-"))
+		if (strings.HasPrefix(plain, "x-hub") || strings.HasPrefix(plain, "hubkeep")) && !slices.Contains(ownHeaders, name) {
+			return unknown("header", name, ownHeaders).At("?" + input.Printable(name, input.MaxName))
+		}
+	}
+	switch match, given := request.Header["If-Match"]; {
+	case !given || request.Method == get || match[0] == "*":
+		return nil
+	case match[0] == "":
+		return fault.Invalid("?If-Match", "The header If-Match is empty. Give it the ETag that you read, or leave it out.")
+	case !slices.Contains(parametersIn(op, "header"), "If-Match"):
 		return fault.Invalid("?If-Match", "This route can't check the header If-Match, so nothing was done.")
 	}
+	return nil
+}
+
+// checkParameters refuses what an operation would otherwise pass over. It makes a=1&a=2 read as a=1,2, since generated clients send either.
+func checkParameters(op *huma.Operation, request *http.Request) error {
 	if request.URL.RawQuery == "" {
 		return nil
 	}
@@ -58,5 +76,5 @@ func unknown(kind, name string, known []string) *fault.Error {
 	if len(known) == 0 {
 		return fault.Invalid("", "There is no %s “%s”: this route takes none. Nothing was done.", kind, name)
 	}
-	return fault.Invalid("", "There is no %s “%s” here, so nothing was done. The nearest is %s.", kind, name, input.Nearest(name, known))
+	return fault.Invalid("", "There is no %s “%s” here, so nothing was done. The nearest is %s, of: %s.", kind, name, input.Nearest(name, known), strings.Join(known, ", "))
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 
@@ -137,30 +136,13 @@ func (in *MemberChange) apply(c call, ref members.Ref) (*memberAnswer, error) {
 		return nil, err
 	}
 	roleID, err := c.chosenRole(given.RoleID.Given(), given.Role)
-	if err := cmp.Or(err, c.checkAsRead(ref, given)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	outcome, err := c.Members.Update(c.ctx, c.caller, ref, members.Edit{
 		RoleID: roleID, ExternalID: given.ExternalID.Given(), Revoke: keys.Choice{All: in.RevokeKeys},
 	})
 	return one(c, Including{}, outcome.Member, err, memberShape)
-}
-
-// checkAsRead keeps a caller who edits a member that they read from believing that they took a team away, or suspended them.
-func (c call) checkAsRead(ref members.Ref, given wire.MemberInput) error {
-	if given.TeamIDs == nil && given.State == nil {
-		return nil
-	}
-	member, err := c.Members.Get(c.ctx, c.caller, ref)
-	switch {
-	case err != nil:
-		return err
-	case given.TeamIDs != nil && access.NewTeamIDs(given.TeamIDs...) != access.NewTeamIDs(member.Teams.List()...):
-		return fault.Invalid("team_ids", "These are not the member's teams, so nothing was done. They are changed at /teams/{id}/members.")
-	case given.State != nil && given.State.Current != string(member.State()):
-		return fault.Invalid("/state", "This is not the member's state, so nothing was done. It is changed at /suspend and /restore.")
-	}
-	return nil
 }
 
 func removeMember(c call, in *memberRemoval) (*deleted, error) {

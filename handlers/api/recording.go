@@ -12,6 +12,8 @@ type recording struct {
 	status int
 	header http.Header
 	body   bytes.Buffer
+	// forbiddenParts counts the items of a bulk change or an import that the caller lacked the right to.
+	forbiddenParts int
 }
 
 func (r *recording) Header() http.Header            { return r.header }
@@ -29,13 +31,14 @@ func (r *recording) sendTo(w http.ResponseWriter) error {
 
 // storedAnswer is what the database keeps of a response.
 type storedAnswer struct {
-	Status int
-	ETag   string
-	Body   json.RawMessage
+	Status         int
+	ETag           string
+	Body           json.RawMessage
+	ForbiddenParts int
 }
 
 func (r *recording) stored() []byte {
-	stored, err := json.Marshal(storedAnswer{Status: r.status, ETag: r.header.Get("ETag"), Body: r.body.Bytes()})
+	stored, err := json.Marshal(storedAnswer{Status: r.status, ETag: r.header.Get("ETag"), Body: r.body.Bytes(), ForbiddenParts: r.forbiddenParts})
 	if err != nil {
 		panic(err) // The body was written by an encoder.
 	}

@@ -196,7 +196,7 @@ func (keysRotate) Help() string {
 func (c *keysRotate) Run(s *session) error {
 	expiry, expiryErr := c.expiry()
 	path, err := c.path(s)
-	if err := cmp.Or(expiryErr, err); err != nil {
+	if err := cmp.Or(c.CheckOverlap(c.Overlap), expiryErr, err); err != nil {
 		return err
 	}
 	if c.Overlap == 0 {
@@ -204,7 +204,7 @@ func (c *keysRotate) Run(s *session) error {
 			return err
 		}
 	}
-	return s.issueKey(path+"/rotate", jsonBody(wire.RotationInput{OverlapSeconds: c.Overlap.seconds(), Ends: c.Ends, ExpiresAt: expiry}))
+	return s.issueKey(path+"/rotate", jsonBody(wire.RotationInput{OverlapSeconds: new(c.Overlap.seconds()), Ends: c.Ends, ExpiresAt: expiry}))
 }
 
 type keysDelete struct {

@@ -19,3 +19,11 @@ func WithEndsHint(err error) error {
 	}
 	return err
 }
+
+// CheckOverlap refuses to end both secrets for someone who named one.
+func (e Ending) CheckOverlap(overlap Span) error {
+	if e.Ends != "" && overlap == 0 {
+		return usagef("--ends needs an --overlap for the other secret. Without one, both end")
+	}
+	return nil
+}

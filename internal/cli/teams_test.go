@@ -67,7 +67,7 @@ func TestEntriesForTeamsAndMembers(t *testing.T) {
 	require.False(t, run("acl show cluster/eu --json").Exits(0).JSON().Get("teams").Exists())
 
 	run("acl set cluster/eu " + mine + " team:" + ops.Identifier + "=view,modify member:" + ada.Email + "=view").Exits(0)
-	run("acl set cluster/eu "+mine+" member:nobody@example.com=view").Exits(1, "nobody@example.com")
+	run("acl set cluster/eu "+mine+" member:nobody@example.com=view --yes").Exits(1, "nobody@example.com")
 	run("acl set cluster/eu team:ops").Exits(2, "is not an entry")
 	run("acl update cluster/eu developer=view member:b/o=1=view member:" + ada.Email + "=all").Exits(0)
 	run("resources update cluster/eu --name Europe").Exits(0)

@@ -44,6 +44,8 @@ type Caller struct {
 	attempt *models.IdempotencyKey
 	// onlyJudged undoes the change, and records nothing.
 	onlyJudged bool
+	// forbiddenParts, if it is set, counts the parts of a change that the caller lacks the right to.
+	forbiddenParts *int
 	// generation is that of a person's account when their request began, if known.
 	generation *int
 }

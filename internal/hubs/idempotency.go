@@ -84,6 +84,12 @@ func (c Caller) OnlyJudged() Caller {
 	return c
 }
 
+// CountingForbiddenParts is the caller whose change adds to count for each of its parts that they lack the right to.
+func (c Caller) CountingForbiddenParts(count *int) Caller {
+	c.forbiddenParts = count
+	return c
+}
+
 func judge[T any](ctx context.Context, s *Core, caller Caller, event models.Event, fn func(*Change) (T, error)) (result T, err error) {
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		c, err := s.begin(db, caller, event)

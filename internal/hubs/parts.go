@@ -1,6 +1,7 @@
 package hubs
 
 import (
+	"net/http"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -23,6 +24,9 @@ func (c *Change) AddPart(part *Change) {
 func (c *Change) AddRefusedPart(part *Change, cause error) error {
 	if !isRefusal(cause) {
 		return nil
+	}
+	if count := c.Caller.forbiddenParts; count != nil && fault.As(cause).Code.Status() == http.StatusForbidden {
+		*count++
 	}
 	entries, err := c.refusalEntries(part.Entry, cause)
 	c.more = append(c.more, entries...)

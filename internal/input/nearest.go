@@ -1,10 +1,12 @@
 package input
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Nearest is the known name that a mistyped one most likely stands for. known must not be empty.
@@ -17,5 +19,10 @@ func Nearest(typed string, known []string) string {
 		}
 		return levenshtein.ComputeDistance(typed, name)
 	}
-	return slices.MinFunc(known, func(a, b string) int { return distance(a) - distance(b) })
+	return slices.MinFunc(known, func(a, b string) int { return cmp.Or(distance(a)-distance(b), len(a)-len(b)) })
+}
+
+// FoldName is the same for names that look the same, whatever their letter case and spacing.
+func FoldName(name string) string {
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
 }

@@ -73,9 +73,6 @@ type MemberInput struct {
 	RoleID     Field[string] `json:"role_id,omitzero"`
 	Role       string        `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	ExternalID Field[string] `json:"external_id,omitzero" nullable:"true" doc:"Unique in the hub, and without an @"`
-	// TeamIDs and State come with a member who is sent back as read. They can't be changed here.
-	TeamIDs []string `json:"team_ids,omitzero" hidden:"true"`
-	State   *State   `json:"state,omitzero" hidden:"true"`
 }
 
 // InviteInput sends an invite.
@@ -107,7 +104,7 @@ func (NewKeyInput) TransformSchema(_ huma.Registry, schema *huma.Schema) *huma.S
 
 // RotationInput gives an API key a new secret.
 type RotationInput struct {
-	OverlapSeconds int32            `json:"overlap_seconds,omitzero" minimum:"0" maximum:"604800" doc:"How long the old secret still works"`
+	OverlapSeconds *int32           `json:"overlap_seconds,omitzero" minimum:"0" maximum:"604800" doc:"How long the old secret still works"`
 	Ends           string           `json:"ends,omitzero" enum:"older,newer" doc:"While an overlap runs: which of the two secrets ends at once. The other gets the new overlap"`
 	ExpiresAt      Field[time.Time] `json:"expires_at,omitzero" nullable:"true" doc:"The new expiry. Left out, it stays; null is never"`
 }

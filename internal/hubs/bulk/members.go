@@ -59,6 +59,9 @@ func (s *Service) Members(ctx context.Context, caller hubs.Caller, change Member
 
 func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 	revoke := keys.Choice{All: change.RevokeKeys}
+	if _, known := memberEvents[change.Action]; !known {
+		return nil, unknownAction(ChangeRole, AddToTeam, Suspend, Restore, Remove)
+	}
 	// Ignoring a team would turn "remove them from this team" into a removal from the hub.
 	if change.Team != "" && change.Action != AddToTeam {
 		return nil, fault.Invalid("team", "A team goes only with the action %s.", AddToTeam)
@@ -86,7 +89,7 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
 			return members.Outcome{}, hubs.ErrorOf(suspension.RestoreIn(part, member))
 		}, nil
-	case Remove:
+	default:
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
 			// Those after them would be removed by someone who is gone.
 			if part.IsSelf(member) {
@@ -94,8 +97,6 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 			}
 			return members.RemoveIn(part, member, revoke)
 		}, nil
-	default:
-		return nil, unknownAction(ChangeRole, AddToTeam, Suspend, Restore, Remove)
 	}
 }
 

@@ -101,7 +101,9 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 
 func printableRow(row sheet.Row) sheet.Row {
 	printable := sheet.Row{Sheet: input.Printable(row.Sheet, input.MaxName), Line: row.Line, Email: input.Printable(row.Email, input.MaxEmail), Role: input.Printable(row.Role, input.MaxName)}
-	printable.Name = input.Printable(row.Name, input.MaxName-1)
+	if name, err := input.Name("name", row.Name); err == nil { // One that won't do is left for the person to fill in.
+		printable.Name = name
+	}
 	for _, team := range row.Teams {
 		printable.Teams = append(printable.Teams, input.Printable(team, input.MaxName))
 	}
@@ -159,7 +161,7 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 		return cmp.Or(emailErr, roleErr, teamsErr)
 	}
 	invite, err := judgeNew(c, address, role.id, teams)
-	invite.Name, _ = input.Name("name", result.Name) // One that won't do is left for the person to fill in.
+	invite.Name = result.Name
 	if err == nil {
 		err = b.makeWayFor(c, address)
 	}

@@ -2,9 +2,6 @@ package invites
 
 import (
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -19,10 +16,6 @@ type nameIndex struct {
 }
 
 type named struct{ id, identifier string }
-
-func foldName(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
-}
 
 func roleNames(roles models.Roles) nameIndex {
 	index := nameIndex{"role", "role", map[string][]named{}, map[string][]named{}}
@@ -42,7 +35,7 @@ func teamNames(teams *models.Teams) nameIndex {
 
 func (n nameIndex) add(one named, name string) {
 	n.byIdentifier[one.identifier], n.byIdentifier[one.id] = []named{one}, []named{one}
-	n.byName[foldName(name)] = append(n.byName[foldName(name)], one)
+	n.byName[input.FoldName(name)] = append(n.byName[input.FoldName(name)], one)
 }
 
 func (n nameIndex) matches(text string) []named {
@@ -52,7 +45,7 @@ func (n nameIndex) matches(text string) []named {
 	if exact := n.byIdentifier[text]; exact != nil {
 		return exact
 	}
-	return slices.Compact(slices.Concat(n.byName[foldName(text)], n.byIdentifier[foldName(text)]))
+	return slices.Compact(slices.Concat(n.byName[input.FoldName(text)], n.byIdentifier[input.FoldName(text)]))
 }
 
 func (n nameIndex) has(text string) bool { return len(n.matches(text)) > 0 }

@@ -30,7 +30,7 @@ func join(same []*sheet.Row, roles nameIndex) {
 		if role, err := roles.find(row.Role); err == nil {
 			return role.id
 		}
-		return foldName(row.Role)
+		return input.FoldName(row.Role)
 	}
 	kept := same[max(slices.IndexFunc(same, func(row *sheet.Row) bool { return row.Role != "" }), 0)]
 	var problem string

@@ -34,7 +34,7 @@ func (e Edit) checkName(c *hubs.Change, before, after models.Role) error {
 // CheckName refuses a name that another role has: people choose a role by it.
 func CheckName(sc *hubs.Scope, role models.Role) error {
 	for _, other := range sc.Roles {
-		if other.ID != role.ID && strings.EqualFold(other.Name, role.Name) {
+		if other.ID != role.ID && input.FoldName(other.Name) == input.FoldName(role.Name) {
 			return fault.New(fault.Duplicate, "There is already a role called %s.", other.Name).At("name")
 		}
 	}

@@ -3,6 +3,7 @@ package release
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -11,6 +12,9 @@ import (
 
 // surface is what programs can rely on. It maps each name to its type, which may be empty.
 type surface map[string]string
+
+// announced matches the breaks that CHANGELOG.md explains.
+var announced = regexp.MustCompile(`^gone: GET /v1/hubs/current/exports/activity\.\w+ query (include|page|sort)`)
 
 // breaks lists what has gone or changed its type. Additions are no breaks.
 func breaks(released, current surface) (found []string) {
@@ -32,7 +36,7 @@ func requireKept(t *testing.T, released, current surface, known ...string) {
 	for _, name := range known {
 		require.True(t, slices.Contains(slices.Collect(maps.Keys(released)), name), "%q was not found in the release", name)
 	}
-	if found := breaks(released, current); len(found) > 0 {
+	if found := slices.DeleteFunc(breaks(released, current), announced.MatchString); len(found) > 0 {
 		for _, line := range found {
 			t.Log(line)
 		}
