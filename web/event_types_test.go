@@ -90,7 +90,8 @@ func (m eventMaker) keysAndWebhooks() {
 	}
 	key := "/api-keys/" + m.do("POST /api-keys", `{"name": "ci", "role": "analyst"}`).At("data.id")
 	m.do("PATCH "+key, `{"name": "deploys", "role": "developer", "ips": ["192.0.2.1"], `+expiresIn(time.Hour)+`}`)
-	m.do("POST "+key+"/rotate", `{`+expiresIn(2*time.Hour)+`}`)
+	m.do("POST "+key+"/rotate", `{"overlap_seconds": 60, `+expiresIn(2*time.Hour)+`}`)
+	m.do("POST "+key+"/rotate", `{"overlap_seconds": 60, "ends": "newer"}`)
 	m.do("DELETE " + key)
 	m.do("POST /api-keys", `{"name": "brief", "role": "analyst", `+expiresIn(time.Hour)+`}`)
 
@@ -101,6 +102,7 @@ func (m eventMaker) keysAndWebhooks() {
 	m.do("PATCH "+hook, `{"url": "`+m.receiver.URL+`/other", "types": ["hub.update"]}`)
 	m.asOwner().do("PATCH "+hook, `{"url": "`+leaving.URL+`"}`)
 	m.do("POST " + hook + "/rotate")
+	m.do("POST "+hook+"/rotate", `{"ends": "newer"}`)
 	m.do("POST " + hook + "/test")
 	m.w.Deliver()
 	m.do("DELETE " + hook)

@@ -43,6 +43,7 @@ func TestARestoredBackupIsTheSameHubkeep(t *testing.T) {
 	target.Typing(whole).Run("admin", "restore", "-").Exits(0)
 
 	restored := kit.SQL(t, database)
+	kit.Must(restored.ExecContext(t.Context(), "UPDATE installation SET restored = false"))
 	restorable := append([]string{"absences"}, models.BackedUpTables...) // Triggers fill the first.
 	for _, table := range restorable {
 		var want, got string

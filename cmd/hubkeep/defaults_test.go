@@ -64,7 +64,7 @@ func TestDefaultPrivilegesGiveNoOtherRoleATable(t *testing.T) {
 	bootstrap(kit.OnDatabase(t, database))
 	readBy := func(role string) (tables string) {
 		require.NoError(t, db.QueryRowContext(t.Context(),
-			"SELECT string_agg(tablename, ' ') FROM pg_tables WHERE schemaname = 'public' AND has_table_privilege($1, 'public.' || tablename, 'SELECT')", role).Scan(&tables))
+			"SELECT string_agg(tablename, ' ') FROM pg_tables WHERE schemaname = 'public' AND has_table_privilege($1, schemaname || '.' || tablename, 'SELECT')", role).Scan(&tables))
 		return tables
 	}
 	require.Equal(t, "of_another_application", readBy("anon"))
@@ -89,7 +89,7 @@ func TestARestoredCopySendsNothingUntilItIsReleased(t *testing.T) {
 	}
 
 	for baseURL, flag := range map[string]string{"https://test.example.com": "--copy=false", "https://access.example.com": "--copy"} {
-		copied, delivered := on(baseURL), len(receiver.Received("hub.invitation.create"))
+		copied, delivered := on(baseURL), len(receiver.Received("hub.invite.create"))
 		copied.Run("admin", "restore", flag, backup).Exits(0, "release-outbox")
 		server := copied.Serve()
 		server.Logs("restored copy")
@@ -98,10 +98,10 @@ func TestARestoredCopySendsNothingUntilItIsReleased(t *testing.T) {
 			return strings.Contains(kit.NewAPI(t, server.URL, key).Call("GET "+kit.Current+"/invites").At("data.0.delivery.problem"), "restored copy")
 		})
 		require.Empty(t, mailbox.Letters(email))
-		require.Len(t, receiver.Received("hub.invitation.create"), delivered)
+		require.Len(t, receiver.Received("hub.invite.create"), delivered)
 		copied.Run("admin", "release-outbox").Exits(0, "go out now")
 		mailbox.Await(email)
-		kit.Eventually(t, "the event arrives", func() bool { return len(receiver.Received("hub.invitation.create")) > delivered })
+		kit.Eventually(t, "the event arrives", func() bool { return len(receiver.Received("hub.invite.create")) > delivered })
 	}
 
 	successor := on("https://access.example.com")

@@ -23,7 +23,7 @@ func TestTheDoctorNamesEachFaultAndItsRemedy(t *testing.T) {
 	bootstrap(operator)
 	operator.Serve("--listen", address)
 	healthy := operator.Run("admin", "doctor", "--json").Exits(0).JSON()
-	require.Equal(t, []string{"settings", "database", "secret key", "catalog", "mail", "provider", "base URL", "clock"}, healthy.List("#.check"))
+	require.Equal(t, []string{"settings", "database", "secret key", "catalog", "mail", "provider", "base URL", "clock", "proxy", "outbox", "exports"}, healthy.List("#.check"))
 	require.Empty(t, healthy.List(`#(status!="ok")#.detail`))
 
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte("ready")) }))

@@ -48,7 +48,7 @@ var payloads = map[models.Event]struct{ target, fields string }{
 	models.InviteRanOut:           {models.InviteTarget, "expired_at"},
 	models.KeyCreated:             {models.KeyTarget, "expiry, ips, role"},
 	models.KeyUpdated:             {models.KeyTarget, "expiry, ips, name, role"},
-	models.KeyRotated:             {models.KeyTarget, "expiry, old_secret_ends"},
+	models.KeyRotated:             {models.KeyTarget, "expiry, old_secret_ends, secret_that_ends"},
 	models.KeyDeleted:             {models.KeyTarget, "role"},
 	models.KeyRanOut:              {models.KeyTarget, "expired_at"},
 	models.ResourceCreated:        {models.ResourceTarget, "acl, name, parent, privileges"},
@@ -57,7 +57,7 @@ var payloads = map[models.Event]struct{ target, fields string }{
 	models.ACLChanged:             {models.ResourceTarget, "acl, privileges"},
 	models.WebhookCreated:         {models.WebhookTarget, "host, types"},
 	models.WebhookUpdated:         {models.WebhookTarget, "host, reason, set_by, state, types, url"},
-	models.WebhookRotated:         {models.WebhookTarget, "old_secret_ends"},
+	models.WebhookRotated:         {models.WebhookTarget, "old_secret_ends, secret_that_ends"},
 	models.WebhookDeleted:         {models.WebhookTarget, "host, types"},
 	models.WebhookTested:          {models.WebhookTarget, ""},
 }

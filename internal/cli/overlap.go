@@ -15,7 +15,7 @@ type Ending struct {
 // WithEndsHint names the flag that a refused rotation lacks.
 func WithEndsHint(err error) error {
 	if client.ErrorCode(err) == string(fault.Overlapping) || fault.Is(err, fault.Overlapping) {
-		return fmt.Errorf("%w Add --ends older or --ends newer", err)
+		return fmt.Errorf("%s\nadd --ends older or --ends newer", explain(err))
 	}
 	return err
 }

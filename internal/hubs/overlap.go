@@ -63,5 +63,5 @@ func OverlapChanges(end *time.Time, keepsOlder bool) models.Changes {
 	if end != nil {
 		oldEnds = TimeWords(end)
 	}
-	return models.Changes{}.Value("old secret ends", "", oldEnds).Value("secret from the last rotation ends", "", OnlyIf(keepsOlder, "at once"))
+	return models.Changes{}.Value("old secret ends", "", oldEnds).Value("secret that ends", "", OnlyIf(keepsOlder, string(EndsNewer)))
 }

@@ -22,7 +22,7 @@ func TestAFileOfTooManyRolesIsRefusedBeforeAnyWork(t *testing.T) {
 	file := func(count int, prune bool) rolesascode.File {
 		text := "roles:\n"
 		for i := range count {
-			text += fmt.Sprintf("  - {identifier: new-%d, name: New, rank: 1}\n", i)
+			text += fmt.Sprintf("  - {identifier: new-%[1]d, name: New %[1]d, rank: 1}\n", i)
 		}
 		return rolesascode.File{Text: []byte(text), Prune: prune}
 	}

@@ -45,3 +45,12 @@ func TestChoosingTheColumnsOfAnImport(t *testing.T) {
 		require.Equal(t, 2, w.Count("SELECT count(*) FROM invites WHERE role_id = $1", hub.Role("developer").ID))
 	}
 }
+
+func TestChoosingTheEncodingOfAnImport(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "people.csv")
+	require.NoError(t, os.WriteFile(path, []byte("Name,Email\nRen\xe9e,renee@example.com\n"), 0o600))
+	w, hub := kit.WithHub(t)
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites", "import"))
+	b.choose("[name=default_role]", "Analyst").do("uploading", chromedp.SetUploadFiles("[name=file]", []string{path})).press("Preview the rows")
+	b.sees("encoding is not UTF-8").inspect("import-encoding").choose("[name=encoding]", "Western").sees("Renée").inspect("import-names")
+}

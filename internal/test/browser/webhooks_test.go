@@ -49,6 +49,7 @@ func TestAWebhookFromStartToEnd(t *testing.T) {
 
 	b.press("Edit").click("[value=all]").inspect("webhook-edit").press("Save webhook").sees("All, also")
 	b.press("Rotate secret").sees("stops signing").inspect("webhook-rotate").press("Rotate secret").press("I have copied it").sees("The old secret signs too")
+	b.press("Rotate secret").sees("stops signing").inspect("webhook-rotate-again").press("Cancel")
 	b.press("Turn off").sees("never sent to it").inspect("webhook-turn-off").press("Turn off").sees("Someone turned it off").press("Turn on").sees("is turned on")
 	b.press("Delete").sees("can't be undone").inspect("webhook-delete").press("Delete webhook").sees("No webhooks yet")
 }

@@ -96,8 +96,15 @@ func (a Answer) List(path string) []string {
 // The document is the same for every server but for its URL, so it is compiled once.
 var contract struct {
 	sync.Mutex
-	document gjson.Result
 	compiler *jsonschema.Compiler
+	routes   []route
+}
+
+// route is a path of the document.
+type route struct {
+	template   string
+	pattern    *regexp.Regexp
+	operations map[string]gjson.Result
 }
 
 var pathParameter = regexp.MustCompile(`\{\w+\}`)
@@ -108,7 +115,10 @@ func (a API) validate(method string, page *Page) {
 	defer contract.Unlock()
 	if contract.compiler == nil {
 		text := a.Get("/openapi.json").Is(http.StatusOK).Body
-		contract.document, contract.compiler = gjson.Parse(text), jsonschema.NewCompiler()
+		for template, item := range gjson.Get(text, "paths").Map() {
+			contract.routes = append(contract.routes, route{template, regexp.MustCompile("^" + pathParameter.ReplaceAllString(template, "[^/]+") + "/?$"), item.Map()})
+		}
+		contract.compiler = jsonschema.NewCompiler()
 		contract.compiler.AssertFormat()
 		// Clients must tolerate new fields; the server must send none that it doesn't describe.
 		strict := Must(jsonschema.UnmarshalJSON(strings.NewReader(text))).(map[string]any)
@@ -131,10 +141,10 @@ func (a API) validate(method string, page *Page) {
 
 // findOperation prefers a literal path to one with parameters, as the router does.
 func findOperation(method, path string) (template string, operation gjson.Result) {
-	for candidate, item := range contract.document.Get("paths").Map() {
-		matches := regexp.MustCompile("^" + pathParameter.ReplaceAllString(candidate, "[^/]+") + "/?$").MatchString(path)
-		if matches && item.Get(method).Exists() && (template == "" || strings.Count(candidate, "{") < strings.Count(template, "{")) {
-			template, operation = candidate, item.Get(method)
+	for _, candidate := range contract.routes {
+		found, exists := candidate.operations[method]
+		if exists && candidate.pattern.MatchString(path) && (template == "" || strings.Count(candidate.template, "{") < strings.Count(template, "{")) {
+			template, operation = candidate.template, found
 		}
 	}
 	return template, operation

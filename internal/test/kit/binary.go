@@ -22,14 +22,25 @@ var Root = sync.OnceValue(func() string {
 	return filepath.Dir(strings.TrimSpace(string(Must(exec.Command("go", "env", "GOMOD").Output()))))
 })
 
-// Binary is the path of hubkeep, built once for a package's tests.
-var Binary = sync.OnceValue(func() string {
-	path := filepath.Join(scratch, "bin", "hubkeep")
-	if output, err := exec.Command("go", "build", "-o", path, filepath.Join(Root(), "cmd", "hubkeep")).CombinedOutput(); err != nil {
+// Binary is the path of hubkeep.
+var Binary = sync.OnceValue(func() string { return Build("cmd/hubkeep") })
+
+// Build returns the path of one of this project's programs. All packages' tests share it, so Go links it only when it has changed.
+func Build(folder string) string {
+	bin := filepath.Join(Root(), "bin", "test")
+	Must(0, os.MkdirAll(bin, 0o750))
+	lock := Must(os.Open(bin))
+	defer lock.Close()
+	Must(0, syscall.Flock(int(lock.Fd()), syscall.LOCK_EX))
+	path := filepath.Join(bin, filepath.Base(folder))
+	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", path, filepath.Join(Root(), folder)).CombinedOutput(); err != nil {
 		panic(string(output))
 	}
-	return path
-})
+	// Some tests run it as another user, who may not enter the project's folder.
+	copied := filepath.Join(scratch, filepath.Base(folder))
+	Must(0, os.WriteFile(copied, Must(os.ReadFile(path)), 0o755)) //nolint:gosec // It is a program.
+	return copied
+}
 
 // Shell runs commands with an environment of the test's choosing.
 type Shell struct {

@@ -2,7 +2,6 @@ package kit
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"sync"
 
@@ -22,11 +21,5 @@ func (w *World) NewProductToken() string {
 	return w.NewToken("decide", "resources", "provision", "act-as", "events")
 }
 
-// Wiki is the path of the example wiki, built once for a package's tests, in the folder of Binary.
-var Wiki = sync.OnceValue(func() string {
-	path := filepath.Join(filepath.Dir(Binary()), "wiki")
-	if output, err := exec.Command("go", "build", "-o", path, Example("wiki")).CombinedOutput(); err != nil {
-		panic(string(output))
-	}
-	return path
-})
+// Wiki is the path of the example wiki, in the folder of Binary.
+var Wiki = sync.OnceValue(func() string { return Build("docs/examples/wiki") })

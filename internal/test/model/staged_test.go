@@ -3,6 +3,7 @@ package model
 import (
 	"flag"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
@@ -18,6 +19,7 @@ import (
 var staged = []string{
 	acceptedAgain,
 	namelessMemberEntry,
+	suspendedBorrower,
 	refusedOnlyBy("Suspend", notSuspended),
 	refusedOnlyBy("Invite", managesMembers),
 	refusedOnlyBy("Resend", teamBelow),
@@ -74,11 +76,14 @@ func (s *machine) playRareCases(t *rapid.T) {
 	low, _ := s.stageTeam(0, plain)
 	trusted, inTrusted := s.stageTeam(0, plain)
 	_, suspendedLead := s.stageTeam(0, s.stageRole(role{Rank: 5, All: true}))
-	visitor := s.stageMember(s.stageRole(role{Has: []string{"site-view"}}))
+	visitorRole := s.stageRole(role{Has: []string{"site-view"}})
+	visitor := s.stageMember(visitorRole)
 	s.resources["site/b"] = &resource{ACL: acl{teamKey(trusted): {"view"}, visitor.RoleID: {"view"}, memberKey(recruiter): {"view"}}}
 	s.hub.NewResource("site/b", "", s.asGiven(s.resources["site/b"].ACL))
 	s.hub.MakeStrict()
 	s.strict = true
+	borrower := s.stageMember(plain)
+	s.members[borrower.AccountID].Lent = grant{s.hub.GrantTemporary(borrower, visitorRole).ID, visitorRole.ID, s.now.Add(time.Hour)}
 	guest := s.w.NewAccount()
 	sent := kit.Must(s.w.Invites.Send(s.ctx, owner.Caller, guest.Email, doomed.ID, high))
 	s.track(owner.AccountID, []string{high}, sent)
@@ -108,6 +113,8 @@ func (s *machine) playRareCases(t *rapid.T) {
 			return kit.Err(s.w.Suspension.Restore(s.ctx, a, s.ref(target)))
 		})
 	}
+	s.trySuspending(t, owner.AccountID, borrower.AccountID, true, false)
+	s.Check(t)
 	restore(inHigh, teamBelow)
 	restore(inTrusted, coverOfTeams)
 	for range 2 {

@@ -132,7 +132,10 @@ func (s *machine) RemoveFromTeam(t *rapid.T) {
 func (s *machine) Suspend(t *rapid.T) {
 	var who, target string
 	allowed := s.seek(t, "Suspend", func() { who, target = s.anActor(t), pick(t, s.people(), "person") }, func() bool { return s.maySuspend(who, target) })
-	revoke := rapid.Bool().Draw(t, "revoke")
+	s.trySuspending(t, who, target, allowed, rapid.Bool().Draw(t, "revoke"))
+}
+
+func (s *machine) trySuspending(t *rapid.T, who, target string, allowed, revoke bool) {
 	if s.do(t, act{name: "Suspend", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Suspend, RevokeKeys: revoke}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Suspension.Suspend(s.ctx, a, s.ref(target), keys.Choice{All: revoke}))
 	})}) {
