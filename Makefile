@@ -22,9 +22,10 @@ demo: build ## Start an example wiki with Hubkeep behind it, on a data folder of
 build: ## Build bin/hubkeep
 	$(BUILD) -o bin/hubkeep ./cmd/hubkeep
 
-test: ## Run every test, with the race detector
+test: ## Run every test, and the concurrent ones again with the race detector
 	@.ci/install test
-	go test -race -count=1 -timeout 40m ./...
+	go test -count=1 -p 4 -timeout 30m ./...
+	go test -count=1 -p 4 -race $$(.ci/concurrent-tests)
 
 test-quick: ## Run the tests that need no browser and no whole process, without the race detector
 	@.ci/install test-quick

@@ -3,13 +3,11 @@ package browser
 
 import (
 	"context"
-	_ "embed"
-	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -17,16 +15,40 @@ import (
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
-func TestMain(m *testing.M) { kit.Main(m) }
+func TestMain(m *testing.M) { kit.Main(closingChromium{m}) }
 
-//go:embed third_party/axe.min.js
-var axe string
+// chromium is started once. Each person gets a profile of their own in it.
+var chromium struct {
+	sync.Once
+	ctx   context.Context
+	close context.CancelFunc
+	err   error
+}
+
+type closingChromium struct{ *testing.M }
+
+func (m closingChromium) Run() int {
+	code := m.M.Run()
+	if chromium.close != nil {
+		chromium.close()
+	}
+	return code
+}
+
+func startChromium(program string) {
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program),
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.WSURLReadTimeout(time.Minute))
+	var allocator context.Context
+	allocator, chromium.close = chromedp.NewExecAllocator(context.Background(), options...)
+	chromium.ctx, _ = chromedp.NewContext(allocator)
+	chromium.err = chromedp.Do(chromium.ctx, chromedp.Navigate("about:blank"))
+}
 
 // watchdog runs before each page's own scripts, and keeps its troubles across page loads.
 const watchdog = `
@@ -39,7 +61,7 @@ const watchdog = `
 // patience only ends a test that has failed.
 const patience = 25 * time.Second
 
-// browser is one person's Chromium.
+// browser is one person's window, with cookies of its own.
 type browser struct {
 	t       *testing.T
 	ctx     context.Context
@@ -48,14 +70,13 @@ type browser struct {
 }
 
 func newBrowser(t *testing.T, baseURL string) *browser {
-	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(kit.Program(t, "chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.WSURLReadTimeout(time.Minute))
-	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, cancel := chromedp.NewContext(allocator)
-	t.Cleanup(stop)
+	program := kit.Program(t, "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")
+	chromium.Do(func() { startChromium(program) })
+	require.NoError(t, chromium.err)
+	ctx, cancel := chromedp.NewContext(chromium.ctx, chromedp.WithNewBrowserContext())
 	t.Cleanup(cancel)
+	kit.Must(0, chromedp.Do(ctx, chromedp.Navigate("about:blank")))
+	kit.Must(chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true}))
 	require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 860)))
 	kit.Must(chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: "{" + watchdog + "}"}))
 	return &browser{t: t, ctx: ctx, baseURL: baseURL}
@@ -176,40 +197,4 @@ func (b *browser) choose(selector, label string) *browser {
 func (b *browser) signIn(email string) *browser {
 	b.t.Helper()
 	return b.open("/login").fill("email", email, "password", kit.Password).keys("\r").until(`location.pathname != "/login"`)
-}
-
-// inspect checks the page as it stands, wide and narrow, light and dark. With the variable
-// SCREENSHOTS naming a folder, it also leaves pictures there.
-func (b *browser) inspect(name string) *browser {
-	b.t.Helper()
-	if b.until("true"); b.noJS {
-		return b
-	}
-	evaluate[bool](b, axe+"; true")
-	for _, width := range []int64{375, 1280} {
-		for _, theme := range []string{"dark", "light"} {
-			b.do("resizing", chromedp.EmulateViewport(width, 860), chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, 0, 0))
-			kit.Must(chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
-				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: theme}},
-			}))
-			view := fmt.Sprintf("%s-%d-%s", name, width, theme)
-			assert.Empty(b.t, evaluate[[]string](b, `scrollTo(0, 0); axe.run({resultTypes: ["violations"], rules: {"target-size": {enabled: true}}}).then((result) =>
-				result.violations.flatMap((v) => v.nodes.slice(0, 3).map((n) => v.id + ": " + n.html.slice(0, 150) + " " + n.failureSummary.slice(0, 250))))`), view)
-			assert.LessOrEqual(b.t, evaluate[int64](b, "document.documentElement.scrollWidth"), width, "%s scrolls sideways", view)
-			b.photograph(view)
-		}
-	}
-	assert.Empty(b.t, evaluate[string](b, `sessionStorage.getItem("troubles") ?? ""`), name)
-	return b
-}
-
-func (b *browser) photograph(name string) {
-	folder, shot := os.Getenv("SCREENSHOTS"), chromedp.FullScreenshot(100)
-	if folder == "" {
-		return
-	}
-	if b.count("dialog[open]") > 0 || evaluate[bool](b, "document.documentElement.scrollHeight > 1700") {
-		shot = chromedp.CaptureScreenshot()
-	}
-	require.NoError(b.t, os.WriteFile(filepath.Join(folder, name+".png"), kit.Must(chromedp.Run(b.ctx, shot)), 0o600))
 }

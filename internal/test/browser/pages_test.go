@@ -89,3 +89,10 @@ func TestAnExpiredSignInLeadsToSignInAndBack(t *testing.T) {
 	b.fill("email", hub.Owner.Email, "password", kit.Password).press("Sign in").sees("1 member")
 	require.Equal(t, "members", path.Base(b.location()))
 }
+
+func TestFaintTextIsNoticed(t *testing.T) {
+	w, _ := kit.WithHub(t)
+	b := newBrowser(t, w.URL).open("/login").inspect("login")
+	evaluate[string](b, `document.querySelector("h1").style.color = "#eee"`)
+	require.Contains(t, strings.Join(b.colourViolations(), ""), "color-contrast")
+}

@@ -2,6 +2,8 @@ package kit
 
 import (
 	"errors"
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -214,11 +216,16 @@ func (p *Process) Stop(signal os.Signal) int {
 	return p.cmd.ProcessState.ExitCode()
 }
 
-// FreeAddress is a port on loopback, for programs that can't choose their own.
+// FreeAddress is a port on loopback, for programs that can't choose their own. It is below those that the system hands out meanwhile.
 func FreeAddress(t testing.TB) string {
-	listener := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
-	defer listener.Close()
-	return listener.Addr().String()
+	for {
+		address := fmt.Sprint("127.0.0.1:", 10_000+rand.IntN(22_000))
+		if listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", address); err == nil {
+			Must(0, listener.Close())
+			return address
+		}
+		require.NoError(t, t.Context().Err())
+	}
 }
 
 // AwaitPort waits until something listens at an address.

@@ -22,4 +22,7 @@ func (w *World) NewProductToken() string {
 }
 
 // Wiki is the path of the example wiki, in the folder of Binary.
-var Wiki = sync.OnceValue(func() string { return Build("docs/examples/wiki") })
+var Wiki = sync.OnceValue(func() string {
+	Binary()
+	return Build("docs/examples/wiki")
+})
