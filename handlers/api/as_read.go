@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -49,6 +50,9 @@ func readStored(c echo.Context) (_ weightyFields, exists bool) {
 	}
 	request := c.Request().Clone(c.Request().Context())
 	request.Method, request.URL.RawQuery, request.Body, request.ContentLength = get, "", http.NoBody, 0
+	if strings.HasSuffix(c.Path(), "/access") { // Its PATCH takes the resource.
+		request.URL.Path, request.URL.RawPath = strings.TrimSuffix(strings.TrimSuffix(request.URL.Path, "/"), "/access"), ""
+	}
 	answer := &recording{header: http.Header{}}
 	c.Echo().ServeHTTP(answer, request)
 	var stored wire.One[weightyFields]
