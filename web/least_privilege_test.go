@@ -22,7 +22,8 @@ func TestADryRunChangesNothingOnAnyRoute(t *testing.T) {
 		if r.route.Method == http.MethodGet {
 			return
 		}
-		before, line := kit.Dump(t, r.w.SQL), r.id
+		kit.Must(r.w.Publisher().CatchUp(t.Context())) // Any request may do that for earlier changes.
+		before, line := kit.Checksums(t, r.w.SQL), r.id
 		if answer := r.send("dry_run=true", r.body()); r.operation.Get(`parameters.#(name=="dry_run")`).Exists() {
 			alreadySo := slices.Contains([]string{"restoreHubMember", "putTeamMember", "deleteRoleEntry", "deleteMemberEntry", "putTeamEntry", "applyDefinition"}, r.id)
 			require.True(t, answer.Is(http.StatusOK).Get("preview.changes.0").Exists() || answer.Get("data.rows").Exists() || alreadySo, line)
@@ -33,7 +34,7 @@ func TestADryRunChangesNothingOnAnyRoute(t *testing.T) {
 			r.send(unclear, r.body()).Fails("422.invalid-argument", "dry_run")
 		}
 		require.Contains(t, []int{http.StatusBadRequest, http.StatusUnprocessableEntity}, r.send("dry_run=true;x", r.body()).Status, line)
-		require.Equal(t, before, kit.Dump(t, r.w.SQL), line)
+		require.Equal(t, before, kit.Checksums(t, r.w.SQL), line)
 	})
 	require.GreaterOrEqual(t, previewed, 30)
 }

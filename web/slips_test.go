@@ -123,7 +123,7 @@ func TestASecondRotationEndsNoSecretUnasked(t *testing.T) {
 
 func TestASlipInAHeaderIsRefused(t *testing.T) {
 	_, acme := withCustomer(t)
-	for _, name := range []string{"X-Hubkeep-Memeber", "X-Hub-Member", "Hubkeep-Member", "X_Hubkeep_Member"} {
+	for _, name := range []string{"X-Hubkeep-Members", "X-Hub-Member", "Hubkeep-Member", "X_Hubkeep_Member"} {
 		acme.With(name, "owner").Call("POST"+teamsPath, `{"name": "Ops"}`).Fails("422.invalid-argument", "nearest is X-Hub")
 	}
 	acme.Call("POST"+teamsPath, `{"name": "On call"}`).Is(http.StatusCreated)

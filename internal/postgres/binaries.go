@@ -108,12 +108,18 @@ func (s *Server) share(dir string) error {
 	if s.user.credential == nil {
 		return nil
 	}
-	return filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+	// The folder's owner may not be root, so no link in it may lead out.
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	return fs.WalkDir(root.FS(), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.Type()&fs.ModeSymlink != 0 {
 			return err
 		}
 		if owner := otherOwner(s.Dir); owner != nil {
-			if err := os.Lchown(path, int(owner.Uid), int(owner.Gid)); err != nil {
+			if err := root.Lchown(path, int(owner.Uid), int(owner.Gid)); err != nil {
 				return err
 			}
 		}
@@ -122,7 +128,7 @@ func (s *Server) share(dir string) error {
 			return err
 		}
 		readAndRun := info.Mode() & 0o500
-		return os.Chmod(path, info.Mode()|readAndRun>>3|readAndRun>>6) //nolint:gosec // Only root can write in this folder.
+		return root.Chmod(path, info.Mode().Perm()|readAndRun>>3|readAndRun>>6)
 	})
 }
 

@@ -57,9 +57,9 @@ type cachedHub struct {
 // headCheck is one reader's wait for the head of its hub's log.
 type headCheck struct {
 	hubID, secretID string
-	now time.Time
-	head           string
-	err            error
+	now             time.Time
+	head            string
+	err             error
 }
 
 // New starts empty.

@@ -126,7 +126,7 @@ func (b *batch) put(c *hubs.Change, wanted Wanted) (Stored, error) {
 		resource, err := putExisting(c, resource, wanted)
 		return Stored{Resource: resource}, err
 	}
-	resource, err := prepare(c, New{ResourceName: wanted.ResourceName, Name: wanted.Name, Parent: wanted.Parent, ACL: wanted.ACL}, b.find)
+	resource, err := prepare(c, New(wanted), b.find)
 	if err != nil {
 		return Stored{}, err
 	}

@@ -102,3 +102,11 @@ func Dump(t testing.TB, db *sql.DB) string {
 			FROM information_schema.columns WHERE table_schema = 'public' GROUP BY table_name ORDER BY table_name) tables`).Scan(&dump))
 	return dump
 }
+
+// Checksums has one for the rows of each table. It is much quicker than Dump.
+func Checksums(t testing.TB, db *sql.DB) (sums string) {
+	require.NoError(t, db.QueryRowContext(t.Context(), `
+		SELECT string_agg(tablename || query_to_xml(format('SELECT sum(hashtext(t::text)) FROM %I t', tablename), true, true, '')::text, '' ORDER BY tablename)
+		FROM pg_tables WHERE schemaname = 'public'`).Scan(&sums))
+	return sums
+}
