@@ -43,7 +43,7 @@ linters:
     forbidigo:
       forbid:
         - {pattern: '\.Store\.', msg: go through hubs.Read or hubs.Write}
-    # Imports run one way, as docs/architecture.md draws them.
+    # Imports run one way, as docs/contributing/architecture.md draws them.
     depguard:
       rules:
         access:
@@ -53,25 +53,30 @@ linters:
             - {pkg: database/sql, desc: the rules know no database}
             - {pkg: net/http, desc: the rules know no HTTP}
         queries:
-          files: ["!**/models/*.go", "!$test", "!**/internal/test/**"]
+          files: ["!**/models/*.go", "!**/internal/database/*.go", "!$test", "!**/internal/test/**"]
           deny:
             - {pkg: gorm.io, desc: only models queries}
             - {pkg: database/sql, desc: only models queries}
             - {pkg: github.com/jackc/pgx, desc: only models queries}
+        database:
+          files: ["**/internal/database/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/hubkeep/hubkeep, desc: the plumbing knows no rows}
+            - {pkg: gorm.io, desc: the plumbing knows no rows}
         below-operations:
           files: ["**/models/*.go", "**/views/*.go", "!$test"]
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs, desc: models and views decide nothing}
             - {pkg: github.com/hubkeep/hubkeep/internal/accounts, desc: models and views decide nothing}
         below-http:
-          files: ["**/models/*.go", "**/internal/**/*.go", "!$test", "!**/internal/test/**"]
+          files: ["**/models/*.go", "**/internal/**/*.go", "!$test", "!**/internal/test/**", "!**/internal/cli/admin/*.go"]
           deny:
             - {pkg: github.com/hubkeep/hubkeep/web, desc: operations know no HTTP}
             - {pkg: github.com/hubkeep/hubkeep/handlers, desc: operations know no HTTP}
             - {pkg: github.com/hubkeep/hubkeep/views, desc: operations know no pages}
             - {pkg: github.com/labstack/echo, desc: operations know no HTTP}
         below-the-core:
-          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/events/*.go", "**/internal/outbox/*.go", "**/internal/webhook/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
+          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/preview/*.go", "**/internal/events/*.go", "**/internal/outbox/*.go", "**/internal/webhook/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs, desc: the core stands on these}
             - {pkg: github.com/hubkeep/hubkeep/internal/operator, desc: the core stands on these}
@@ -86,7 +91,7 @@ linters:
             - {pkg: github.com/hubkeep/hubkeep/internal/operator, desc: nothing but the assembly uses the operator's work}
             - {pkg: github.com/hubkeep/hubkeep/internal/app, desc: operations are put together elsewhere}
         standing-alone:
-          files: ["**/internal/hubs/keys/*.go", "**/internal/hubs/invites/*.go", "**/internal/hubs/resources/*.go", "**/internal/hubs/auditlog/*.go", "**/internal/hubs/feed/*.go", "**/internal/hubs/webhooks/*.go", "!$test"]
+          files: ["**/internal/hubs/keys/*.go", "**/internal/hubs/temporary/*.go", "**/internal/hubs/invites/*.go", "**/internal/hubs/resources/*.go", "**/internal/hubs/auditlog/*.go", "**/internal/hubs/feed/*.go", "**/internal/hubs/webhooks/*.go", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
@@ -101,13 +106,7 @@ linters:
           list-mode: lax
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
-          allow: [github.com/hubkeep/hubkeep/internal/hubs/keys, github.com/hubkeep/hubkeep/internal/hubs/invites]
-        temporary-roles:
-          files: ["**/internal/hubs/temporary/*.go", "!$test"]
-          list-mode: lax
-          deny:
-            - {pkg: github.com/hubkeep/hubkeep/internal/hubs/, desc: it may use only the operations that are allowed here}
-          allow: [github.com/hubkeep/hubkeep/internal/hubs/members]
+          allow: [github.com/hubkeep/hubkeep/internal/hubs/keys, github.com/hubkeep/hubkeep/internal/hubs/invites, github.com/hubkeep/hubkeep/internal/hubs/temporary]
         teams:
           files: ["**/internal/hubs/teams/*.go", "!$test"]
           list-mode: lax

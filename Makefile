@@ -2,6 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 LINTER  := bin/golangci-lint-v2.15.0
 PACKAGE  = dist/hubkeep-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 BUILD   := CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)"
+TEST    := go test -p 4 -vet=off
 # Only what git tracks, since docs/examples/.env may hold a secret key. Outside a clone, no hidden file.
 LIST_DOCS = { git ls-files --error-unmatch README.md CHANGELOG.md CONTRIBUTING.md SECURITY.md LICENSE docs 2>/dev/null || find README.md CHANGELOG.md CONTRIBUTING.md SECURITY.md LICENSE docs -type f ! -path '*/.*'; }
 
@@ -22,25 +23,26 @@ demo: build ## Start an example wiki with Hubkeep behind it, on a data folder of
 build: ## Build bin/hubkeep
 	$(BUILD) -o bin/hubkeep ./cmd/hubkeep
 
-test: ## Run every test, and the concurrent ones again with the race detector
+test: ## Run every test, and the concurrent ones under the race detector
 	@.ci/install test
-	go test -count=1 -p 4 -timeout 30m ./...
-	go test -count=1 -p 4 -race $$(.ci/concurrent-tests)
+	@concurrent=$$(.ci/concurrent-tests) && set -- $$concurrent && $(TEST) -count=1 -timeout 30m -skip "$$1" ./... && $(TEST) -count=1 -race -run "$$@"
 
-test-quick: ## Run the tests that need no browser and no whole process, without the race detector
+test-quick: ## Run the tests that need no browser and no whole process, and try no long tables
 	@.ci/install test-quick
-	go test -short $$(go list ./... | grep -Ev '/cmd/|/internal/test/(browser|manual|release|typescript)')
+	$(TEST) -short $$(go list ./... | grep -Ev '/internal/(cli$$|test/(browser|manual|model|process|release|typescript))')
 
 lint: $(LINTER) ## Check types, style, import direction and generated files
 	go build ./...
 	go vet ./...
 	go tool templ fmt -fail views
 	go tool templ generate -check
+	go run ./internal/eventsdoc | diff docs/reference/event-types.md -
 	$(LINTER) run
 
-generate: ## Format views/*.templ and compile them to Go
+generate: ## Format views/*.templ and compile them to Go, and write the manual's page of event types
 	go tool templ fmt views
 	go tool templ generate
+	go run ./internal/eventsdoc > docs/reference/event-types.md
 
 bench: build ## Measure decisions, pages and memory; flags go in ARGS
 	@.ci/install run

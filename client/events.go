@@ -48,42 +48,38 @@ type EventData struct {
 
 // EventActor is who did it.
 type EventActor struct {
-	// Type is "account", "api-key", "service-token", "platform" or "visitor".
-	Type       string `json:"type"`
+	Type       string `json:"type" enum:"account,api-key,service-token,platform,visitor" doc:"platform is the operator, or Hubkeep itself. A visitor holds an invite's link"`
 	ID         string `json:"id"`
 	Name       string `json:"name"`
-	Email      string `json:"email,omitempty"`
-	ExternalID string `json:"external_id,omitempty"`
-	// Via is the id of the service token through which a member acted.
-	Via string `json:"via,omitempty"`
+	Email      string `json:"email,omitempty" doc:"A member's"`
+	ExternalID string `json:"external_id,omitempty" doc:"A member's"`
+	Via        string `json:"via,omitempty" doc:"The id of the service token through which a member acted"`
 }
 
 // EventTarget is what it was done to: as it was afterwards, or last of all if it is gone. Each type has some of the fields.
 type EventTarget struct {
-	// Type is like "hub.membership".
-	Type         string `json:"type"`
-	ID           string `json:"id"`
-	Name         string `json:"name"`
-	Identifier   string `json:"identifier,omitempty"`
-	ResourceType string `json:"resource_type,omitempty"`
-	Email        string `json:"email,omitempty"`
-	ExternalID   string `json:"external_id,omitempty"`
-	AccountID    string `json:"account_id,omitempty"`
-	// Role, TemporaryRole and Teams are identifiers.
-	Role          string   `json:"role,omitempty"`
-	TemporaryRole string   `json:"temporary_role,omitempty"`
-	Teams         []string `json:"teams,omitempty"`
-	// State is a member's: "accepted" or "suspended".
-	State string `json:"state,omitempty"`
+	Type          string   `json:"type" enum:"hub,hub.role,hub.team,hub.membership,hub.invitation,hub.api_key,hub.resource,hub.webhook"`
+	ID            string   `json:"id"`
+	Name          string   `json:"name"`
+	Identifier    string   `json:"identifier,omitempty" doc:"A role's, a team's or a resource's"`
+	ResourceType  string   `json:"resource_type,omitempty"`
+	Email         string   `json:"email,omitempty" doc:"A member's or an invite's"`
+	ExternalID    string   `json:"external_id,omitempty" doc:"A member's, if they have one"`
+	AccountID     string   `json:"account_id,omitempty" doc:"A member's"`
+	Role          string   `json:"role,omitempty" doc:"The identifier of a member's standing role, or of an invite's or a key's"`
+	TemporaryRole string   `json:"temporary_role,omitempty" doc:"The identifier of a member's, while one is in force"`
+	Teams         []string `json:"teams,omitempty" doc:"The identifiers of a member's or an invite's"`
+	State         string   `json:"state,omitempty" enum:"accepted,suspended" doc:"A member's"`
 }
 
 // EventChange is one field before and after. Either is empty where there was no value.
 type EventChange struct {
-	Field string `json:"field"`
-	// Of says whose field it is, where an event has several: like "team:ops".
-	Of     string `json:"of,omitempty"`
-	Before string `json:"before"`
-	After  string `json:"after"`
+	Field      string `json:"field"`
+	Of         string `json:"of,omitempty" doc:"Whose field it is, where an event has several: like role:developer, team:ops, member:ID or resource:cluster/eu"`
+	Email      string `json:"email,omitempty" doc:"Where of is a member, theirs"`
+	ExternalID string `json:"external_id,omitempty" doc:"The same, if they have one"`
+	Before     string `json:"before" doc:"Empty if there was none"`
+	After      string `json:"after" doc:"Empty if there is none"`
 }
 
 // Now is the cursor that passes over everything so far.

@@ -14,13 +14,10 @@ const membersPath = currentHub + "/members"
 
 // Person is one of your product's users.
 type Person struct {
-	// ExternalID is your product's id for them. It has no @.
-	ExternalID string `json:"external_id,omitempty"`
-	// Email must be an email address that you have verified: Hubkeep takes your word for it.
-	Email string `json:"email"`
-	Name  string `json:"name"`
-	// TwoFactors says whether they sign in to your product with a second factor. Nil leaves it as it is.
-	TwoFactors *bool `json:"two_factors,omitempty"`
+	ExternalID string `json:"external_id,omitempty" required:"true" doc:"Your product's own id for this person, without an @"`
+	Email      string `json:"email" doc:"An email address that your product has verified: Hubkeep takes your word for it"`
+	Name       string `json:"name"`
+	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
 }
 
 // Member is a person in one hub.

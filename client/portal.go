@@ -9,18 +9,15 @@ import (
 
 // NewPortalLink describes a link to make.
 type NewPortalLink struct {
-	Member string `json:"member"`
-	// Page is a path under the hub, like "members". Left out, it is the hub's first page.
-	Page string `json:"page,omitempty"`
-	// ReturnURL is where every page leads back to. It must have the origin of --product-url.
-	ReturnURL string `json:"return_url,omitempty"`
-	// Fresh says that you have just checked who they are, and lets them transfer or delete the hub for 10 minutes.
-	Fresh bool `json:"fresh,omitempty"`
+	Member    string `json:"member" doc:"A membership id, email address, account id or external id"`
+	Page      string `json:"page,omitzero" doc:"A path under the hub, like members or resources/space/handbook"`
+	ReturnURL string `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
+	Fresh     bool   `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
 }
 
 // PortalLink signs a member in to one hub's portal. It works once, so redirect to it and keep it nowhere.
 type PortalLink struct {
-	URL       string    `json:"url"`
+	URL       string    `json:"url" doc:"Redirect the browser there. It works once"`
 	ExpiresAt time.Time `json:"expires_at"`
 }
 

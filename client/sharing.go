@@ -37,9 +37,8 @@ type Grantee struct {
 // Privileges are independent: none implies another.
 type Privileges struct {
 	View   bool `json:"view"`
-	Modify bool `json:"modify"`
-	// Manage is deleting the resource, and changing its ACL.
-	Manage bool `json:"manage"`
+	Modify bool `json:"modify" doc:"Change it"`
+	Manage bool `json:"manage" doc:"Delete it, and change its ACL"`
 }
 
 // Entry is one who has access under an ACL, or could be given it.

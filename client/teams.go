@@ -76,13 +76,11 @@ func (c *Client) AddToTeam(ctx context.Context, team, member string) (Member, er
 
 // Addition is what became of one member in [Client.AddAllToTeam].
 type Addition struct {
-	// Member is the name that was given.
-	Member string `json:"member"`
-	// Status is "ok", "skipped" for one who was in the team already, or "error".
-	Status string `json:"status"`
-	// Code and Reason say why, like an [Error]'s code and detail.
-	Code   string `json:"code,omitempty"`
-	Reason string `json:"reason,omitempty"`
+	Member   string `json:"member" doc:"As it was given"`
+	MemberID string `json:"member_id,omitempty" doc:"Absent if the name fits nobody"`
+	Status   string `json:"status" enum:"ok,skipped,error" doc:"skipped means that they were in the team already"`
+	Code     string `json:"code,omitempty" doc:"With an error, like 404.hub.membership"`
+	Reason   string `json:"reason"`
 }
 
 // AddAllToTeam adds up to 1,000 members. One who is refused stops no other and is no error of the call, so read each result.

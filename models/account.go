@@ -13,8 +13,8 @@ type Account struct {
 	Fence string `gorm:"column:Proven;->"`
 	// PasswordHash is empty when the account has no password.
 	PasswordHash string
-	// Proven means verified: the email address is known to be this person's.
-	Proven bool
+	// EmailVerified says that the email address is known to be this person's.
+	EmailVerified bool `gorm:"column:proven"`
 	// LinksByHand is set once the person has unlinked an identity, which must not come back by itself.
 	LinksByHand bool
 	// ProductOnly marks an account that a service token made. It has no way in but portal links.

@@ -25,7 +25,7 @@ func TestManyRowsAreStoredAsFewAre(t *testing.T) {
 	for _, put := range kit.Must(w.Resources.PutAll(t.Context(), hub.Owner.Caller, wanted)) {
 		stored := kit.Must(w.Store.DB(t.Context()).Resource(hub.ID, put.Path.Last()))
 		require.Equal(t, put.Resource, stored)
-		require.Equal(t, &parent.ID, stored.GuardID)
+		require.Equal(t, &parent.ID, stored.ACLSourceID)
 	}
 	require.Equal(t, 40, w.Count("SELECT count(*) FROM resources WHERE acl IS NULL"))
 	require.Equal(t, models.Change{Field: "name", After: name}, hub.Entries()[0].Changes[0])

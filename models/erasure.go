@@ -19,7 +19,7 @@ type Erasure struct {
 
 // ErasurePlan is what is left to do once the account has gone.
 type ErasurePlan struct {
-	Traces
+	Mentions
 	Logs []LogEnd
 }
 
@@ -53,7 +53,7 @@ type LinkedEntry struct {
 }
 
 // EntriesThatMayName finds those of a stretch of a hub's log.
-func (db DB) EntriesThatMayName(t Traces, hubID string, after, upTo int64) (found []LinkedEntry, err error) {
+func (db DB) EntriesThatMayName(t Mentions, hubID string, after, upTo int64) (found []LinkedEntry, err error) {
 	err = db.gorm.Raw(`
 		SELECT *, (SELECT mac FROM audit_entries WHERE hub_id = e.hub_id AND seq = e.seq - 1) AS previous
 		FROM (SELECT * FROM audit_entries WHERE hub_id = @hub AND seq > @after AND seq <= @upto ORDER BY seq LIMIT @size) e
@@ -65,7 +65,7 @@ func (db DB) EntriesThatMayName(t Traces, hubID string, after, upTo int64) (foun
 }
 
 // EventsThatMayName is the same for events.
-func (db DB) EventsThatMayName(t Traces, hubID string, after, upTo int64) (found []FeedEvent, err error) {
+func (db DB) EventsThatMayName(t Mentions, hubID string, after, upTo int64) (found []FeedEvent, err error) {
 	err = db.gorm.Raw("SELECT * FROM events WHERE hub_id = @hub AND seq > @after AND seq <= @upto AND "+mentions("payload")+" ORDER BY seq",
 		sql.Named("hub", hubID), sql.Named("after", after), sql.Named("upto", upTo), patterns(t.Emails, t.Labels, t.Names, t.AccountIDs, t.MemberIDs)).Scan(&found).Error
 	return found, err
@@ -92,7 +92,7 @@ func (db DB) RewriteEvents(events []FeedEvent) error {
 type Rewriter func(text string, own bool) string
 
 // RewriteTexts takes a person out of the names, descriptions and reasons in some hubs, which must be locked.
-func (db DB) RewriteTexts(t Traces, hubIDs []string, rewrite Rewriter) error {
+func (db DB) RewriteTexts(t Mentions, hubIDs []string, rewrite Rewriter) error {
 	for _, c := range textColumns {
 		own := map[string]string{"api_keys": "id = ANY(CAST(@keys AS text[]))", "hubs": "deleted_at IS NOT NULL"}[c.table]
 		var rows []struct {
@@ -123,7 +123,7 @@ func (db DB) setText(c textColumn, row InHub, text string) error {
 }
 
 // DeleteTraces deletes the invites to a person, the mail of theirs that waits, and what else has their email or IP addresses in a column of its own.
-func (db DB) DeleteTraces(t Traces) error {
+func (db DB) DeleteTraces(t Mentions) error {
 	const toThem, fromThem = "email = ANY(CAST(@emails AS text[]))", "sender_id = ANY(CAST(@accounts AS text[]))"
 	for _, statement := range []string{
 		"DELETE FROM outbox WHERE id IN (SELECT mail_id FROM invites WHERE " + toThem + ")",

@@ -12,6 +12,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/database"
 )
 
 // The queries in this file serve decisions. They read few columns, and the busiest scan by hand.
@@ -20,7 +21,7 @@ import (
 // and for each that is a token's secret what SecretWorks takes.
 func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, error) {
 	heads := make(map[string]string, len(ids))
-	err := s.DB(ctx).lookUp(lookup{sql: "SELECT id, mac FROM heads_and_secrets($1)", args: []any{ids}, scan: func(rows pgx.Rows) error {
+	err := s.DB(ctx).lookUp(database.Lookup{SQL: "SELECT id, mac FROM heads_and_secrets($1)", Args: []any{ids}, Scan: func(rows pgx.Rows) error {
 		var id string
 		var mac []byte
 		err := rows.Scan(&id, &mac)
@@ -101,9 +102,9 @@ type ResourceFacts struct {
 	ACL access.ACL
 }
 
-// Guard is the resource's own ACL.
-func (r *ResourceFacts) Guard() access.Guard {
-	return access.Guard{From: r.Path.Last(), FromID: r.ID, Path: string(r.Path), ACL: r.ACL}
+// EffectiveACL is the resource's own ACL.
+func (r *ResourceFacts) EffectiveACL() access.EffectiveACL {
+	return access.EffectiveACL{From: r.Path.Last(), FromID: r.ID, Path: string(r.Path), ACL: r.ACL}
 }
 
 // ResourceFacts finds resources by their names.

@@ -28,7 +28,9 @@ func (db DB) InsertEvents(events []*FeedEvent) error {
 	const replacing = "ON CONFLICT (hub_id, seq) DO UPDATE SET (id, type, time, payload, position) = (excluded.id, excluded.type, excluded.time, excluded.payload, NULL)"
 	if len(events) == 1 {
 		e := events[0]
-		return db.writing(1).Exec("INSERT INTO events (hub_id, seq, id, type, time, payload) VALUES (?, ?, ?, ?, ?, ?) "+replacing, e.HubID, e.Seq, e.ID, e.Type, e.Time, e.Payload).Error
+		return db.write(func(q *gorm.DB) *gorm.DB {
+			return q.Exec("INSERT INTO events (hub_id, seq, id, type, time, payload) VALUES (?, ?, ?, ?, ?, ?) "+replacing, e.HubID, e.Seq, e.ID, e.Type, e.Time, e.Payload)
+		})
 	}
 	for batch := range slices.Chunk(events, batchSize) {
 		if err := insertAsJSON(db, batch, replacing); err != nil {

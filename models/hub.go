@@ -49,25 +49,10 @@ const lockHub = "SELECT *, set_config('idle_in_transaction_session_timeout', '30
 
 // LockHub finds a hub, and makes every other change to it wait for this transaction.
 func (db DB) LockHub(id string) (Hub, error) {
-	hub, _, err := db.LockHubForKey(id, "")
-	return hub, err
-}
-
-// LockHubForKey also reads a key as it is under the lock, in the same round trip. The key is empty if there is none.
-func (db DB) LockHubForKey(id, keyID string) (hub Hub, key Key, err error) {
 	if !input.IsID(id) {
-		return hub, key, ErrNotFound
+		return Hub{}, ErrNotFound
 	}
-	var hubs []Hub
-	var keys []Key
-	lookups := []lookup{rowsInto(&hubs, lockHub, id)}
-	if keyID != "" {
-		lookups = append(lookups, rowsInto(&keys, plainKey, id, keyID))
-	}
-	err = db.lookUp(lookups...)
-	key, _ = first(keys, err)
-	hub, err = first(hubs, err)
-	return hub, key, err
+	return lookUpOne[Hub](db, lockHub, id)
 }
 
 // HubsCalled finds hubs by id, identifier or name, for the operator.

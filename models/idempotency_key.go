@@ -21,7 +21,7 @@ type IdempotencyKey struct {
 
 // ClaimIdempotencyKey stores the row and reports true, unless another attempt has the key. It waits for one that is yet to commit.
 func (db DB) ClaimIdempotencyKey(key IdempotencyKey) (bool, error) {
-	result := hinted(db.gorm, prepared).Exec(`
+	result := prepared(db.gorm).Exec(`
 		INSERT INTO idempotency_keys AS stored (id, hub_id, request_hash, attempt_id, created_at, answer_due, sealed_answer) VALUES (?, ?, ?, ?, ?, ?, ?)
 		ON CONFLICT (id) DO UPDATE SET request_hash = excluded.request_hash, attempt_id = excluded.attempt_id,
 			created_at = excluded.created_at, answer_due = excluded.answer_due, sealed_answer = excluded.sealed_answer

@@ -32,27 +32,27 @@ type Key struct {
 	RevokedAt  *time.Time
 	Hint       string
 	SecretHash []byte
-	// WitnessID is the account, or the service token, that saw the secret.
-	WitnessID         string
-	WitnessGeneration int
-	// MakerIDs is the keys by way of which the secret was issued, the nearest first. Whoever has one of them may have it too.
-	MakerIDs []string `gorm:"serializer:json"`
+	// SeenByID is the account, or the service token, that saw the secret.
+	SeenByID         string `gorm:"column:witness_id"`
+	SeenByGeneration int    `gorm:"column:witness_generation"`
+	// IssuerKeyIDs is the keys by way of which the secret was issued, the nearest first. Whoever has one of them may have it too.
+	IssuerKeyIDs []string `gorm:"column:maker_ids;serializer:json"`
 	// The secret before the last rotation works until OldExpiresAt.
-	OldSecretHash        []byte
-	OldWitnessID         string
-	OldWitnessGeneration int
-	OldMakerIDs          []string `gorm:"serializer:json"`
-	OldExpiresAt         *time.Time
-	LastUsedAt           *time.Time `gorm:"->"`
-	LastUsedIP           string     `gorm:"->"`
-	Creator              Party      `gorm:"embedded;embeddedPrefix:creator_"`
+	OldSecretHash       []byte
+	OldSeenByID         string   `gorm:"column:old_witness_id"`
+	OldSeenByGeneration int      `gorm:"column:old_witness_generation"`
+	OldIssuerKeyIDs     []string `gorm:"column:old_maker_ids;serializer:json"`
+	OldExpiresAt        *time.Time
+	LastUsedAt          *time.Time `gorm:"->"`
+	LastUsedIP          string     `gorm:"->"`
+	Creator             Party      `gorm:"embedded;embeddedPrefix:creator_"`
 	Tracked
 
 	// The roles that those who saw the secrets have now, or ShutOut. They are empty when they have gone.
-	WitnessRoleID    string `gorm:"->"`
-	OldWitnessRoleID string `gorm:"->"`
-	// Makers is the keys of both lists of ids, as they are now.
-	Makers []Maker `gorm:"->;serializer:json"`
+	SeenByRoleID    string `gorm:"column:witness_role_id;->"`
+	OldSeenByRoleID string `gorm:"column:old_witness_role_id;->"`
+	// IssuerKeys is the keys of both lists of ids, as they are now.
+	IssuerKeys []IssuerKey `gorm:"column:makers;->;serializer:json"`
 	// State, Overlapping and Flag are worked out from the clock and the rules, and never stored.
 	State       KeyState `gorm:"-"`
 	Overlapping bool     `gorm:"-"`
@@ -77,40 +77,40 @@ func (k Key) StateAt(now time.Time) KeyState {
 
 // Secret is one of a key's secrets that works.
 type Secret struct {
-	Hash                     []byte
-	WitnessID, WitnessRoleID string
-	WitnessGeneration        int
-	MakerIDs                 []string
+	Hash                   []byte
+	SeenByID, SeenByRoleID string
+	SeenByGeneration       int
+	IssuerKeyIDs           []string
 }
 
-// Maker is a key that issued another key's secret.
-type Maker struct {
+// IssuerKey is a key that issued another key's secret.
+type IssuerKey struct {
 	ID, Name, RoleID     string
 	ExpiresAt, RevokedAt *time.Time
 }
 
-// StateAt is the maker's state at a time.
-func (m Maker) StateAt(now time.Time) KeyState {
+// StateAt is the key's state at a time.
+func (m IssuerKey) StateAt(now time.Time) KeyState {
 	return Key{ExpiresAt: m.ExpiresAt, RevokedAt: m.RevokedAt}.StateAt(now)
 }
 
-// MakersOf finds the makers with these ids, in that order.
-func (k Key) MakersOf(ids []string) (makers []Maker) {
+// IssuerKeysOf finds the keys with these ids, in that order.
+func (k Key) IssuerKeysOf(ids []string) (issuers []IssuerKey) {
 	for _, id := range ids {
-		if i := slices.IndexFunc(k.Makers, func(maker Maker) bool { return maker.ID == id }); i >= 0 {
-			makers = append(makers, k.Makers[i])
+		if i := slices.IndexFunc(k.IssuerKeys, func(issuer IssuerKey) bool { return issuer.ID == id }); i >= 0 {
+			issuers = append(issuers, k.IssuerKeys[i])
 		}
 	}
-	return makers
+	return issuers
 }
 
-// Maker is the key that issued the current secret, if a key did.
-func (k Key) Maker() (Maker, bool) {
-	makers := k.MakersOf(k.MakerIDs)
-	if len(makers) == 0 {
-		return Maker{}, false
+// IssuerKey is the key that issued the current secret, if a key did.
+func (k Key) IssuerKey() (IssuerKey, bool) {
+	issuers := k.IssuerKeysOf(k.IssuerKeyIDs)
+	if len(issuers) == 0 {
+		return IssuerKey{}, false
 	}
-	return makers[0], true
+	return issuers[0], true
 }
 
 // WorkingSecrets lists none, the current one, or that and the one before it.
@@ -118,9 +118,9 @@ func (k Key) WorkingSecrets(now time.Time) []Secret {
 	if k.StateAt(now) != KeyLive {
 		return nil
 	}
-	secrets := []Secret{{k.SecretHash, k.WitnessID, k.WitnessRoleID, k.WitnessGeneration, k.MakerIDs}}
+	secrets := []Secret{{k.SecretHash, k.SeenByID, k.SeenByRoleID, k.SeenByGeneration, k.IssuerKeyIDs}}
 	if k.OldExpiresAt != nil && k.OldExpiresAt.After(now) {
-		secrets = append(secrets, Secret{k.OldSecretHash, k.OldWitnessID, k.OldWitnessRoleID, k.OldWitnessGeneration, k.OldMakerIDs})
+		secrets = append(secrets, Secret{k.OldSecretHash, k.OldSeenByID, k.OldSeenByRoleID, k.OldSeenByGeneration, k.OldIssuerKeyIDs})
 	}
 	return secrets
 }

@@ -10,33 +10,33 @@ import (
 const keyIsLive = "api_keys.revoked_at IS NULL AND (api_keys.expires_at IS NULL OR api_keys.expires_at > ?)"
 
 var (
-	witnessRole    = "coalesce(" + giverRole("w", "api_keys.witness_generation") + ", " + tokenRole("api_keys.witness_id") + ", '')"
-	oldWitnessRole = "coalesce(" + giverRole("ow", "api_keys.old_witness_generation") + ", " + tokenRole("api_keys.old_witness_id") + ", '')"
+	seenByRole    = "coalesce(" + giverRole("w", "api_keys.witness_generation") + ", " + tokenRole("api_keys.witness_id") + ", '')"
+	oldSeenByRole = "coalesce(" + giverRole("ow", "api_keys.old_witness_generation") + ", " + tokenRole("api_keys.old_witness_id") + ", '')"
 )
 
-// makersIn is SQL for the keys that a list of ids names.
-func makersIn(ids string) string {
+// issuersIn is SQL for the keys that a list of ids names.
+func issuersIn(ids string) string {
 	return "jsonb_array_elements_text(" + ids + ") maker_id, LATERAL (SELECT * FROM api_keys k WHERE k.hub_id = api_keys.hub_id AND k.id = maker_id) maker"
 }
 
 // rfc3339 doesn't depend on the connection's time zone, in which the year 9999 may end too late for Go.
 const rfc3339 = `'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'`
 
-const hasMakers = "(api_keys.maker_ids IS NOT NULL OR api_keys.old_maker_ids IS NOT NULL)"
+const hasIssuers = "(api_keys.maker_ids IS NOT NULL OR api_keys.old_maker_ids IS NOT NULL)"
 
-var makersColumn = `CASE WHEN ` + hasMakers + ` THEN (
+var issuersColumn = `CASE WHEN ` + hasIssuers + ` THEN (
 	SELECT jsonb_agg(jsonb_build_object('ID', maker.id, 'Name', maker.name, 'RoleID', maker.role_id,
 		'ExpiresAt', to_char(maker.expires_at AT TIME ZONE 'UTC', ` + rfc3339 + `),
 		'RevokedAt', to_char(maker.revoked_at AT TIME ZONE 'UTC', ` + rfc3339 + `)))
-	FROM ` + makersIn("coalesce(api_keys.maker_ids, '[]') || coalesce(api_keys.old_maker_ids, '[]')") + ") END"
+	FROM ` + issuersIn("coalesce(api_keys.maker_ids, '[]') || coalesce(api_keys.old_maker_ids, '[]')") + ") END"
 
-// workingMakers and makerRole are SQL for the makers of a key's working secrets, and the role that each can use. Each takes the time.
-var workingMakers = makersIn("coalesce(api_keys.maker_ids, '[]') || CASE WHEN api_keys.old_expires_at > ? THEN coalesce(api_keys.old_maker_ids, '[]') ELSE '[]' END")
+// workingIssuers and issuerRole are SQL for the keys that issued a key's working secrets, and the role that each can use. Each takes the time.
+var workingIssuers = issuersIn("coalesce(api_keys.maker_ids, '[]') || CASE WHEN api_keys.old_expires_at > ? THEN coalesce(api_keys.old_maker_ids, '[]') ELSE '[]' END")
 
-const makerRole = "CASE WHEN maker.revoked_at IS NULL AND (maker.expires_at IS NULL OR maker.expires_at > ?) THEN maker.role_id::text ELSE '' END"
+const issuerRole = "CASE WHEN maker.revoked_at IS NULL AND (maker.expires_at IS NULL OR maker.expires_at > ?) THEN maker.role_id::text ELSE '' END"
 
 var keyListing = listing{
-	columns:  "api_keys.*, " + witnessRole + " AS witness_role_id, " + oldWitnessRole + " AS old_witness_role_id, " + makersColumn + " AS makers",
+	columns:  "api_keys.*, " + seenByRole + " AS witness_role_id, " + oldSeenByRole + " AS old_witness_role_id, " + issuersColumn + " AS makers",
 	searched: []string{"api_keys.name", "api_keys.hint"},
 	sorts: map[string]string{
 		"id": "api_keys.id", "name": "lower(api_keys.name)", "created": "api_keys.created_at", "updated": "api_keys.updated_at",
@@ -46,8 +46,8 @@ var keyListing = listing{
 }
 
 const (
-	witnessJoins = "JOIN hubs ON hubs.id = api_keys.hub_id LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id"
-	keyJoins     = witnessJoins + " LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id"
+	seenByJoins = "JOIN hubs ON hubs.id = api_keys.hub_id LEFT JOIN members w ON w.hub_id = api_keys.hub_id AND w.account_id = api_keys.witness_id"
+	keyJoins    = seenByJoins + " LEFT JOIN members ow ON ow.hub_id = api_keys.hub_id AND ow.account_id = api_keys.old_witness_id"
 )
 
 func (db DB) keys(hubID string) *gorm.DB {
@@ -107,9 +107,9 @@ func seenBy(keys *gorm.DB, accountID string, now time.Time) *gorm.DB {
 }
 
 // KeysMadeBy lists the live keys with a working secret that was issued by way of a key.
-func (db DB) KeysMadeBy(hubID, makerID string, now time.Time) ([]Key, error) {
+func (db DB) KeysMadeBy(hubID, issuerID string, now time.Time) ([]Key, error) {
 	return all[Key](db.fullKeys(hubID).Where(keyIsLive, now).
-		Where("jsonb_exists(api_keys.maker_ids, ?) OR jsonb_exists(api_keys.old_maker_ids, ?) AND api_keys.old_expires_at > ?", makerID, makerID, now).
+		Where("jsonb_exists(api_keys.maker_ids, ?) OR jsonb_exists(api_keys.old_maker_ids, ?) AND api_keys.old_expires_at > ?", issuerID, issuerID, now).
 		Order("api_keys.name, api_keys.id"))
 }
 
@@ -127,10 +127,10 @@ func (db DB) CountLiveKeys(hubID string, now time.Time) (RoleCounts, error) {
 func (db DB) KeyHandovers(hubID string, now time.Time) ([]Handover, error) {
 	// Grouping comes first, since few people have seen most keys.
 	groups := db.gorm.Table("api_keys").Distinct("hub_id, role_id, witness_id, witness_generation").Where("hub_id = ?", hubID).Where(keyIsLive, now)
-	current := db.gorm.Table("(?) api_keys", groups).Joins(witnessJoins).Select(witnessRole + " AS giver_role_id, api_keys.role_id")
-	old := db.keys(hubID).Select(oldWitnessRole+", api_keys.role_id").Where(keyIsLive, now).Where("api_keys.old_expires_at > ?", now)
-	made := db.gorm.Table("api_keys, LATERAL "+workingMakers, now).Select(makerRole+", api_keys.role_id", now).
-		Where("api_keys.hub_id = ? AND "+hasMakers, hubID).Where(keyIsLive, now)
+	current := db.gorm.Table("(?) api_keys", groups).Joins(seenByJoins).Select(seenByRole + " AS giver_role_id, api_keys.role_id")
+	old := db.keys(hubID).Select(oldSeenByRole+", api_keys.role_id").Where(keyIsLive, now).Where("api_keys.old_expires_at > ?", now)
+	made := db.gorm.Table("api_keys, LATERAL "+workingIssuers, now).Select(issuerRole+", api_keys.role_id", now).
+		Where("api_keys.hub_id = ? AND "+hasIssuers, hubID).Where(keyIsLive, now)
 	var handovers []Handover
 	err := db.gorm.Raw("? UNION ? UNION ?", current, old, made).Scan(&handovers).Error
 	return handovers, err
@@ -190,9 +190,9 @@ func (db DB) filteredKeys(hubID string, filter KeyFilter, now time.Time) *gorm.D
 		for _, handover := range filter.Invalid {
 			roleIDs = append(roleIDs, handover.RoleID)
 		}
-		query = query.Where(keyIsLive, now).Where("api_keys.role_id = ANY(?::text[])", roleIDs).Where(witnessRole+" || api_keys.role_id = ANY(?::text[]) OR api_keys.old_expires_at > ? AND "+
-			oldWitnessRole+" || api_keys.role_id = ANY(?::text[]) OR "+hasMakers+" AND EXISTS (SELECT FROM "+workingMakers+
-			" WHERE "+makerRole+" || api_keys.role_id = ANY(?::text[]))", invalid, now, invalid, now, now, invalid)
+		query = query.Where(keyIsLive, now).Where("api_keys.role_id = ANY(?::text[])", roleIDs).Where(seenByRole+" || api_keys.role_id = ANY(?::text[]) OR api_keys.old_expires_at > ? AND "+
+			oldSeenByRole+" || api_keys.role_id = ANY(?::text[]) OR "+hasIssuers+" AND EXISTS (SELECT FROM "+workingIssuers+
+			" WHERE "+issuerRole+" || api_keys.role_id = ANY(?::text[]))", invalid, now, invalid, now, now, invalid)
 	}
 	return query
 }

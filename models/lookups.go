@@ -8,60 +8,14 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm/schema"
+
+	"github.com/hubkeep/hubkeep/internal/database"
 )
 
-// This file is for the few statements that every decision and every change waits for. Building and scanning one of those through
-// GORM and database/sql takes longer than PostgreSQL needs to answer it, so they go straight to the driver.
+// This file is for the few reads that every decision and every change waits for.
 
-// lookup is a SELECT by a key, and what to do with each of its rows.
-type lookup struct {
-	sql  string
-	args []any
-	scan func(pgx.Rows) error
-	// isLarge says that it is worth a plan for the tables as they are now.
-	isLarge bool
-}
-
-type lookupsKey struct{}
-
-// lookUp sends them in one round trip, with whatever waits. Each sees what was committed before it, as if it were sent alone.
-func (db DB) lookUp(lookups ...lookup) error {
-	statement := db.gorm.Statement
-	_, err := statement.ConnPool.ExecContext(context.WithValue(statement.Context, lookupsKey{}, lookups), "")
-	return err
-}
-
-func (c *guardedConn) lookUp(ctx context.Context, lookups []lookup) error {
-	alone := !c.inTransaction()
-	// PostgreSQL runs a batch as one transaction.
-	c.isUnchecked = c.isUnchecked || alone
-	for _, l := range lookups {
-		if l.isLarge && c.prepares {
-			c.replan()
-		}
-		query, err := c.checked(ctx, l.sql)
-		if err == nil {
-			err = c.add(ctx, query, l.args...)
-		}
-		if err != nil {
-			if alone {
-				c.waiting, c.isUnchecked = pgx.Batch{}, false
-			}
-			return err
-		}
-		c.waiting.QueuedQueries[c.waiting.Len()-1].Query(func(rows pgx.Rows) error {
-			for rows.Next() {
-				if err := l.scan(rows); err != nil {
-					return err
-				}
-			}
-			return rows.Err()
-		})
-	}
-	if alone {
-		return retryElsewhere(c.flush(ctx))
-	}
-	return c.flush(ctx)
+func (db DB) lookUp(lookup database.Lookup) error {
+	return database.Select(db.gorm.Statement.Context, db.gorm.Statement.ConnPool, lookup)
 }
 
 // pairs is SQL for the rows of two arrays. It hides their length, or else PostgreSQL would plan the statement anew each time.
@@ -72,8 +26,8 @@ func pairs(first, second string) string {
 var schemas sync.Map
 
 // rowsInto is a lookup that adds its rows to a list, by the same names of columns that GORM goes by.
-func rowsInto[T any](list *[]T, sql string, args ...any) lookup {
-	return lookup{sql: sql, args: args, scan: func(rows pgx.Rows) error {
+func rowsInto[T any](list *[]T, sql string, args ...any) database.Lookup {
+	return database.Lookup{SQL: sql, Args: args, Scan: func(rows pgx.Rows) error {
 		var row T
 		model, err := schema.Parse(&row, &schemas, schema.NamingStrategy{})
 		if err != nil {

@@ -17,8 +17,8 @@ type Member struct {
 	InHub
 	AccountID string
 	RoleID    string
-	// Root marks the Owner. A foreign key keeps it equal to the role's.
-	Root bool
+	// IsOwner marks the Owner. A foreign key keeps it equal to the role's.
+	IsOwner bool `gorm:"column:root"`
 	// ExternalID is the calling application's own id for this person.
 	ExternalID *string
 	// ProductTwoFactors is the product's word that the person signs in there with a second factor.
@@ -31,13 +31,13 @@ type Member struct {
 	SuspendedAt *time.Time
 	Tracked
 
-	Name       string         `gorm:"->"`
-	Email      string         `gorm:"->"`
-	Proven     bool           `gorm:"->"`
-	Disabled   bool           `gorm:"->"`
-	TwoFactors bool           `gorm:"->"`
-	Generation int            `gorm:"->"`
-	Teams      access.TeamIDs `gorm:"->"`
+	Name          string         `gorm:"->"`
+	Email         string         `gorm:"->"`
+	EmailVerified bool           `gorm:"column:proven;->"`
+	Disabled      bool           `gorm:"->"`
+	TwoFactors    bool           `gorm:"->"`
+	Generation    int            `gorm:"->"`
+	Teams         access.TeamIDs `gorm:"->"`
 	// SeenAt is their last visit or allowed decision, to within an hour.
 	SeenAt *time.Time `gorm:"->"`
 }

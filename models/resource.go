@@ -18,13 +18,13 @@ type Resource struct {
 	Path                   Path
 	// ACL is its own, or nil.
 	ACL access.ACL `gorm:"column:acl;serializer:json"`
-	// GuardID is the resource whose ACL is in force here: this one, an ancestor, or none.
-	GuardID *string
-	Creator Party `gorm:"embedded;embeddedPrefix:creator_"`
+	// ACLSourceID is the resource whose ACL is in force here: this one, an ancestor, or none.
+	ACLSourceID *string `gorm:"column:guard_id"`
+	Creator     Party   `gorm:"embedded;embeddedPrefix:creator_"`
 	Tracked
 
-	GuardPath Path       `gorm:"->"`
-	GuardACL  access.ACL `gorm:"->;column:guard_acl;serializer:json"`
+	ACLSourcePath Path       `gorm:"column:guard_path;->"`
+	SourceACL     access.ACL `gorm:"->;column:guard_acl;serializer:json"`
 }
 
 // TableName implements Row.
@@ -49,8 +49,8 @@ func (p Path) Last() access.ResourceName {
 // Access is the resource as the rules see it.
 func (r Resource) Access() access.Resource {
 	seen := access.Resource{ResourceName: r.Path.Last()}
-	if r.GuardID != nil {
-		seen.Guard = access.Guard{From: r.GuardPath.Last(), FromID: *r.GuardID, ACL: r.GuardACL}
+	if r.ACLSourceID != nil {
+		seen.EffectiveACL = access.EffectiveACL{From: r.ACLSourcePath.Last(), FromID: *r.ACLSourceID, ACL: r.SourceACL}
 	}
 	return seen
 }
@@ -84,9 +84,9 @@ type ResourceFilter struct {
 	Reach []access.Reach
 	// Inside keeps the descendants of a resource, unless it is empty.
 	Inside Path
-	// GuardID keeps those on which one resource's ACL is in force, unless it is empty.
-	GuardID    string
-	OnlyOwnACL bool
+	// ACLSourceID keeps those on which one resource's ACL is in force, unless it is empty.
+	ACLSourceID string
+	OnlyOwnACL  bool
 }
 
 // inside is a range, because a space sorts just before "!" and before every character of a name.
@@ -110,8 +110,8 @@ func (db DB) filteredResources(hubID string, filter ResourceFilter) *gorm.DB {
 	if filter.Inside != "" {
 		query = inside(query, filter.Inside)
 	}
-	if filter.GuardID != "" {
-		query = query.Where("guard_id = ?", filter.GuardID)
+	if filter.ACLSourceID != "" {
+		query = query.Where("guard_id = ?", filter.ACLSourceID)
 	}
 	if filter.OnlyOwnACL {
 		query = query.Where("guard_id = id")
@@ -124,29 +124,24 @@ func (db DB) ListResources(hubID string, filter ResourceFilter, page Page) (List
 	return paged[Resource](db.filteredResources(hubID, filter), resourceListing, page)
 }
 
-// FirstResources walks the tree, and reads only paths and names.
-func (db DB) FirstResources(hubID string, filter ResourceFilter, cursor Cursor) ([]Resource, error) {
-	return after[Resource](db.filteredResources(hubID, filter).Select("path, name"), "path", cursor)
-}
-
 // IdentifiersAfter walks the resources of one type in the order of their identifiers.
 func (db DB) IdentifiersAfter(hubID string, filter ResourceFilter, cursor Cursor) ([]string, error) {
 	return after[string](db.filteredResources(hubID, filter).Select("identifier"), "identifier", cursor)
 }
 
-// Guarded is a resource's name, and the id of the resource whose ACL is in force on it, if any.
-type Guarded struct {
+// ResourceWithSource is a resource's name, and the id of the resource whose ACL is in force on it, if any.
+type ResourceWithSource struct {
 	access.ResourceName
-	GuardID string
+	ACLSourceID string
 }
 
-// GuardedResources lists all of a hub's resources, by name.
-func (db DB) GuardedResources(hubID string) (resources []Guarded, err error) {
+// ResourcesWithSources lists all of a hub's resources, by name.
+func (db DB) ResourcesWithSources(hubID string) (resources []ResourceWithSource, err error) {
 	rows, err := db.resources(hubID).Select("type, identifier, coalesce(guard_id, ''::text)").Order("type, identifier").Rows()
 	err = eachRow(rows, err, func() error {
-		resources = append(resources, Guarded{})
+		resources = append(resources, ResourceWithSource{})
 		last := &resources[len(resources)-1]
-		return rows.Scan(&last.Type, &last.Identifier, &last.GuardID)
+		return rows.Scan(&last.Type, &last.Identifier, &last.ACLSourceID)
 	})
 	return resources, err
 }
@@ -159,10 +154,10 @@ func (db DB) HasChildren(resource Resource) (bool, error) {
 	return db.exists(db.gorm.Table("resources").Where("hub_id = ? AND parent_id = ?", resource.HubID, resource.ID))
 }
 
-// HandDownGuard gives the descendants that shared a resource's old guard its new one.
-func (db DB) HandDownGuard(resource Resource, oldGuardID *string) error {
+// HandDownACL gives the descendants that shared a resource's old ACL source its new one.
+func (db DB) HandDownACL(resource Resource, oldSourceID *string) error {
 	return inside(db.resources(resource.HubID), resource.Path).
-		Where("guard_id IS NOT DISTINCT FROM ?", oldGuardID).UpdateColumn("guard_id", resource.GuardID).Error
+		Where("guard_id IS NOT DISTINCT FROM ?", oldSourceID).UpdateColumn("guard_id", resource.ACLSourceID).Error
 }
 
 // DropFromACLs takes a role off every ACL, and reports whether it was on any. An ACL that
@@ -179,14 +174,14 @@ func (db DB) DropEntry(hubID string, resourceIDs []string, key string, now time.
 		key, now, version, hubID, textArray(resourceIDs)).Error
 }
 
-// Guards loads every ACL of a hub, in the order of the tree.
-func (db DB) Guards(hubID string) (*access.Guards, error) {
+// ACLs loads every ACL of a hub, in the order of the tree.
+func (db DB) ACLs(hubID string) (*access.ACLs, error) {
 	owners, err := db.scanResourceFacts(db.resources(hubID).Where("acl IS NOT NULL").Order("path"))
-	guards := &access.Guards{All: make([]access.Guard, len(owners))}
+	acls := &access.ACLs{All: make([]access.EffectiveACL, len(owners))}
 	for i, owner := range owners {
-		guards.All[i] = owner.Guard()
+		acls.All[i] = owner.EffectiveACL()
 	}
-	return guards, err
+	return acls, err
 }
 
 // StoredResourceTypes lists every type of which any hub has a resource.

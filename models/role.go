@@ -16,8 +16,8 @@ type Role struct {
 	Identifier  string
 	Description string
 	Rank        int
-	// BeganAs is the identifier of the default role that this one was made from, if any.
-	BeganAs         string
+	// DefaultRole is the identifier of the default role that this one was made from, if any.
+	DefaultRole     string `gorm:"column:began_as"`
 	AllCapabilities bool
 	Capabilities    []string `gorm:"serializer:json"`
 	// GrantedAt is when each capability was added, for those added after the role was made.
@@ -117,7 +117,7 @@ func (db DB) StoredCapabilities() ([]string, error) {
 
 // DefaultRole is one of the catalog's, as a hub first has it.
 func DefaultRole(definition access.Role, ids InHub, creator Party) Role {
-	role := Role{InHub: ids, BeganAs: definition.Identifier, Extra: map[string]string{}, Creator: creator}
+	role := Role{InHub: ids, DefaultRole: definition.Identifier, Extra: map[string]string{}, Creator: creator}
 	role.Define(definition)
 	return role
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -44,7 +45,7 @@ func TestAPoolerThatHidesItselfEndsThePreparing(t *testing.T) {
 		require.NoError(t, db.Run("DEALLOCATE ALL")) // As if the next statement reached another process.
 		return kit.Err(db.LockHub(hub.ID))
 	})
-	require.True(t, models.IsUnavailable(err), err)
+	require.True(t, database.IsUnavailable(err), err)
 
 	hub.NewInvite(hub.Role("analyst"))
 	require.NoError(t, w.Store.Transaction(t.Context(), func(db models.DB) error {
@@ -64,16 +65,16 @@ func TestADeferredWriteIsSeenInOrderAndItsFailureUndoesAll(t *testing.T) {
 			role.Name = "Changed before it was sent"
 		}
 		require.NoError(t, w.Store.Transaction(t.Context(), func(db models.DB) error {
-			rename(db.Deferring(), "First")
+			rename(db.Queuing(), "First")
 			require.Equal(t, 1, kit.Must(db.Count("SELECT count(*) FROM roles WHERE name = 'First'")))
-			rename(db.Deferring(), "Second")
+			rename(db.Queuing(), "Second")
 			return nil
 		}))
 		err := w.Store.Transaction(t.Context(), func(db models.DB) error {
-			rename(db.Deferring(), "Third")
-			return db.Deferring().Insert(&role)
+			rename(db.Queuing(), "Third")
+			return db.Queuing().Insert(&role)
 		})
-		require.True(t, models.IsDuplicate(err), err)
+		require.True(t, database.IsDuplicate(err), err)
 		require.Equal(t, 1, w.Count("SELECT count(*) FROM roles WHERE name = 'Second'"))
 		require.Zero(t, w.Count("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND state LIKE 'idle in transaction%'"))
 	}
@@ -118,9 +119,9 @@ func TestWhateverComesFirstInATransactionBringsTheCheck(t *testing.T) {
 		"an empty query":   func(db models.DB) error { return kit.Err(db.Count("SELECT 1 WHERE false")) },
 		"no SELECT":        func(db models.DB) error { return kit.Err(db.Count("VALUES (1)")) },
 		"a write":          func(db models.DB) error { return db.Update(&role) },
-		"a deferred write": func(db models.DB) error { return db.Deferring().Update(&role) },
+		"a deferred write": func(db models.DB) error { return db.Queuing().Update(&role) },
 	} {
-		require.True(t, models.IsNewerSchema(w.Store.Transaction(t.Context(), first)), name)
-		require.True(t, models.IsNewerSchema(first(w.Store.DB(t.Context()))), name)
+		require.True(t, database.IsNewerSchema(w.Store.Transaction(t.Context(), first)), name)
+		require.True(t, database.IsNewerSchema(first(w.Store.DB(t.Context()))), name)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 )
@@ -89,8 +90,35 @@ const ZeroID = "000000000000000000000000"
 // Operator is whoever runs `hubkeep admin`.
 var Operator = Party{Type: ByOperator, ID: ZeroID}
 
+// prepared is for a statement about rows by their keys.
+func prepared(query *gorm.DB) *gorm.DB {
+	query = query.WithContext(query.Statement.Context) // That copies it.
+	query.Statement.ConnPool = database.Prepared(query.Statement.ConnPool)
+	return query
+}
+
+// Queuing has Insert, InsertAll and Update use database.Queue. It is for a transaction that any failure of theirs must end.
+func (db DB) Queuing() DB {
+	db.queues = true
+	return db
+}
+
+// write sends or queues the statement that build makes.
+func (db DB) write(build func(*gorm.DB) *gorm.DB) error {
+	if !db.queues {
+		return build(prepared(db.gorm)).Error
+	}
+	built := build(db.gorm.Session(&gorm.Session{DryRun: true}))
+	if built.Error != nil {
+		return built.Error
+	}
+	return database.Queue(db.gorm.Statement.Context, db.gorm.Statement.ConnPool, built.Statement.SQL.String(), built.Statement.Vars...)
+}
+
 // Insert adds a row.
-func (db DB) Insert(row Row) error { return db.writing(1).Create(row).Error }
+func (db DB) Insert(row Row) error {
+	return db.write(func(q *gorm.DB) *gorm.DB { return q.Create(row) })
+}
 
 // insertNew reports false, and leaves the transaction usable, if a unique key is taken.
 func (db DB) insertNew(row Row) (bool, error) {
@@ -103,7 +131,7 @@ func InsertAll[T Row](db DB, rows []T) error {
 	for batch := range slices.Chunk(rows, batchSize) {
 		var err error
 		if len(batch) < manyRows {
-			err = db.writing(len(batch)).Create(batch).Error
+			err = db.write(func(q *gorm.DB) *gorm.DB { return q.Create(batch) })
 		} else {
 			err = insertAsJSON(db, batch, "")
 		}
@@ -115,7 +143,9 @@ func InsertAll[T Row](db DB, rows []T) error {
 }
 
 // Update writes every column, because GORM by itself skips zero values such as rank 0.
-func (db DB) Update(row Row) error { return db.writing(1).Model(row).Select("*").Updates(row).Error }
+func (db DB) Update(row Row) error {
+	return db.write(func(q *gorm.DB) *gorm.DB { return q.Model(row).Select("*").Updates(row) })
+}
 
 // Delete removes a row by its primary key.
 func (db DB) Delete(row Row) error { return db.gorm.Delete(row).Error }
@@ -126,7 +156,7 @@ var forUpdate = clause.Locking{Strength: "NO KEY UPDATE"}
 // one is for a query by a key.
 func one[T any](query *gorm.DB) (T, error) {
 	var row T
-	err := hinted(query, prepared).Take(&row).Error
+	err := prepared(query).Take(&row).Error
 	if errors.Is(err, gorm.ErrRecordNotFound) {
 		err = ErrNotFound
 	}
@@ -159,3 +189,23 @@ func (db DB) exists(query *gorm.DB) (bool, error) {
 	err := db.gorm.Raw("SELECT EXISTS (?)", query.Select("1")).Scan(&found).Error
 	return found, err
 }
+
+// ByID indexes rows.
+func ByID[T any](rows []T, id func(T) string) map[string]T {
+	indexed := make(map[string]T, len(rows))
+	for _, row := range rows {
+		indexed[id(row)] = row
+	}
+	return indexed
+}
+
+// OrElse puts another error in the place of ErrNotFound.
+func OrElse(err, missing error) error {
+	if errors.Is(err, ErrNotFound) {
+		return missing
+	}
+	return err
+}
+
+// Found tells a missing row from a failure.
+func Found(err error) (bool, error) { return err == nil, OrElse(err, nil) }

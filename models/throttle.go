@@ -20,7 +20,7 @@ func (db DB) CountAttempt(name []byte, now time.Time, window time.Duration) (Thr
 // CountAttempts is the same for any number. With none, it reads the count and locks it.
 func (db DB) CountAttempts(name []byte, attempts int, now time.Time, window time.Duration) (Throttle, error) {
 	var throttle Throttle
-	err := hinted(db.gorm, prepared).Raw(`
+	err := prepared(db.gorm).Raw(`
 		INSERT INTO throttles AS t (count, name, resets_at) VALUES (?, ?, ?)
 		ON CONFLICT (name) DO UPDATE SET
 			count     = CASE WHEN t.resets_at > ? THEN t.count ELSE 0 END + excluded.count,

@@ -33,21 +33,21 @@ type Webhook struct {
 	SealedOldSecret []byte
 	OldSecretEndsAt *time.Time
 	OffReason       OffReason
-	// Setter set the URL. WitnessID is the account or the service token behind that: for a key, whoever saw its secret.
-	Setter            Party `gorm:"embedded;embeddedPrefix:setter_"`
-	SetterName        string
-	WitnessID         string
-	WitnessGeneration int
-	// MakerIDs is the key that set the URL, and the keys by way of which its secret was issued.
-	MakerIDs []string `gorm:"serializer:json"`
+	// Setter set the URL. SeenByID is the account or the service token behind that: for a key, whoever saw its secret.
+	Setter           Party `gorm:"embedded;embeddedPrefix:setter_"`
+	SetterName       string
+	SeenByID         string `gorm:"column:witness_id"`
+	SeenByGeneration int    `gorm:"column:witness_generation"`
+	// IssuerKeyIDs is the key that set the URL, and the keys by way of which its secret was issued.
+	IssuerKeyIDs []string `gorm:"column:maker_ids;serializer:json"`
 	Tracked
 
 	// Health is written by deliveries, outside the hub's lock.
 	Health `gorm:"->"`
 
 	// The roles that the two have now, as in a Handover.
-	SetterRoleID  string `gorm:"->"`
-	WitnessRoleID string `gorm:"->"`
+	SetterRoleID string `gorm:"->"`
+	SeenByRoleID string `gorm:"column:witness_role_id;->"`
 }
 
 // Health is how a webhook's receiver has been answering.
@@ -63,7 +63,7 @@ type Health struct {
 // TableName implements Row.
 func (*Webhook) TableName() string { return "webhooks" }
 
-var webhookWitnessRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
+var webhookSeenByRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
 
 var webhookListing = listing{
 	columns: `webhooks.*, witness.role_id AS witness_role_id,
@@ -77,7 +77,7 @@ func (db DB) webhooks(now time.Time) *gorm.DB {
 	return db.gorm.Model(&Webhook{}).
 		Joins("JOIN hubs ON hubs.id = webhooks.hub_id").
 		Joins("LEFT JOIN members w ON w.hub_id = webhooks.hub_id AND w.account_id = webhooks.witness_id").
-		Joins("CROSS JOIN LATERAL (SELECT "+webhookWitnessRole+" AS role_id OFFSET 0) witness"). // The offset has it planned once.
+		Joins("CROSS JOIN LATERAL (SELECT "+webhookSeenByRole+" AS role_id OFFSET 0) witness"). // The offset has it planned once.
 		Joins(`LEFT JOIN api_keys sk ON sk.hub_id = webhooks.hub_id AND sk.id = webhooks.setter_id
 			AND sk.revoked_at IS NULL AND (sk.expires_at IS NULL OR sk.expires_at > ?)
 			AND NOT EXISTS (SELECT FROM jsonb_array_elements_text(webhooks.maker_ids) maker_id, api_keys maker

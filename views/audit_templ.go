@@ -38,7 +38,7 @@ const longList = 8
 
 func eventChoices() []Option {
 	choices := []Option{{"refused", "Only refusals"}}
-	for _, words := range models.Events {
+	for _, words := range models.EventTypes {
 		choices = append(choices, Option{string(words.Event), words.Label})
 	}
 	return choices

@@ -15,8 +15,8 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 )
 
-// bulkTick belongs to the bar below its list.
-func bulkTick(name, id, label string, enabled bool) templ.Component {
+// bulkCheckbox belongs to the bar below its list.
+func bulkCheckbox(name, id, label string, enabled bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -90,7 +90,7 @@ func bulkTick(name, id, label string, enabled bool) templ.Component {
 	})
 }
 
-// bulkBar shows once a row is ticked.
+// bulkBar shows once a row is checked.
 func bulkBar(path, name string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -237,7 +237,7 @@ func (v Webhook) deliveries(deliveries []models.Delivery) templ.Component {
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = v.sendButton("retry-"+d.ID, "small", v.Hub.retryDelivery(v.ID, d.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = v.sendButton("retry-"+d.ID, "small", v.Hub.RetryDelivery(v.ID, d.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -391,7 +391,7 @@ func (v Webhook) Delivery(d models.Delivery) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = v.sendButton("send-again", "", v.Hub.retryDelivery(v.ID, d.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var16), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.sendButton("send-again", "", v.Hub.RetryDelivery(v.ID, d.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var16), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -19,7 +19,7 @@ const resourceEvents = "Resources"
 type eventGroup struct {
 	Name     string
 	Prefixes []string
-	Events   []models.EventWords
+	Events   []models.EventType
 }
 
 // eventGroups puts each event into the group with the longest prefix, so a new one is never left out.
@@ -54,5 +54,5 @@ func eventGroups(f Form) []eventGroup {
 }
 
 func (g eventGroup) isUsedIn(f Form) bool {
-	return slices.ContainsFunc(g.Events, func(words models.EventWords) bool { return f.has("types", string(words.Event)) })
+	return slices.ContainsFunc(g.Events, func(words models.EventType) bool { return f.has("types", string(words.Event)) })
 }

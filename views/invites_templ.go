@@ -35,7 +35,7 @@ type Invites struct {
 }
 
 // InviteResult is what became of one email address.
-type InviteResult struct{ Address, Link, Problem string }
+type InviteResult struct{ Email, Link, Problem string }
 
 // InviteRow is one invite.
 type InviteRow struct {
@@ -501,9 +501,9 @@ func inviteResults(results []InviteResult) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var13 string
-			templ_7745c5c3_Var13, templ_7745c5c3_Err = templ.JoinStringErrs(result.Address)
+			templ_7745c5c3_Var13, templ_7745c5c3_Err = templ.JoinStringErrs(result.Email)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/invites.templ`, Line: 153, Col: 42}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/invites.templ`, Line: 153, Col: 40}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var13))
 			if templ_7745c5c3_Err != nil {
@@ -537,7 +537,7 @@ func inviteResults(results []InviteResult) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = copyable("the link for "+result.Address, result.Link).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = copyable("the link for "+result.Email, result.Link).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -581,7 +581,7 @@ func (v Invites) row(row InviteRow) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = bulkTick("invites", row.ID, "the invite to "+row.Email, row.MayResend || row.MayRevoke).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = bulkCheckbox("invites", row.ID, "the invite to "+row.Email, row.MayResend || row.MayRevoke).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -351,7 +351,7 @@ func (v Members) row(row MemberRow) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.Refusal == "" {
-			templ_7745c5c3_Err = bulkTick("members", row.ID, row.Name, row.Refusal == "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = bulkCheckbox("members", row.ID, row.Name, row.Refusal == "").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -389,7 +389,7 @@ func (v Members) row(row MemberRow) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if !row.Proven {
+		if !row.EmailVerified {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, "<span title=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -413,7 +413,7 @@ func (v Members) row(row MemberRow) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.Teams != nil {
-			templ_7745c5c3_Err = teamTags(v.Hub, v.Teams.Of(row.Teams), v.Hub.teamsOf(row.ID)).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = teamTags(v.Hub, v.Teams.Of(row.Teams), v.Hub.TeamsOf(row.ID)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -584,7 +584,7 @@ func (row MemberRow) suspension(hub Hub, class string) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "form", posts(hub.restoreMember(row.ID)))
+				templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "form", posts(hub.RestoreMember(row.ID)))
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

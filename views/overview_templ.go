@@ -22,7 +22,7 @@ type Overview struct {
 	Name string
 	// Role is the standing one. InForce differs from it during a temporary role.
 	Role, InForce access.Role
-	Rungs         []Rung
+	RankLevels    []RankLevel
 	Counts        []Figure
 	Steps         []Step
 	// Allowed is what the role lets a member do. KeysOnly counts what it has besides.
@@ -251,7 +251,7 @@ func (v Overview) View() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, rung := range v.Rungs {
+		for _, level := range v.RankLevels {
 			{
 				templ_7745c5c3_ElementWriter := templ_7745c5c3_Buffer
 				templ_7745c5c3_Buffer := templ.GetBuffer()
@@ -260,7 +260,7 @@ func (v Overview) View() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				var templ_7745c5c3_Var8 = []any{"rung", rung.class(), templ.KV("unused", !rung.Own && len(rung.Names) == 0)}
+				var templ_7745c5c3_Var8 = []any{"rung", level.class(), templ.KV("unused", !level.Own && len(level.Names) == 0)}
 				templ_7745c5c3_Err = templ.RenderCSSItems(ctx, templ_7745c5c3_ElementWriter, templ_7745c5c3_Var8...)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -292,7 +292,7 @@ func (v Overview) View() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = rung.face().Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = level.face().Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

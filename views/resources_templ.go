@@ -377,7 +377,7 @@ func (v ResourceTree) row(row ResourceRow) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case row.GuardID != nil:
+		case row.ACLSourceID != nil:
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "Inherited")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -11,17 +11,17 @@ import (
 type RoleEditor struct {
 	Hub Hub
 	// Role is as saved, and has no id while it is new.
-	Role    models.Role
-	Holders Holders
-	Form    Form
-	Rungs   []Rung
-	Groups  []BoxGroup
+	Role       models.Role
+	Holders    Holders
+	Form       Form
+	RankLevels []RankLevel
+	Groups     []BoxGroup
 	// Sources is the roles to start from. LeftOut counts what a copy could not take along.
 	Sources []RoleSource
 	LeftOut int
 	// Refusal makes the page read-only, and says why.
-	Refusal             string
-	MayTickAll, MayCopy bool
+	Refusal              string
+	MayCheckAll, MayCopy bool
 	// Resettable says that it began as a default role, and differs from that now.
 	Resettable bool
 }
@@ -35,7 +35,7 @@ type BoxGroup struct {
 // Box is one capability's checkbox.
 type Box struct {
 	access.Capability
-	Ticked bool
+	Checked bool
 	// Saved says that the role has it now.
 	Saved bool
 	// Unheld says that the actor lacks it, and so can keep or remove it but not add it.
@@ -49,8 +49,8 @@ type Box struct {
 // RoleSource is a role to start from.
 type RoleSource struct {
 	ID, Name string
-	// Ticks has a 0 or a 1 for each box, in the page's order.
-	Ticks string
+	// CheckedBoxes has a 0 or a 1 for each box, in the page's order.
+	CheckedBoxes string
 }
 
 func (b Box) locked() bool { return b.Unheld && !b.Saved }
@@ -58,7 +58,7 @@ func (b Box) locked() bool { return b.Unheld && !b.Saved }
 func (g BoxGroup) checked() int {
 	n := 0
 	for _, box := range g.Boxes {
-		if box.Ticked {
+		if box.Checked {
 			n++
 		}
 	}

@@ -11,10 +11,10 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "github.com/hubkeep/hubkeep/models"
 
-// Ladder is the roles page: every rank from the top, with its roles.
-type Ladder struct {
+// RolesByRank is the roles page: every rank from the top, with its roles.
+type RolesByRank struct {
 	Hub   Hub
-	Steps []LadderStep
+	Steps []RankRow
 	// Total is how many capabilities there are.
 	Total         int
 	CreateRefusal string
@@ -23,14 +23,14 @@ type Ladder struct {
 	SeesMembers, SeesKeys bool
 }
 
-// LadderStep is one rank.
-type LadderStep struct {
-	Rung
-	Roles []LadderRole
+// RankRow is one rank.
+type RankRow struct {
+	RankLevel
+	Roles []RankedRole
 }
 
-// LadderRole is one role on the ladder.
-type LadderRole struct {
+// RankedRole is one role in a rank.
+type RankedRole struct {
 	models.Role
 	Holders
 	Capabilities  int
@@ -52,11 +52,11 @@ func (h Holders) words() string {
 
 const rolesLead = "Capabilities say what a role can do. Its rank says whom it can manage: only those below."
 
-func (h Hub) roleTabs() []Tab {
-	return []Tab{{"Ladder", h.Roles()}, {"Compare", h.Compare()}, {"As code", h.Definition()}}
+func roleTabs(h Hub) []Tab {
+	return []Tab{{"Ladder", h.Roles()}, {"Compare", h.Compare()}, {"As code", h.RolesFile()}}
 }
 
-func (v Ladder) View() templ.Component {
+func (v RolesByRank) View() templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -123,7 +123,7 @@ func (v Ladder) View() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = tabs(v.Hub.roleTabs(), v.Hub.Roles()).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = tabs(roleTabs(v.Hub), v.Hub.Roles()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -249,7 +249,7 @@ func (v Ladder) View() templ.Component {
 	})
 }
 
-func (v Ladder) role(role LadderRole) templ.Component {
+func (v RolesByRank) role(role RankedRole) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -21,8 +21,6 @@ type Webhook struct {
 
 func (v Webhook) path() string { return v.Hub.Webhook(v.ID) }
 
-func (v Webhook) action(name string) string { return v.path() + "/" + name }
-
 // sendRefusal says why nothing can be tested or retried now.
 func (v Webhook) sendRefusal() string {
 	switch {
@@ -71,7 +69,7 @@ func eventLabel(event models.Event) string {
 	if event == models.WebhookTested {
 		return "Test event"
 	}
-	words, _ := event.Words()
+	words, _ := event.Type()
 	return words.Label
 }
 

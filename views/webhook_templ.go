@@ -110,7 +110,7 @@ func (v Webhook) View(l Listing, deliveries []models.Delivery) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = v.sendButton("retry-all", "small", v.action("retry")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.sendButton("retry-all", "small", v.Hub.RetryWebhook(v.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -235,9 +235,9 @@ func (v Webhook) actions() templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var7 string
-			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(v.action("edit")).ResolveURL(ctx)
+			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(v.Hub.EditWebhook(v.ID)).ResolveURL(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 53, Col: 43}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 53, Col: 50}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 			if templ_7745c5c3_Err != nil {
@@ -253,17 +253,17 @@ func (v Webhook) actions() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = dialogButton(v.SetRefusal, "", v.action("rotate"), "Rotate secret").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = dialogButton(v.SetRefusal, "", v.Hub.RotateWebhook(v.ID), "Rotate secret").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
 		if v.State != models.WebhookOff {
-			templ_7745c5c3_Err = dialogButton(v.StopRefusal, "", v.action("off"), "Turn off").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = dialogButton(v.StopRefusal, "", v.Hub.TurnOffWebhook(v.ID), "Turn off").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = dialogButton(v.StopRefusal, "danger-text", v.action("delete"), "Delete").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = dialogButton(v.StopRefusal, "danger-text", v.Hub.DeleteWebhook(v.ID), "Delete").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -289,7 +289,7 @@ func (v Webhook) actions() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = v.sendButton("send-test", "primary", v.action("test")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = v.sendButton("send-test", "primary", v.Hub.TestWebhook(v.ID)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -579,7 +579,7 @@ func (v Webhook) trouble() templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "form", posts(v.action("on")))
+					templ_7745c5c3_Err = templruntime.RenderAttributes(ctx, templ_7745c5c3_Buffer, templ_7745c5c3_ElementWriter, "form", posts(v.Hub.TurnOnWebhook(v.ID)))
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -656,7 +656,7 @@ func (v Webhook) trouble() templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = dialogButton(v.SetRefusal, "", v.action("take-over"), "Take it over").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = dialogButton(v.SetRefusal, "", v.Hub.TakeOverWebhook(v.ID), "Take it over").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

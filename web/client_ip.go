@@ -8,9 +8,9 @@ import (
 	"github.com/labstack/echo/v4"
 )
 
-// clientAddress walks X-Forwarded-For from the right for as long as the hop is a trusted proxy. It is empty where the
+// clientIP walks X-Forwarded-For from the right for as long as the hop is a trusted proxy. It is empty where the
 // IP address is unknown: to take a proxy's instead, as Echo does, would pass a key that is limited to that network.
-func (s *Server) clientAddress(r *http.Request) string {
+func (s *Server) clientIP(r *http.Request) string {
 	client := parseHop(r.RemoteAddr)
 	var hops []string
 	if forwarded := r.Header[echo.HeaderXForwardedFor]; len(forwarded) > 0 {

@@ -12,8 +12,8 @@ import (
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/models"
 )
 
 // explain is the one place where an internal error is logged and hidden.
@@ -35,12 +35,12 @@ func (s *Server) explain(c echo.Context, err error) *fault.Error {
 		s.Log.Error("an export failed", "request_id", requestID(c), "route", c.Path(), "error", err)
 		return fault.New(fault.NotReady, "%s has no room to prepare this file. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
-	if models.IsDiskFull(err) {
+	if database.IsDiskFull(err) {
 		s.Log.Error(app.DiskFullMessage, "request_id", requestID(c), "route", c.Path(), "error", err)
 		return fault.New(fault.NotReady, "%s has no room to store changes at the moment. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	s.Log.Error("a request failed", "request_id", requestID(c), "route", c.Path(), "error", err)
-	if models.IsUnavailable(err) || errors.Is(err, context.Canceled) {
+	if database.IsUnavailable(err) || errors.Is(err, context.Canceled) {
 		return s.notReady()
 	}
 	return fault.Internal()

@@ -7,7 +7,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/internal/database"
 )
 
 const readyTimeout = 2 * time.Second
@@ -24,7 +24,7 @@ func (s *Server) ready(c echo.Context) error {
 	defer cancel()
 	if err := s.Hubs.Store.Ping(ctx); err != nil {
 		s.Log.Warn("not ready", "error", err)
-		if models.IsNewerSchema(err) {
+		if database.IsNewerSchema(err) {
 			return c.String(http.StatusServiceUnavailable, "the database has the schema of a newer release\n")
 		}
 		return c.String(http.StatusServiceUnavailable, "the database is not answering, is a standby or was replaced\n")

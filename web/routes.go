@@ -3,15 +3,14 @@ package web
 import (
 	"net/http"
 
-	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
-
 	"github.com/labstack/echo/v4"
 
-	h "github.com/hubkeep/hubkeep/handlers"
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
+	h "github.com/hubkeep/hubkeep/handlers/portal"
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/look"
-	"github.com/hubkeep/hubkeep/internal/sso"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/static"
 )
 
@@ -21,156 +20,165 @@ type page struct {
 	get, post h.Handler
 }
 
+// The parameters of the paths.
+const (
+	hub   = paths.Hub(":hub")
+	id    = ":id"
+	token = ":token"
+)
+
+var resource = access.ResourceName{Type: ":type", Identifier: ":identifier"}
+
 var publicPages = []page{
-	{"/setup", h.ShowSetup, h.SetUp},
-	{"/login", h.ShowLogin, h.Login},
-	{"/login/code", h.ShowCode, h.GiveCode},
-	{"/login/sso", h.BeginSSO, nil},
-	{sso.CallbackPath, h.FinishSSO, nil},
-	{"/logout", nil, h.Logout},
-	{"/forgot-password", h.ShowForgotPassword, h.ForgotPassword},
-	{"/reset-password/:token", h.ShowResetPassword, h.ResetPassword},
-	{"/invites/:token", h.InProduct(h.ShowInvitation), h.InProduct(h.AcceptInvitation)},
-	{"/invites/:token/sso", nil, h.InProduct(h.JoinThroughSSO)},
-	{"/invites/:token/decline", nil, h.InProduct(h.DeclineInvitation)},
-	{portallinks.Path + ":token", h.OpenPortalLink, nil},
+	{paths.Setup, h.ShowSetup, h.SetUp},
+	{paths.Login, h.ShowLogin, h.Login},
+	{paths.Code, h.ShowCode, h.GiveCode},
+	{paths.SSO, h.BeginSSO, nil},
+	{paths.SSOCallback, h.FinishSSO, nil},
+	{paths.Logout, nil, h.Logout},
+	{paths.ForgotPassword, h.ShowForgotPassword, h.ForgotPassword},
+	{paths.ResetPassword(token), h.ShowResetPassword, h.ResetPassword},
+	{paths.Invitation(token), h.InProduct(h.ShowInvitation), h.InProduct(h.AcceptInvitation)},
+	{paths.JoinThroughSSO(token), nil, h.InProduct(h.JoinThroughSSO)},
+	{paths.DeclineInvitation(token), nil, h.InProduct(h.DeclineInvitation)},
+	{paths.PortalLink(token), h.OpenPortalLink, nil},
 }
 
 var signedInPages = []page{
-	{"/", h.Home, nil},
-	{"/account", h.ShowAccount, h.RenameAccount},
-	{"/account/confirm", h.ShowConfirm, h.Confirm},
-	{"/account/confirm/:token", h.ShowMailedConfirmation, h.ConfirmByMail},
-	{"/account/password", h.ShowAccount, h.ChangePassword},
-	{"/account/password/remove", nil, h.RemovePassword},
-	{"/account/email", h.ShowChangeAddress, h.RequestAddress},
-	{"/account/email/:token", h.ShowConfirmAddress, h.ConfirmAddress},
-	{"/account/two-factor", h.ShowTwoFactors, h.Enrol},
-	{"/account/two-factor/qr.png", h.ShowQR, nil},
-	{"/account/two-factor/off", h.ShowTurnOff, h.TurnOffTwoFactors},
-	{"/account/two-factor/recovery-codes", h.ShowRenewCodes, h.RenewRecoveryCodes},
-	{"/account/two-factor/leave", nil, h.LeaveUnseen},
-	{"/account/sso", nil, h.LinkSSO},
-	{"/account/sso/unlink", nil, h.UnlinkSSO},
-	{"/account/export", h.ExportAccount, nil},
-	{"/account/delete", h.ShowDeleteAccount, h.DeleteAccount},
-	{"/account/sessions/end", nil, h.EndOtherSessions},
-	{"/account/sessions/:id/end", nil, h.EndSession},
-	{"/hubs", h.ListHubs, h.CreateHub},
-	{"/hubs/new", h.ShowNewHub, nil},
+	{paths.Home, h.Home, nil},
+	{paths.Account, h.ShowAccount, h.RenameAccount},
+	{paths.Confirm, h.ShowConfirm, h.Confirm},
+	{paths.ConfirmByMail(token), h.ShowMailedConfirmation, h.ConfirmByMail},
+	{paths.Password, h.ShowAccount, h.ChangePassword},
+	{paths.RemovePassword, nil, h.RemovePassword},
+	{paths.Email, h.ShowChangeEmail, h.RequestEmailChange},
+	{paths.ConfirmEmail(token), h.ShowConfirmEmail, h.ConfirmEmailChange},
+	{paths.TwoFactor, h.ShowTwoFactors, h.Enrol},
+	{paths.QR, h.ShowQR, nil},
+	{paths.TwoFactorOff, h.ShowTurnOff, h.TurnOffTwoFactors},
+	{paths.RecoveryCodes, h.ShowRenewCodes, h.RenewRecoveryCodes},
+	{paths.LeaveUnseen, nil, h.LeaveUnseen},
+	{paths.LinkIdentity, nil, h.LinkSSO},
+	{paths.UnlinkIdentity, nil, h.UnlinkSSO},
+	{paths.ExportAccount, h.ExportAccount, nil},
+	{paths.DeleteAccount, h.ShowDeleteAccount, h.DeleteAccount},
+	{paths.EndSessions, nil, h.EndOtherSessions},
+	{paths.EndSession(id), nil, h.EndSession},
+	{paths.Hubs, h.ListHubs, h.CreateHub},
+	{paths.NewHub, h.ShowNewHub, nil},
 }
 
-// hubPages are under /hubs/:hub, and for its members only.
+// hubPages are for a hub's members only.
 var hubPages = []page{
-	{"", h.ShowOverview, nil},
-	{"/search", h.Search, nil},
+	{hub.Overview(), h.ShowOverview, nil},
+	{hub.Search(), h.Search, nil},
 
-	{"/roles", h.ListRoles, nil},
-	{"/roles/new", h.ShowNewRole, h.CreateRole},
-	{"/roles/compare", h.CompareRoles, nil},
-	{"/roles/definition", h.ShowDefinition, h.ApplyDefinition},
-	{"/roles/:id", h.ShowRole, h.UpdateRole},
-	{"/roles/:id/reset", h.ShowResetRole, h.ResetRole},
-	{"/roles/:id/delete", h.ShowDeleteRole, h.DeleteRole},
+	{hub.Roles(), h.ListRoles, nil},
+	{hub.NewRole(), h.ShowNewRole, h.CreateRole},
+	{hub.Compare(), h.CompareRoles, nil},
+	{hub.RolesFile(), h.ShowRolesFile, h.ApplyRolesFile},
+	{hub.Role(id), h.ShowRole, h.UpdateRole},
+	{hub.ResetRole(id), h.ShowResetRole, h.ResetRole},
+	{hub.DeleteRole(id), h.ShowDeleteRole, h.DeleteRole},
 
-	{"/members", h.ListMembers, nil},
-	{"/members/bulk", nil, h.ChangeMembers},
-	{"/members/:id", h.ShowMember, nil},
-	{"/members/:id/role", nil, h.ChangeMemberRole},
-	{"/members/:id/external-id", h.ShowExternalID, h.SetExternalID},
-	{"/members/:id/remove", h.ShowRemoveMember, h.RemoveMember},
-	{"/members/:id/suspend", h.ShowSuspendMember, h.SuspendMember},
-	{"/members/:id/restore", nil, h.RestoreMember},
+	{hub.Members(), h.ListMembers, nil},
+	{hub.BulkMembers(), nil, h.ChangeMembers},
+	{hub.Member(id), h.ShowMember, nil},
+	{hub.MemberRole(id), nil, h.ChangeMemberRole},
+	{hub.ExternalID(id), h.ShowExternalID, h.SetExternalID},
+	{hub.RemoveMember(id), h.ShowRemoveMember, h.RemoveMember},
+	{hub.SuspendMember(id), h.ShowSuspendMember, h.SuspendMember},
+	{hub.RestoreMember(id), nil, h.RestoreMember},
 
-	{"/teams", h.ListTeams, nil},
-	{"/teams/new", h.ShowNewTeam, h.CreateTeam},
-	{"/teams/:id", h.ShowTeam, nil},
-	{"/teams/:id/reach", h.ShowTeamReach, nil},
-	{"/teams/:id/edit", h.ShowEditTeam, h.UpdateTeam},
-	{"/teams/:id/delete", h.ShowDeleteTeam, h.DeleteTeam},
-	{"/teams/:id/add", h.ShowAddToTeam, h.AddToTeam},
-	{"/teams/:id/members/:member/remove", nil, h.RemoveFromTeam},
+	{hub.Teams(), h.ListTeams, nil},
+	{hub.NewTeam(), h.ShowNewTeam, h.CreateTeam},
+	{hub.Team(id), h.ShowTeam, nil},
+	{hub.TeamReach(id), h.ShowTeamReach, nil},
+	{hub.EditTeam(id), h.ShowEditTeam, h.UpdateTeam},
+	{hub.DeleteTeam(id), h.ShowDeleteTeam, h.DeleteTeam},
+	{hub.AddToTeam(id), h.ShowAddToTeam, h.AddToTeam},
+	{hub.RemoveFromTeam(id, ":member"), nil, h.RemoveFromTeam},
 
-	{"/temporary-roles", h.ListTemporaryRoles, nil},
-	{"/temporary-roles/request", h.ShowRequestRole, h.RequestRole},
-	{"/temporary-roles/grant", h.ShowGrantRole, h.GrantRole},
-	{"/temporary-roles/:id/approve", nil, h.ApproveRequest},
-	{"/temporary-roles/:id/decline", nil, h.DeclineRequest},
-	{"/temporary-roles/:id/end", nil, h.EndTemporaryRole},
+	{hub.TemporaryRoles(), h.ListTemporaryRoles, nil},
+	{hub.RequestRole(), h.ShowRequestRole, h.RequestRole},
+	{hub.GrantRole(), h.ShowGrantRole, h.GrantRole},
+	{hub.ApproveRequest(id), nil, h.ApproveRequest},
+	{hub.DeclineRequest(id), nil, h.DeclineRequest},
+	{hub.EndTemporaryRole(id), nil, h.EndTemporaryRole},
 
-	{"/invites", h.ListInvites, h.SendInvites},
-	{"/invites/import", h.ShowImport, h.ImportInvites},
-	{"/invites/bulk", nil, h.ChangeInvites},
-	{"/invites/:id/resend", nil, h.ResendInvite},
-	{"/invites/:id/revoke", h.ShowRevokeInvite, h.RevokeInvite},
+	{hub.Invites(), h.ListInvites, h.SendInvites},
+	{hub.ImportInvites(), h.ShowImport, h.ImportInvites},
+	{hub.BulkInvites(), nil, h.ChangeInvites},
+	{hub.ResendInvite(id), nil, h.ResendInvite},
+	{hub.RevokeInvite(id), h.ShowRevokeInvite, h.RevokeInvite},
 
-	{"/api-keys", h.ListKeys, h.CreateKey},
-	{"/api-keys/:id", h.ShowKeyPage, h.UpdateKey},
-	{"/api-keys/:id/edit", h.ShowKey, nil},
-	{"/api-keys/:id/rotate", h.ShowRotateKey, h.RotateKey},
-	{"/api-keys/:id/revoke", h.ShowRevokeKey, h.RevokeKey},
+	{hub.Keys(), h.ListKeys, h.CreateKey},
+	{hub.Key(id), h.ShowKeyPage, h.UpdateKey},
+	{hub.EditKey(id), h.ShowKey, nil},
+	{hub.RotateKey(id), h.ShowRotateKey, h.RotateKey},
+	{hub.RevokeKey(id), h.ShowRevokeKey, h.RevokeKey},
 
-	{"/webhooks", h.ListWebhooks, nil},
-	{"/webhooks/new", h.ShowNewWebhook, h.CreateWebhook},
-	{"/webhooks/:id", h.ShowWebhook, nil},
-	{"/webhooks/:id/edit", h.ShowEditWebhook, h.UpdateWebhook},
-	{"/webhooks/:id/take-over", h.ShowTakeOverWebhook, h.TakeOverWebhook},
-	{"/webhooks/:id/rotate", h.ShowRotateWebhook, h.RotateWebhook},
-	{"/webhooks/:id/off", h.ShowTurnOffWebhook, h.TurnOffWebhook},
-	{"/webhooks/:id/on", nil, h.TurnOnWebhook},
-	{"/webhooks/:id/delete", h.ShowDeleteWebhook, h.DeleteWebhook},
-	{"/webhooks/:id/test", nil, h.SendTestEvent},
-	{"/webhooks/:id/retry", nil, h.RetryFailedDeliveries},
-	{"/webhooks/:id/deliveries/:delivery", h.ShowDelivery, nil},
-	{"/webhooks/:id/deliveries/:delivery/retry", nil, h.RetryDelivery},
+	{hub.Webhooks(), h.ListWebhooks, nil},
+	{hub.NewWebhook(), h.ShowNewWebhook, h.CreateWebhook},
+	{hub.Webhook(id), h.ShowWebhook, nil},
+	{hub.EditWebhook(id), h.ShowEditWebhook, h.UpdateWebhook},
+	{hub.TakeOverWebhook(id), h.ShowTakeOverWebhook, h.TakeOverWebhook},
+	{hub.RotateWebhook(id), h.ShowRotateWebhook, h.RotateWebhook},
+	{hub.TurnOffWebhook(id), h.ShowTurnOffWebhook, h.TurnOffWebhook},
+	{hub.TurnOnWebhook(id), nil, h.TurnOnWebhook},
+	{hub.DeleteWebhook(id), h.ShowDeleteWebhook, h.DeleteWebhook},
+	{hub.TestWebhook(id), nil, h.SendTestEvent},
+	{hub.RetryWebhook(id), nil, h.RetryFailedDeliveries},
+	{hub.Delivery(id, ":delivery"), h.ShowDelivery, nil},
+	{hub.RetryDelivery(id, ":delivery"), nil, h.RetryDelivery},
 
-	{"/resources", h.ListResources, h.CreateResource},
-	{"/resources/new", h.ShowNewResource, nil},
-	{"/resources/:type/:identifier", h.ShowResource, h.SaveACL},
-	{"/resources/:type/:identifier/share", h.ShowShare, h.Share},
-	{"/resources/:type/:identifier/remove-acl", h.ShowRemoveACL, h.RemoveACL},
-	{"/resources/:type/:identifier/rename", h.ShowRenameResource, h.RenameResource},
-	{"/resources/:type/:identifier/delete", h.ShowDeleteResource, h.DeleteResource},
+	{hub.Resources(), h.ListResources, h.CreateResource},
+	{hub.NewResource(), h.ShowNewResource, nil},
+	{hub.Resource(resource), h.ShowResource, h.SaveACL},
+	{hub.Share(resource), h.ShowShare, h.Share},
+	{hub.RemoveACL(resource), h.ShowRemoveACL, h.RemoveACL},
+	{hub.RenameResource(resource), h.ShowRenameResource, h.RenameResource},
+	{hub.DeleteResource(resource), h.ShowDeleteResource, h.DeleteResource},
 
-	{"/access", h.ShowAccess, nil},
-	{"/access/who", h.ShowWhoCan, nil},
-	{"/access/reach", h.ShowReach, nil},
+	{hub.Access(), h.ShowAccess, nil},
+	{hub.WhoCan(), h.ShowWhoCan, nil},
+	{hub.Reach(), h.ShowReach, nil},
 
-	{"/review", h.ShowReview, nil},
-	{"/review/roles/:id", nil, h.DropCapabilities},
-	{"/exports/:file", h.Export, nil},
-	{"/sign-out", nil, h.SignOutOfHub},
-	{"/audit", h.ShowAuditLog, nil},
+	{hub.Review(), h.ShowReview, nil},
+	{hub.DropCapabilities(id), nil, h.DropCapabilities},
+	{hub.Export(":file"), h.Export, nil},
+	{hub.SignOut(), nil, h.SignOutOfHub},
+	{hub.Audit(), h.ShowAuditLog, nil},
 
-	{"/settings", h.ShowSettings, h.RenameHub},
-	{"/settings/delegation", nil, h.SetDelegation},
-	{"/settings/two-factors", nil, h.RequireTwoFactors},
-	{"/settings/transfer", h.ShowTransfer, h.TransferOwnership},
-	{"/settings/leave", h.ShowLeaveHub, h.LeaveHub},
-	{"/settings/delete", h.ShowDeleteHub, h.DeleteHub},
+	{hub.Settings(), h.ShowSettings, h.RenameHub},
+	{hub.Delegation(), nil, h.SetDelegation},
+	{hub.TwoFactors(), nil, h.RequireTwoFactors},
+	{hub.Transfer(), h.ShowTransfer, h.TransferOwnership},
+	{hub.Leave(), h.ShowLeaveHub, h.LeaveHub},
+	{hub.Delete(), h.ShowDeleteHub, h.DeleteHub},
 }
 
 var getAndHead = []string{http.MethodGet, http.MethodHead}
 
 func (s *Server) routes(sameOrigin echo.MiddlewareFunc) {
-	mount := func(prefix string, guard func(h.Handler) echo.HandlerFunc, pages []page) {
+	mount := func(guard func(h.Handler) echo.HandlerFunc, pages []page) {
 		for _, p := range pages {
 			if p.get != nil {
-				s.echo.Match(getAndHead, prefix+p.path, guard(p.get))
+				s.echo.Match(getAndHead, p.path, guard(p.get))
 			}
 			if p.post != nil {
-				s.echo.POST(prefix+p.path, guard(p.post), sameOrigin)
+				s.echo.POST(p.path, guard(p.post), sameOrigin)
 			}
 		}
 	}
-	mount("", s.portal.Public, publicPages)
-	mount("", s.portal.SignedIn, signedInPages)
-	mount("/hubs/:hub", s.portal.InHub, hubPages)
+	mount(s.portal.Public, publicPages)
+	mount(s.portal.SignedIn, signedInPages)
+	mount(s.portal.InHub, hubPages)
 
 	gate := api.NewGate(s.Hubs, s.RateLimits)
 	management := api.Mount(s.echo, api.Config{Hubs: s.Hubs, Gate: gate, Version: s.Version, Explain: s.explain})
 	authzen.Decisions{API: management, Log: s.Log, Count: s.metrics.countDecisions}.Mount(s.echo)
-	mount("", s.portal.Public, []page{{"/docs/api", h.ShowReference(management.Reference()), nil}})
+	mount(s.portal.Public, []page{{paths.Reference, h.ShowReference(management.Reference()), nil}})
 
 	s.echo.Match(getAndHead, static.Prefix+"*", echo.WrapHandler(look.New(s.Hubs.Product, s.Hubs.Catalog)))
 	s.echo.Match(getAndHead, "/healthz", healthy)

@@ -12,9 +12,9 @@ import (
 
 	"github.com/labstack/echo/v4"
 
-	"github.com/hubkeep/hubkeep/handlers"
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
+	"github.com/hubkeep/hubkeep/handlers/portal"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -34,15 +34,15 @@ type Config struct {
 type Server struct {
 	Config
 	echo     *echo.Echo
-	portal   *handlers.Portal
+	portal   *portal.Portal
 	metrics  metrics
 	draining atomic.Bool
 }
 
 // New builds the route table.
 func New(config Config) (*Server, error) {
-	s := &Server{Config: config, echo: echo.New(), portal: handlers.NewPortal(config.Hubs), metrics: newMetrics(config)}
-	s.echo.IPExtractor = s.clientAddress
+	s := &Server{Config: config, echo: echo.New(), portal: portal.New(config.Hubs), metrics: newMetrics(config)}
+	s.echo.IPExtractor = s.clientIP
 	s.echo.HTTPErrorHandler = s.respondToError
 	sameOrigin, err := s.sameOriginOnly()
 	if err != nil {

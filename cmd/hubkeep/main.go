@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,25 +13,16 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/cli"
+	"github.com/hubkeep/hubkeep/internal/cli/admin"
 )
 
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
-	Serve   serveCommand   `cmd:"" group:"server" help:"Run the portal and the APIs."`
-	Admin   adminCommands  `cmd:"" group:"server" help:"The operator's commands, straight on the database."`
-	Catalog catalogCommand `cmd:"" group:"server" help:"Print the built-in catalog, as a start for your own."`
+	Server admin.Commands `embed:""`
 
 	cli.Commands
-}
-
-type catalogCommand struct{}
-
-func (catalogCommand) Run() error {
-	_, err := os.Stdout.WriteString(access.BuiltinCatalogFile)
-	return err
 }
 
 // version is set by the Makefile. `go install` leaves it to the build information.
@@ -51,10 +41,10 @@ func currentVersion() string {
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
-	normaliseVariables()
+	admin.NormaliseVariables()
 	parser := kong.Must(&commands{},
 		kong.Name("hubkeep"), kong.Description("Roles, invites, API keys and access decisions for your product."),
-		kong.Vars{"version": "hubkeep " + currentVersion(), "data_dir": defaultDataDir()}, limitDefaults(),
+		kong.Vars{"version": "hubkeep " + currentVersion()}, admin.Defaults(), kong.Bind(admin.Version(currentVersion())),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "server", Title: "On the server:"},
@@ -73,10 +63,9 @@ func run(args []string) int {
 		return cli.ExitUsage
 	}
 
-	if err := cmp.Or(checkFilled(parsed), checkVariables(parser.Model, parsed.Command() == "serve")); err != nil {
+	if err := admin.CheckInput(parsed); err != nil {
 		return cli.Report(err)
 	}
-	noteSources(parsed)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

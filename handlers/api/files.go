@@ -43,7 +43,7 @@ type application struct {
 	RawBody []byte
 }
 
-func applyDefinition(c call, in *application) (*answer[wire.One[wire.Applied]], error) {
+func applyRolesFile(c call, in *application) (*answer[wire.One[wire.Applied]], error) {
 	applied, err := c.RolesAsCode.Apply(c.ctx, c.caller, rolesascode.File{Text: in.RawBody, Prune: in.Prune, Basis: in.Basis})
 	return one(c, Including{}, applied, pointAt("?basis", fault.Stale, err), func(applied rolesascode.Applied, _ *references) wire.Applied {
 		return wire.Applied{

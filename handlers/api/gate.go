@@ -21,7 +21,7 @@ import (
 const HubHeader = "X-Hub-Id"
 
 // RateLimits are per minute and per server. Zero turns one off.
-type RateLimits struct{ PerKey, FailuresPerAddress int }
+type RateLimits struct{ PerKey, FailuresPerIP int }
 
 // Gate authenticates requests. It never reads cookies.
 type Gate struct {
@@ -34,7 +34,7 @@ func NewGate(service *app.Services, limits RateLimits) *Gate {
 	return &Gate{
 		ops:      service,
 		perKey:   throttle.Local{Limit: throttle.Limit{What: "requests with this key", Max: limits.PerKey, Window: time.Minute}},
-		failures: throttle.Local{Limit: throttle.Limit{What: "requests without a valid key from your IP address", Max: limits.FailuresPerAddress, Window: time.Minute}},
+		failures: throttle.Local{Limit: throttle.Limit{What: "requests without a valid key from your IP address", Max: limits.FailuresPerIP, Window: time.Minute}},
 	}
 }
 

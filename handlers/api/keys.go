@@ -18,8 +18,8 @@ func keyShape(key models.Key, refs *references) wire.APIKey {
 		Object: object(key.InHub, key.Stamps, string(key.State)), Name: key.Name, RoleID: refs.role(key.RoleID), IPs: key.Networks.Strings(),
 		ExpiresAt: key.ExpiresAt, Flagged: key.Flag != "", Creator: refs.party(key.Creator), Secret: key.Hint, FlagReason: key.Flag,
 	}
-	if maker, byKey := key.Maker(); byKey {
-		shaped.MadeBy.Value = &wire.Named{ID: maker.ID, Type: string(models.ByKey), Name: maker.Name}
+	if issuer, byKey := key.IssuerKey(); byKey {
+		shaped.MadeBy.Value = &wire.Named{ID: issuer.ID, Type: string(models.ByKey), Name: issuer.Name}
 	}
 	if key.LastUsedAt != nil {
 		shaped.LastUsed = wire.LastUse{Time: *key.LastUsedAt, IP: key.LastUsedIP}

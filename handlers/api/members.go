@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 
@@ -42,7 +43,7 @@ func accountShape(person models.Member) wire.Account {
 	if space := strings.LastIndexByte(person.Name, ' '); space >= 0 {
 		name = wire.AccountName{First: person.Name[:space], Last: person.Name[space+1:]}
 	}
-	return wire.Account{ID: person.AccountID, Name: name, Email: wire.AccountEmail{Address: person.Email, Verified: person.Proven}, TwoFactorAuth: wire.TwoFactor{Verified: person.TwoFactors}}
+	return wire.Account{ID: person.AccountID, Name: name, Email: wire.AccountEmail{Address: person.Email, Verified: person.EmailVerified}, TwoFactorAuth: wire.TwoFactor{Verified: person.TwoFactors}}
 }
 
 // ByAccount is the input of an operation on a member who is named by their account.
@@ -113,24 +114,24 @@ func (c call) memberList(in Listing, filter members.Filter) (*answer[wire.Many[w
 }
 
 func showMember(c call, in *Showing) (*memberAnswer, error) {
-	member, err := c.Members.Get(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)})
+	member, err := c.Members.Get(c.ctx, c.caller, hubs.MemberRef{Name: c.unescaped(in.ID)})
 	return one(c, in.Including, member, err, memberShape)
 }
 
 func showMemberByAccount(c call, in *memberByAccountQuery) (*memberAnswer, error) {
-	member, err := c.Members.Get(c.ctx, c.caller, members.Ref{AccountID: in.AccountID})
+	member, err := c.Members.Get(c.ctx, c.caller, hubs.MemberRef{AccountID: in.AccountID})
 	return one(c, in.Including, member, err, memberShape)
 }
 
 func updateMember(c call, in *memberChange) (*memberAnswer, error) {
-	return in.apply(c, members.Ref{Name: c.unescaped(in.ID)})
+	return in.apply(c, hubs.MemberRef{Name: c.unescaped(in.ID)})
 }
 
 func updateMemberByAccount(c call, in *memberByAccountChange) (*memberAnswer, error) {
-	return in.apply(c, members.Ref{AccountID: in.AccountID})
+	return in.apply(c, hubs.MemberRef{AccountID: in.AccountID})
 }
 
-func (in *MemberChange) apply(c call, ref members.Ref) (*memberAnswer, error) {
+func (in *MemberChange) apply(c call, ref hubs.MemberRef) (*memberAnswer, error) {
 	given, err := in.Body.read()
 	if err != nil {
 		return nil, err
@@ -146,24 +147,24 @@ func (in *MemberChange) apply(c call, ref members.Ref) (*memberAnswer, error) {
 }
 
 func removeMember(c call, in *memberRemoval) (*deleted, error) {
-	return in.remove(c, members.Ref{Name: c.unescaped(in.ID)})
+	return in.remove(c, hubs.MemberRef{Name: c.unescaped(in.ID)})
 }
 
 func removeMemberByAccount(c call, in *memberByAccountRemoval) (*deleted, error) {
-	return in.remove(c, members.Ref{AccountID: in.AccountID})
+	return in.remove(c, hubs.MemberRef{AccountID: in.AccountID})
 }
 
-func (in Revoking) remove(c call, ref members.Ref) (*deleted, error) {
+func (in Revoking) remove(c call, ref hubs.MemberRef) (*deleted, error) {
 	_, err := c.Members.Remove(c.ctx, c.caller, ref, keys.Choice{All: in.RevokeKeys})
 	return c.confirmDeletion(err)
 }
 
 func suspendMember(c call, in *memberRemoval) (*memberAnswer, error) {
-	outcome, err := c.Suspension.Suspend(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)}, keys.Choice{All: in.RevokeKeys})
+	outcome, err := c.Members.Suspend(c.ctx, c.caller, hubs.MemberRef{Name: c.unescaped(in.ID)}, keys.Choice{All: in.RevokeKeys})
 	return one(c, Including{}, outcome.Member, err, memberShape)
 }
 
 func restoreMember(c call, in *ByID) (*memberAnswer, error) {
-	member, err := c.Suspension.Restore(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)})
+	member, err := c.Members.Restore(c.ctx, c.caller, hubs.MemberRef{Name: c.unescaped(in.ID)})
 	return one(c, Including{}, member, err, memberShape)
 }

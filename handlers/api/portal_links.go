@@ -1,7 +1,7 @@
 package api
 
 import (
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
@@ -21,6 +21,6 @@ func createPortalLink(c call, in *portalLinkCreation) (*answer[wire.One[wire.Por
 }
 
 func endPortalSessions(c call, in *ByID) (*deleted, error) {
-	_, err := c.PortalLinks.EndSessions(c.ctx, c.caller, members.Ref{Name: c.unescaped(in.ID)})
+	_, err := c.PortalLinks.EndSessions(c.ctx, c.caller, hubs.MemberRef{Name: c.unescaped(in.ID)})
 	return c.confirmDeletion(err)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/provisioning"
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
@@ -91,8 +90,8 @@ type ByExternalID struct {
 	ExternalID string `path:"external_id"`
 }
 
-func (in ByExternalID) ref(c call) members.Ref {
-	return members.Ref{ExternalID: c.unescaped(in.ExternalID)}
+func (in ByExternalID) ref(c call) hubs.MemberRef {
+	return hubs.MemberRef{ExternalID: c.unescaped(in.ExternalID)}
 }
 
 type (

@@ -19,8 +19,8 @@ func resourceShape(resource models.Resource, refs *references) wire.Resource {
 	if resource.ParentID != nil {
 		shaped.Parent = new(resource.Path.Parent().Last().Identifier)
 	}
-	if resource.GuardID != nil {
-		shaped.ACLFrom.Value = new(wire.ResourceName(resource.GuardPath.Last()))
+	if resource.ACLSourceID != nil {
+		shaped.ACLFrom.Value = new(wire.ResourceName(resource.ACLSourcePath.Last()))
 	}
 	if resource.ACL != nil {
 		shaped.ACL.Value = aclShape(resource.ACL, refs)
@@ -54,7 +54,7 @@ func givenACL(given wire.Nullable[wire.GivenACL]) access.ACL {
 	acl := access.ACL{}
 	for kind, section := range given.Value.ByKind() {
 		for name, privileges := range section.Value {
-			acl[access.Grantee{Kind: kind, ID: name}.Key()] = wire.Privileges(privileges).Grant()
+			acl[access.Grantee{Kind: kind, ID: name}.Key()] = wire.GrantOf(wire.Privileges(privileges))
 		}
 	}
 	return acl

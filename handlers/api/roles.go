@@ -20,8 +20,8 @@ func roleShape(role models.Role, refs *references) wire.Role {
 		Object: object(role.InHub, role.Stamps, live), Name: role.Name, Identifier: role.Identifier, Description: role.Description, Rank: role.Rank, Root: role.Access().IsOwner(),
 		Capabilities: wire.Capabilities{All: role.AllCapabilities, Specific: role.Capabilities}, Extra: role.Extra, Creator: refs.party(role.Creator),
 	}
-	if role.BeganAs != "" {
-		shaped.Default = &role.BeganAs
+	if role.DefaultRole != "" {
+		shaped.Default = &role.DefaultRole
 	}
 	return shaped
 }

@@ -289,9 +289,9 @@ func (a *API) reviewRoutes() {
 	downloadRoute(a, export("exportRoles", exports+"roles.csv", "Export capabilities against roles", roles), download.CSV, whole(download.Source.Matrix))
 	downloadRoute(a, export("exportActivityCsv", exports+"activity.csv", "Export the audit log as CSV", audit), download.CSV, filtered(download.Source.AuditCSV))
 	downloadRoute(a, export("exportActivityJsonl", exports+"activity.jsonl", "Export the audit log as JSON Lines", audit), download.JSONLines, filtered(download.Source.AuditJSONLines))
-	downloadRoute(a, export("getDefinition", current+"/definition", "Export roles, teams and ACLs as code", roles), download.YAML, whole(download.Source.Definition))
+	downloadRoute(a, export("getDefinition", current+"/definition", "Export roles, teams and ACLs as code", roles), download.YAML, whole(download.Source.RolesFile))
 	route(a, Operation{
 		ID: "applyDefinition", Method: post, Path: current + "/definition", Query: "dry_run=true", Tag: tag, Summary: "Apply a file of roles, teams and ACLs", Previews: true, TakesFile: true,
 		Needs: roles, Rules: "The body is YAML of up to 5 MiB. Each entry that differs is judged as if changed by hand, and all are made or none.", Example: "@hubkeep.yaml",
-	}, applyDefinition)
+	}, applyRolesFile)
 }

@@ -84,7 +84,7 @@ func putEntry(kind access.GranteeKind) func(call, *entryPut) (*tagged[wire.Resou
 			return nil, fault.Missing("view", `Send the privileges, like {"view": true}. To remove the entry, use DELETE.`)
 		}
 		isSet := func(field *bool) bool { return field != nil && *field }
-		resource, err := in.set(c, kind, wire.Privileges{View: isSet(given.View), Modify: isSet(given.Modify), Manage: isSet(given.Manage)}.Grant())
+		resource, err := in.set(c, kind, wire.GrantOf(wire.Privileges{View: isSet(given.View), Modify: isSet(given.Modify), Manage: isSet(given.Manage)}))
 		return resourceAnswer(c, Including{}, resource, err)
 	}
 }

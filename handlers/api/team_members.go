@@ -2,6 +2,7 @@ package api
 
 import (
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -22,7 +23,7 @@ type InTeam struct {
 	Member string `path:"member"`
 }
 
-func (in InTeam) ref(c call) members.Ref { return members.Ref{Name: c.unescaped(in.Member)} }
+func (in InTeam) ref(c call) hubs.MemberRef { return hubs.MemberRef{Name: c.unescaped(in.Member)} }
 
 type teamMemberQuery struct {
 	InTeam

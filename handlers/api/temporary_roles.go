@@ -2,7 +2,7 @@ package api
 
 import (
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
@@ -51,7 +51,7 @@ func grantTemporaryRole(c call, in *temporaryGrant) (*temporaryAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := c.Temporary.Grant(c.ctx, c.caller, members.Ref{Name: given.MemberID}, temporary.Grant{RoleID: *roleID, Reason: given.Reason, Seconds: given.Seconds})
+	t, err := c.Temporary.Grant(c.ctx, c.caller, hubs.MemberRef{Name: given.MemberID}, temporary.Grant{RoleID: *roleID, Reason: given.Reason, Seconds: given.Seconds})
 	return one(c, Including{}, t, pointAt("/member_id", fault.NoMember, err), temporaryShape)
 }
 

@@ -38,7 +38,7 @@ func (s Source) Members() File {
 				m.TemporaryUntil = nil
 			}
 			return row(m.Email, m.Name, role.Identifier, strconv.Itoa(role.Rank), viewer.Roles.Of(temporaryID).Identifier, timeCell(m.TemporaryUntil),
-				*cmp.Or(m.ExternalID, new("")), strconv.FormatBool(m.Proven), strconv.FormatBool(m.TwoFactors || m.ProductTwoFactors), timeCell(&m.CreatedAt), timeCell(m.SeenAt), m.AccountID,
+				*cmp.Or(m.ExternalID, new("")), strconv.FormatBool(m.EmailVerified), strconv.FormatBool(m.TwoFactors || m.ProductTwoFactors), timeCell(&m.CreatedAt), timeCell(m.SeenAt), m.AccountID,
 				teamsCell(viewer.Teams.Of(m.Teams)), string(m.State()))
 		})
 	})
@@ -65,7 +65,7 @@ func (s Source) Keys() File {
 // Matrix is capabilities against roles.
 func (s Source) Matrix() File {
 	return csvFile("roles.csv", func(ctx context.Context, row func(...string) error) error {
-		roles, err := s.Hubs.Roles.Ladder(ctx, s.Actor)
+		roles, err := s.Hubs.Roles.ByRank(ctx, s.Actor)
 		if err != nil {
 			return err
 		}
@@ -129,8 +129,8 @@ func (s Source) AuditJSONLines(filter models.AuditFilter, search string) File {
 	}}
 }
 
-// Definition is the roles, teams and ACLs as code.
-func (s Source) Definition() File {
+// RolesFile is the roles, teams and ACLs as code.
+func (s Source) RolesFile() File {
 	return File{"hubkeep.yaml", YAML, func(ctx context.Context, w io.Writer) error {
 		text, err := s.Hubs.RolesAsCode.Export(ctx, s.Actor)
 		if err != nil {

@@ -75,12 +75,12 @@ func (acl ACL) IDs(kind GranteeKind) (ids []string) {
 	return ids
 }
 
-// Guard is the ACL in force on a resource. Its zero value is none.
-type Guard struct {
+// EffectiveACL is the ACL in force on a resource. Its zero value is none.
+type EffectiveACL struct {
 	// From is the resource whose own ACL this is, and FromID its id.
 	From   ResourceName
 	FromID string
-	// Path is its place in the order of the tree. Only a hub's list of all its guards has it.
+	// Path is its place in the order of the tree. Only a hub's list of all its ACLs has it.
 	Path string
 	ACL  ACL
 }

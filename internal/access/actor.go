@@ -11,8 +11,8 @@ import (
 type Policy struct {
 	Catalog          *Catalog
 	StrictDelegation bool
-	// Guards gives every ACL of the hub. It is a function because few rules need them.
-	Guards func() *Guards
+	// ACLs gives every ACL of the hub. It is a function because few rules need them.
+	ACLs func() *ACLs
 }
 
 // Actor is a member or an API key, as the rules see it. Its May methods return nil,
@@ -101,16 +101,16 @@ func (a Actor) Covers(role Role) error {
 	if a.Role.IsOwner() {
 		return nil
 	}
-	if guard, found := a.Guards().roleBeyond(role, a.Role); found {
-		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, a.aclName(guard), a.Role.Name).At("role_id")
+	if effective, found := a.ACLs().roleBeyond(role, a.Role); found {
+		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, a.aclName(effective), a.Role.Name).At("role_id")
 	}
 	return nil
 }
 
 // aclName keeps the name of a resource from whoever may not view it.
-func (a Actor) aclName(guard Guard) string {
-	if a.ViewsSource(guard) {
-		return "the ACL of " + guard.From.String()
+func (a Actor) aclName(effective EffectiveACL) string {
+	if a.ViewsSource(effective) {
+		return "the ACL of " + effective.From.String()
 	}
 	return "an ACL"
 }

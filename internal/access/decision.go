@@ -20,7 +20,7 @@ func (n ResourceName) String() string { return n.Type + "/" + n.Identifier }
 // Resource is what the rules need to know of a resource.
 type Resource struct {
 	ResourceName
-	Guard Guard
+	EffectiveACL EffectiveACL
 }
 
 // Verdict is the outcome of a decision. Its zero value denies.
@@ -57,7 +57,7 @@ func (a Actor) Can(name, resourceType string, acl ACL) bool {
 }
 
 // Views reports whether the actor may know of a resource.
-func (a Actor) Views(r Resource) bool { return a.Can(string(View), r.Type, r.Guard.ACL) }
+func (a Actor) Views(r Resource) bool { return a.Can(string(View), r.Type, r.EffectiveACL.ACL) }
 
 // ActionsOn lists what the actor can do to a resource of a type, under an ACL.
 func (a Actor) ActionsOn(resourceType string, acl ACL) []string {
@@ -82,17 +82,19 @@ func (a Actor) WhyNot(verdict Verdict, action Action, acl string) string {
 // ACLWords says where a resource's ACL comes from. It names an ancestor only if named is true.
 func (r Resource) ACLWords(named bool) string {
 	switch {
-	case r.Guard.From == r.ResourceName:
+	case r.EffectiveACL.From == r.ResourceName:
 		return "the ACL of " + r.String()
 	case named:
-		return "the ACL of " + r.Guard.From.String() + ", which " + r.String() + " inherits"
+		return "the ACL of " + r.EffectiveACL.From.String() + ", which " + r.String() + " inherits"
 	default:
 		return "the ACL that " + r.String() + " inherits"
 	}
 }
 
 // ViewsSource reports whether the actor may know of the resource that an ACL belongs to.
-func (a Actor) ViewsSource(guard Guard) bool { return a.Views(Resource{guard.From, guard}) }
+func (a Actor) ViewsSource(effective EffectiveACL) bool {
+	return a.Views(Resource{effective.From, effective})
+}
 
 // Reach is the resources of some types that have no ACL, or an open one. Lists and
 // searches filter by it, so that no rule is written again in SQL.
@@ -117,19 +119,19 @@ func (a Actor) Reach(pick func(ResourceType) []string) []Reach {
 	}
 	delete(typesOpenedBy, 0)
 	var reaches []Reach
-	var guards []Guard
+	var acls []EffectiveACL
 	var grants []Grant
 	a = a.InForce()
 	if !a.Role.IsOwner() {
-		guards, grants = a.Guards().All, a.Guards().under(a.Role, a.Membership)
+		acls, grants = a.ACLs().All, a.ACLs().under(a.Role, a.Membership)
 	}
 	for _, enough := range slices.Sorted(maps.Keys(typesOpenedBy)) {
 		reach := Reach{Types: typesOpenedBy[enough]}
-		for i, guard := range guards {
+		for i, effective := range acls {
 			if grants[i]&enough != 0 {
-				reach.Open = append(reach.Open, guard.FromID)
+				reach.Open = append(reach.Open, effective.FromID)
 			} else {
-				reach.Shut = append(reach.Shut, guard.FromID)
+				reach.Shut = append(reach.Shut, effective.FromID)
 			}
 		}
 		reaches = append(reaches, reach)

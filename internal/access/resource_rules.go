@@ -39,14 +39,14 @@ func (a Actor) MayDo(privilege Privilege, r Resource) error { return a.judge(a, 
 // judge hides the resource unless the actor views it, or may do what is asked by the role that counts.
 func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 	action, known := a.Catalog.Action(r.Type, string(privilege))
-	verdict := counting.Decide(action, r.Guard.ACL)
+	verdict := counting.Decide(action, r.EffectiveACL.ACL)
 	switch {
 	case known && verdict == Allowed:
 		return nil
 	case !a.Views(r):
 		return NoResource()
 	}
-	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r.ACLWords(a.ViewsSource(r.Guard))))
+	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r.ACLWords(a.ViewsSource(r.EffectiveACL))))
 	if verdict != LacksPrivilege {
 		err.Capability = action.Capability
 	}
@@ -61,12 +61,12 @@ func (a Actor) MayCreateResources(t ResourceType) error {
 // MayCreateIn needs the modify privilege on the parent, and none of the parent's capabilities.
 func (a Actor) MayCreateIn(parent Resource) error {
 	switch {
-	case a.InForce().Under(parent.Guard.ACL).Has(Modify):
+	case a.InForce().Under(parent.EffectiveACL.ACL).Has(Modify):
 		return nil
 	case !a.Views(parent):
 		return NoResource().At("parent")
 	}
-	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent.ACLWords(a.ViewsSource(parent.Guard)))).At("parent")
+	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent.ACLWords(a.ViewsSource(parent.EffectiveACL)))).At("parent")
 }
 
 // MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count.
@@ -78,7 +78,7 @@ func (a Actor) Protected(role Role, r Resource) Grant {
 	if role.ID == a.Role.ID || a.Outranks(role.Rank) {
 		return 0
 	}
-	return r.Guard.ACL.Of(role)
+	return r.EffectiveACL.ACL.Of(role)
 }
 
 // ProtectedOfTeam is what a change by the actor must leave a team: its entry in the ACL in force, unless it is below.
@@ -86,7 +86,7 @@ func (a Actor) ProtectedOfTeam(team Team, r Resource) Grant {
 	if a.Outranks(team.Rank) {
 		return 0
 	}
-	return r.Guard.ACL[TeamKey(team.ID)]
+	return r.EffectiveACL.ACL[TeamKey(team.ID)]
 }
 
 // ProtectedOfMember is what a change by the actor must leave a member: their own entry, if their rank is higher.
@@ -95,7 +95,7 @@ func (a Actor) ProtectedOfMember(member ListedMember, r Resource) Grant {
 	if member.Rank <= a.Role.Rank {
 		return 0
 	}
-	return r.Guard.ACL[MemberKey(member.ID)]
+	return r.EffectiveACL.ACL[MemberKey(member.ID)]
 }
 
 // ListedMember is a member with an entry of their own. Rank is that of their standing role.

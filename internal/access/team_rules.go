@@ -75,15 +75,15 @@ func (a Actor) CoversMembership(teams []Team, memberID string) error {
 	if a.Role.IsOwner() || len(teams) == 0 && memberID == "" {
 		return nil
 	}
-	guards := a.Guards()
-	held := guards.under(a.Role, a.Membership)
+	acls := a.ACLs()
+	held := acls.under(a.Role, a.Membership)
 	for _, team := range teams {
-		if guard, found := guards.beyond(Grantee{TeamGrantee, team.ID}, held); found {
-			return fault.New(fault.NotAllowed, "The team %s has a privilege on %s that you lack.", team.Name, a.aclName(guard))
+		if effective, found := acls.beyond(Grantee{TeamGrantee, team.ID}, held); found {
+			return fault.New(fault.NotAllowed, "The team %s has a privilege on %s that you lack.", team.Name, a.aclName(effective))
 		}
 	}
-	if guard, found := guards.beyond(Grantee{MemberGrantee, memberID}, held); found {
-		return fault.New(fault.NotAllowed, "This member has a privilege on %s that you lack.", a.aclName(guard))
+	if effective, found := acls.beyond(Grantee{MemberGrantee, memberID}, held); found {
+		return fault.New(fault.NotAllowed, "This member has a privilege on %s that you lack.", a.aclName(effective))
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// Service is every operation on accounts.
+// Service is the operations on an account itself, and what Passwords, SecondFactors, Identities and Sessions share.
 type Service struct {
 	Store   *models.Store
 	Keyring secrets.Keyring
@@ -122,4 +122,47 @@ func (s *Service) notify(db models.DB, account *models.Account, subject, what st
 // Sweep deletes what has expired.
 func (s *Service) Sweep(ctx context.Context) error {
 	return s.Store.DB(ctx).Sweep(s.Clock.Now(), s.cutoff())
+}
+
+// CanMail reports whether there is a mail server, without which only the operator resets passwords.
+func (s *Service) CanMail() bool { return s.Outbox.Enabled() }
+
+// Find looks an account up by email address, for the operator.
+func (s *Service) Find(ctx context.Context, email string) (models.Account, error) {
+	email, err := input.Email("email", email)
+	if err != nil {
+		return models.Account{}, err
+	}
+	account, err := s.Store.DB(ctx).AccountByEmail(email)
+	if errors.Is(err, models.ErrNotFound) {
+		err = fault.New(fault.NotFound, "There is no account for %s.", email).At("email")
+	}
+	return account, err
+}
+
+// UsesPassword reports whether a password is a way into an account.
+func (s *Service) UsesPassword(account models.Account) bool {
+	return account.PasswordHash != "" && !s.NoPasswords
+}
+
+func (s *Service) identityOf(db models.DB, accountID string) (*models.Identity, error) {
+	if s.Provider == nil {
+		return nil, nil
+	}
+	identity, err := db.IdentityOf(accountID, s.Provider.Issuer)
+	if errors.Is(err, models.ErrNotFound) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &identity, nil
+}
+
+func (s *Service) signInChangedSubject() string {
+	return "How you sign in to " + s.Product.Title() + " has changed"
+}
+
+func lastSignInMethod() error {
+	return fault.New(fault.NotAllowed, "That is your last way to sign in, so it can't be removed.")
 }

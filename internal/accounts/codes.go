@@ -60,7 +60,7 @@ func spendTOTP(factor *models.SecondFactor, secret []byte, code string, now time
 }
 
 // recoveryHash has a round for each secret key since the codes were made.
-func (s *Service) recoveryHash(account *models.Account, code string) []byte {
+func (s SecondFactors) recoveryHash(account *models.Account, code string) []byte {
 	hash := []byte(account.ID + code)
 	earlierKeys, _ := s.Keyring.Open(secrets.RecoveryKeys, account.RecoveryKeys)
 	for key := range slices.Chunk(earlierKeys, sha256.Size) {
@@ -84,7 +84,7 @@ func MoveSecondFactor(factor *models.SecondFactor, from, to secrets.Keyring) boo
 }
 
 // newRecoveryCodes replaces the account's, and returns them the one time that they can be read.
-func (s *Service) newRecoveryCodes(account *models.Account) (codes []string) {
+func (s SecondFactors) newRecoveryCodes(account *models.Account) (codes []string) {
 	account.RecoveryCodes, account.RecoveryKeys = nil, nil
 	for range recoveryCodeCount {
 		code := strings.ToLower(plainBase32.EncodeToString(secrets.Random(10)))[:10]
@@ -94,12 +94,12 @@ func (s *Service) newRecoveryCodes(account *models.Account) (codes []string) {
 }
 
 // The secret is sealed together with its account's id, so it can't be moved to another row.
-func (s *Service) sealTOTP(accountID string, secret []byte) []byte {
+func (s SecondFactors) sealTOTP(accountID string, secret []byte) []byte {
 	return s.Keyring.Seal(secrets.TOTPSecret, append([]byte(accountID), secret...))
 }
 
 // spendCode uses up a code from the app or a recovery code. The account must be locked, and stored afterwards.
-func (s *Service) spendCode(db models.DB, account *models.Account, typed string) error {
+func (s SecondFactors) spendCode(db models.DB, account *models.Account, typed string) error {
 	code := normaliseCode(typed)
 	plain, err := s.Keyring.Open(secrets.TOTPSecret, account.TOTPSecret)
 	secret, own := bytes.CutPrefix(plain, []byte(account.ID))
@@ -120,7 +120,7 @@ func wrongCode() error {
 }
 
 // codeCounters keeps someone who has only the password from using up the owner's codes. knownAs is empty for a stranger.
-func (s *Service) codeCounters(account models.Account, knownAs string) throttle.Counters {
+func (s SecondFactors) codeCounters(account models.Account, knownAs string) throttle.Counters {
 	if knownAs == "" {
 		return throttle.Counters{codesPerAccount.For(s.Keyring, account.ID), codesPerDay.For(s.Keyring, account.ID)}
 	}
@@ -129,7 +129,7 @@ func (s *Service) codeCounters(account models.Account, knownAs string) throttle.
 }
 
 // tryingCode counts the attempt first, outside try's transaction, so that a failure can't undo the count.
-func (s *Service) tryingCode(ctx context.Context, account models.Account, knownAs string, try func() error) error {
+func (s SecondFactors) tryingCode(ctx context.Context, account models.Account, knownAs string, try func() error) error {
 	defer s.Outbox.Wake()
 	db, counters := s.Store.DB(ctx), s.codeCounters(account, knownAs)
 	if err := counters.Spend(db, s.Clock.Now()); err != nil {

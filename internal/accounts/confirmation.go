@@ -4,13 +4,13 @@ import (
 	"context"
 	"crypto/hmac"
 	"fmt"
-	"net/url"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/internal/throttle"
@@ -24,7 +24,7 @@ const confirmationLifetime = 15 * time.Minute
 var confirmationsPerAccount = throttle.Limit{What: "confirmation mails for this account", Max: 5, Window: time.Hour}
 
 // authenticatedAt is when a person who comes from the provider last proved who they are, or zero if nothing shows it.
-func (s *Service) authenticatedAt(account models.Account, person sso.Person) time.Time {
+func (s Identities) authenticatedAt(account models.Account, person sso.Person) time.Time {
 	now := s.Clock.Now()
 	switch {
 	case person.SignedInAt.After(now):
@@ -39,22 +39,22 @@ func (s *Service) authenticatedAt(account models.Account, person sso.Person) tim
 }
 
 // ConfirmsByMail reports whether a mailed link is all that an account has besides its provider.
-func (s *Service) ConfirmsByMail(account models.Account) bool {
+func (s Identities) ConfirmsByMail(account models.Account) bool {
 	return s.CanMail() && !s.UsesPassword(account) && !account.HasTwoFactors()
 }
 
 // confirmationToken needs no row: it is signed for one session, which using it replaces.
-func (s *Service) confirmationToken(who SignIn, expiresAt int64) string {
+func (s Identities) confirmationToken(who SignIn, expiresAt int64) string {
 	signature := s.Keyring.Sign(secrets.ConfirmationLink, fmt.Appendf(nil, "%x %d %s", who.Session.TokenHash, expiresAt, who.Account.Email))
 	return fmt.Sprintf("%d-%x", expiresAt, signature)
 }
 
 // MailConfirmation sends a link that makes this sign-in fresh and then leads to the path next.
-func (s *Service) MailConfirmation(ctx context.Context, who SignIn, next string) error {
+func (s Identities) MailConfirmation(ctx context.Context, who SignIn, next string) error {
 	defer s.Outbox.Wake()
 	now := s.Clock.Now()
 	expiresAt := now.Add(confirmationLifetime)
-	link := s.BaseURL + "/account/confirm/" + s.confirmationToken(who, expiresAt.Unix()) + "?" + url.Values{"next": {next}}.Encode()
+	link := s.BaseURL + paths.WithQuery(paths.ConfirmByMail(s.confirmationToken(who, expiresAt.Unix())), "next", next)
 	return s.Store.Transaction(ctx, func(db models.DB) error {
 		if err := confirmationsPerAccount.For(s.Keyring, who.Account.ID).Spend(db, now); err != nil {
 			return err
@@ -65,7 +65,7 @@ func (s *Service) MailConfirmation(ctx context.Context, who SignIn, next string)
 }
 
 // CheckConfirmation takes a link only in the browser that asked for it, so that nobody confirms for someone else by opening their mail.
-func (s *Service) CheckConfirmation(who SignIn, token string) error {
+func (s Identities) CheckConfirmation(who SignIn, token string) error {
 	seconds, _, _ := strings.Cut(token, "-")
 	expiresAt, err := strconv.ParseInt(seconds, 10, 64)
 	current := err == nil && s.Clock.Now().Unix() < expiresAt
@@ -76,7 +76,7 @@ func (s *Service) CheckConfirmation(who SignIn, token string) error {
 }
 
 // ConfirmByMail uses up the link, and puts a fresh session in the place of this one.
-func (s *Service) ConfirmByMail(ctx context.Context, who SignIn, token string, browser Browser) (started Started, err error) {
+func (s Identities) ConfirmByMail(ctx context.Context, who SignIn, token string, browser Browser) (started Started, err error) {
 	err = s.changeOwn(ctx, who, func(db models.DB, account *models.Account) error {
 		if err := s.CheckConfirmation(SignIn{Account: *account, Session: who.Session}, token); err != nil {
 			return err

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
@@ -15,15 +17,15 @@ import (
 
 var emailChangesPerAccount = throttle.Limit{What: "requests to change this address", Label: "requests to change this email address", Max: 5, Window: time.Hour}
 
-// RequestAddress mails a link to a new email address, or to an unverified one. It answers alike whether or not that has an account.
-func (s *Service) RequestAddress(ctx context.Context, who SignIn, email string) error {
+// RequestEmailChange mails a link to a new email address, or to an unverified one. It answers alike whether or not that has an account.
+func (s *Service) RequestEmailChange(ctx context.Context, who SignIn, email string) error {
 	email, err := input.Email("email", email)
 	switch {
 	case !s.CanMail():
 		return fault.New(fault.NotAllowed, "%s has no mail server, so a new email address can't be verified.", s.Product.SiteFirst())
 	case err != nil:
 		return err
-	case email == who.Account.Email && who.Account.Proven:
+	case email == who.Account.Email && who.Account.EmailVerified:
 		return fault.Invalid("email", "That is already your email address.")
 	}
 	return s.changeCredentials(ctx, who, func(db models.DB, account *models.Account) error {
@@ -32,7 +34,7 @@ func (s *Service) RequestAddress(ctx context.Context, who SignIn, email string) 
 			return err
 		}
 		change := models.EmailChange{AccountID: account.ID, TokenHash: secrets.Hash(token), Email: email, ExpiresAt: now.Add(resetLifetime)}
-		_, err := s.Outbox.Queue(db, mail.AddressConfirmation(s.Product, email, s.BaseURL+"/account/email/"+token), change.ExpiresAt)
+		_, err := s.Outbox.Queue(db, mail.EmailConfirmation(s.Product, email, s.BaseURL+paths.ConfirmEmail(token)), change.ExpiresAt)
 		if err != nil {
 			return err
 		}
@@ -43,9 +45,9 @@ func (s *Service) RequestAddress(ctx context.Context, who SignIn, email string) 
 	})
 }
 
-// RequestedAddress is the email address that a link confirms. The link works only for the account that asked, so that
+// RequestedEmail is the email address that a link confirms. The link works only for the account that asked, so that
 // nobody can be led to verify their email address for someone else's.
-func (s *Service) RequestedAddress(ctx context.Context, who SignIn, token string) (string, error) {
+func (s *Service) RequestedEmail(ctx context.Context, who SignIn, token string) (string, error) {
 	return s.requestedEmail(s.Store.DB(ctx), who.Account.ID, token)
 }
 
@@ -57,8 +59,8 @@ func (s *Service) requestedEmail(db models.DB, accountID, token string) (string,
 	return change.Email, err
 }
 
-// ConfirmAddress verifies the email address. A new one moves the account, and the old one is notified. Its caller must notify the account's hubs.
-func (s *Service) ConfirmAddress(db models.DB, who SignIn, token string) error {
+// ConfirmEmailChange verifies the email address. A new one moves the account, and the old one is notified. Its caller must notify the account's hubs.
+func (s *Service) ConfirmEmailChange(db models.DB, who SignIn, token string) error {
 	err := s.change(db, who.Account.ID, func(account *models.Account) error {
 		email, err := s.requestedEmail(db, account.ID, token)
 		if err == nil && email != account.Email {
@@ -73,7 +75,7 @@ func (s *Service) ConfirmAddress(db models.DB, who SignIn, token string) error {
 		}
 		return db.DeleteLinks(account.ID)
 	})
-	if models.IsDuplicate(err) {
+	if database.IsDuplicate(err) {
 		return fault.New(fault.Duplicate, "There is already an account for that email address.")
 	}
 	return err

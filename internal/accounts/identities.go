@@ -10,36 +10,20 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-func (s *Service) signInChangedSubject() string {
-	return "How you sign in to " + s.Product.Title() + " has changed"
-}
+// Identities is single sign-on, and confirming a sign-in by mail where the provider can't.
+type Identities struct{ *Service }
 
-func lastSignInMethod() error {
-	return fault.New(fault.NotAllowed, "That is your last way to sign in, so it can't be removed.")
-}
+// Identities returns the operations on them.
+func (s *Service) Identities() Identities { return Identities{s} }
 
-// Identity is nil unless the person has linked one at the provider that is in use.
-func (s *Service) Identity(ctx context.Context, who SignIn) (*models.Identity, error) {
+// Of is nil unless the person has linked one at the provider that is in use.
+func (s Identities) Of(ctx context.Context, who SignIn) (*models.Identity, error) {
 	return s.identityOf(s.Store.DB(ctx), who.Account.ID)
 }
 
-func (s *Service) identityOf(db models.DB, accountID string) (*models.Identity, error) {
-	if s.Provider == nil {
-		return nil, nil
-	}
-	identity, err := db.IdentityOf(accountID, s.Provider.Issuer)
-	if errors.Is(err, models.ErrNotFound) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	return &identity, nil
-}
-
-// SignInAs starts a session for the account that an identity is linked to. A new identity joins the
+// SignIn starts a session for the account that an identity is linked to. A new identity joins the
 // account on its email address only if both sides have verified that email address. Without an account, it fails with fault.NoAccount.
-func (s *Service) SignInAs(ctx context.Context, person sso.Person, browser Browser) (started Started, err error) {
+func (s Identities) SignIn(ctx context.Context, person sso.Person, browser Browser) (started Started, err error) {
 	defer s.Outbox.Wake()
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		account, err := s.lockAccountOf(db, person)
@@ -52,7 +36,7 @@ func (s *Service) SignInAs(ctx context.Context, person sso.Person, browser Brows
 	return started, err
 }
 
-func (s *Service) lockAccountOf(db models.DB, person sso.Person) (models.Account, error) {
+func (s Identities) lockAccountOf(db models.DB, person sso.Person) (models.Account, error) {
 	// One answer for all cases, since an unverified email address must not show whether it has an account.
 	stranger := fault.New(fault.NoAccount, "No account is linked to this %s identity. If you have an account, sign in another way and link it "+
 		"on your account page. If you were invited, open the invite's link.", s.Provider.Name)
@@ -80,26 +64,26 @@ func (s *Service) lockAccountOf(db models.DB, person sso.Person) (models.Account
 		return account, err
 	case own != nil && own.Subject == person.Subject:
 		return account, nil
-	case linked || own != nil || account.LinksByHand || account.ProductOnly || !person.Verified || !account.Proven || account.Email != person.Email:
+	case linked || own != nil || account.LinksByHand || account.ProductOnly || !person.Verified || !account.EmailVerified || account.Email != person.Email:
 		return account, stranger
 	}
 	return account, s.link(db, &account, person)
 }
 
 // Link adds an identity to the account that is signed in, whatever its email address.
-func (s *Service) Link(ctx context.Context, who SignIn, person sso.Person) error {
+func (s Identities) Link(ctx context.Context, who SignIn, person sso.Person) error {
 	return s.changeCredentials(ctx, who, func(db models.DB, account *models.Account) error { return s.link(db, account, person) })
 }
 
-func (s *Service) link(db models.DB, account *models.Account, person sso.Person) error {
-	if err := s.AddIdentity(db, account.ID, person); err != nil {
+func (s Identities) link(db models.DB, account *models.Account, person sso.Person) error {
+	if err := s.Add(db, account.ID, person); err != nil {
 		return err
 	}
 	return s.notifyOfIdentity(db, account, "linked to")
 }
 
-// AddIdentity is for an account that is being made.
-func (s *Service) AddIdentity(db models.DB, accountID string, person sso.Person) error {
+// Add is for an account that is being made.
+func (s Identities) Add(db models.DB, accountID string, person sso.Person) error {
 	added, err := db.InsertIdentity(&models.Identity{Issuer: person.Issuer, Subject: person.Subject, AccountID: accountID, Label: person.Email, CreatedAt: s.Clock.Now()})
 	if err == nil && !added {
 		return fault.New(fault.Duplicate, "That %s identity is already linked to an account, or this account already has one.", s.Provider.Name)
@@ -107,12 +91,12 @@ func (s *Service) AddIdentity(db models.DB, accountID string, person sso.Person)
 	return err
 }
 
-func (s *Service) notifyOfIdentity(db models.DB, account *models.Account, how string) error {
+func (s Identities) notifyOfIdentity(db models.DB, account *models.Account, how string) error {
 	return s.notify(db, account, s.signInChangedSubject(), "An identity at "+s.Provider.Name+" was "+how+" the account.")
 }
 
 // Unlink needs a password to sign in with afterwards, and ends the other sign-ins.
-func (s *Service) Unlink(ctx context.Context, who SignIn) error {
+func (s Identities) Unlink(ctx context.Context, who SignIn) error {
 	return s.changeCredentials(ctx, who, func(db models.DB, account *models.Account) error {
 		identity, err := s.identityOf(db, account.ID)
 		switch {
@@ -132,13 +116,13 @@ func (s *Service) Unlink(ctx context.Context, who SignIn) error {
 	})
 }
 
-// ResetIdentity is what a reset link does where there are no passwords: it puts this identity in the place of
+// Reset is what a reset link does where there are no passwords: it puts this identity in the place of
 // the account's others, and ends every sign-in. A verified account keeps its second factor.
-func (s *Service) ResetIdentity(ctx context.Context, token string, person sso.Person) error {
+func (s Identities) Reset(ctx context.Context, token string, person sso.Person) error {
 	if !s.NoPasswords {
 		return fault.NothingHere()
 	}
-	return s.spendResetLink(ctx, token, func(db models.DB, account *models.Account) error {
+	return s.Passwords().spendResetLink(ctx, token, func(db models.DB, account *models.Account) error {
 		_, err := db.DeleteIdentities(account.ID)
 		if err != nil {
 			return err

@@ -35,7 +35,7 @@ func (s *Service) newDeviceToken(account models.Account, sessionID string) devic
 }
 
 // AddDeviceToken returns a browser's device tokens with one for this sign-in in front.
-func (s *Service) AddDeviceToken(tokens string, who SignIn) string {
+func (s Sessions) AddDeviceToken(tokens string, who SignIn) string {
 	others := slices.DeleteFunc(strings.Fields(tokens), func(text string) bool { return strings.HasPrefix(text, who.Account.ID+".") })
 	all := append([]string{s.newDeviceToken(who.Account, who.Session.ID).String()}, others...)
 	return strings.Join(all[:min(len(all), maxDeviceTokens)], " ")

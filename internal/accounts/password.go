@@ -3,6 +3,7 @@ package accounts
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/netip"
 	"time"
 	"unicode/utf8"
@@ -12,6 +13,12 @@ import (
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
 )
+
+// Passwords is signing in with one, changing it and resetting it.
+type Passwords struct{ *Service }
+
+// Passwords returns the operations on them.
+func (s *Service) Passwords() Passwords { return Passwords{s} }
 
 // The length of a password, in characters.
 const (
@@ -45,7 +52,7 @@ func checkPassword(field, password string) error {
 }
 
 // passwordCounters are a browser's own count and a wider one. knownAs is empty for a stranger.
-func (s *Service) passwordCounters(account models.Account, from netip.Addr, knownAs string) (own, wider throttle.Counter) {
+func (s Passwords) passwordCounters(account models.Account, from netip.Addr, knownAs string) (own, wider throttle.Counter) {
 	if knownAs == "" {
 		return guessesPerAccount.For(s.Keyring, account.Email), guessesPerSource.For(s.Keyring, input.Source(from))
 	}
@@ -54,7 +61,7 @@ func (s *Service) passwordCounters(account models.Account, from netip.Addr, know
 }
 
 // tryPassword counts the attempt before it looks at the password, so parallel guesses count too.
-func (s *Service) tryPassword(ctx context.Context, account models.Account, password string, from netip.Addr, knownAs string) (bool, error) {
+func (s Passwords) tryPassword(ctx context.Context, account models.Account, password string, from netip.Addr, knownAs string) (bool, error) {
 	db := s.Store.DB(ctx)
 	own, wider := s.passwordCounters(account, from, knownAs)
 	// One who is refused must not go on using up what others share: the account, or its known browsers' total.
@@ -77,25 +84,20 @@ func (s *Service) tryPassword(ctx context.Context, account models.Account, passw
 	return true, own.Clear(db)
 }
 
-// UsesPassword reports whether a password is a way into an account.
-func (s *Service) UsesPassword(account models.Account) bool {
-	return account.PasswordHash != "" && !s.NoPasswords
-}
-
-func (s *Service) checkPasswordsOn() error {
+func (s Passwords) checkPasswordsOn() error {
 	if s.NoPasswords {
 		return fault.New(fault.NotAllowed, "%s takes no passwords. Sign in with %s.", s.Product.SiteFirst(), s.Provider.Name)
 	}
 	return nil
 }
 
-// ConfirmPassword asks someone who is signed in for their password again, if they use one. It is
+// Confirm asks someone who is signed in for their password again, if they use one. It is
 // throttled like signing in at a known browser, and is asked for on top of a fresh sign-in.
-func (s *Service) ConfirmPassword(ctx context.Context, accountID, field, password string, from netip.Addr) error {
+func (s Passwords) Confirm(ctx context.Context, accountID, field, password string, from netip.Addr) error {
 	return s.confirmPassword(ctx, accountID, field, password, from, anySignedInBrowser)
 }
 
-func (s *Service) confirmPassword(ctx context.Context, accountID, field, password string, from netip.Addr, knownAs string) error {
+func (s Passwords) confirmPassword(ctx context.Context, accountID, field, password string, from netip.Addr, knownAs string) error {
 	account, err := s.Store.DB(ctx).Account(accountID)
 	if err != nil || !s.UsesPassword(account) {
 		return err
@@ -107,8 +109,8 @@ func (s *Service) confirmPassword(ctx context.Context, accountID, field, passwor
 	return err
 }
 
-// ChangePassword ends the account's other sign-ins and its reset links.
-func (s *Service) ChangePassword(ctx context.Context, who SignIn, current, next string, from netip.Addr) error {
+// Change ends the account's other sign-ins and its reset links.
+func (s Passwords) Change(ctx context.Context, who SignIn, current, next string, from netip.Addr) error {
 	if err := cmp.Or(s.checkPasswordsOn(), s.CheckFresh(who), checkPassword("new_password", next)); err != nil {
 		return err
 	}
@@ -124,8 +126,8 @@ func (s *Service) ChangePassword(ctx context.Context, who SignIn, current, next 
 	})
 }
 
-// RemovePassword leaves single sign-on as the way in, so it needs a linked identity.
-func (s *Service) RemovePassword(ctx context.Context, who SignIn) error {
+// Remove leaves single sign-on as the way in, so it needs a linked identity.
+func (s Passwords) Remove(ctx context.Context, who SignIn) error {
 	return s.changeCredentials(ctx, who, func(db models.DB, account *models.Account) error {
 		if identity, err := s.identityOf(db, account.ID); identity == nil {
 			return cmp.Or(err, lastSignInMethod())
@@ -135,7 +137,7 @@ func (s *Service) RemovePassword(ctx context.Context, who SignIn) error {
 }
 
 // replacePassword shuts out whoever knew the old password or holds a reset link.
-func (s *Service) replacePassword(db models.DB, account *models.Account, hash, keepSessionID string) error {
+func (s Passwords) replacePassword(db models.DB, account *models.Account, hash, keepSessionID string) error {
 	what := "The password was changed."
 	account.PasswordHash = hash
 	if hash == "" {
@@ -151,4 +153,27 @@ func (s *Service) replacePassword(db models.DB, account *models.Account, hash, k
 		return err
 	}
 	return guessesPerAccount.For(s.Keyring, account.Email).Clear(db)
+}
+
+// SignIn checks a password and starts a session. It answers alike for a wrong password and for an email address without an account.
+func (s Passwords) SignIn(ctx context.Context, email, password string, browser Browser) (Started, error) {
+	email, err := input.Email("email", email)
+	if err := cmp.Or(s.checkPasswordsOn(), errors.Join(err, input.Encoding("password", password))); err != nil {
+		return Started{}, err
+	}
+	account, err := s.Store.DB(ctx).AccountByEmail(email)
+	if errors.Is(err, models.ErrNotFound) {
+		account, err = models.Account{Email: email}, nil
+	}
+	if err != nil {
+		return Started{}, err
+	}
+	right, err := s.tryPassword(ctx, account, password, browser.Addr, s.recognise(account, browser).forPasswords)
+	if err != nil {
+		return Started{}, err
+	}
+	if !right {
+		return Started{}, wrongCredentials()
+	}
+	return s.Sessions().Start(ctx, account, browser)
 }

@@ -19,12 +19,12 @@ func (s *Service) ForProduct(db models.DB, email, name string) (models.Account, 
 		return account, err
 	}
 	switch {
-	case !account.Proven:
+	case !account.EmailVerified:
 		// The operator has reset it, and the link may have gone to whoever made it. It is now as if the product had.
 		if err := db.DeleteLinks(account.ID); err != nil {
 			return account, err
 		}
-		account.Proven, account.ProductOnly = true, true
+		account.EmailVerified, account.ProductOnly = true, true
 	case !account.ProductOnly || account.Name == name:
 		return account, nil
 	}
@@ -39,7 +39,7 @@ func (s *Service) lockOrAddForProduct(db models.DB, email, name string) (models.
 		if !errors.Is(err, models.ErrNotFound) {
 			return account, err
 		}
-		account = models.Account{ID: models.NewID(), Email: email, Name: name, Proven: true, ProductOnly: true}
+		account = models.Account{ID: models.NewID(), Email: email, Name: name, EmailVerified: true, ProductOnly: true}
 		if err := s.Add(db, &account); !fault.Is(err, fault.Duplicate) {
 			return account, err
 		}
@@ -48,7 +48,7 @@ func (s *Service) lockOrAddForProduct(db models.DB, email, name string) (models.
 
 // CheckNotSquatted refuses an account that someone else may have made on this email address, and can still sign in to.
 func CheckNotSquatted(db models.DB, account models.Account) error {
-	if account.Proven {
+	if account.EmailVerified {
 		return nil
 	}
 	linked, err := db.HasIdentities(account.ID)

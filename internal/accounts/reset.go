@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
@@ -26,11 +27,8 @@ var (
 	resetsPerSource  = throttle.Limit{What: "reset requests from your network address", Label: "reset requests from your IP address", Max: 20, Window: time.Hour}
 )
 
-// CanMail reports whether there is a mail server, without which only the operator resets passwords.
-func (s *Service) CanMail() bool { return s.Outbox.Enabled() }
-
 // RequestReset mails a link if the email address has an account, and answers alike if it has none.
-func (s *Service) RequestReset(ctx context.Context, email string, from netip.Addr) error {
+func (s Passwords) RequestReset(ctx context.Context, email string, from netip.Addr) error {
 	if err := s.checkPasswordsOn(); err != nil {
 		return err
 	}
@@ -70,15 +68,15 @@ func (s *Service) RequestReset(ctx context.Context, email string, from netip.Add
 	return err
 }
 
-func (s *Service) newResetLink(db models.DB, accountID string, mailed bool) (string, error) {
+func (s Passwords) newResetLink(db models.DB, accountID string, mailed bool) (string, error) {
 	token := secrets.NewToken()
-	return s.BaseURL + "/reset-password/" + token, db.Insert(&models.PasswordReset{
+	return s.BaseURL + paths.ResetPassword(token), db.Insert(&models.PasswordReset{
 		TokenHash: secrets.Hash(token), AccountID: accountID, Mailed: mailed, ExpiresAt: s.Clock.Now().Add(resetLifetime),
 	})
 }
 
 // ResetAccount returns the account that a link is for. It changes nothing, because mail scanners open links.
-func (s *Service) ResetAccount(ctx context.Context, token string) (models.Account, error) {
+func (s Passwords) ResetAccount(ctx context.Context, token string) (models.Account, error) {
 	db := s.Store.DB(ctx)
 	reset, err := s.findReset(db, token)
 	if err != nil {
@@ -87,7 +85,7 @@ func (s *Service) ResetAccount(ctx context.Context, token string) (models.Accoun
 	return db.Account(reset.AccountID)
 }
 
-func (s *Service) findReset(db models.DB, token string) (models.PasswordReset, error) {
+func (s Passwords) findReset(db models.DB, token string) (models.PasswordReset, error) {
 	reset, err := db.PasswordReset(secrets.Hash(token), s.Clock.Now())
 	if errors.Is(err, models.ErrNotFound) {
 		err = fault.New(fault.NotFound, "This link has been used or is more than an hour old. Ask for a new one.")
@@ -95,8 +93,8 @@ func (s *Service) findReset(db models.DB, token string) (models.PasswordReset, e
 	return reset, err
 }
 
-// ResetPassword uses up a link, sets the password and ends every sign-in. A verified account keeps its second factor.
-func (s *Service) ResetPassword(ctx context.Context, token, password string) (models.Account, error) {
+// Reset uses up a link, sets the password and ends every sign-in. A verified account keeps its second factor.
+func (s Passwords) Reset(ctx context.Context, token, password string) (models.Account, error) {
 	updated, err := s.ResetAccount(ctx, token)
 	if err := cmp.Or(s.checkPasswordsOn(), err, checkPassword("password", password)); err != nil {
 		return updated, err
@@ -110,7 +108,7 @@ func (s *Service) ResetPassword(ctx context.Context, token, password string) (mo
 }
 
 // spendResetLink lets setCredentials change the link's account. That must also delete the account's links.
-func (s *Service) spendResetLink(ctx context.Context, token string, setCredentials func(models.DB, *models.Account) error) error {
+func (s Passwords) spendResetLink(ctx context.Context, token string, setCredentials func(models.DB, *models.Account) error) error {
 	defer s.Outbox.Wake()
 	return s.Store.Transaction(ctx, func(db models.DB) error {
 		reset, err := s.findReset(db, token)
@@ -125,7 +123,7 @@ func (s *Service) spendResetLink(ctx context.Context, token string, setCredentia
 			if err := s.clearCredentialsIfUnverified(db, account); err != nil {
 				return err
 			}
-			account.Proven = account.Proven || reset.Mailed
+			account.EmailVerified = account.EmailVerified || reset.Mailed
 			return setCredentials(db, account)
 		})
 	})
@@ -138,7 +136,7 @@ type OperatorReset struct {
 }
 
 // PrepareOperatorReset takes the new password, or nil to get a link instead.
-func (s *Service) PrepareOperatorReset(ctx context.Context, email string, password *string) (OperatorReset, error) {
+func (s Passwords) PrepareOperatorReset(ctx context.Context, email string, password *string) (OperatorReset, error) {
 	var reset OperatorReset
 	var err error
 	reset.Account, err = s.Find(ctx, email)
@@ -153,7 +151,7 @@ func (s *Service) PrepareOperatorReset(ctx context.Context, email string, passwo
 }
 
 // ApplyOperatorReset sets the password, or returns a link that does. Neither verifies the email address.
-func (s *Service) ApplyOperatorReset(db models.DB, reset OperatorReset) (link string, err error) {
+func (s Passwords) ApplyOperatorReset(db models.DB, reset OperatorReset) (link string, err error) {
 	err = s.change(db, reset.Account.ID, func(account *models.Account) error {
 		if err := s.clearCredentialsIfUnverified(db, account); err != nil {
 			return err
@@ -166,17 +164,4 @@ func (s *Service) ApplyOperatorReset(db models.DB, reset OperatorReset) (link st
 		return err
 	})
 	return link, err
-}
-
-// Find looks an account up by email address, for the operator.
-func (s *Service) Find(ctx context.Context, email string) (models.Account, error) {
-	email, err := input.Email("email", email)
-	if err != nil {
-		return models.Account{}, err
-	}
-	account, err := s.Store.DB(ctx).AccountByEmail(email)
-	if errors.Is(err, models.ErrNotFound) {
-		err = fault.New(fault.NotFound, "There is no account for %s.", email).At("email")
-	}
-	return account, err
 }

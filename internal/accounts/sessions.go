@@ -1,17 +1,23 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net/netip"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
+
+// Sessions is the sign-ins that the other three begin.
+type Sessions struct{ *Service }
+
+// Sessions returns the operations on them.
+func (s *Service) Sessions() Sessions { return Sessions{s} }
 
 const (
 	// touchInterval spares the database a write for every request.
@@ -46,32 +52,9 @@ type Started struct {
 	Pending bool
 }
 
-// SignIn checks a password and starts a session. It answers alike for a wrong password and for an email address without an account.
-func (s *Service) SignIn(ctx context.Context, email, password string, browser Browser) (Started, error) {
-	email, err := input.Email("email", email)
-	if err := cmp.Or(s.checkPasswordsOn(), errors.Join(err, input.Encoding("password", password))); err != nil {
-		return Started{}, err
-	}
-	account, err := s.Store.DB(ctx).AccountByEmail(email)
-	if errors.Is(err, models.ErrNotFound) {
-		account, err = models.Account{Email: email}, nil
-	}
-	if err != nil {
-		return Started{}, err
-	}
-	right, err := s.tryPassword(ctx, account, password, browser.Addr, s.recognise(account, browser).forPasswords)
-	if err != nil {
-		return Started{}, err
-	}
-	if !right {
-		return Started{}, wrongCredentials()
-	}
-	return s.StartSession(ctx, account, browser)
-}
-
-// StartSession signs in a person who has just given or chosen the account's password.
+// Start signs in a person who has just given or chosen the account's password.
 // It refuses if that password has been replaced since.
-func (s *Service) StartSession(ctx context.Context, account models.Account, browser Browser) (started Started, err error) {
+func (s Sessions) Start(ctx context.Context, account models.Account, browser Browser) (started Started, err error) {
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		current, err := db.LockAccount(account.ID)
 		if errors.Is(err, models.ErrNotFound) || err == nil && current.PasswordHash != account.PasswordHash {
@@ -119,7 +102,7 @@ func (s *Service) CheckFresh(who SignIn) error {
 func NotFresh() error { return fault.New(fault.AuthStale, "This needs a fresh sign-in.") }
 
 // Resume finds the sign-in that a token stands for, or fails with fault.AuthExpired.
-func (s *Service) Resume(ctx context.Context, token string, from netip.Addr) (SignIn, error) {
+func (s Sessions) Resume(ctx context.Context, token string, from netip.Addr) (SignIn, error) {
 	db, now := s.Store.DB(ctx), s.Clock.Now()
 	found, err := db.SignedIn(secrets.Hash(token), s.cutoff())
 	if err != nil {
@@ -127,7 +110,7 @@ func (s *Service) Resume(ctx context.Context, token string, from netip.Addr) (Si
 	}
 	if now.Sub(found.Session.LastSeenAt) >= min(touchInterval, s.SessionIdle/4) {
 		// With a full disk, people can still look.
-		if err := db.TouchSession(found.Session.ID, from.String(), now); err != nil && !models.IsDiskFull(err) {
+		if err := db.TouchSession(found.Session.ID, from.String(), now); err != nil && !database.IsDiskFull(err) {
 			return SignIn{}, err
 		}
 	}
@@ -151,13 +134,13 @@ func (s *Service) cutoff() models.SessionCutoff {
 	return models.SessionCutoff{SeenAfter: now.Add(-s.SessionIdle), CreatedAfter: now.Add(-s.SessionLifetime)}
 }
 
-// Sessions lists a person's own sign-ins.
-func (s *Service) Sessions(ctx context.Context, who SignIn) ([]models.Session, error) {
+// List lists a person's own sign-ins.
+func (s Sessions) List(ctx context.Context, who SignIn) ([]models.Session, error) {
 	return s.Store.DB(ctx).Sessions(who.Account.ID, s.cutoff())
 }
 
-// EndSession ends one of a person's own sign-ins.
-func (s *Service) EndSession(ctx context.Context, who SignIn, sessionID string) error {
+// End ends one of a person's own sign-ins.
+func (s Sessions) End(ctx context.Context, who SignIn, sessionID string) error {
 	err := s.Store.DB(ctx).DeleteSession(who.Account.ID, sessionID)
 	if errors.Is(err, models.ErrNotFound) {
 		return fault.New(fault.NotFound, "That sign-in has already ended.")
@@ -165,7 +148,7 @@ func (s *Service) EndSession(ctx context.Context, who SignIn, sessionID string) 
 	return err
 }
 
-// EndOtherSessions ends all of a person's sign-ins but the one in use.
-func (s *Service) EndOtherSessions(ctx context.Context, who SignIn) error {
+// EndOthers ends all of a person's sign-ins but the one in use.
+func (s Sessions) EndOthers(ctx context.Context, who SignIn) error {
 	return s.Store.DB(ctx).DeleteSessions(who.Account.ID, who.Session.ID)
 }

@@ -17,17 +17,23 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
+// SecondFactors is one-time codes and recovery codes.
+type SecondFactors struct{ *Service }
+
+// SecondFactors returns the operations on them.
+func (s *Service) SecondFactors() SecondFactors { return SecondFactors{s} }
+
 // enrolmentTime lets someone who saw the offer after a fresh sign-in go and install an app.
 const enrolmentTime = 30 * time.Minute
 
 // offeredSecret is the same for as long as the sign-in and the account are, so that reloading the page
 // doesn't spoil a code that was scanned. Nothing is stored until it is confirmed.
-func (s *Service) offeredSecret(who SignIn) []byte {
+func (s SecondFactors) offeredSecret(who SignIn) []byte {
 	return s.Keyring.Sign(secrets.TOTPOffer, fmt.Appendf(nil, "%x %d", who.Session.TokenHash, who.Account.UpdatedAt.UnixMicro()))[:20]
 }
 
 // Offer is what an authenticator app needs. It takes a fresh sign-in.
-func (s *Service) Offer(who SignIn) (*otp.Key, error) {
+func (s SecondFactors) Offer(who SignIn) (*otp.Key, error) {
 	if err := cmp.Or(checkTwoFactors(&who.Account, false), s.CheckFresh(who)); err != nil {
 		return nil, err
 	}
@@ -55,7 +61,7 @@ func checkTwoFactors(account *models.Account, want bool) error {
 
 // Enrol turns two factors on with a code for the offer, and ends the other sign-ins, which never gave one.
 // It returns the recovery codes.
-func (s *Service) Enrol(ctx context.Context, who SignIn, code string) (recoveryCodes []string, err error) {
+func (s SecondFactors) Enrol(ctx context.Context, who SignIn, code string) (recoveryCodes []string, err error) {
 	err = s.withCode(ctx, who, enrolmentTime, func(db models.DB, account *models.Account) error {
 		if err := checkTwoFactors(account, false); err != nil {
 			return err
@@ -73,19 +79,19 @@ func (s *Service) Enrol(ctx context.Context, who SignIn, code string) (recoveryC
 	return recoveryCodes, err
 }
 
-func (s *Service) withCode(ctx context.Context, who SignIn, signedInWithin time.Duration, fn func(models.DB, *models.Account) error) error {
+func (s SecondFactors) withCode(ctx context.Context, who SignIn, signedInWithin time.Duration, fn func(models.DB, *models.Account) error) error {
 	if !s.confirmedWithin(who, signedInWithin) {
 		return NotFresh()
 	}
 	return s.tryingCode(ctx, who.Account, who.Session.ID, func() error { return s.changeOwn(ctx, who, fn) })
 }
 
-func (s *Service) notifyOfFactor(db models.DB, account *models.Account, what string) error {
+func (s SecondFactors) notifyOfFactor(db models.DB, account *models.Account, what string) error {
 	return s.notify(db, account, "Your "+s.Product.Title()+" second factor has changed", what)
 }
 
-// TurnOffTwoFactors takes a code or a recovery code.
-func (s *Service) TurnOffTwoFactors(ctx context.Context, who SignIn, code string) error {
+// TurnOff takes a code or a recovery code.
+func (s SecondFactors) TurnOff(ctx context.Context, who SignIn, code string) error {
 	return s.withCode(ctx, who, freshTime, func(db models.DB, account *models.Account) error {
 		if err := checkTwoFactors(account, true); err != nil {
 			return err
@@ -99,7 +105,7 @@ func (s *Service) TurnOffTwoFactors(ctx context.Context, who SignIn, code string
 }
 
 // RenewRecoveryCodes takes a code or a recovery code, and ends the old recovery codes.
-func (s *Service) RenewRecoveryCodes(ctx context.Context, who SignIn, code string) (recoveryCodes []string, err error) {
+func (s SecondFactors) RenewRecoveryCodes(ctx context.Context, who SignIn, code string) (recoveryCodes []string, err error) {
 	err = s.withCode(ctx, who, freshTime, func(db models.DB, account *models.Account) error {
 		if err := checkTwoFactors(account, true); err != nil {
 			return err
@@ -113,8 +119,8 @@ func (s *Service) RenewRecoveryCodes(ctx context.Context, who SignIn, code strin
 	return recoveryCodes, err
 }
 
-// ResetTwoFactors is for the operator. It ends the account's sign-ins too, since a device may have been stolen.
-func (s *Service) ResetTwoFactors(db models.DB, accountID string) error {
+// Reset is for the operator. It ends the account's sign-ins too, since a device may have been stolen.
+func (s SecondFactors) Reset(db models.DB, accountID string) error {
 	return s.change(db, accountID, func(account *models.Account) error {
 		if err := checkTwoFactors(account, true); err != nil {
 			return err
@@ -134,12 +140,12 @@ func (s *Service) ResetTwoFactors(db models.DB, accountID string) error {
 }
 
 // AwaitsCode fails with fault.AuthExpired unless the token is that of a sign-in that waits for its second factor.
-func (s *Service) AwaitsCode(ctx context.Context, token string) error {
+func (s SecondFactors) AwaitsCode(ctx context.Context, token string) error {
 	_, err := s.pendingSession(s.Store.DB(ctx), token)
 	return err
 }
 
-func (s *Service) pendingSession(db models.DB, token string) (models.Session, error) {
+func (s SecondFactors) pendingSession(db models.DB, token string) (models.Session, error) {
 	session, err := db.PendingSession(secrets.Hash(token), s.Clock.Now().Add(-freshTime))
 	if errors.Is(err, models.ErrNotFound) {
 		err = fault.New(fault.AuthExpired, "That sign-in has ended. Start again.")
@@ -148,7 +154,7 @@ func (s *Service) pendingSession(db models.DB, token string) (models.Session, er
 }
 
 // GiveCode completes a sign-in, under a new token.
-func (s *Service) GiveCode(ctx context.Context, token, code string, browser Browser) (started Started, err error) {
+func (s SecondFactors) GiveCode(ctx context.Context, token, code string, browser Browser) (started Started, err error) {
 	pending, err := s.pendingSession(s.Store.DB(ctx), token)
 	if err != nil {
 		return started, err

@@ -8,7 +8,7 @@ import (
 
 // clearCredentialsIfUnverified takes every way in from an account that is being reset.
 func (s *Service) clearCredentialsIfUnverified(db models.DB, account *models.Account) error {
-	if account.Proven {
+	if account.EmailVerified {
 		return nil
 	}
 	identities, err := db.DeleteIdentities(account.ID)
@@ -26,18 +26,18 @@ func (s *Service) clearCredentialsIfUnverified(db models.DB, account *models.Acc
 	return db.DeleteLinks(account.ID)
 }
 
-// Prove records that the person followed a link that went to the account's email address by mail.
-func (s *Service) Prove(db models.DB, who SignIn) error {
+// VerifyEmail records that the person followed a link that went to the account's email address by mail.
+func (s *Service) VerifyEmail(db models.DB, who SignIn) error {
 	return s.change(db, who.Account.ID, func(account *models.Account) error { return s.verifyEmail(db, account, who.Session.ID) })
 }
 
 // verifyEmail is the last chance to end ways in that an account's maker has kept, since no later reset does.
 // An identity stays only if the person has nothing else, and so must have come by it.
 func (s *Service) verifyEmail(db models.DB, account *models.Account, keepSessionID string) error {
-	if account.Proven {
+	if account.EmailVerified {
 		return nil
 	}
-	account.Proven = true
+	account.EmailVerified = true
 	if s.UsesPassword(*account) {
 		identities, err := db.DeleteIdentities(account.ID)
 		if err == nil && identities > 0 {

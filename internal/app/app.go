@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/audit"
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/usage"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -68,8 +69,8 @@ func New(ctx context.Context, store *models.Store, config Config) (*App, error) 
 	if config.Keys, err = config.keysOf(installation); err != nil {
 		return nil, err
 	}
-	store.Pin(installation)
-	if err := store.DB(ctx).KnowCapabilities(config.Catalog.ActionNames(access.HubType), config.Clock.Now()); err != nil && !models.IsDiskFull(err) {
+	store.Pin(installation.KeyCheck)
+	if err := store.DB(ctx).KnowCapabilities(config.Catalog.ActionNames(access.HubType), config.Clock.Now()); err != nil && !database.IsDiskFull(err) {
 		return nil, err
 	}
 	return assemble(store, config), nil

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/outbox"
-	"github.com/hubkeep/hubkeep/models"
 )
 
 // CopyNotice is what the operator is told while a restored copy sends nothing.
@@ -23,7 +23,7 @@ func (a *App) IsCopy(ctx context.Context) (bool, error) {
 	case installation.Restored || installation.BaseURL != a.BaseURL:
 		err = db.SetBaseURL(a.BaseURL)
 	}
-	if models.IsDiskFull(err) {
+	if database.IsDiskFull(err) {
 		return false, nil
 	}
 	return false, err

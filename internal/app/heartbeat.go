@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -20,7 +21,7 @@ func (a *App) StartHeartbeat(ctx context.Context, version string) (stop func(), 
 	a.self = self
 	beat := func(ctx context.Context) error { return a.beat(a.Store.DB(ctx), self) }
 	// With a full disk, a server must still start and decide.
-	if err := a.announce(a.Store.DB(ctx), self); err != nil && !models.IsDiskFull(err) {
+	if err := a.announce(a.Store.DB(ctx), self); err != nil && !database.IsDiskFull(err) {
 		return nil, err
 	}
 	// The server goes on for a while after ctx has ended.

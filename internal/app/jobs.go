@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/audit"
+	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/hubs/expiry"
-	"github.com/hubkeep/hubkeep/models"
 )
 
 const (
@@ -74,7 +74,7 @@ func (a *App) patiently(ctx context.Context, interval time.Duration, name string
 
 func (a *App) logFailure(job string, err error) {
 	switch {
-	case models.IsDiskFull(err):
+	case database.IsDiskFull(err):
 		a.Log.Error(DiskFullMessage, "job", job, "error", err)
 	case err != nil:
 		a.Log.Error("a background job failed", "job", job, "error", err)

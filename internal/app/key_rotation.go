@@ -70,7 +70,7 @@ func (r KeyRotation) Run(ctx context.Context, store *models.Store, config Config
 			return rotated, err
 		}
 	}
-	store.Pin(installation)
+	store.Pin(installation.KeyCheck)
 	foundFirst := rotated.Broken
 	if rotated, err = r.move(ctx, assemble(store, config)); foundFirst != nil {
 		rotated.Broken = foundFirst

@@ -21,7 +21,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
-	"github.com/hubkeep/hubkeep/internal/hubs/suspension"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
@@ -36,7 +35,6 @@ type Services struct {
 	Roles        *roles.Service
 	Members      *members.Service
 	Teams        *teams.Service
-	Suspension   *suspension.Service
 	Bulk         *bulk.Service
 	Invites      *invites.Service
 	Keys         *keys.Service
@@ -65,7 +63,6 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Roles:        &roles.Service{Core: core},
 		Members:      &members.Service{Core: core},
 		Teams:        &teams.Service{Core: core},
-		Suspension:   &suspension.Service{Core: core},
 		Bulk:         &bulk.Service{Core: core},
 		Invites:      &invites.Service{Core: core},
 		Keys:         &keys.Service{Core: core},

@@ -136,7 +136,7 @@ func (c *aclShare) Run(s *session) error {
 		return err
 	}
 	resource, err := call[wire.Resource](s, request)
-	return done(s, resource, withFlagHint(err), "On %s, %s now has: %s.", c.Resource, grantee.Key(), cmp.Or(has.Grant().String(), "no entry"))
+	return done(s, resource, withFlagHint(err), "On %s, %s now has: %s.", c.Resource, grantee.Key(), cmp.Or(wire.GrantOf(has).String(), "no entry"))
 }
 
 type aclUnshare struct {

@@ -60,9 +60,9 @@ func keyState(key wire.APIKey) string {
 	return key.State.Current
 }
 
-func makerWords(key wire.APIKey) string {
-	if maker := key.MadeBy.Value; maker != nil {
-		return "the key " + maker.Name
+func issuerWords(key wire.APIKey) string {
+	if issuer := key.MadeBy.Value; issuer != nil {
+		return "the key " + issuer.Name
 	}
 	return "a person"
 }
@@ -101,7 +101,7 @@ func (c *keysShow) Run(s *session) error {
 	key, err := call[wire.APIKey](s, client.Request{Path: path})
 	return show(s, key, err, NewTable().Row("Name", key.Name).Row("Role", s.roleIdentifier(key.RoleID)).Row("State", keyState(key)).
 		Row("Secret", key.Secret).Row("Addresses", cmp.Or(strings.Join(key.IPs, ", "), "any")).Row("Expires", timeWords(key.ExpiresAt)).
-		Row("Last used", strings.TrimSpace(timeWords(&key.LastUsed.Time)+" "+key.LastUsed.IP)).Row("Made by", makerWords(key)).Row("Id", key.ID).Print)
+		Row("Last used", strings.TrimSpace(timeWords(&key.LastUsed.Time)+" "+key.LastUsed.IP)).Row("Made by", issuerWords(key)).Row("Id", key.ID).Print)
 }
 
 // Expiring is the flag that sets when a key stops working.

@@ -50,7 +50,7 @@ func (c *reviewCommand) Run(s *session) error {
 		})
 		addFindings(table, "empty team", review.EmptyTeams, func(team wire.Team) (string, string) { return team.Identifier, team.Name })
 		addFindings(table, "useless entry", review.UselessEntries, func(entry wire.UselessEntry) (string, string) {
-			return entry.Member.Email, "on " + entry.Resource.String() + ", their role can't use: " + entry.Useless.Grant().String()
+			return entry.Member.Email, "on " + entry.Resource.String() + ", their role can't use: " + wire.GrantOf(entry.Useless).String()
 		})
 		if len(table.rows) == 1 {
 			Note("Nothing found.")

@@ -139,7 +139,7 @@ func (ev *evaluator) discloses(resource access.Resource) bool {
 }
 
 func (ev *evaluator) aclWords(resource access.Resource) string {
-	return resource.ACLWords(ev.refusal == nil || ev.asker.ViewsSource(resource.Guard))
+	return resource.ACLWords(ev.refusal == nil || ev.asker.ViewsSource(resource.EffectiveACL))
 }
 
 const (
@@ -154,7 +154,7 @@ func (ev *evaluator) decide(q Question) Decision {
 	subject, memberID, isSubject := ev.subject(q.Subject)
 	resource, isResource := ev.resource(q.Resource)
 	action, isAction := ev.policy.Catalog.Action(q.Resource.Type, q.Action)
-	verdict := subject.Decide(action, resource.Guard.ACL)
+	verdict := subject.Decide(action, resource.EffectiveACL.ACL)
 	decision := Decision{Role: subject.InForce().Role, capability: action.Capability, memberID: memberID}
 	switch {
 	case !isSubject:

@@ -173,31 +173,31 @@ func (e *Explanation) explainCapability(subject access.Actor, action access.Acti
 }
 
 func (e *Explanation) explainACL(sc *hubs.Scope, ev *evaluator, subject access.Actor, action access.Action, resource access.Resource) {
-	role, guard, step := e.Role, resource.Guard, Step{Name: "ACL", Passed: true}
+	role, effective, step := e.Role, resource.EffectiveACL, Step{Name: "ACL", Passed: true}
 	switch {
 	case resource.Type == access.HubType:
 		step.Text = "The hub itself has no ACL, so the role decides."
-	case guard.ACL == nil:
+	case effective.ACL == nil:
 		step.Text = "No ACL applies to " + resource.String() + ", so the capability is enough."
 	case role.IsOwner():
 		step.Text = "The Owner passes every ACL."
-	case subject.InForce().Under(guard.ACL).Has(action.Privilege):
-		step.Text = entryWords(sc, subject, guard.ACL, action.Privilege) + " given " + string(action.Privilege) + " by " + ev.aclWords(resource) + "."
+	case subject.InForce().Under(effective.ACL).Has(action.Privilege):
+		step.Text = entryWords(sc, subject, effective.ACL, action.Privilege) + " given " + string(action.Privilege) + " by " + ev.aclWords(resource) + "."
 	default:
 		step.Text, step.Passed = subject.WhyNot(access.LacksPrivilege, action, ev.aclWords(resource)), false
 		remedy := Remedy{
 			Change: "Give the role " + role.Name + " " + string(action.Privilege) + " in " + ev.aclWords(resource) + ".",
 			Who:    "Someone who may manage the resource that has this ACL.",
 			may: func(a access.Actor) bool {
-				return a.MayManageACL(access.Resource{ResourceName: guard.From, Guard: guard}) == nil
+				return a.MayManageACL(access.Resource{ResourceName: effective.From, EffectiveACL: effective}) == nil
 			},
 		}
-		if ev.asker.ViewsSource(guard) {
-			remedy.Resource = guard.From
+		if ev.asker.ViewsSource(effective) {
+			remedy.Resource = effective.From
 		}
 		e.Remedies = append(e.Remedies, remedy)
 		if !subject.IsKey {
-			e.Remedies = append(e.Remedies, teamRemedy(sc, subject, guard.ACL, action.Privilege)...)
+			e.Remedies = append(e.Remedies, teamRemedy(sc, subject, effective.ACL, action.Privilege)...)
 		}
 	}
 	e.Steps = append(e.Steps, step)
@@ -230,7 +230,7 @@ func otherRoleRemedy(sc *hubs.Scope, subject access.Actor, action access.Action,
 	var names []string
 	for _, role := range slices.Backward(sc.Roles.Access()) {
 		other := access.Actor{Policy: subject.Policy, Role: role, IsKey: subject.IsKey, Membership: subject.Membership}
-		if !role.IsOwner() && len(roles) < 3 && other.Decide(action, resource.Guard.ACL) == access.Allowed {
+		if !role.IsOwner() && len(roles) < 3 && other.Decide(action, resource.EffectiveACL.ACL) == access.Allowed {
 			roles, names = append(roles, role), append(names, role.Name)
 		}
 	}

@@ -50,10 +50,10 @@ func whoCan(sc *hubs.Scope, permission Permission, asKey bool) (filter models.Me
 				return exists && holder.Can(permission.Action, resource.Type, acl)
 			})
 		}
-		filter = models.MemberFilter{InForce: new(rolesAbleUnder(resource.Guard.ACL))}
+		filter = models.MemberFilter{InForce: new(rolesAbleUnder(resource.EffectiveACL.ACL))}
 
 		action, _ := sc.Catalog.Action(resource.Type, permission.Action)
-		giving := maps.Clone(resource.Guard.ACL)
+		giving := maps.Clone(resource.EffectiveACL.ACL)
 		maps.DeleteFunc(giving, func(_ string, grant access.Grant) bool { return !grant.Has(action.Privilege) })
 		listed := models.Listed{TeamIDs: giving.IDs(access.TeamGrantee), MemberIDs: giving.IDs(access.MemberGrantee)}
 		if len(listed.TeamIDs)+len(listed.MemberIDs) > 0 {
@@ -190,7 +190,7 @@ func (s *Service) ReachOf(ctx context.Context, caller hubs.Caller, subject Subje
 		resources, err := sc.DB.ListResources(sc.Hub.ID, models.ResourceFilter{Reach: actor.Reach(pick)}, page)
 		reach = Reach{Role: actor.InForce().Role, Capabilities: actor.InForce().InEffect(), Resources: models.List[Reached]{Total: resources.Total, More: resources.More, Next: resources.Next}}
 		for _, resource := range resources.Items {
-			reach.Resources.Items = append(reach.Resources.Items, Reached{resource.Path.Last(), actor.ActionsOn(resource.Type, resource.GuardACL)})
+			reach.Resources.Items = append(reach.Resources.Items, Reached{resource.Path.Last(), actor.ActionsOn(resource.Type, resource.SourceACL)})
 		}
 		return reach, err
 	})

@@ -29,7 +29,7 @@ func (s *Core) ActAs(ctx context.Context, caller Caller, name string) (Caller, e
 	}
 	member, err := MemberNamed(s.Store.DB(ctx), caller.hubID, name)
 	if err != nil {
-		return Caller{}, OrElse(err, fault.New(fault.NotAllowed, "X-Hubkeep-Member names no member of this hub, so nothing was done."))
+		return Caller{}, models.OrElse(err, fault.New(fault.NotAllowed, "X-Hubkeep-Member names no member of this hub, so nothing was done."))
 	}
 	if member.Disabled {
 		return Caller{}, fault.New(fault.NotAllowed, "X-Hubkeep-Member names a member whose account is disabled, so nothing was done.")

@@ -26,7 +26,7 @@ func (s *Core) Authenticate(ctx context.Context, secret string, from netip.Addr)
 		hash := secrets.Hash(secret)
 		token, err := s.Store.DB(ctx).LiveServiceToken(hash, s.Clock.Now())
 		if err != nil {
-			return Caller{}, OrElse(err, InvalidToken())
+			return Caller{}, models.OrElse(err, InvalidToken())
 		}
 		caller := Caller{party: models.Party{Type: models.ByService, ID: token.ID}, addr: from, secretHash: hash, token: &token}
 		if err := caller.CheckToken(s.Clock.Now()); err != nil {
@@ -55,7 +55,7 @@ func (s *Core) findKey(ctx context.Context, secret string, from netip.Addr) (mod
 	hash := secrets.Hash(secret)
 	key, err := s.Store.DB(ctx).KeyBySecret(hash)
 	caller := Caller{hubID: key.HubID, party: models.Party{Type: models.ByKey, ID: key.ID}, addr: from, secretHash: hash}
-	return key, caller, OrElse(err, invalidKey())
+	return key, caller, models.OrElse(err, invalidKey())
 }
 
 // Recognise is Authenticate without a query, for a secret that is known. It leaves the

@@ -90,7 +90,7 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 
 // begin and finish enclose every change to a hub.
 func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, error) {
-	sc, err := s.open(db.Deferring(), caller, func() (knownRows, error) { return s.lock(db, caller) })
+	sc, err := s.open(db.Queuing(), caller, func() (knownRows, error) { return s.lock(db, caller) })
 	if err == nil {
 		err = claimAttempt(db, caller)
 	}
@@ -101,7 +101,7 @@ func (s *Core) lock(db models.DB, caller Caller) (known knownRows, err error) {
 	if caller.inInstallation {
 		known.hub, err = s.Audit.LockInstallation(db, s.Clock.Now())
 	} else {
-		known.hub, known.key, err = db.LockHubForKey(caller.hubID, OnlyIf(caller.party.Type == models.ByKey, caller.party.ID))
+		known.hub, err = db.LockHub(caller.hubID)
 	}
 	return known, err
 }
@@ -120,7 +120,8 @@ func (c *Change) finish() error {
 			return fmt.Errorf("the change %s names no target for its audit entry", entry.Event)
 		}
 		if entry.Refusal == "" && entry.Target.ID != c.Member.ID && c.Caller.party.Type != models.ByOperator && !c.Caller.IsService() {
-			c.Uses(c.Actor, capabilityOf[entry.Event])
+			eventType, _ := entry.Event.Type()
+			c.Uses(c.Actor, eventType.Uses)
 		}
 	}
 	c.noteUses()
@@ -228,3 +229,6 @@ func (c *Change) appendToAuditLog(entries ...models.AuditEntry) error {
 	}
 	return err
 }
+
+// ErrorOf keeps only the error of a call that also returns a value.
+func ErrorOf[T any](_ T, err error) error { return err }

@@ -15,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/batch"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/memo"
 	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -43,7 +44,7 @@ type Core struct {
 	// OtherCatalogs counts the running servers whose catalog is not this one's.
 	OtherCatalogs atomic.Int64
 
-	guardCache hubCache[*access.Guards]
+	aclCache   hubCache[*access.ACLs]
 	teamCache  hubCache[*models.Teams]
 	roleCache  hubCache[models.Roles]
 	hubRows    hubCache[models.Hub]
@@ -52,11 +53,11 @@ type Core struct {
 	exports    exports
 	keyReads   batch.Batcher[*keyRead]
 	// counts remembers how many of something a hub had.
-	counts Memo[[2]string, countAt]
+	counts memo.Map[[2]string, countAt]
 	// callers remembers whose each secret is, by its hash. That never changes; whether it still works does.
-	callers Memo[[sha256.Size]byte, Caller]
+	callers memo.Map[[sha256.Size]byte, Caller]
 	// hubIDs remembers which hub each external id stood for.
-	hubIDs Memo[string, string]
+	hubIDs memo.Map[string, string]
 }
 
 // Limits bounds each hub.
@@ -69,7 +70,7 @@ type Limits struct {
 	InvitesPerHour int
 }
 
-// DefaultLimits is what docs/limits.md states.
+// DefaultLimits is what docs/reference/limits.md states.
 var DefaultLimits = Limits{
 	Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, Teams: 5000, TeamsOfMember: 200, ACLEntries: 1000, Webhooks: 20, InvitesPerHour: 20_000,
 }

@@ -95,8 +95,8 @@ func OfMember(changes models.Changes, member models.Member) models.Changes {
 }
 
 // PrivilegesLost describes the entry that something which is deleted had in an ACL.
-func PrivilegesLost(guard access.Guard, key string) models.Changes {
-	return PrivilegesChange("privileges on "+guard.From.String(), "resource:"+guard.From.String(), guard.ACL[key], 0)
+func PrivilegesLost(effective access.EffectiveACL, key string) models.Changes {
+	return PrivilegesChange("privileges on "+effective.From.String(), "resource:"+effective.From.String(), effective.ACL[key], 0)
 }
 
 // RoleWords has the identifier too, because two roles may share a name.
@@ -114,4 +114,20 @@ func NameWords(name, identifier string) string {
 		return name
 	}
 	return name + " (" + identifier + ")"
+}
+
+// OnlyIf hides a name from those who may not see it.
+func OnlyIf(visible bool, name string) string {
+	if visible {
+		return name
+	}
+	return ""
+}
+
+// OrEmpty is an optional text, or an empty one.
+func OrEmpty(text *string) string {
+	if text == nil {
+		return ""
+	}
+	return *text
 }

@@ -11,14 +11,14 @@ import (
 // DropEntries takes a team or a member off every ACL, and describes what it had. An ACL that this empties stays an ACL.
 func (c *Change) DropEntries(grantee access.Grantee) (lost models.Changes, err error) {
 	var resourceIDs []string
-	for _, guard := range c.Guards().Listing(grantee) {
-		resourceIDs = append(resourceIDs, guard.FromID)
-		lost = append(lost, PrivilegesLost(guard, grantee.Key())...)
+	for _, effective := range c.ACLs().Listing(grantee) {
+		resourceIDs = append(resourceIDs, effective.FromID)
+		lost = append(lost, PrivilegesLost(effective, grantee.Key())...)
 	}
 	if len(resourceIDs) == 0 {
 		return nil, nil
 	}
-	c.GuardsChanged()
+	c.ACLsChanged()
 	return lost, c.DB.DropEntry(c.Hub.ID, resourceIDs, grantee.Key(), c.Now, c.NextVersion())
 }
 

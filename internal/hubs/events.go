@@ -70,7 +70,7 @@ func (c *Change) membersNow(entries []models.AuditEntry) (map[string]models.Memb
 		return nil, nil
 	}
 	members, err := c.DB.MembersByID(c.Hub.ID, ids)
-	return ByID(members, memberID), err
+	return models.ByID(members, func(member models.Member) string { return member.ID }), err
 }
 
 // TestEvent is JSON in the shape of an event, for the change that is under way. It has no seq, and is in no feed.

@@ -8,41 +8,41 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// Guards is every ACL of the hub. If they can't be read, what the rules conclude is thrown away with the transaction.
-func (sc *Scope) Guards() *access.Guards {
+// ACLs is every ACL of the hub. If they can't be read, what the rules conclude is thrown away with the transaction.
+func (sc *Scope) ACLs() *access.ACLs {
 	switch {
-	case sc.loadedGuards != nil:
+	case sc.loadedACLs != nil:
 	case sc.Hub.ACLStamp == "":
-		sc.loadedGuards = &access.Guards{}
+		sc.loadedACLs = &access.ACLs{}
 	default:
-		sc.loadedGuards = sc.guardCache.get(sc.Hub.ID, sc.Hub.ACLStamp)
-		if sc.loadedGuards != nil {
+		sc.loadedACLs = sc.aclCache.get(sc.Hub.ID, sc.Hub.ACLStamp)
+		if sc.loadedACLs != nil {
 			break
 		}
 		if sc.isFromMemory {
-			sc.loadedGuards, sc.loadErr = &access.Guards{}, errNotInMemory
+			sc.loadedACLs, sc.loadErr = &access.ACLs{}, errNotInMemory
 			break
 		}
 		var err error
-		if sc.loadedGuards, err = sc.DB.Guards(sc.Hub.ID); err != nil {
+		if sc.loadedACLs, err = sc.DB.ACLs(sc.Hub.ID); err != nil {
 			sc.loadErr = err
-		} else if !sc.guardsUnsaved {
+		} else if !sc.aclsUnsaved {
 			weight := 1
-			for _, guard := range sc.loadedGuards.All {
-				weight += 4 + len(guard.ACL)
+			for _, effective := range sc.loadedACLs.All {
+				weight += 4 + len(effective.ACL)
 			}
-			sc.guardCache.put(sc.Hub.ID, sc.Hub.ACLStamp, sc.loadedGuards, weight)
+			sc.aclCache.put(sc.Hub.ID, sc.Hub.ACLStamp, sc.loadedACLs, weight)
 		}
 	}
-	return sc.loadedGuards
+	return sc.loadedACLs
 }
 
-// GuardsChanged follows every write to an ACL.
-func (c *Change) GuardsChanged() {
-	c.Hub.ACLStamp, c.loadedGuards, c.guardsUnsaved = models.NewID(), nil, true
+// ACLsChanged follows every write to an ACL.
+func (c *Change) ACLsChanged() {
+	c.Hub.ACLStamp, c.loadedACLs, c.aclsUnsaved = models.NewID(), nil, true
 }
 
-// Teams is every team of the hub. A failure to read them counts as in Guards.
+// Teams is every team of the hub. A failure to read them counts as in ACLs.
 func (sc *Scope) Teams() *models.Teams {
 	switch {
 	case sc.loadedTeams != nil:

@@ -64,7 +64,7 @@ func (s *Core) ResolveHub(ctx context.Context, caller Caller) (Caller, error) {
 	}
 	hub, err := s.Store.DB(ctx).HubNamed(name)
 	if err != nil {
-		return Caller{}, OrElse(err, caller.NotInHub())
+		return Caller{}, models.OrElse(err, caller.NotInHub())
 	}
 	if name != hub.ID {
 		s.hubIDs.Put(name, hub.ID)

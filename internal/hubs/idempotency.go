@@ -96,7 +96,7 @@ func judge[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 		if err != nil {
 			return err
 		}
-		return db.Rehearse(func() (err error) {
+		return db.DryRun(func() (err error) {
 			result, err = fn(c)
 			return cmp.Or(c.loadErr, err)
 		})

@@ -1,6 +1,7 @@
 package hubs
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -73,4 +74,32 @@ func CheckActive(member models.Member, field string) error {
 		return fault.New(fault.Suspended, "%s is suspended. Restore them first.", member.Email).At(field)
 	}
 	return nil
+}
+
+// MemberRef names a member in one of these ways.
+type MemberRef struct {
+	ID, AccountID, Email, ExternalID string
+	// Name is any of the four.
+	Name string
+}
+
+// FindMember answers a miss with the refusal, if there is one, so that ids can't be probed.
+func (sc *Scope) FindMember(ref MemberRef, refusal error) (member models.Member, err error) {
+	switch {
+	case ref.ID != "":
+		member, err = sc.DB.Member(sc.Hub.ID, ref.ID)
+	case ref.AccountID != "":
+		member, err = sc.DB.MemberByAccount(sc.Hub.ID, ref.AccountID)
+	case ref.ExternalID != "" && input.Encoding("", ref.ExternalID) == nil:
+		member, err = sc.DB.MemberByExternalID(sc.Hub.ID, ref.ExternalID)
+	case ref.Name != "":
+		member, err = MemberNamed(sc.DB, sc.Hub.ID, ref.Name)
+		if fault.As(err) != nil && refusal != nil {
+			return member, refusal
+		}
+	default:
+		address, _ := input.Email("email", ref.Email)
+		member, err = sc.DB.MemberByEmail(sc.Hub.ID, address)
+	}
+	return member, models.OrElse(err, cmp.Or(refusal, error(fault.New(fault.NoMember, "This hub has no such member. They may have left.").At(OnlyIf(ref.Email != "", "email")))))
 }

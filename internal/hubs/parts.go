@@ -44,8 +44,8 @@ func (c *Change) TryPart(event models.Event, fn func(part *Change) error) (uncha
 	case fault.As(err) == nil:
 		return false, nil, err
 	}
-	if c.guardsUnsaved {
-		c.loadedGuards = nil // They may have been read with what is now undone.
+	if c.aclsUnsaved {
+		c.loadedACLs = nil // They may have been read with what is now undone.
 	}
 	return false, err, c.AddRefusedPart(part, err)
 }

@@ -16,13 +16,13 @@ func (c *Change) recordAfterwards(ctx context.Context, refusal error) error {
 	return c.Store.Transaction(ctx, func(db models.DB) error {
 		locked, err := c.lock(db, c.Caller)
 		if err != nil {
-			return OrElse(err, nil) // A hub that is deleted has no more to say.
+			return models.OrElse(err, nil) // A hub that is deleted has no more to say.
 		}
 		// An erasure may have come between the two, and the attempt may name the person.
 		if erased, err := db.HasEntryAfter(c.Hub.ID, c.Hub.AuditSeq, models.PersonErased); erased || err != nil {
 			return err
 		}
-		c.DB, c.Now = db.Deferring(), c.Clock.Now()
+		c.DB, c.Now = db.Queuing(), c.Clock.Now()
 		return c.recordRefusal(locked.hub, refusal)
 	})
 }

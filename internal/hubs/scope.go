@@ -26,12 +26,12 @@ type Scope struct {
 	// SecretsSeenBy says who sees the secrets that this actor is shown.
 	SecretsSeenBy models.Secret
 
-	// loadedGuards and loadedTeams are nil until a rule needs them. loadErr fails the transaction if they could not be read.
-	loadedGuards *access.Guards
-	loadedTeams  *models.Teams
-	loadErr      error
-	// guardsUnsaved and teamsUnsaved keep what may yet be rolled back out of the caches.
-	guardsUnsaved, teamsUnsaved bool
+	// loadedACLs and loadedTeams are nil until a rule needs them. loadErr fails the transaction if they could not be read.
+	loadedACLs  *access.ACLs
+	loadedTeams *models.Teams
+	loadErr     error
+	// aclsUnsaved and teamsUnsaved keep what may yet be rolled back out of the caches.
+	aclsUnsaved, teamsUnsaved bool
 	// isFromMemory is set where there is no transaction to read more in.
 	isFromMemory bool
 	isVouchedFor bool
@@ -57,7 +57,7 @@ func (s *Core) open(db models.DB, caller Caller, find func() (knownRows, error))
 	}
 	known, err := find()
 	if err != nil {
-		return nil, OrElse(err, caller.NotInHub())
+		return nil, models.OrElse(err, caller.NotInHub())
 	}
 	if err := caller.CheckHub(known.hub); err != nil {
 		return nil, err
@@ -66,7 +66,7 @@ func (s *Core) open(db models.DB, caller Caller, find func() (knownRows, error))
 	if sc.Roles, err = s.rolesOf(db, sc.Hub); err != nil {
 		return nil, err
 	}
-	return sc, OrElse(sc.identify(), caller.NotInHub())
+	return sc, models.OrElse(sc.identify(), caller.NotInHub())
 }
 
 const operatorName = "The operator"
@@ -106,7 +106,7 @@ func (sc *Scope) identifyMember() (err error) {
 		return models.ErrNotFound
 	}
 	sc.Actor, sc.ActorName = sc.MemberActor(sc.Member), sc.Member.Label()
-	sc.SecretsSeenBy = models.Secret{WitnessID: sc.Member.AccountID, WitnessGeneration: sc.Member.Generation}
+	sc.SecretsSeenBy = models.Secret{SeenByID: sc.Member.AccountID, SeenByGeneration: sc.Member.Generation}
 	// Only a second factor that was asked for on the way in counts.
 	sc.Actor.HasTwoFactors = sc.Member.TwoFactors
 	if sc.Caller.IsThroughProduct() {
@@ -130,7 +130,7 @@ func (sc *Scope) identifyKey() (err error) {
 	if sc.SecretsSeenBy, err = CheckKey(sc.Key, sc.Caller, sc.Now); err != nil {
 		return err
 	}
-	sc.SecretsSeenBy.MakerIDs = append([]string{sc.Key.ID}, sc.SecretsSeenBy.MakerIDs...)
+	sc.SecretsSeenBy.IssuerKeyIDs = append([]string{sc.Key.ID}, sc.SecretsSeenBy.IssuerKeyIDs...)
 	sc.Actor, sc.ActorName = sc.HolderOf(sc.Key.RoleID), "API key "+sc.Key.Name
 	sc.Actor.IsKey = true
 	return nil
@@ -139,7 +139,7 @@ func (sc *Scope) identifyKey() (err error) {
 // HolderOf is anyone who has the role. An empty id gives an actor who may do nothing.
 func (sc *Scope) HolderOf(roleID string) access.Actor {
 	return access.Actor{
-		Policy: access.Policy{Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, Guards: sc.Guards},
+		Policy: access.Policy{Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, ACLs: sc.ACLs},
 		Role:   sc.Roles.Of(roleID),
 	}
 }

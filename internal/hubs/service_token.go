@@ -120,7 +120,7 @@ func (sc *Scope) identifyToken() error {
 		return nil
 	}
 	sc.Actor = sc.asOwner()
-	sc.SecretsSeenBy = models.Secret{WitnessID: sc.Caller.token.ID}
+	sc.SecretsSeenBy = models.Secret{SeenByID: sc.Caller.token.ID}
 	return nil
 }
 
@@ -131,7 +131,7 @@ func (sc *Scope) checkTokenIsLive() error {
 	if err == nil && token.IsExpiredAt(sc.Now) {
 		return sc.Caller.CheckToken(sc.Now)
 	}
-	return OrElse(err, InvalidToken())
+	return models.OrElse(err, InvalidToken())
 }
 
 // RecordForInstallation adds an entry to the audit chain of what belongs to no hub. The caller is the operator or a token.

@@ -4,23 +4,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/models"
 )
-
-// capabilityOf is what each kind of change takes, where that doesn't depend on its target.
-var capabilityOf = map[models.Event]string{
-	models.HubDeleted:  access.HubDelete,
-	models.RoleCreated: access.RolesManage, models.RoleUpdated: access.RolesManage, models.RoleDeleted: access.RolesManage,
-	models.MemberUpdated: access.MembersManage, models.MemberRemoved: access.MembersManage,
-	models.MemberWasSuspended: access.MembersManage, models.MemberRestored: access.MembersManage,
-	models.TeamCreated: access.MembersManage, models.TeamUpdated: access.MembersManage, models.TeamDeleted: access.MembersManage,
-	models.TeamMemberAdded: access.MembersManage, models.TeamMemberRemoved: access.MembersManage,
-	models.TemporaryRoleGranted: access.MembersManage, models.TemporaryRoleDeclined: access.MembersManage, models.TemporaryRoleEnded: access.MembersManage,
-	models.InviteSent: access.InvitesSend, models.InviteResent: access.InvitesSend, models.InviteWithdrawn: access.InvitesManage,
-	models.WebhookCreated: access.WebhooksManage, models.WebhookUpdated: access.WebhooksManage, models.WebhookRotated: access.WebhooksManage,
-	models.WebhookDeleted: access.WebhooksManage, models.WebhookTested: access.WebhooksManage, models.WebhookRetried: access.WebhooksManage,
-	models.KeyCreated: access.KeysManage, models.KeyUpdated: access.KeysManage, models.KeyRotated: access.KeysManage, models.KeyDeleted: access.KeysManage,
-}
 
 // Uses says that the operation, if it succeeds, uses the first of the capabilities that the role has.
 func (sc *Scope) Uses(actor access.Actor, anyOf ...string) {

@@ -57,43 +57,43 @@ func (sc *Scope) SetKeyState(key *models.Key) {
 	working := key.WorkingSecrets(sc.Now)
 	key.State, key.Overlapping, key.Flag = key.StateAt(sc.Now), len(working) > 1, ""
 	for _, secret := range working {
-		key.Flag = cmp.Or(key.Flag, sc.WhyFlagged(secret.WitnessRoleID, key.RoleID))
-		for _, maker := range key.MakersOf(secret.MakerIDs) {
-			key.Flag = cmp.Or(key.Flag, sc.whyMakerFlags(maker, key.RoleID))
+		key.Flag = cmp.Or(key.Flag, sc.WhyFlagged(secret.SeenByRoleID, key.RoleID))
+		for _, issuer := range key.IssuerKeysOf(secret.IssuerKeyIDs) {
+			key.Flag = cmp.Or(key.Flag, sc.whyIssuerFlags(issuer, key.RoleID))
 		}
 	}
 }
 
-// whyMakerFlags is empty while the key that issued a secret could still do so.
-func (sc *Scope) whyMakerFlags(maker models.Maker, roleID string) string {
+// whyIssuerFlags is empty while the key that issued a secret could still do so.
+func (sc *Scope) whyIssuerFlags(issuer models.IssuerKey, roleID string) string {
 	var cause string
-	switch state := maker.StateAt(sc.Now); {
+	switch state := issuer.StateAt(sc.Now); {
 	case state == models.KeyRevoked:
 		cause = "is revoked"
 	case state == models.KeyExpired:
 		cause = "has expired"
-	case sc.HolderOf(maker.RoleID).MayIssueKey(sc.Roles.Of(roleID)) != nil:
+	case sc.HolderOf(issuer.RoleID).MayIssueKey(sc.Roles.Of(roleID)) != nil:
 		cause = "could no longer issue it"
 	default:
 		return ""
 	}
-	return "Its secret was issued by way of the key " + maker.Name + ", which " + cause + "."
+	return "Its secret was issued by way of the key " + issuer.Name + ", which " + cause + "."
 }
 
 // WhyFlagged is empty while the person who saw a secret could still issue the key.
-func (sc *Scope) WhyFlagged(witnessRoleID, roleID string) string {
+func (sc *Scope) WhyFlagged(seenByRoleID, roleID string) string {
 	switch {
-	case sc.HolderOf(witnessRoleID).MayIssueKey(sc.Roles.Of(roleID)) == nil:
+	case sc.HolderOf(seenByRoleID).MayIssueKey(sc.Roles.Of(roleID)) == nil:
 		return ""
-	case witnessRoleID == "":
+	case seenByRoleID == "":
 		return "Someone who saw its secret has left the hub, or was a service token that has ended."
-	case witnessRoleID == models.SuspendedGiver:
+	case seenByRoleID == models.SuspendedGiver:
 		return "Someone who saw its secret is suspended."
-	case witnessRoleID == models.DisabledGiver:
+	case seenByRoleID == models.DisabledGiver:
 		return "The account of someone who saw its secret is disabled."
-	case witnessRoleID == models.ShutOut:
+	case seenByRoleID == models.ShutOut:
 		return "Someone who saw its secret lacks the two factors that the hub requires."
-	case witnessRoleID == models.EarlierHolder:
+	case seenByRoleID == models.EarlierHolder:
 		return "The account that saw its secret has been reset since, and may have been someone else's."
 	default:
 		return "Someone who saw its secret could no longer issue it."
@@ -105,7 +105,7 @@ func (s *Core) IsPaused(db models.DB, hook models.Webhook) (bool, error) {
 	if hook.HubID == models.ZeroID {
 		return false, nil
 	}
-	roles, err := db.RolesByID(hook.HubID, hook.SetterRoleID, hook.WitnessRoleID)
+	roles, err := db.RolesByID(hook.HubID, hook.SetterRoleID, hook.SeenByRoleID)
 	return err == nil && (&Scope{Core: s, Roles: roles}).WhyPaused(hook) != "", err
 }
 
@@ -114,27 +114,27 @@ func (sc *Scope) WhyPaused(hook models.Webhook) string {
 	if hook.HubID == models.ZeroID {
 		return ""
 	}
-	setter, witness := sc.HolderOf(hook.SetterRoleID), sc.HolderOf(hook.WitnessRoleID)
+	setter, seenBy := sc.HolderOf(hook.SetterRoleID), sc.HolderOf(hook.SeenByRoleID)
 	setter.IsKey = hook.Setter.Type == models.ByKey
-	witness.IsKey = setter.IsKey
+	seenBy.IsKey = setter.IsKey
 	switch {
 	case setter.IsKey && hook.SetterRoleID == "":
 		return "The API key that set its URL is revoked or has expired, or a key that issued it is."
-	case setter.IsKey && hook.WitnessID == "":
+	case setter.IsKey && hook.SeenByID == "":
 		return "The API key that set its URL has been rotated since, without an overlap."
 	case setter.IsKey && setter.MaySetWebhooks() != nil:
 		return "The API key that set its URL could no longer do so."
-	case witness.MaySetWebhooks() == nil:
+	case seenBy.MaySetWebhooks() == nil:
 		return ""
 	case setter.IsKey:
 		return "Whoever saw the secret of the API key that set its URL could no longer set it."
-	case hook.WitnessRoleID == "":
+	case hook.SeenByRoleID == "":
 		return "Whoever set its URL has left the hub, or was a service token that has ended."
-	case hook.WitnessRoleID == models.SuspendedGiver:
+	case hook.SeenByRoleID == models.SuspendedGiver:
 		return "Whoever set its URL is suspended."
-	case hook.WitnessRoleID == models.DisabledGiver:
+	case hook.SeenByRoleID == models.DisabledGiver:
 		return "The account of whoever set its URL is disabled."
-	case hook.WitnessRoleID == models.ShutOut:
+	case hook.SeenByRoleID == models.ShutOut:
 		return "Whoever set its URL lacks the two factors that the hub requires."
 	default:
 		return "Whoever set its URL could no longer do so."

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/product"
 )
 
@@ -61,13 +62,13 @@ func Notice(p product.Product, to, subject, what, baseURL string) Message {
 		Subject: subject,
 		Body:    what + " This is about the " + p.Title() + " account " + to + ".",
 		Button:  "Open your account",
-		Link:    baseURL + "/account",
+		Link:    baseURL + paths.Account,
 		Footer:  "If that wasn't you, tell the person who runs " + p.Site() + " at once.",
 	}.message(p, to)
 }
 
-// AddressConfirmation goes to the email address that an account wants to move to.
-func AddressConfirmation(p product.Product, to, link string) Message {
+// EmailConfirmation goes to the email address that an account wants to move to.
+func EmailConfirmation(p product.Product, to, link string) Message {
 	return letter{
 		Subject: "Confirm your email address for " + p.Title(),
 		Body:    "Someone asked to move their " + p.Title() + " account to " + to + ".",

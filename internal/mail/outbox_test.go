@@ -162,6 +162,8 @@ func TestAServerThatStartsTriesHeldMailAtOnce(t *testing.T) {
 	sent := invite(w.NewHub(), 1)[0]
 	w.SendMail()
 	box.RefuseAt(kit.AtSender, "")
+	w.SendMail()
+	require.Empty(t, box.Letters(sent.Email), "the clock stands still, so the hold goes on")
 	w.RunJobs()
 	box.Await(sent.Email)
 }

@@ -18,8 +18,8 @@ type reply struct {
 }
 
 var (
-	statusPattern  = regexp.MustCompile(`^[245]\.\d{1,3}\.\d{1,3}\b`)
-	addressPattern = regexp.MustCompile(`<[^>]*>|\S+[@.]\w\S*`)
+	statusPattern = regexp.MustCompile(`^[245]\.\d{1,3}\.\d{1,3}\b`)
+	emailPattern  = regexp.MustCompile(`<[^>]*>|\S+[@.]\w\S*`)
 
 	// Postfix and Exim keep back what they have against a client until it names a recipient, and only their words tell.
 	greetingWords = regexp.MustCompile(`\b(helo|ehlo)\b`)
@@ -32,7 +32,7 @@ var (
 func readReply(refusal *textproto.Error) reply {
 	// Microsoft 365 says it in one long word with dots, which would pass for a domain.
 	text := strings.Replace(refusal.Msg, "STOREDRV.Submission.Exception:SubmissionQuotaExceededException", " submission quota ", 1)
-	text = addressPattern.ReplaceAllString(strings.ToLower(text), "")
+	text = emailPattern.ReplaceAllString(strings.ToLower(text), "")
 	return reply{code: refusal.Code, status: statusPattern.FindString(refusal.Msg), text: text}
 }
 

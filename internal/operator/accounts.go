@@ -27,7 +27,7 @@ func (s *Service) SetDisabled(ctx context.Context, email string, disabled bool) 
 		}
 		return s.Store.Transaction(ctx, func(db models.DB) error {
 			if err := s.noteInEveryHub(db, account.ID, inHubs); err != nil {
-				return hubs.OrElse(err, people.NoAccount())
+				return models.OrElse(err, people.NoAccount())
 			}
 			if err := s.Accounts.SetDisabled(db, account.ID, disabled); err != nil {
 				return err

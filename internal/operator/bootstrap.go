@@ -42,12 +42,12 @@ func (s *Service) Bootstrap(ctx context.Context, request Bootstrap) (made Bootst
 	isNew := fault.Is(err, fault.NotFound)
 	if isNew {
 		account, err = s.Accounts.Prepare(ctx, request.NewAccount)
-		account.Proven = true
+		account.EmailVerified = true
 	}
 	if err := errors.Join(err, hubErr); err != nil {
 		return made, err
 	}
-	if !account.Proven {
+	if !account.EmailVerified {
 		return made, fault.New(fault.NotAllowed, "The account %s was made from a link that was passed on by hand, so it may not be that person's. "+
 			"They can create the hub in the portal or, with a mail server, verify the email address on their account page.", account.Email)
 	}
@@ -86,7 +86,7 @@ func (s *Service) addAutomationKey(db models.DB, made Bootstrapped) (string, err
 			return err
 		}
 		// The secret is printed for the Owner.
-		c.SecretsSeenBy = models.Secret{WitnessID: owner.AccountID, WitnessGeneration: owner.Generation}
+		c.SecretsSeenBy = models.Secret{SeenByID: owner.AccountID, SeenByGeneration: owner.Generation}
 		key, err = keys.CreateIn(c, keys.Edit{Name: new("automation"), RoleID: &role.ID})
 		return err
 	})

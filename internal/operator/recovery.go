@@ -15,7 +15,7 @@ import (
 // ResetPassword sets an account's password, or returns a link that does when password is nil.
 // Each of the account's hubs gets an audit entry.
 func (s *Service) ResetPassword(ctx context.Context, email string, password *string) (link string, err error) {
-	reset, err := s.Accounts.PrepareOperatorReset(ctx, email, password)
+	reset, err := s.Accounts.Passwords().PrepareOperatorReset(ctx, email, password)
 	if err != nil {
 		return "", err
 	}
@@ -23,7 +23,7 @@ func (s *Service) ResetPassword(ctx context.Context, email string, password *str
 		if err := s.noteInEveryHub(db, reset.Account.ID, models.MemberReset); err != nil {
 			return err
 		}
-		link, err = s.Accounts.ApplyOperatorReset(db, reset)
+		link, err = s.Accounts.Passwords().ApplyOperatorReset(db, reset)
 		return err
 	})
 	return link, err
@@ -39,7 +39,7 @@ func (s *Service) ResetTwoFactors(ctx context.Context, email string) error {
 		if err := s.noteInEveryHub(db, account.ID, models.MemberFactorReset); err != nil {
 			return err
 		}
-		return s.Accounts.ResetTwoFactors(db, account.ID)
+		return s.Accounts.SecondFactors().Reset(db, account.ID)
 	})
 }
 

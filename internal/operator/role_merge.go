@@ -44,7 +44,7 @@ func mergeDefaults(roles models.Roles, last, current models.RecordedDefaults, ro
 	}
 	for _, now := range current {
 		was, known := record[now.Identifier]
-		i := slices.IndexFunc(roles, func(role models.Role) bool { return role.BeganAs == now.Identifier })
+		i := slices.IndexFunc(roles, func(role models.Role) bool { return role.DefaultRole == now.Identifier })
 		switch {
 		case known && i >= 0:
 			merging[i] = result.follow(roles[i].Access(), was, now)

@@ -41,7 +41,7 @@ func drawDefaults(t *rapid.T) models.RecordedDefaults {
 func newHubRoles(defaults models.RecordedDefaults) (roles models.Roles) {
 	for _, role := range defaults {
 		roles = append(roles, models.Role{
-			InHub: models.InHub{ID: role.Identifier}, BeganAs: role.Identifier,
+			InHub: models.InHub{ID: role.Identifier}, DefaultRole: role.Identifier,
 			Identifier: role.Identifier, Name: role.Name, Rank: role.Rank, Capabilities: role.Capabilities,
 		})
 	}
@@ -114,7 +114,7 @@ func TestAHubWithoutEditsEndsUpLikeANewOne(t *testing.T) {
 		result := mergeDefaults(roles, last, current, roomForAll)
 		describe := func(roles models.Roles) (words []string) {
 			for _, role := range roles {
-				words = append(words, fmt.Sprintln(role.BeganAs, role.Identifier, role.Name, role.Rank, role.Capabilities))
+				words = append(words, fmt.Sprintln(role.DefaultRole, role.Identifier, role.Name, role.Rank, role.Capabilities))
 			}
 			return words
 		}
@@ -131,8 +131,8 @@ func TestARoleChangesOnlyAsItsDefaultDid(t *testing.T) {
 		result := mergeDefaults(roles, last, current, roomForAll)
 		after := applied(roles, result)
 		for i, role := range roles {
-			was, _ := defaultCalled(last, role.BeganAs)
-			now, follows := defaultCalled(current, role.BeganAs)
+			was, _ := defaultCalled(last, role.DefaultRole)
+			now, follows := defaultCalled(current, role.DefaultRole)
 			if !follows {
 				require.Equal(t, role, after[i])
 				continue
@@ -171,7 +171,7 @@ func TestOnlyRolesThatAreAsTheCatalogHasThemChangePlaces(t *testing.T) {
 					continue
 				}
 				for _, role := range []models.Role{after[upper], after[lower]} {
-					now, isDefault := defaultCalled(current, role.BeganAs)
+					now, isDefault := defaultCalled(current, role.DefaultRole)
 					require.True(t, isDefault && role.Rank == now.Rank && !role.AllCapabilities, role)
 					require.Subset(t, now.Capabilities, role.Capabilities)
 				}

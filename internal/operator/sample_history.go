@@ -6,7 +6,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
-	"github.com/hubkeep/hubkeep/internal/hubs/suspension"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/models"
@@ -65,7 +65,7 @@ func (s *Service) addSampleHistory(db models.DB, owner hubs.Caller, roles models
 	}{
 		{as(tom), models.KeyCreated, func(c *hubs.Change) error { return addExpiringKey(c, "Cost dashboard", analyst.ID, 365) }},
 		{as(amara), models.KeyCreated, func(c *hubs.Change) error { return addExpiringKey(c, "Status page", analyst.ID, 6) }},
-		{owner, models.MemberWasSuspended, func(c *hubs.Change) error { return hubs.ErrorOf(suspension.SuspendIn(c, tom, keys.Choice{})) }},
+		{owner, models.MemberWasSuspended, func(c *hubs.Change) error { return hubs.ErrorOf(members.SuspendIn(c, tom, keys.Choice{})) }},
 		{as(priya), models.TemporaryRoleRequested, func(c *hubs.Change) error {
 			return hubs.ErrorOf(temporary.RequestIn(c, temporary.Grant{RoleID: devops.ID, Reason: "Resize the staging cluster", Seconds: 4 * 3600}))
 		}},

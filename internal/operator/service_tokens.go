@@ -118,7 +118,7 @@ func lockToken(db models.DB, idOrName string) (token models.ServiceToken, err er
 	if token, err = db.UnrevokedServiceToken(idOrName); err == nil {
 		token, err = db.LockServiceToken(token.ID)
 	}
-	return token, hubs.OrElse(err, fault.New(fault.NotFound, "No live service token has that name or id."))
+	return token, models.OrElse(err, fault.New(fault.NotFound, "No live service token has that name or id."))
 }
 
 // RotateServiceToken gives a token a new secret, and returns it this once. Its invites, keys and webhooks go on. A nil expiry keeps the one it has.

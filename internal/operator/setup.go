@@ -13,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -40,7 +41,7 @@ func (s *Service) SetupLink(ctx context.Context) (string, error) {
 	if token == "" {
 		return "", err
 	}
-	return s.BaseURL + "/setup?token=" + token, nil
+	return s.BaseURL + paths.WithQuery(paths.Setup, "token", token), nil
 }
 
 // NeedsSetup reports whether there is no account yet.
@@ -77,7 +78,7 @@ func (s *Service) SetUp(ctx context.Context, token string, setup Setup, from net
 	if err := errors.Join(err, hubErr); err != nil {
 		return account, hub, err
 	}
-	account.Proven = true
+	account.EmailVerified = true
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		if first, err := db.FinishSetup(s.Clock.Now()); err != nil || !first {
 			return cmp.Or(err, alreadySetUp())

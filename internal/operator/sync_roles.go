@@ -84,7 +84,7 @@ func (s *Service) hubsToSync(ctx context.Context, only *string) ([]models.Hub, e
 		return slices.DeleteFunc(all, func(hub models.Hub) bool { return hub.DeletedAt != nil }), err
 	}
 	hub, err := db.HubNamed(*only)
-	return []models.Hub{hub}, hubs.OrElse(err, fault.New(fault.NotFound, "No hub has the id or external id “%s”.", input.Printable(*only, input.MaxName)).At("hub"))
+	return []models.Hub{hub}, models.OrElse(err, fault.New(fault.NotFound, "No hub has the id or external id “%s”.", input.Printable(*only, input.MaxName)).At("hub"))
 }
 
 func (s *Service) syncHub(ctx context.Context, hub models.Hub, request RoleSync) SyncedHub {
@@ -105,7 +105,7 @@ func (s *Service) syncHub(ctx context.Context, hub models.Hub, request RoleSync)
 func (h *SyncedHub) sync(c *hubs.Change, from *access.Catalog) error {
 	c.RecordOnlyParts()
 	last, err := c.DB.HubDefaults(c.Hub.ID)
-	recorded, err := hubs.Found(err)
+	recorded, err := models.Found(err)
 	switch {
 	case err != nil:
 		return err

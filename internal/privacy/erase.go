@@ -73,7 +73,7 @@ func (s *Service) productsAccount(ctx context.Context, caller hubs.Caller, id st
 	}
 	account, err := s.Store.DB(ctx).Account(id)
 	if err != nil {
-		return account, hubs.OrElse(err, people.NoAccount())
+		return account, models.OrElse(err, people.NoAccount())
 	}
 	return account, people.CheckProductMayDelete(account)
 }
@@ -100,11 +100,11 @@ func (s *Service) erase(ctx context.Context, caller hubs.Caller, found Found, ma
 				return err
 			}
 		}
-		redactor := newRedactor(found.Traces)
-		if err := db.RewriteTexts(found.Traces, found.HubIDs, redactor.prose); err != nil {
+		redactor := newRedactor(found.Mentions)
+		if err := db.RewriteTexts(found.Mentions, found.HubIDs, redactor.prose); err != nil {
 			return err
 		}
-		if err := db.DeleteTraces(found.Traces); err != nil {
+		if err := db.DeleteTraces(found.Mentions); err != nil {
 			return err
 		}
 		if err := s.dropQueuedMail(db, redactor); err != nil {
@@ -119,7 +119,7 @@ func (s *Service) erase(ctx context.Context, caller hubs.Caller, found Found, ma
 
 func (s *Service) deleteAccount(db models.DB, caller hubs.Caller, seen models.Account, mayDelete func(models.Account) error) error {
 	if err := people.LeaveEveryHub(s.Core, db, seen.ID, caller.InAnyHub); err != nil {
-		return hubs.OrElse(err, people.NoAccount())
+		return models.OrElse(err, people.NoAccount())
 	}
 	account, err := db.LockAccount(seen.ID)
 	if err != nil {
@@ -183,7 +183,7 @@ func (s *Service) record(db models.DB, caller hubs.Caller, found Found) error {
 	if len(found.Accounts) > 0 {
 		accountID = found.Accounts[0].ID
 	}
-	erasure := models.Erasure{ID: models.NewID(), Plan: models.ErasurePlan{Traces: found.Traces}}
+	erasure := models.Erasure{ID: models.NewID(), Plan: models.ErasurePlan{Mentions: found.Mentions}}
 	for _, id := range found.HubIDs {
 		hub, err := db.AnyHub(id)
 		if err == nil && hub.DeletedAt == nil {

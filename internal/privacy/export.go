@@ -48,7 +48,7 @@ func (s *Service) exportSeldom(ctx context.Context, account models.Account, w io
 // Export is for the operator. It writes one JSON object: a wire.PersonalFile, whose activity is streamed.
 func (s *Service) Export(ctx context.Context, account models.Account, w io.Writer) error {
 	var data wire.PersonalData
-	var traces models.Traces
+	var traces models.Mentions
 	var hubIDs []string
 	err := s.Store.LongSnapshot(ctx, func(db models.DB) (err error) {
 		if data, err = s.describe(db, account); err == nil {
@@ -85,15 +85,15 @@ func (s *Service) Export(ctx context.Context, account models.Account, w io.Write
 }
 
 // ownTraces is stricter than an erasure's search. It follows the email address only if that is verified, and never to another account.
-func ownTraces(db models.DB, account models.Account, data wire.PersonalData) (t models.Traces, hubIDs []string, err error) {
+func ownTraces(db models.DB, account models.Account, data wire.PersonalData) (t models.Mentions, hubIDs []string, err error) {
 	t.AccountIDs = []string{account.ID}
-	if account.Proven {
+	if account.EmailVerified {
 		t.Emails = []string{account.Email}
 	}
 	for _, member := range data.Memberships {
 		add(&t.MemberIDs, member.ID)
 	}
-	sightings, err := db.Sightings(t)
+	sightings, err := db.MentionsOf(t)
 	var earlierHolders []string
 	for _, seen := range sightings {
 		movedAway := slices.ContainsFunc(seen.Changes, func(c models.Change) bool { return c.Field == "address" && c.Before == account.Email })
@@ -114,7 +114,7 @@ func ownTraces(db models.DB, account models.Account, data wire.PersonalData) (t 
 	return t, hubIDs, err
 }
 
-func (s *Service) eachEntry(ctx context.Context, hubID string, t models.Traces, fn func(models.AuditEntry) error) error {
+func (s *Service) eachEntry(ctx context.Context, hubID string, t models.Mentions, fn func(models.AuditEntry) error) error {
 	db := s.Store.DB(ctx)
 	hub, err := db.AnyHub(hubID)
 	for after := hub.Trimmed.Seq; err == nil && after < hub.AuditSeq; after += stretch {
@@ -130,7 +130,7 @@ func (s *Service) eachEntry(ctx context.Context, hubID string, t models.Traces, 
 }
 
 // activity leaves out whom and what they acted on, which they may have no right to see any more.
-func activity(entry models.AuditEntry, t models.Traces) wire.PersonalActivity {
+func activity(entry models.AuditEntry, t models.Mentions) wire.PersonalActivity {
 	shaped := wire.PersonalActivity{HubID: entry.HubID, Time: entry.Time, Event: string(entry.Event), Refused: entry.Refusal != "", ByThem: entry.Actor.ID == t.AccountIDs[0]}
 	if shaped.ByThem {
 		shaped.Name, shaped.IP = entry.ActorName, entry.IP
@@ -146,7 +146,7 @@ func activity(entry models.AuditEntry, t models.Traces) wire.PersonalActivity {
 // AccountShape is an account as the operator's commands and a download have it.
 func AccountShape(a models.AccountSummary) wire.PersonalAccount {
 	return wire.PersonalAccount{
-		ID: a.ID, Email: a.Email, Name: a.Name, Verified: a.Proven, ProductOnly: a.ProductOnly, HasPassword: a.HasPassword, TwoFactors: a.TwoFactors,
+		ID: a.ID, Email: a.Email, Name: a.Name, Verified: a.EmailVerified, ProductOnly: a.ProductOnly, HasPassword: a.HasPassword, TwoFactors: a.TwoFactors,
 		Hubs: a.Hubs, CreatedAt: a.CreatedAt, DisabledAt: a.DisabledAt,
 	}
 }
@@ -166,7 +166,7 @@ func (s *Service) describe(db models.DB, account models.Account) (data wire.Pers
 	identities, identitiesErr := db.IdentitiesOf(account.ID)
 	sessions, sessionsErr := db.SessionsOfAccounts(ids)
 	keys, keysErr := db.KeysOfAccounts(ids)
-	invites, invitesErr := db.InvitesTo(hubs.OnlyIf(account.Proven, account.Email))
+	invites, invitesErr := db.InvitesTo(hubs.OnlyIf(account.EmailVerified, account.Email))
 	members, membersErr := db.MembershipsOfAccounts(ids)
 	if err := errors.Join(accountErr, identitiesErr, sessionsErr, keysErr, invitesErr, membersErr); err != nil {
 		return data, err

@@ -30,7 +30,7 @@ func (s *Service) Finish(ctx context.Context, progress audit.Progress) (redacted
 }
 
 func (s *Service) finish(ctx context.Context, erasure *models.Erasure, progress audit.Progress) error {
-	r, logs := newRedactor(erasure.Plan.Traces), erasure.Plan.Logs
+	r, logs := newRedactor(erasure.Plan.Mentions), erasure.Plan.Logs
 	before := make([]int64, len(logs)+1)
 	for i, log := range logs {
 		before[i+1] = before[i] + log.Seq
@@ -73,7 +73,7 @@ func (s *Service) redactStretch(db models.DB, r redactor, erasure *models.Erasur
 	if err != nil {
 		return err
 	}
-	entries, err := db.EntriesThatMayName(r.Traces, hub.ID, after, upTo)
+	entries, err := db.EntriesThatMayName(r.Mentions, hub.ID, after, upTo)
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func (s *Service) redactStretch(db models.DB, r redactor, erasure *models.Erasur
 }
 
 func redactEvents(db models.DB, r redactor, hubID string, after, upTo int64) error {
-	events, err := db.EventsThatMayName(r.Traces, hubID, after, upTo)
+	events, err := db.EventsThatMayName(r.Mentions, hubID, after, upTo)
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,7 @@ type Service struct{ *hubs.Core }
 
 // Found is where a person appears.
 type Found struct {
-	models.Traces
+	models.Mentions
 	// Accounts is theirs, and those that a product left behind when it changed their email address.
 	Accounts []models.Account
 	HubIDs   []string
@@ -146,7 +146,7 @@ func (f *search) addLabel(label string) error {
 
 func (f *search) readLogs() error {
 	f.hasNews = false
-	sightings, err := f.db.Sightings(f.Traces)
+	sightings, err := f.db.MentionsOf(f.Mentions)
 	for _, seen := range sightings {
 		f.hubs[seen.HubID] = true
 		if err == nil {
@@ -162,7 +162,7 @@ func (f *search) readLogs() error {
 }
 
 // noteActor passes over an account that had the email address once, and is someone else's.
-func (f *search) noteActor(seen models.Sighting) error {
+func (f *search) noteActor(seen models.Mention) error {
 	if seen.ActorID != "" && !slices.Contains(f.AccountIDs, seen.ActorID) {
 		if _, err := f.db.Account(seen.ActorID); !errors.Is(err, models.ErrNotFound) {
 			add(&f.OthersLabels, seen.ActorName)
@@ -176,7 +176,7 @@ func (f *search) noteActor(seen models.Sighting) error {
 }
 
 // followMove adds the account to which a membership has moved, if that is the person's too.
-func (f *search) followMove(seen models.Sighting) error {
+func (f *search) followMove(seen models.Mention) error {
 	member, err := f.db.Member(seen.HubID, seen.MemberID)
 	if err != nil {
 		return err
@@ -188,7 +188,7 @@ func (f *search) followMove(seen models.Sighting) error {
 }
 
 // noteMember takes nothing from a membership that has since moved to another account.
-func (f *search) noteMember(seen models.Sighting) error {
+func (f *search) noteMember(seen models.Mention) error {
 	if seen.MemberID != "" && !slices.Contains(f.MemberIDs, seen.MemberID) {
 		switch hasMoved, err := f.db.IsMembership(seen.HubID, seen.MemberID); {
 		case err != nil:
@@ -213,7 +213,7 @@ func (f *search) noteMember(seen models.Sighting) error {
 
 // finish adds what the other tables know, and tells the names that could mean others from those that can't.
 func (f *search) finish() error {
-	hubIDs, hubsErr := f.db.HubsThatName(f.Traces)
+	hubIDs, hubsErr := f.db.HubsThatName(f.Mentions)
 	keys, keysErr := f.db.KeysOfAccounts(f.AccountIDs)
 	sessions, sessionsErr := f.db.SessionsOfAccounts(f.AccountIDs)
 	if err := errors.Join(hubsErr, keysErr, sessionsErr); err != nil {

@@ -16,20 +16,20 @@ import (
 // redactor takes one person out of texts, entries and events. It never looks for a name in a field that says who got which
 // access, so that nobody can blank the log by calling themselves Admin.
 type redactor struct {
-	models.Traces
+	models.Mentions
 	labels, emails, names, fullNames *regexp.Regexp
 	// inDeletedHub makes the hub's name count as their own text.
 	inDeletedHub bool
 }
 
-// erasedAddress stands in the label of someone else, who had the email address before.
-const erasedAddress = "an erased address"
+// erasedEmail stands in the label of someone else, who had the email address before.
+const erasedEmail = "an erased address"
 
 // proseFields is the changes that can hold what people typed, as the log and as events call them. A sender may be a key.
 var proseFields = []string{"reason", "description", "invited by", "invited_by", "sender", "set by", "set_by"}
 
-func newRedactor(t models.Traces) redactor {
-	return redactor{Traces: t, labels: anyOf(t.Labels), emails: anyOf(t.Emails), names: anyOf(t.Names), fullNames: anyOf(t.FullNames)}
+func newRedactor(t models.Mentions) redactor {
+	return redactor{Mentions: t, labels: anyOf(t.Labels), emails: anyOf(t.Emails), names: anyOf(t.Names), fullNames: anyOf(t.FullNames)}
 }
 
 // anyOf matches the texts in any case, and what stands for a person already. It is nil for none.
@@ -84,7 +84,7 @@ func erase(pattern *regexp.Regexp, text string) string {
 func (r redactor) field(text string) string {
 	for _, label := range r.OthersLabels {
 		if name, _ := splitLabel(label); !slices.Contains(r.Labels, label) {
-			text = strings.ReplaceAll(text, label, name+" <"+erasedAddress+">")
+			text = strings.ReplaceAll(text, label, name+" <"+erasedEmail+">")
 		}
 	}
 	if name, email := splitLabel(text); name != "" && slices.Contains(r.Emails, email) && !r.endsInLabel(text) {
@@ -102,7 +102,7 @@ func (r redactor) endsInLabel(text string) bool {
 func (r redactor) prose(text string, own bool) string {
 	text = r.field(text)
 	switch name, email := splitLabel(text); {
-	case name != "" && (strings.Contains(email, "@") || email == erasedAddress): // It is someone else's label.
+	case name != "" && (strings.Contains(email, "@") || email == erasedEmail): // It is someone else's label.
 		return text
 	case own:
 		return erase(r.names, text)

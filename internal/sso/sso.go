@@ -19,11 +19,9 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 )
-
-// CallbackPath is where the provider sends people back to. Operators register it there: it never changes.
-const CallbackPath = "/login/sso/callback"
 
 const (
 	providerTimeout = 8 * time.Second
@@ -70,7 +68,7 @@ func (p *Provider) discover(ctx context.Context) (*oidc.Provider, oauth2.Config,
 		p.discovered.Store(provider)
 	}
 	return provider, oauth2.Config{
-		ClientID: p.ClientID, ClientSecret: p.ClientSecret, Endpoint: provider.Endpoint(), RedirectURL: p.BaseURL + CallbackPath,
+		ClientID: p.ClientID, ClientSecret: p.ClientSecret, Endpoint: provider.Endpoint(), RedirectURL: p.BaseURL + paths.SSOCallback,
 		Scopes: []string{oidc.ScopeOpenID, "email", "profile"},
 	}, nil
 }
@@ -139,7 +137,7 @@ func (p *Provider) Finish(ctx context.Context, flow Flow, callback url.Values) (
 			said.Email, said.Verified, said.Name = more.Email, more.Verified, cmp.Or(said.Name, more.Name)
 		}
 	}
-	person := Person{Issuer: p.Issuer, Subject: token.Subject, Name: said.Name, Verified: said.vouchesForAddress(p.Issuer), AskedAnew: flow.Anew}
+	person := Person{Issuer: p.Issuer, Subject: token.Subject, Name: said.Name, Verified: said.vouchesForEmail(p.Issuer), AskedAnew: flow.Anew}
 	person.Email, _ = input.Email("", said.Email)
 	if said.AuthTime > 0 {
 		person.SignedInAt = time.Unix(int64(said.AuthTime), 0)
@@ -160,8 +158,8 @@ type claims struct {
 
 const google = "https://accounts.google.com"
 
-// vouchesForAddress doesn't believe Google about mailboxes that others run: it verifies those once, and they may change hands.
-func (c claims) vouchesForAddress(issuer string) bool {
+// vouchesForEmail doesn't believe Google about mailboxes that others run: it verifies those once, and they may change hands.
+func (c claims) vouchesForEmail(issuer string) bool {
 	runsMailbox := c.Workspace != "" || strings.HasSuffix(strings.ToLower(c.Email), "@gmail.com")
 	return strings.Trim(string(c.Verified), `"`) == "true" && (issuer != google || runsMailbox)
 }

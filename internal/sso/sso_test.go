@@ -23,6 +23,6 @@ func TestWhichAddressesCountAsVerified(t *testing.T) {
 	} {
 		var said claims
 		require.NoError(t, json.Unmarshal([]byte(c.token), &said))
-		require.Equal(t, c.want, said.vouchesForAddress(c.issuer), c)
+		require.Equal(t, c.want, said.vouchesForEmail(c.issuer), c)
 	}
 }

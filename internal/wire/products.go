@@ -1,16 +1,15 @@
 package wire
 
-import "time"
+import (
+	"time"
+
+	"github.com/hubkeep/hubkeep/client"
+)
 
 // The shapes in this file are for a product that runs behind Hubkeep.
 
 // PersonInput is one of the product's users.
-type PersonInput struct {
-	Email      string `json:"email" doc:"An email address that your product has verified"`
-	Name       string `json:"name"`
-	ExternalID string `json:"external_id" doc:"Your product's own id for this person, without an @"`
-	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
-}
+type PersonInput client.Person
 
 // NewHubInput creates a hub.
 type NewHubInput struct {
@@ -75,18 +74,10 @@ type NamedResourceInput struct {
 }
 
 // PortalLinkInput asks for a portal link.
-type PortalLinkInput struct {
-	Member    string `json:"member" doc:"A membership id, email address, account id or external id"`
-	Page      string `json:"page,omitzero" doc:"A path under the hub, like members or resources/space/handbook"`
-	ReturnURL string `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
-	Fresh     bool   `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
-}
+type PortalLinkInput client.NewPortalLink
 
 // PortalLink signs a member in to one hub.
-type PortalLink struct {
-	URL       string    `json:"url" doc:"Redirect the browser there. It works once"`
-	ExpiresAt time.Time `json:"expires_at"`
-}
+type PortalLink = client.PortalLink
 
 // InviteTokenInput names an invite by its link.
 type InviteTokenInput struct {
@@ -148,10 +139,7 @@ type HubIDs struct {
 }
 
 // KeyName names a key.
-type KeyName struct {
-	ID   string `json:"id"`
-	Name string `json:"name"`
-}
+type KeyName client.Key
 
 // RoleIDs is a role's id and its identifier.
 type RoleIDs struct {

@@ -1,6 +1,9 @@
 package wire
 
-import "github.com/hubkeep/hubkeep/internal/access"
+import (
+	"github.com/hubkeep/hubkeep/client"
+	"github.com/hubkeep/hubkeep/internal/access"
+)
 
 // Resource is a thing that other software has registered.
 type Resource struct {
@@ -40,19 +43,15 @@ func (a ACL) ByKind() map[access.GranteeKind]map[string]Privileges {
 }
 
 // Privileges are independent: none implies another.
-type Privileges struct {
-	View   bool `json:"view"`
-	Modify bool `json:"modify" doc:"Change it"`
-	Manage bool `json:"manage" doc:"Delete it, and change its ACL"`
-}
+type Privileges = client.Privileges
 
 // PrivilegesOf spells out a grant.
 func PrivilegesOf(grant access.Grant) Privileges {
 	return Privileges{View: grant.Has(access.View), Modify: grant.Has(access.Modify), Manage: grant.Has(access.Manage)}
 }
 
-// Grant is the privileges as the rules see them.
-func (p Privileges) Grant() (grant access.Grant) {
+// GrantOf is the privileges as the rules see them.
+func GrantOf(p Privileges) (grant access.Grant) {
 	for i, given := range []bool{p.View, p.Modify, p.Manage} {
 		if given {
 			grant |= access.Privileges[i].Grant()

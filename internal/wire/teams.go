@@ -1,5 +1,7 @@
 package wire
 
+import "github.com/hubkeep/hubkeep/client"
+
 // Team is a set of members that ACLs can name. It has no capabilities.
 type Team struct {
 	Object
@@ -48,13 +50,7 @@ type Additions struct {
 }
 
 // Addition is what became of one name.
-type Addition struct {
-	Member   string `json:"member" doc:"As it was given"`
-	MemberID string `json:"member_id,omitempty" doc:"Absent if the name fits nobody"`
-	Status   string `json:"status" enum:"ok,skipped,error" doc:"skipped means that they were in the team already"`
-	Code     string `json:"code,omitempty" doc:"With an error, like 404.hub.membership"`
-	Reason   string `json:"reason"`
-}
+type Addition = client.Addition
 
 // TeamResource is a resource whose own ACL has an entry for a team. What inherits that ACL is reached too.
 type TeamResource struct {

@@ -80,7 +80,7 @@ func (v *View) Resource(name access.ResourceName) (resource access.Resource, exi
 		case row == nil:
 			return resource, false
 		case row.ACL != nil:
-			resource.Guard = row.Guard()
+			resource.EffectiveACL = row.EffectiveACL()
 			return resource, true
 		case row.Path.Parent() == "":
 			return resource, true

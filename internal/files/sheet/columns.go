@@ -197,7 +197,7 @@ func (l layout) findEmailColumn() (*Column, error) {
 	}
 	for _, other := range best {
 		// A stray email address in a column without a telling header is no rival.
-		if differing := l.differing(other, fullest, isAddress); 2*differing > l.counts[fullest] || differing > 0 && bestFit > fitUnknown {
+		if differing := l.differing(other, fullest, isEmail); 2*differing > l.counts[fullest] || differing > 0 && bestFit > fitUnknown {
 			return nil, l.refuse("email_column", "Columns %s and %s both hold email addresses. Choose the email column.", l.column(min(fullest, other)), l.column(max(fullest, other)))
 		}
 	}
@@ -265,7 +265,7 @@ func (l layout) findRoleByCells(email *Column, isRole func(string) bool) (*Colum
 		}
 	}
 	mayBeHeader := func(r record) bool {
-		return len(r.addressColumns) == 0 && r.cell(email.index()) != "" && !input.ResemblesEmail(r.cell(email.index())) && r.cell(best) != "" && !isRole(r.cell(best))
+		return len(r.emailColumns) == 0 && r.cell(email.index()) != "" && !input.ResemblesEmail(r.cell(email.index())) && r.cell(best) != "" && !isRole(r.cell(best))
 	}
 	titled := slices.ContainsFunc(l.above, func(r record) bool { return r.cell(best) != "" })
 	if titled || 2*most <= l.count(best, anyText) || slices.ContainsFunc(l.body, mayBeHeader) {

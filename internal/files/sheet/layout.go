@@ -26,7 +26,7 @@ type layout struct {
 
 func newLayout(t *table, isRole func(string) bool) layout {
 	l := layout{table: t}
-	t.findAddresses()
+	t.findEmails()
 	header := t.namedHeader()
 	start := header + 1
 	l.named = header >= 0
@@ -37,14 +37,14 @@ func newLayout(t *table, isRole func(string) bool) layout {
 	if header >= 0 {
 		l.header, l.above = t.records[header], t.records[:header]
 	}
-	l.counts = countAddresses(l.body)
+	l.counts = countEmails(l.body)
 	return l
 }
 
-func countAddresses(records []record) []int {
+func countEmails(records []record) []int {
 	counts := make([]int, maxColumns)
 	for _, r := range records {
-		for _, column := range r.addressColumns {
+		for _, column := range r.emailColumns {
 			counts[column]++
 		}
 	}
@@ -67,14 +67,14 @@ func (t *table) top() []record { return t.records[:min(len(t.records), maxPreamb
 
 // namedHeader finds the row that best names a column of email addresses under it, or gives -1.
 func (t *table) namedHeader() int {
-	best, bestScore, afterAddress := -1, 0, false
-	below := countAddresses(t.records)
+	best, bestScore, afterEmail := -1, 0, false
+	below := countEmails(t.records)
 	for i, r := range t.top() {
-		for _, column := range r.addressColumns {
+		for _, column := range r.emailColumns {
 			below[column]--
-			afterAddress = true
+			afterEmail = true
 		}
-		if score := r.headerScore(below, afterAddress); score > bestScore {
+		if score := r.headerScore(below, afterEmail); score > bestScore {
 			best, bestScore = i, score
 		}
 	}
@@ -82,12 +82,12 @@ func (t *table) namedHeader() int {
 }
 
 // headerScore puts a real header above a title like "Email list", and above a row that says "no email".
-func (r record) headerScore(addressesBelow []int, afterAddress bool) (score int) {
-	if len(r.addressColumns) > 0 {
+func (r record) headerScore(emailsBelow []int, afterEmail bool) (score int) {
+	if len(r.emailColumns) > 0 {
 		return 0
 	}
 	for column, cell := range r.cells {
-		if addressesBelow[column] == 0 || strings.Contains(cell, "@") && !example.MatchString(cell) {
+		if emailsBelow[column] == 0 || strings.Contains(cell, "@") && !example.MatchString(cell) {
 			continue
 		}
 		switch fit, saysEmail := fitForEmail(cell); {
@@ -95,7 +95,7 @@ func (r record) headerScore(addressesBelow []int, afterAddress bool) (score int)
 			score = 3
 		case fit == fitLikely && !saysEmail:
 			score = max(score, 2)
-		case saysEmail && !afterAddress && !strings.Contains(cell, "mail."):
+		case saysEmail && !afterEmail && !strings.Contains(cell, "mail."):
 			score = max(score, 1)
 		}
 	}
@@ -111,12 +111,12 @@ func (r record) headerScore(addressesBelow []int, afterAddress bool) (score int)
 
 // unnamedHeader takes the widest row above the first person for the header. A lone cell over a wider table is a title.
 func (t *table) unnamedHeader(isRole func(string) bool) (header, start int) {
-	counts := countAddresses(t.records)
+	counts := countEmails(t.records)
 	column := slices.Index(counts, slices.Max(counts))
 	start = slices.IndexFunc(t.top(), func(r record) bool {
 		cell := r.cell(column)
 		mistyped := input.ResemblesEmail(cell) && !strings.Contains(cell, " ")
-		return slices.Contains(r.addressColumns, column) || mistyped || cell == "" && r.filled() > 1 && slices.ContainsFunc(r.cells, isRole)
+		return slices.Contains(r.emailColumns, column) || mistyped || cell == "" && r.filled() > 1 && slices.ContainsFunc(r.cells, isRole)
 	})
 	if start <= 0 {
 		return -1, 0
@@ -142,7 +142,7 @@ func (r record) isLabelled() bool { return slices.ContainsFunc(r.cells, label.Ma
 
 // heads reports whether the row is a header for the next one.
 func (r record) heads(next record) bool {
-	return len(r.addressColumns) == 0 && slices.ContainsFunc(next.addressColumns, func(column int) bool {
+	return len(r.emailColumns) == 0 && slices.ContainsFunc(next.emailColumns, func(column int) bool {
 		fit, saysEmail := fitForEmail(r.cell(column))
 		return fit >= fitWork || fit == fitLikely && !saysEmail
 	})
@@ -172,13 +172,13 @@ func (l layout) nobodies(email *Column) func(record) bool {
 	repeats := map[string]int{}
 	for _, r := range l.body {
 		for column, cell := range r.cells {
-			if cell != "" && len(r.addressColumns) == 0 {
+			if cell != "" && len(r.emailColumns) == 0 {
 				repeats[strconv.Itoa(column)+" "+cell]++
 			}
 		}
 	}
 	return func(r record) bool {
-		if len(r.addressColumns) > 0 || input.ResemblesEmail(r.cell(email.index())) {
+		if len(r.emailColumns) > 0 || input.ResemblesEmail(r.cell(email.index())) {
 			return false
 		}
 		for column, cell := range r.cells {
@@ -209,7 +209,7 @@ func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 	}
 	isNobody := l.nobodies(email)
 	for _, r := range l.above {
-		if slices.Contains(r.addressColumns, email.index()) && !r.isLabelled() {
+		if slices.Contains(r.emailColumns, email.index()) && !r.isLabelled() {
 			r.problem = "This row stands above the header."
 			rows = append(rows, read(r))
 		}
@@ -232,7 +232,7 @@ func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 		case otherHeader > 0:
 			r.problem = fmt.Sprintf("This row stands under another header, on line %d. Import that table by itself.", otherHeader)
 			rows = append(rows, read(r))
-		case example.MatchString(cell) || markdownRule.MatchString(cell) && len(r.addressColumns) == 0:
+		case example.MatchString(cell) || markdownRule.MatchString(cell) && len(r.emailColumns) == 0:
 			continue
 		case l.mayShiftRole(r, email, role):
 			r.problem = "This row has more cells than the header, so its role can't be told. Put quotes around text that has a comma."

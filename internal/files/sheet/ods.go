@@ -100,7 +100,7 @@ func (o *odsReader) start(element xml.StartElement) error {
 	case "s", "tab":
 		o.text = appendBounded(o.text, []byte(" "))
 	case "a":
-		if address := linkedAddress(attribute(element, "href")); address != "" {
+		if address := linkedEmail(attribute(element, "href")); address != "" {
 			o.sheet.links = append(o.sheet.links, span{column: o.column, first: o.line, last: o.line, address: address})
 			return o.book.spend(1, len(address))
 		}

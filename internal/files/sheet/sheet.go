@@ -60,8 +60,8 @@ type Sheet struct {
 	Name string
 	// Skipped says why the sheet was not read.
 	Skipped string
-	// HasAddresses says that the sheet can be chosen.
-	HasAddresses bool
+	// HasEmails says that the sheet can be chosen.
+	HasEmails bool
 	// Columns are those that can be chosen.
 	Columns []Column
 	// Email, Role and Teams are nil where no column was used.
@@ -123,11 +123,11 @@ func Read(data []byte, choice Choice, known Known) (List, error) {
 		layouts = append(layouts, newLayout(t, known.IsRole))
 	}
 	if !slices.ContainsFunc(layouts, func(l layout) bool { return l.addresses() > 0 }) {
-		return List{}, noAddresses(tables)
+		return List{}, noEmails(tables)
 	}
 	skipped, choiceErr := skipReasons(layouts, choice.Sheet)
 	for i, l := range layouts {
-		sheet := Sheet{Name: l.name, HasAddresses: l.addresses() > 0, Skipped: skipped[i]}
+		sheet := Sheet{Name: l.name, HasEmails: l.addresses() > 0, Skipped: skipped[i]}
 		if sheet.Skipped == "" {
 			if err := l.chooseColumns(&sheet, choice, known); err == nil {
 				list.Rows = append(list.Rows, l.rows(sheet, known.IsTeam)...)
@@ -159,7 +159,7 @@ func readTables(data []byte, choice Choice) ([]*table, error) {
 	return []*table{t}, err
 }
 
-func noAddresses(tables []*table) error {
+func noEmails(tables []*table) error {
 	if i := slices.IndexFunc(tables, func(t *table) bool { return len(t.unsaved) > 0 }); i >= 0 {
 		return layout{table: tables[i]}.checkSaved(Sheet{})
 	}

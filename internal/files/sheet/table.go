@@ -23,8 +23,8 @@ const (
 type record struct {
 	line  int
 	cells []string
-	// addressColumns are those whose cell is one email address.
-	addressColumns   []int
+	// emailColumns are those whose cell is one email address.
+	emailColumns     []int
 	problem          string
 	hidden, isLinked bool
 }
@@ -84,14 +84,14 @@ func (t *table) noteUnsaved(column, line int) {
 
 func (t *table) isFull() bool { return len(t.records) > MaxRows+maxPreamble+1 }
 
-// findAddresses notes which cells are email addresses, and reports whether any is.
-func (t *table) findAddresses() (found bool) {
+// findEmails notes which cells are email addresses, and reports whether any is.
+func (t *table) findEmails() (found bool) {
 	for i := range t.records {
 		r := &t.records[i]
-		r.addressColumns = nil
+		r.emailColumns = nil
 		for column, cell := range r.cells {
-			if isAddress(cell) {
-				r.addressColumns, found = append(r.addressColumns, column), true
+			if isEmail(cell) {
+				r.emailColumns, found = append(r.emailColumns, column), true
 			}
 		}
 	}
@@ -111,8 +111,8 @@ func address(cell string) string {
 	return cell
 }
 
-// isAddress is a quick look, for finding the column. The real check comes later.
-func isAddress(cell string) bool {
+// isEmail is a quick look, for finding the column. The real check comes later.
+func isEmail(cell string) bool {
 	if !strings.Contains(cell, "@") || strings.Contains(cell, "\t") {
 		return false
 	}

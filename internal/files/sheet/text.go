@@ -19,7 +19,7 @@ func readText(data []byte, choice Choice) (*table, error) {
 	}
 	t, err := splitText(text, choice)
 	// Fixed-width exports pad with NUL. Text in a wider encoding has them within each word.
-	if err == nil && strings.ContainsRune(text, 0) && !t.findAddresses() {
+	if err == nil && strings.ContainsRune(text, 0) && !t.findEmails() {
 		return nil, wrongEncoding(choice.Encoding)
 	}
 	return t, err
@@ -148,9 +148,9 @@ func swallowedRows(cells []string, delimiter rune) int {
 		return 0
 	}
 	lines := strings.Split(strings.Join(cells, string(delimiter)), "\n")
-	column := slices.IndexFunc(splitLoosely(lines[0], delimiter), isAddress)
+	column := slices.IndexFunc(splitLoosely(lines[0], delimiter), isEmail)
 	for _, line := range lines {
-		if row := splitLoosely(line, delimiter); column < 0 || len(row) != len(cells) || !isAddress(row[column]) {
+		if row := splitLoosely(line, delimiter); column < 0 || len(row) != len(cells) || !isEmail(row[column]) {
 			return 0
 		}
 	}

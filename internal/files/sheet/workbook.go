@@ -182,8 +182,8 @@ func (b *workbook) addRow(sheet *grid, line int, cells []string, hidden bool) er
 	return b.spend(len(cells), size)
 }
 
-// linkedAddress is empty unless the link is to an email address.
-func linkedAddress(link string) string {
+// linkedEmail is empty unless the link is to an email address.
+func linkedEmail(link string) string {
 	target, err := url.Parse(link)
 	if err != nil || target.Scheme != "mailto" {
 		return ""
@@ -203,7 +203,7 @@ func (b *workbook) finish(sheet *grid) error {
 			}
 		}
 	}
-	if len(sheet.links) == 0 || sheet.findAddresses() {
+	if len(sheet.links) == 0 || sheet.findEmails() {
 		return nil
 	}
 	for _, link := range sheet.links {

@@ -215,7 +215,7 @@ func (x *xlsxSheet) endCell() error {
 }
 
 func (x *xlsxSheet) addLink(cells span, target string) error {
-	cells.address = linkedAddress(target)
+	cells.address = linkedEmail(target)
 	if cells.address != "" {
 		x.sheet.links = append(x.sheet.links, cells)
 	}

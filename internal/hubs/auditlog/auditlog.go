@@ -12,13 +12,14 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/memo"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // Service is the operations.
 type Service struct {
 	*hubs.Core
-	totals hubs.Memo[string, total]
+	totals memo.Map[string, total]
 }
 
 // MaxActors is as many as a drop-down list can usefully hold.
@@ -48,11 +49,11 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 }
 
 func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
-	if err := cmp.Or(sc.Actor.MayReadAuditLog(), hubs.CheckFilterID("actor", filter.ActorID), hubs.CheckFilterID("target", filter.TargetID)); err != nil {
+	if err := cmp.Or(sc.Actor.MayReadAuditLog(), input.CheckFilterID("actor", filter.ActorID), input.CheckFilterID("target", filter.TargetID)); err != nil {
 		return err
 	}
 	for _, event := range filter.Events {
-		if _, known := event.Words(); !known {
+		if _, known := event.Type(); !known {
 			return fault.Invalid("event", "There is no event “%s”.", input.Printable(string(event), input.MaxName))
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
-	"github.com/hubkeep/hubkeep/internal/hubs/suspension"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -83,11 +82,11 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 		}, chosen("team", change.Team, err)
 	case Suspend:
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
-			return suspension.SuspendIn(part, member, revoke)
+			return members.SuspendIn(part, member, revoke)
 		}, nil
 	case Restore:
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
-			return members.Outcome{}, hubs.ErrorOf(suspension.RestoreIn(part, member))
+			return members.Outcome{}, hubs.ErrorOf(members.RestoreIn(part, member))
 		}, nil
 	default:
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {

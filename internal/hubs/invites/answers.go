@@ -37,7 +37,7 @@ func deadLink() error {
 func (s *Service) visitor(ctx context.Context, token string, from netip.Addr) (hubs.Caller, error) {
 	invite, err := s.Store.DB(ctx).InviteByToken(secrets.Hash(token))
 	if err != nil {
-		return hubs.Caller{}, hubs.OrElse(err, deadLink())
+		return hubs.Caller{}, models.OrElse(err, deadLink())
 	}
 	// These stop here, so that an old link can't fill the audit log.
 	if !invite.IsOpen() || !invite.ExpiresAt.After(s.Clock.Now()) {
@@ -99,7 +99,7 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 			return Invitation{}, err
 		}
 		_, err = sc.DB.AccountByEmail(invite.Email)
-		hasAccount, err := hubs.Found(err)
+		hasAccount, err := models.Found(err)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
 			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount,
@@ -126,7 +126,7 @@ func (s *Service) Accept(ctx context.Context, token string, who accounts.SignIn,
 			if !invite.Mailed {
 				return nil
 			}
-			return s.Accounts.Prove(c.DB, who)
+			return s.Accounts.VerifyEmail(c.DB, who)
 		})
 	})
 }
@@ -150,7 +150,7 @@ func (s *Service) AcceptWithNewAccount(ctx context.Context, token, name, passwor
 	}
 	member, err := hubs.Write(ctx, s.Core, caller, models.MemberJoined, func(c *hubs.Change) (models.Member, error) {
 		return accept(c, account, func(invite models.Invite) error {
-			account.Proven = invite.Mailed
+			account.EmailVerified = invite.Mailed
 			return s.Accounts.Add(c.DB, &account)
 		})
 	})
@@ -171,11 +171,11 @@ func (s *Service) AcceptThrough(ctx context.Context, token string, person sso.Pe
 	account := models.Account{ID: models.NewID(), Email: person.Email, Name: cmp.Or(name, input.Printable(local, input.MaxName-1))}
 	return hubs.Write(ctx, s.Core, caller, models.MemberJoined, func(c *hubs.Change) (models.Member, error) {
 		return accept(c, account, func(invite models.Invite) error {
-			account.Proven = invite.Mailed || person.Verified
+			account.EmailVerified = invite.Mailed || person.Verified
 			if err := s.Accounts.Add(c.DB, &account); err != nil {
 				return err
 			}
-			return s.Accounts.AddIdentity(c.DB, account.ID, person)
+			return s.Accounts.Identities().Add(c.DB, account.ID, person)
 		})
 	})
 }

@@ -78,7 +78,7 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 				return importRows(c, batch, firstRow, true)
 			}
 			c.Unchanged = true
-			err = c.DB.Rehearse(func() error {
+			err = c.DB.DryRun(func() error {
 				done, err = importRows(c, batch, firstRow, false)
 				return err
 			})

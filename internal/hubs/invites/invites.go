@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -34,7 +35,7 @@ func (s *Service) ListFrom(ctx context.Context, caller hubs.Caller, senderID str
 			filter.SenderID = caller.Party().ID
 		}
 		sc.UsesToRead(access.InvitesManage)
-		if err := hubs.CheckFilterID("sender", senderID); err != nil {
+		if err := input.CheckFilterID("sender", senderID); err != nil {
 			return list, err
 		}
 		if filter.Valid, filter.NoneVoid, err = ValidHandovers(sc); err != nil {
@@ -80,7 +81,7 @@ func find(sc *hubs.Scope, id string) (models.Invite, error) {
 	}
 	sc.SetInviteState(&invite)
 	missing := fault.New(fault.NoInvite, "This hub has no such invite. It may have been accepted.")
-	return invite, hubs.OrElse(err, cmp.Or(sc.Actor.Needs(access.InvitesManage, access.InvitesSend), error(missing)))
+	return invite, models.OrElse(err, cmp.Or(sc.Actor.Needs(access.InvitesManage, access.InvitesSend), error(missing)))
 }
 
 // ValidHandovers groups the open invites that their senders could still send, and says whether that is all of them.

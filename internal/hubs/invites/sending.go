@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
@@ -19,8 +20,8 @@ import (
 
 const (
 	inviteLifetime = 7 * 24 * time.Hour
-	// MaxPastedAddresses is how many one list may invite.
-	MaxPastedAddresses = 200
+	// MaxPastedEmails is how many one list may invite.
+	MaxPastedEmails = 200
 )
 
 // Sent is an invite with a fresh link.
@@ -96,7 +97,7 @@ func makeWayFor(c *hubs.Change, address string) error {
 		return err
 	}
 	earlier, err := c.DB.OpenInvite(c.Hub.ID, address, c.Now)
-	if exists, err := hubs.Found(err); !exists {
+	if exists, err := models.Found(err); !exists {
 		return err
 	}
 	c.SetInviteState(&earlier)
@@ -116,7 +117,7 @@ func mayGiveTeams(c *hubs.Change, invite models.Invite) error {
 // CheckRoomFor is judged when an invite is sent, and again when it is accepted.
 func CheckRoomFor(c *hubs.Change, email string) error {
 	member, err := c.DB.MemberByEmail(c.Hub.ID, email)
-	isMember, err := hubs.Found(err)
+	isMember, err := models.Found(err)
 	if err != nil {
 		return err
 	}
@@ -152,7 +153,7 @@ func LinkFor(core *hubs.Core, token string) string {
 	if core.Product.InviteURL != "" {
 		return strings.ReplaceAll(core.Product.InviteURL, "{token}", url.QueryEscape(token))
 	}
-	return core.BaseURL + "/invites/" + token
+	return core.BaseURL + paths.Invitation(token)
 }
 
 func invitesPerHour(c *hubs.Change) throttle.Counter {
@@ -227,9 +228,9 @@ func ResendIn(c *hubs.Change, id string) (Sent, error) {
 
 // Result is what became of one address of a list.
 type Result struct {
-	Address string
-	Sent    Sent
-	Err     error
+	Email string
+	Sent  Sent
+	Err   error
 }
 
 // SendList invites every address in a pasted list, each by itself. A failure that has
@@ -239,13 +240,13 @@ func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID
 	switch {
 	case len(addresses) == 0:
 		return nil, fault.Missing("emails", "Enter at least one email address.")
-	case len(addresses) > MaxPastedAddresses:
-		return nil, fault.Invalid("emails", "Invite at most %d email addresses at once; this has %d.", MaxPastedAddresses, len(addresses))
+	case len(addresses) > MaxPastedEmails:
+		return nil, fault.Invalid("emails", "Invite at most %d email addresses at once; this has %d.", MaxPastedEmails, len(addresses))
 	}
 	results, names := make([]Result, len(addresses)), input.PastedNames(list)
 	var stop error
 	for i, address := range addresses {
-		results[i] = Result{Address: input.Printable(address, input.MaxEmail), Err: stop}
+		results[i] = Result{Email: input.Printable(address, input.MaxEmail), Err: stop}
 		if stop != nil {
 			continue
 		}

@@ -70,9 +70,9 @@ func CreateIn(c *hubs.Change, edit Edit) (Issued, error) {
 func newSecret(c *hubs.Change, key *models.Key) string {
 	secret := secrets.APIKey.New()
 	key.SecretHash, key.Hint = secrets.Hash(secret), secrets.APIKey.Hint(secret)
-	key.WitnessID, key.WitnessGeneration = c.SecretsSeenBy.WitnessID, c.SecretsSeenBy.WitnessGeneration
-	// A key can come to rotate one of its own makers, if their roles have changed.
-	key.MakerIDs = slices.DeleteFunc(slices.Clone(c.SecretsSeenBy.MakerIDs), func(id string) bool { return id == key.ID })
+	key.SeenByID, key.SeenByGeneration = c.SecretsSeenBy.SeenByID, c.SecretsSeenBy.SeenByGeneration
+	// A key can come to rotate one of the keys that issued it, if their roles have changed.
+	key.IssuerKeyIDs = slices.DeleteFunc(slices.Clone(c.SecretsSeenBy.IssuerKeyIDs), func(id string) bool { return id == key.ID })
 	return secret
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -32,7 +33,7 @@ type Filter struct {
 // List needs api-keys-manage.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, page models.Page) (models.List[models.Key], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[models.Key], err error) {
-		if err := cmp.Or(sc.Actor.MaySeeKeys(), hubs.CheckFilterID("role", filter.RoleID), hubs.CheckFilterID("seen_by", filter.SeenBy)); err != nil {
+		if err := cmp.Or(sc.Actor.MaySeeKeys(), input.CheckFilterID("role", filter.RoleID), input.CheckFilterID("seen_by", filter.SeenBy)); err != nil {
 			return list, err
 		}
 		query := models.KeyFilter{States: filter.States, RoleID: filter.RoleID, OnlyFlagged: filter.OnlyFlagged, SeenBy: filter.SeenBy}
@@ -79,7 +80,7 @@ func (s *Service) Get(ctx context.Context, caller hubs.Caller, id string) (model
 func Find(sc *hubs.Scope, id string) (models.Key, error) {
 	key, err := sc.DB.Key(sc.Hub.ID, id)
 	sc.SetKeyState(&key)
-	return key, hubs.OrElse(err, cmp.Or(sc.Actor.MaySeeKeys(), error(fault.New(fault.NoKey, "This hub has no such API key."))))
+	return key, models.OrElse(err, cmp.Or(sc.Actor.MaySeeKeys(), error(fault.New(fault.NoKey, "This hub has no such API key."))))
 }
 
 // All is those that are not revoked. It needs api-keys-manage.

@@ -48,7 +48,7 @@ func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, rot
 		default:
 			kept = before.WorkingSecrets(c.Now)[0]
 		}
-		after.OldSecretHash, after.OldWitnessID, after.OldWitnessGeneration, after.OldMakerIDs = kept.Hash, kept.WitnessID, kept.WitnessGeneration, kept.MakerIDs
+		after.OldSecretHash, after.OldSeenByID, after.OldSeenByGeneration, after.OldIssuerKeyIDs = kept.Hash, kept.SeenByID, kept.SeenByGeneration, kept.IssuerKeyIDs
 		// That is how a leaked secret is ended, and whoever had it may have aimed a webhook at themselves.
 		if rotation.Overlap == 0 {
 			if err := c.DB.DisownWebhooks(before.InHub); err != nil {

@@ -43,7 +43,7 @@ func (s *Service) Viewer(ctx context.Context, caller hubs.Caller) (Viewer, error
 		requests, requestsErr := temporary.CountRequests(sc)
 		// A page puts rules to the viewer after this transaction has ended.
 		if !sc.Actor.IsKey && !sc.Actor.Role.IsOwner() {
-			sc.Guards()
+			sc.ACLs()
 		}
 		return Viewer{
 			Actor: sc.Actor, Hub: sc.Hub, Roles: sc.Roles, Teams: sc.Teams(), Party: caller.Party(),

@@ -26,9 +26,9 @@ type Edit struct {
 
 // Update needs hubs-members-manage and a lower rank; then that the actor may give
 // the new role, and covers the member's role, teams and own entries to set an external id.
-func (s *Service) Update(ctx context.Context, caller hubs.Caller, ref Ref, edit Edit) (Outcome, error) {
+func (s *Service) Update(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef, edit Edit) (Outcome, error) {
 	return hubs.Write(ctx, s.Core, caller, models.MemberUpdated, func(c *hubs.Change) (outcome Outcome, err error) {
-		before, err := Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+		before, err := c.FindMember(ref, c.Actor.Needs(access.MembersManage))
 		if err != nil {
 			return outcome, err
 		}
@@ -108,7 +108,7 @@ func ParseExternalID(text string) (*string, error) {
 // CheckNoAccountID refuses an external id that a decision would take for someone's account.
 func CheckNoAccountID(db models.DB, id string) error {
 	_, err := db.Account(id)
-	isAccount, err := hubs.Found(err)
+	isAccount, err := models.Found(err)
 	if isAccount {
 		return fault.Invalid("external_id", "An external id can't be the id of a Hubkeep account.")
 	}
@@ -121,7 +121,7 @@ func CheckExternalIDFree(c *hubs.Change, id string) error {
 		return err
 	}
 	_, err := c.DB.MemberByExternalID(c.Hub.ID, id)
-	if taken, err := hubs.Found(err); err != nil || !taken {
+	if taken, err := models.Found(err); err != nil || !taken {
 		return err
 	}
 	return fault.New(fault.Duplicate, "Another member already has the external id %s.", id).At("external_id")

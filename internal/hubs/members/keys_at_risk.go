@@ -26,9 +26,9 @@ type KeysAtRisk struct {
 
 // KeysAtRisk looks ahead to giving a member a role, or to removing them when roleID is nil.
 // It is refused where that change would be.
-func (s *Service) KeysAtRisk(ctx context.Context, caller hubs.Caller, ref Ref, roleID *string) (KeysAtRisk, error) {
+func (s *Service) KeysAtRisk(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef, roleID *string) (KeysAtRisk, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (KeysAtRisk, error) {
-		member, err := Find(sc, ref, sc.Actor.Needs(access.MembersManage))
+		member, err := sc.FindMember(ref, sc.Actor.Needs(access.MembersManage))
 		if err != nil {
 			return KeysAtRisk{}, err
 		}

@@ -18,13 +18,6 @@ import (
 // Service is the operations.
 type Service struct{ *hubs.Core }
 
-// Ref names a member in one of these ways.
-type Ref struct {
-	ID, AccountID, Email, ExternalID string
-	// Name is any of the four.
-	Name string
-}
-
 // Filter narrows a list of members.
 type Filter struct {
 	// RoleID keeps one standing role's holders, unless it is empty.
@@ -42,7 +35,7 @@ type Filter struct {
 // List needs the right to see members.
 func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, page models.Page) (models.List[models.Member], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (none models.List[models.Member], err error) {
-		if err := cmp.Or(sc.Actor.MaySeeMembers(), hubs.CheckFilterID("role", filter.RoleID), checkState(filter.State)); err != nil {
+		if err := cmp.Or(sc.Actor.MaySeeMembers(), input.CheckFilterID("role", filter.RoleID), checkState(filter.State)); err != nil {
 			return none, err
 		}
 		query, err := decisions.MembersFilter(sc, filter.Can)
@@ -72,39 +65,18 @@ func checkState(state models.MemberState) error {
 }
 
 // Get needs the right to see members, except for the actor's own membership.
-func (s *Service) Get(ctx context.Context, caller hubs.Caller, ref Ref) (models.Member, error) {
+func (s *Service) Get(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef) (models.Member, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (models.Member, error) { return FindVisible(sc, ref) })
 }
 
 // FindVisible is Get inside another operation.
-func FindVisible(sc *hubs.Scope, ref Ref) (models.Member, error) {
-	member, err := Find(sc, ref, sc.Actor.MaySeeMembers())
+func FindVisible(sc *hubs.Scope, ref hubs.MemberRef) (models.Member, error) {
+	member, err := sc.FindMember(ref, sc.Actor.MaySeeMembers())
 	if err == nil && !sc.IsSelf(member) {
 		err = sc.Actor.MaySeeMembers()
 		sc.UsesToRead(access.MembersView, access.MembersManage)
 	}
 	return member, err
-}
-
-// Find answers a miss with the refusal, if there is one, so that ids can't be probed.
-func Find(sc *hubs.Scope, ref Ref, refusal error) (member models.Member, err error) {
-	switch {
-	case ref.ID != "":
-		member, err = sc.DB.Member(sc.Hub.ID, ref.ID)
-	case ref.AccountID != "":
-		member, err = sc.DB.MemberByAccount(sc.Hub.ID, ref.AccountID)
-	case ref.ExternalID != "" && input.Encoding("", ref.ExternalID) == nil:
-		member, err = sc.DB.MemberByExternalID(sc.Hub.ID, ref.ExternalID)
-	case ref.Name != "":
-		member, err = hubs.MemberNamed(sc.DB, sc.Hub.ID, ref.Name)
-		if fault.As(err) != nil && refusal != nil {
-			return member, refusal
-		}
-	default:
-		address, _ := input.Email("email", ref.Email)
-		member, err = sc.DB.MemberByEmail(sc.Hub.ID, address)
-	}
-	return member, hubs.OrElse(err, cmp.Or(refusal, error(fault.New(fault.NoMember, "This hub has no such member. They may have left.").At(hubs.OnlyIf(ref.Email != "", "email")))))
 }
 
 // All needs the right to see members.
@@ -123,7 +95,7 @@ func FindNamed(sc *hubs.Scope, name string) (models.Member, error) {
 	if name == "" {
 		return models.Member{}, fault.Missing("member", "Name a member, by email address, external id, account id or membership id.")
 	}
-	member, err := Find(sc, Ref{Name: name}, nil)
+	member, err := sc.FindMember(hubs.MemberRef{Name: name}, nil)
 	if failure := fault.As(err); failure != nil {
 		return member, failure.At("member")
 	}

@@ -14,9 +14,9 @@ import (
 )
 
 // Remove needs hubs-members-manage and a lower rank. Anyone but the Owner may remove themselves.
-func (s *Service) Remove(ctx context.Context, caller hubs.Caller, ref Ref, revoke keys.Choice) (Outcome, error) {
+func (s *Service) Remove(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef, revoke keys.Choice) (Outcome, error) {
 	return hubs.Write(ctx, s.Core, caller, models.MemberRemoved, func(c *hubs.Change) (outcome Outcome, err error) {
-		member, err := Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+		member, err := c.FindMember(ref, c.Actor.Needs(access.MembersManage))
 		if err != nil {
 			return outcome, err
 		}
@@ -70,6 +70,6 @@ func mayRemove(sc *hubs.Scope, member models.Member) error {
 
 // LeaveWithoutTwoFactors lets a member leave a hub that they can't open, because it requires two factors.
 func (s *Service) LeaveWithoutTwoFactors(ctx context.Context, who accounts.SignIn, hubID string, from netip.Addr) error {
-	_, err := s.Remove(ctx, hubs.Person(hubID, who.Account.ID, from).SkippingTwoFactors(), Ref{AccountID: who.Account.ID}, keys.Choice{})
+	_, err := s.Remove(ctx, hubs.Person(hubID, who.Account.ID, from).SkippingTwoFactors(), hubs.MemberRef{AccountID: who.Account.ID}, keys.Choice{})
 	return err
 }

@@ -31,7 +31,7 @@ func InEveryHub(s *hubs.Core, db models.DB, accountID string, as func(hubID stri
 			member, err := db.MemberByAccount(hub.ID, accountID)
 			c.SetTarget(hubs.MemberTarget(member))
 			if err != nil {
-				return hubs.OrElse(err, hubsChanged())
+				return models.OrElse(err, hubsChanged())
 			}
 			return fn(c, member)
 		})
@@ -69,7 +69,7 @@ func asThemselves(who accounts.SignIn, from netip.Addr) func(string) hubs.Caller
 // ChangeEmail uses up the link that went to the new address. Decisions follow at once.
 func (s *Service) ChangeEmail(ctx context.Context, who accounts.SignIn, token string, from netip.Addr) error {
 	defer s.Outbox.Wake()
-	email, err := s.Accounts.RequestedAddress(ctx, who, token)
+	email, err := s.Accounts.RequestedEmail(ctx, who, token)
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (s *Service) ChangeEmail(ctx context.Context, who accounts.SignIn, token st
 		if err != nil {
 			return err
 		}
-		return s.Accounts.ConfirmAddress(db, who, token)
+		return s.Accounts.ConfirmEmailChange(db, who, token)
 	})
 }
 

@@ -13,15 +13,13 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // Service is the operations.
 type Service struct{ *hubs.Core }
-
-// Path is where links lead, before their token.
-const Path = "/portal/"
 
 const (
 	linkLifetime    = 5 * time.Minute
@@ -64,7 +62,7 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 			session.FreshUntil = c.Now.Add(freshTime)
 			c.SetChanges(models.Changes{}.Value("may transfer or delete the hub until", "", hubs.TimeWords(&session.FreshUntil)))
 		}
-		return Link{URL: s.BaseURL + Path + token, ExpiresAt: session.LinkExpiresAt}, c.DB.Insert(&session)
+		return Link{URL: s.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, c.DB.Insert(&session)
 	})
 }
 
@@ -114,9 +112,9 @@ func originOf(text string) string {
 }
 
 // EndSessions ends a member's link sign-ins and unused links in this hub, and nothing else. It takes a token with the scope act-as.
-func (s *Service) EndSessions(ctx context.Context, caller hubs.Caller, ref members.Ref) (ended int, err error) {
+func (s *Service) EndSessions(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef) (ended int, err error) {
 	return hubs.Write(ctx, s.Core, caller.OnlyToken(access.ScopeActAs), models.PortalSessionsEnded, func(c *hubs.Change) (int, error) {
-		member, err := members.Find(c.Scope, ref, nil)
+		member, err := c.FindMember(ref, nil)
 		c.SetTarget(hubs.MemberTarget(member))
 		if err != nil {
 			return 0, err

@@ -26,7 +26,7 @@ func (s *Service) Open(ctx context.Context, token string) (Opened, error) {
 	session, err := db.PortalSessionByLink(secrets.Hash(token))
 	opened := Opened{HubID: session.HubID, Page: session.Page, ReturnURL: session.ReturnURL}
 	if err != nil {
-		return opened, hubs.OrElse(err, nil)
+		return opened, models.OrElse(err, nil)
 	}
 	cookie := secrets.NewToken()
 	worked, err := db.OpenPortalLink(session.ID, secrets.Hash(cookie), s.Clock.Now())
@@ -39,7 +39,7 @@ func (s *Service) Open(ctx context.Context, token string) (Opened, error) {
 // Resume is the caller that a cookie stands for in one hub. It fails with hubs.ErrLinkEnded.
 func (s *Service) Resume(ctx context.Context, hubID, cookie string, from netip.Addr) (hubs.Caller, error) {
 	caller, err := s.resume(s.Store.DB(ctx), hubID, cookie, from)
-	return caller, hubs.OrElse(err, hubs.ErrLinkEnded)
+	return caller, models.OrElse(err, hubs.ErrLinkEnded)
 }
 
 func (s *Service) resume(db models.DB, hubID, cookie string, from netip.Addr) (hubs.Caller, error) {
@@ -76,7 +76,7 @@ func (s *Service) SignOut(ctx context.Context, hubID, cookie string) error {
 	db := s.Store.DB(ctx)
 	session, err := s.liveSession(db, hubID, cookie)
 	if err != nil {
-		return hubs.OrElse(err, nil)
+		return models.OrElse(err, nil)
 	}
 	return db.Delete(&session)
 }

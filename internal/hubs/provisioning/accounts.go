@@ -26,7 +26,7 @@ func (s *Service) deleteAccount(ctx context.Context, caller hubs.Caller, id stri
 			return err
 		}
 		if err := people.LeaveEveryHub(s.Core, db, id, caller.InAnyHub); err != nil {
-			return hubs.OrElse(err, people.NoAccount())
+			return models.OrElse(err, people.NoAccount())
 		}
 		// Only under the account's lock is it certain that the operator has not given it a way in.
 		account, err := deletable(db.LockAccount(id))
@@ -42,7 +42,7 @@ func (s *Service) deleteAccount(ctx context.Context, caller hubs.Caller, id stri
 
 func deletable(account models.Account, err error) (models.Account, error) {
 	if err != nil {
-		return account, hubs.OrElse(err, people.NoAccount())
+		return account, models.OrElse(err, people.NoAccount())
 	}
 	return account, people.CheckProductMayDelete(account)
 }

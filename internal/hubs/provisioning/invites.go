@@ -75,7 +75,7 @@ func (s *Service) AcceptInvite(ctx context.Context, caller hubs.Caller, token st
 		}
 		// An accepted invite gave its id to the membership.
 		member, err := c.DB.Member(c.Hub.ID, invite.ID)
-		if err := hubs.OrElse(err, nil); err != nil {
+		if err := models.OrElse(err, nil); err != nil {
 			return Joined{}, err
 		}
 		c.Unchanged = hubs.OrEmpty(member.ExternalID) == person.ExternalID && member.Email == person.Email

@@ -72,7 +72,7 @@ func findMember(c *hubs.Change, person Person) (member models.Member, exists boo
 		c.SetTarget(hubs.MemberTarget(member))
 		return member, true, fault.New(fault.Duplicate, "%s is already a member, with another external id.", person.Email).At("email")
 	}
-	exists, err = hubs.Found(err)
+	exists, err = models.Found(err)
 	return member, exists, err
 }
 
@@ -133,7 +133,7 @@ func updateMember(c *hubs.Change, before models.Member, person Person) error {
 // moveMembership follows a new email address. The old account keeps its own, since it may be in other hubs.
 func moveMembership(c *hubs.Change, member models.Member, to models.Account) error {
 	_, err := c.DB.MemberByAccount(c.Hub.ID, to.ID)
-	taken, err := hubs.Found(err)
+	taken, err := models.Found(err)
 	if err != nil {
 		return err
 	}

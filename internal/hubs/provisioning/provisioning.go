@@ -22,7 +22,7 @@ type Service struct {
 
 // Person is one of the product's users. The product has verified the email address.
 type Person struct {
-	Email, Name, ExternalID string
+	ExternalID, Email, Name string
 	// TwoFactors is the product's word that they sign in there with a second factor. Nil leaves it as it is.
 	TwoFactors *bool
 }

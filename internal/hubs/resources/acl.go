@@ -49,11 +49,11 @@ func storeACL(c *hubs.Change, before models.Resource, acl access.ACL) (models.Re
 	if err := c.Update(&after); err != nil {
 		return before, err
 	}
-	c.GuardsChanged()
+	c.ACLsChanged()
 	if before.ACL != nil && after.ACL != nil {
 		return after, nil
 	}
-	return after, c.DB.HandDownGuard(after, before.GuardID)
+	return after, c.DB.HandDownACL(after, before.ACLSourceID)
 }
 
 // withInherited is withACL for a stored resource, whose parent it looks up.
@@ -73,7 +73,7 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 		return before, fault.New(fault.Permissions, "A service token never sets an ACL without the scope provision.").At("acl")
 	}
 	after = before
-	after.ACL, after.GuardID, after.GuardPath, after.GuardACL = nil, parent.GuardID, parent.GuardPath, parent.GuardACL
+	after.ACL, after.ACLSourceID, after.ACLSourcePath, after.SourceACL = nil, parent.ACLSourceID, parent.ACLSourcePath, parent.SourceACL
 	if acl != nil {
 		// One that the catalog allowed earlier stays in force, so it must stay editable.
 		if t, _ := c.Catalog.ResourceType(before.Type); !t.OwnACL && before.ACL == nil {
@@ -82,7 +82,7 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 		if after.ACL, err = StoredACL(c.Scope, acl); err != nil {
 			return before, err
 		}
-		after.GuardID, after.GuardPath, after.GuardACL = &after.ID, after.Path, after.ACL
+		after.ACLSourceID, after.ACLSourcePath, after.SourceACL = &after.ID, after.Path, after.ACL
 	}
 	c.UsesAction(c.Actor, access.Manage, before.Type)
 	changes, err := aclChanges(c.Scope, before, after)
@@ -90,8 +90,8 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 		return before, err
 	}
 	c.SetChanges(append(c.Entry.Changes, changes...))
-	grantees, err := granteesOf(c.Scope, before.GuardACL)
-	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.GuardACL, grantees))
+	grantees, err := granteesOf(c.Scope, before.SourceACL)
+	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.SourceACL, grantees))
 }
 
 func granteesOf(sc *hubs.Scope, acl access.ACL) (access.Grantees, error) {
@@ -119,7 +119,7 @@ func aclChanges(sc *hubs.Scope, before, after models.Resource) (models.Changes, 
 		switch {
 		case resource.ACL != nil:
 			return "its own"
-		case resource.GuardID != nil:
+		case resource.ACLSourceID != nil:
 			return "inherited"
 		default:
 			return "none"

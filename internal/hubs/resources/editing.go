@@ -45,7 +45,7 @@ func CreateIn(c *hubs.Change, given New) (models.Resource, error) {
 	c.SetTarget(hubs.ResourceTarget(resource))
 	err = c.Insert(&resource)
 	if resource.ACL != nil {
-		c.GuardsChanged()
+		c.ACLsChanged()
 	}
 	return resource, err
 }
@@ -75,7 +75,7 @@ func prepare(c *hubs.Change, given New, find finder) (models.Resource, error) {
 	if err != nil {
 		return resource, err
 	}
-	resource.Path, resource.GuardID, resource.GuardPath, resource.GuardACL = parent.Path.Child(given.ResourceName), parent.GuardID, parent.GuardPath, parent.GuardACL
+	resource.Path, resource.ACLSourceID, resource.ACLSourcePath, resource.SourceACL = parent.Path.Child(given.ResourceName), parent.ACLSourceID, parent.ACLSourcePath, parent.SourceACL
 	described := models.Changes{}.Value("name", "", resource.Name)
 	if parent.ID != "" {
 		resource.ParentID, described = &parent.ID, described.Value("parent", "", parent.Path.Last().String())
@@ -118,14 +118,14 @@ func chosenParent(c *hubs.Change, t access.ResourceType, identifier string, find
 	}
 	parent, err := find(access.ResourceName{Type: t.Parent, Identifier: identifier})
 	if err != nil {
-		return parent, hubs.OrElse(err, access.NoResource().At("parent"))
+		return parent, models.OrElse(err, access.NoResource().At("parent"))
 	}
 	return parent, unlessByScope(c, c.Actor.MayCreateIn(parent.Access()))
 }
 
 func checkFree(name access.ResourceName, find finder) error {
 	_, err := find(name)
-	taken, err := hubs.Found(err)
+	taken, err := models.Found(err)
 	if taken {
 		return fault.New(fault.Duplicate, "That identifier is taken for the type %s.", name.Type).At("identifier")
 	}
@@ -227,7 +227,7 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name access.Re
 		}
 		err = c.DB.Delete(&resource)
 		if resource.ACL != nil {
-			c.GuardsChanged()
+			c.ACLsChanged()
 		}
 		return resource, err
 	})

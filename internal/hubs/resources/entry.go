@@ -43,7 +43,7 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 		if err != nil {
 			return resource, err
 		}
-		acl := maps.Clone(resource.GuardACL)
+		acl := maps.Clone(resource.SourceACL)
 		acl[key] = share.Grant
 		if share.Grant == 0 {
 			delete(acl, key)
@@ -55,12 +55,12 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 func checkHasACL(c *hubs.Change, resource models.Resource, detach bool) error {
 	seen := resource.Access()
 	switch {
-	case resource.GuardID == nil:
+	case resource.ACLSourceID == nil:
 		return fault.New(fault.NoOwnACL, "No ACL is in force on %s, so everyone whose role has the capability has access already, "+
 			"and one entry would shut all others out. Set a whole ACL first.", seen)
 	case resource.ACL == nil && !detach:
 		return fault.New(fault.NoOwnACL, "This would change %s. Change it there, or send detach=true to give %s a copy of its own, which then no longer follows it.",
-			seen.ACLWords(c.Actor.ViewsSource(seen.Guard)), seen)
+			seen.ACLWords(c.Actor.ViewsSource(seen.EffectiveACL)), seen)
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ func (s *Service) Entry(ctx context.Context, caller hubs.Caller, name access.Res
 			return entry, err
 		}
 		wanted := []access.Entry{{Grantee: entry.Grantee, Grant: share.Grant}}
-		resource.Guard.ACL = access.ACL{entry.Key(): share.Grant}
+		resource.EffectiveACL.ACL = access.ACL{entry.Key(): share.Grant}
 		err = countTeams(sc, resource, wanted)
 		entry.Members, entry.Unable = wanted[0].Members, wanted[0].Unable
 		return entry, err
@@ -68,6 +68,6 @@ func (s *Service) ACLInForce(ctx context.Context, caller hubs.Caller, name acces
 			return nil, err
 		}
 		resource, err := Find(sc, name)
-		return resource.GuardACL, err
+		return resource.SourceACL, err
 	})
 }

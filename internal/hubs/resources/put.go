@@ -146,7 +146,7 @@ func (b *batch) put(c *hubs.Change, wanted Wanted) (Stored, error) {
 func (b *batch) save(c *hubs.Change) error {
 	err := models.InsertAll(c.DB, b.added)
 	if slices.ContainsFunc(b.added, func(resource *models.Resource) bool { return resource.ACL != nil }) {
-		c.GuardsChanged()
+		c.ACLsChanged()
 	}
 	return err
 }

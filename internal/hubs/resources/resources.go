@@ -41,7 +41,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 			}
 			query.Inside = ancestor.Path
 			if filter.Inheriting {
-				query.GuardID = ancestor.Access().Guard.FromID
+				query.ACLSourceID = ancestor.Access().EffectiveACL.FromID
 			}
 		}
 		list, err := sc.DB.ListResources(sc.Hub.ID, query, page)
@@ -73,7 +73,7 @@ type WithAncestors struct {
 	// Ancestors is those that the actor may view, the topmost first.
 	Ancestors []models.Resource
 	// Inherited is what is in force without an ACL of its own.
-	Inherited access.Guard
+	Inherited access.EffectiveACL
 }
 
 // GetWithAncestors needs any of view, modify and manage on it: whoever may change a resource must see what they change.
@@ -96,7 +96,7 @@ func withAncestors(sc *hubs.Scope, name access.ResourceName) (placed WithAncesto
 			return placed, err
 		}
 		if path == placed.Path.Parent() {
-			placed.Inherited = ancestor.Access().Guard
+			placed.Inherited = ancestor.Access().EffectiveACL
 		}
 		if sc.Actor.Views(ancestor.Access()) {
 			placed.Ancestors = slices.Insert(placed.Ancestors, 0, ancestor)
@@ -120,7 +120,7 @@ func Find(sc *hubs.Scope, name access.ResourceName) (models.Resource, error) {
 		return models.Resource{}, err
 	}
 	resource, err := sc.DB.Resource(sc.Hub.ID, name)
-	return resource, hubs.OrElse(err, access.NoResource())
+	return resource, models.OrElse(err, access.NoResource())
 }
 
 func resourceType(sc *hubs.Scope, id string) (access.ResourceType, error) {

@@ -29,7 +29,7 @@ func (s *Service) Sharing(ctx context.Context, caller hubs.Caller, name access.R
 		if err != nil {
 			return Sharing{}, err
 		}
-		acl := placed.GuardACL
+		acl := placed.SourceACL
 		roles := slices.DeleteFunc(slices.Clone(sc.Roles), func(role models.Role) bool { return acl[role.ID] == 0 })
 		var teams []models.Team
 		if ids := acl.IDs(access.TeamGrantee); len(ids) > 0 {
@@ -122,14 +122,14 @@ func entriesOf(sc *hubs.Scope, resource access.Resource, roles []models.Role, te
 		entries = append(entries, entry)
 	}
 	for i, entry := range entries {
-		entries[i].Grant = resource.Guard.ACL[entry.Key()]
+		entries[i].Grant = resource.EffectiveACL.ACL[entry.Key()]
 	}
 	return entries
 }
 
 // countTeams says of each team how many it has, and how many of them can't use its entry.
 func countTeams(sc *hubs.Scope, resource access.Resource, entries []access.Entry) error {
-	ids := resource.Guard.ACL.IDs(access.TeamGrantee)
+	ids := resource.EffectiveACL.ACL.IDs(access.TeamGrantee)
 	if asksAboutOthers := sc.Actor.MayAskAboutOthers() == nil; !asksAboutOthers || len(ids) == 0 {
 		return nil
 	}

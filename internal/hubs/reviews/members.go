@@ -31,7 +31,7 @@ func reviewMembers(sc *hubs.Scope, review *Review, cutoff time.Time, page models
 }
 
 func uselessEntries(sc *hubs.Scope, limit int) (list models.List[UselessEntry], err error) {
-	ids := sc.Guards().ListedMembers()
+	ids := sc.ACLs().ListedMembers()
 	if len(ids) == 0 {
 		return list, nil
 	}
@@ -41,13 +41,13 @@ func uselessEntries(sc *hubs.Scope, limit int) (list models.List[UselessEntry], 
 	}
 	useless, shown := map[[2]string]access.Grant{}, []string{}
 	for _, id := range ids {
-		for _, guard := range sc.Guards().Listing(access.Grantee{Kind: access.MemberGrantee, ID: id}) {
-			key := [2]string{roleOf[id], guard.From.Type}
+		for _, effective := range sc.ACLs().Listing(access.Grantee{Kind: access.MemberGrantee, ID: id}) {
+			key := [2]string{roleOf[id], effective.From.Type}
 			if _, known := useless[key]; !known {
-				t, _ := sc.Catalog.ResourceType(guard.From.Type)
+				t, _ := sc.Catalog.ResourceType(effective.From.Type)
 				useless[key] = sc.Catalog.Useless(sc.Roles.Of(roleOf[id]), t)
 			}
-			entry := UselessEntry{Resource: guard.From, Useless: useless[key] & guard.ACL[access.MemberKey(id)]}
+			entry := UselessEntry{Resource: effective.From, Useless: useless[key] & effective.ACL[access.MemberKey(id)]}
 			if entry.Useless == 0 {
 				continue
 			}
@@ -58,7 +58,7 @@ func uselessEntries(sc *hubs.Scope, limit int) (list models.List[UselessEntry], 
 		}
 	}
 	members, err := sc.DB.MembersByID(sc.Hub.ID, shown)
-	byID := hubs.ByID(members, func(member models.Member) string { return member.ID })
+	byID := models.ByID(members, func(member models.Member) string { return member.ID })
 	for i, id := range shown {
 		list.Items[i].Member = byID[id]
 	}

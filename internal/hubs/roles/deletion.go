@@ -69,15 +69,15 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 		return role, err
 	}
 	if listed {
-		c.GuardsChanged()
+		c.ACLsChanged()
 	}
 	return role, c.DB.Delete(&role)
 }
 
 // privilegesOf describes the role's entry in each ACL that has one.
 func privilegesOf(sc *hubs.Scope, role models.Role) (entries models.Changes) {
-	for _, guard := range sc.Guards().All {
-		entries = append(entries, hubs.PrivilegesLost(guard, role.ID)...)
+	for _, effective := range sc.ACLs().All {
+		entries = append(entries, hubs.PrivilegesLost(effective, role.ID)...)
 	}
 	return entries
 }

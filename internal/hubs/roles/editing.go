@@ -86,7 +86,7 @@ func (s *Service) Reset(ctx context.Context, caller hubs.Caller, id string, revi
 			return role, err
 		}
 		c.SetTarget(hubs.RoleTarget(role))
-		original, ok := s.Catalog.DefaultRole(role.BeganAs)
+		original, ok := s.Catalog.DefaultRole(role.DefaultRole)
 		if !ok {
 			return role, cmp.Or(c.Actor.MayManageRole(role.Access()), error(fault.Invalid("", "%s did not begin as a default role.", role.Name)))
 		}

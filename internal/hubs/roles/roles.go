@@ -29,8 +29,8 @@ type Holders struct{ Members, Keys, Invites, Temporary int }
 // Any reports whether deleting the role needs a replacement.
 func (h Holders) Any() bool { return h.Members+h.Keys+h.Invites > 0 }
 
-// Ladder returns every role with its holders, the highest rank first. It needs the right to see roles.
-func (s *Service) Ladder(ctx context.Context, caller hubs.Caller) ([]Visible, error) {
+// ByRank returns every role with its holders, the highest rank first. It needs the right to see roles.
+func (s *Service) ByRank(ctx context.Context, caller hubs.Caller) ([]Visible, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]Visible, error) {
 		if err := sc.Actor.MaySeeRoles(); err != nil {
 			return nil, err

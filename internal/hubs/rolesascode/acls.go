@@ -7,7 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -17,18 +17,18 @@ import (
 // putACLs sets the deepest first, so that a parent's new ACL can't shut the actor out of a child that
 // is still to be done. It removes last, so that each resource is judged by what it inherits in the end.
 func (a *applier) putACLs() error {
-	stored, viewed := hubs.ByID(a.Guards().All, func(guard access.Guard) string { return guard.From.String() }), viewedGuards(a.Scope)
-	depth := func(acl definition.ACL) int { return a.Catalog.Depth(access.ParseResourceName(acl.Resource).Type) }
-	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y definition.ACL) int { return depth(y) - depth(x) }) {
+	stored, viewed := models.ByID(a.ACLs().All, func(effective access.EffectiveACL) string { return effective.From.String() }), viewedACLs(a.Scope)
+	depth := func(acl rolesfile.ACL) int { return a.Catalog.Depth(access.ParseResourceName(acl.Resource).Type) }
+	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y rolesfile.ACL) int { return depth(y) - depth(x) }) {
 		err := a.part(models.ACLChanged, fmt.Sprintf("line %d, the ACL of %s", listed.At.Line(), listed.Resource), func(c *hubs.Change) error {
-			guard := stored[listed.Resource]
+			effective := stored[listed.Resource]
 			edit, err := listedACL(c.Scope, listed)
 			if err != nil {
 				return err
 			}
 			// That an ACL is unchanged may be told only to those who could find it out anyway.
-			acl, err := edit.Over(guard.ACL)
-			if c.Unchanged = err == nil && guard.ACL.Equal(acl) && (c.Actor.ViewsSource(guard) || c.Actor.MayAskAboutOthers() == nil); c.Unchanged {
+			acl, err := edit.Over(effective.ACL)
+			if c.Unchanged = err == nil && effective.ACL.Equal(acl) && (c.Actor.ViewsSource(effective) || c.Actor.MayAskAboutOthers() == nil); c.Unchanged {
 				return nil
 			}
 			return hubs.ErrorOf(resources.EditACLIn(c, access.ParseResourceName(listed.Resource), edit, 0))
@@ -37,19 +37,19 @@ func (a *applier) putACLs() error {
 			return err
 		}
 	}
-	listed := hubs.ByID(a.file.ACLs, func(acl definition.ACL) string { return acl.Resource })
-	for _, guard := range viewed {
-		if _, stays := listed[guard.From.String()]; stays || a.file.ACLs == nil {
+	listed := models.ByID(a.file.ACLs, func(acl rolesfile.ACL) string { return acl.Resource })
+	for _, effective := range viewed {
+		if _, stays := listed[effective.From.String()]; stays || a.file.ACLs == nil {
 			continue
 		}
-		if len(guard.ACL.IDs(access.MemberGrantee)) > 0 {
-			a.Shared = append(a.Shared, guard.From.String())
+		if len(effective.ACL.IDs(access.MemberGrantee)) > 0 {
+			a.Shared = append(a.Shared, effective.From.String())
 			continue
 		}
-		a.Unlisted = append(a.Unlisted, "ACL of "+guard.From.String())
+		a.Unlisted = append(a.Unlisted, "ACL of "+effective.From.String())
 		if a.prune {
-			if err := a.part(models.ACLChanged, "pruning the ACL of "+guard.From.String(), func(c *hubs.Change) error {
-				return hubs.ErrorOf(resources.EditACLIn(c, guard.From, resources.ACLEdit{}, 0))
+			if err := a.part(models.ACLChanged, "pruning the ACL of "+effective.From.String(), func(c *hubs.Change) error {
+				return hubs.ErrorOf(resources.EditACLIn(c, effective.From, resources.ACLEdit{}, 0))
 			}); err != nil {
 				return err
 			}
@@ -59,7 +59,7 @@ func (a *applier) putACLs() error {
 }
 
 // listedACL is the file's entries. It keeps those of single members, which a file never has.
-func listedACL(sc *hubs.Scope, listed definition.ACL) (edit resources.ACLEdit, err error) {
+func listedACL(sc *hubs.Scope, listed rolesfile.ACL) (edit resources.ACLEdit, err error) {
 	acl := access.ACL{}
 	for _, identifier := range slices.Sorted(maps.Keys(listed.Roles)) {
 		role, exists := sc.Roles.Identified(identifier)

@@ -12,7 +12,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
@@ -54,8 +54,8 @@ func basis(sc *hubs.Scope) string {
 // Apply makes the hub match a file, wholly or not at all. It needs the right to see roles; each
 // entry that differs is judged as if it were changed by hand, and the others need nothing.
 func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Applied, error) {
-	file, fileErr := definition.Read(given.Text)
-	return hubs.Write(ctx, s.Core, caller, models.DefinitionApplied, func(c *hubs.Change) (Applied, error) {
+	file, fileErr := rolesfile.Read(given.Text)
+	return hubs.Write(ctx, s.Core, caller, models.RolesFileApplied, func(c *hubs.Change) (Applied, error) {
 		c.SetTarget(hubs.HubTarget(c.Hub))
 		if err := cmp.Or(c.Actor.MaySeeRoles(), fileErr); err != nil {
 			return Applied{}, err
@@ -77,7 +77,7 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 type applier struct {
 	*hubs.Change
 	Applied
-	file  definition.File
+	file  rolesfile.File
 	prune bool
 }
 
@@ -102,7 +102,7 @@ func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) e
 
 // checkRoom counts before any work is done.
 func (a *applier) checkRoom() error {
-	listed := hubs.ByID(a.file.Roles, func(role definition.Role) string { return role.Identifier })
+	listed := models.ByID(a.file.Roles, func(role rolesfile.Role) string { return role.Identifier })
 	unlisted := 0
 	for _, role := range a.Roles[1:] {
 		if _, stays := listed[role.Identifier]; !stays {
@@ -160,7 +160,7 @@ func (a *applier) checkNames() (err error) {
 
 // dropRoles names no replacement, so a role that is still held stops it.
 func (a *applier) dropRoles() error {
-	listed := hubs.ByID(a.file.Roles, func(role definition.Role) string { return role.Identifier })
+	listed := models.ByID(a.file.Roles, func(role rolesfile.Role) string { return role.Identifier })
 	for _, role := range a.Roles[1:] {
 		if _, stays := listed[role.Identifier]; stays || a.file.Roles == nil {
 			continue

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
@@ -19,31 +19,31 @@ func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error
 			return nil, err
 		}
 		sc.UsesToRead(access.RolesView, access.RolesManage)
-		var file definition.File
+		var file rolesfile.File
 		for _, role := range sc.Roles[1:] {
 			var description *string
 			if role.Description != "" {
 				description = &role.Description
 			}
-			file.Roles = append(file.Roles, definition.Role{
+			file.Roles = append(file.Roles, rolesfile.Role{
 				Identifier: role.Identifier, Name: role.Name, Description: description, Rank: new(yamlfile.Int(role.Rank)), All: role.AllCapabilities, Capabilities: role.Capabilities, Extra: role.Extra,
 			})
 		}
-		slices.SortFunc(file.Roles, func(a, b definition.Role) int { return cmp.Compare(a.Identifier, b.Identifier) })
+		slices.SortFunc(file.Roles, func(a, b rolesfile.Role) int { return cmp.Compare(a.Identifier, b.Identifier) })
 		for _, team := range sc.Teams().All() {
-			file.Teams = append(file.Teams, definition.Team{Identifier: team.Identifier, Name: team.Name, Description: team.Description, Rank: new(yamlfile.Int(team.Rank))})
+			file.Teams = append(file.Teams, rolesfile.Team{Identifier: team.Identifier, Name: team.Name, Description: team.Description, Rank: new(yamlfile.Int(team.Rank))})
 		}
-		slices.SortFunc(file.Teams, func(a, b definition.Team) int { return cmp.Compare(a.Identifier, b.Identifier) })
+		slices.SortFunc(file.Teams, func(a, b rolesfile.Team) int { return cmp.Compare(a.Identifier, b.Identifier) })
 
-		roles := hubs.ByID(sc.Roles, func(role models.Role) string { return role.ID })
-		for _, guard := range viewedGuards(sc) {
-			acl := definition.ACL{Resource: guard.From.String(), Roles: map[string]definition.Privileges{}, Teams: map[string]definition.Privileges{}}
-			for _, id := range guard.ACL.IDs(access.RoleGrantee) {
-				acl.Roles[roles[id].Identifier] = guard.ACL[id].List()
+		roles := models.ByID(sc.Roles, func(role models.Role) string { return role.ID })
+		for _, effective := range viewedACLs(sc) {
+			acl := rolesfile.ACL{Resource: effective.From.String(), Roles: map[string]rolesfile.Privileges{}, Teams: map[string]rolesfile.Privileges{}}
+			for _, id := range effective.ACL.IDs(access.RoleGrantee) {
+				acl.Roles[roles[id].Identifier] = effective.ACL[id].List()
 			}
-			for _, id := range guard.ACL.IDs(access.TeamGrantee) {
+			for _, id := range effective.ACL.IDs(access.TeamGrantee) {
 				team, _ := sc.Teams().Find(id)
-				acl.Teams[team.Identifier] = guard.ACL[access.TeamKey(id)].List()
+				acl.Teams[team.Identifier] = effective.ACL[access.TeamKey(id)].List()
 			}
 			file.ACLs = append(file.ACLs, acl)
 		}
@@ -51,6 +51,6 @@ func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error
 	})
 }
 
-func viewedGuards(sc *hubs.Scope) []access.Guard {
-	return slices.DeleteFunc(slices.Clone(sc.Guards().All), func(guard access.Guard) bool { return !sc.Actor.ViewsSource(guard) })
+func viewedACLs(sc *hubs.Scope) []access.EffectiveACL {
+	return slices.DeleteFunc(slices.Clone(sc.ACLs().All), func(effective access.EffectiveACL) bool { return !sc.Actor.ViewsSource(effective) })
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/files/definition"
+	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/models"
@@ -18,7 +18,7 @@ func (a *applier) dropTeams() error {
 	if a.file.Teams == nil {
 		return nil
 	}
-	listed := hubs.ByID(a.file.Teams, func(team definition.Team) string { return team.Identifier })
+	listed := models.ByID(a.file.Teams, func(team rolesfile.Team) string { return team.Identifier })
 	unlisted := slices.DeleteFunc(a.Teams().All(), func(team models.Team) bool { return listed[team.Identifier].Identifier != "" })
 	total := len(listed)
 	if !a.prune {

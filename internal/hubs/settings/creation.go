@@ -82,7 +82,7 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 		roles = append(roles, &role)
 	}
 	member := models.Member{
-		InHub: models.InHub{HubID: hub.ID, ID: models.NewID()}, AccountID: owner.ID, RoleID: roles[0].ID, Root: true,
+		InHub: models.InHub{HubID: hub.ID, ID: models.NewID()}, AccountID: owner.ID, RoleID: roles[0].ID, IsOwner: true,
 		Sender: creator.Party(), Recipient: owner.Email, InvitedAt: now, Tracked: first, Name: owner.Name, Email: owner.Email,
 		ExternalID: known.Owner, ProductTwoFactors: known.OwnerTwoFactors,
 	}

@@ -2,7 +2,6 @@ package settings
 
 import (
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -29,7 +28,7 @@ func HolderOfExternalID(db models.DB, id string) (holder models.Hub, exists bool
 		return holder, false, fault.New(fault.Duplicate, "An external id can't be the id of a hub.").At("external_id")
 	}
 	holder, err = db.HubNamed(id)
-	exists, err = hubs.Found(err)
+	exists, err = models.Found(err)
 	return holder, exists, err
 }
 

@@ -27,7 +27,7 @@ func (s *Service) TransferOwnership(ctx context.Context, caller hubs.Caller, tra
 	// Hashing is too slow to do under the hub's lock. Its verdict counts only after the Owner's check.
 	var confirmed error
 	if caller.Party().Type == models.ByAccount && !caller.IsThroughProduct() {
-		confirmed = s.Accounts.ConfirmPassword(ctx, caller.Party().ID, "password", password, caller.Addr())
+		confirmed = s.Accounts.Passwords().Confirm(ctx, caller.Party().ID, "password", password, caller.Addr())
 	}
 	return hubs.Write(ctx, s.Core, caller, models.HubTransferred, func(c *hubs.Change) (models.Member, error) {
 		c.SetTarget(hubs.HubTarget(c.Hub))
@@ -58,7 +58,7 @@ func (s *Service) TransferTo(ctx context.Context, caller hubs.Caller, member, ke
 			return c.Hub, hubs.NoRole().At("keep_role")
 		case kept.Access().IsOwner():
 			return c.Hub, oneOwner("keep_role")
-		case newOwner.Root:
+		case newOwner.IsOwner:
 			c.Unchanged = true
 			return c.Hub, nil
 		}
@@ -94,8 +94,8 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	c.SetChanges(models.Changes{}.Value("owner", owner.Label(), newOwner.Label()))
 	c.AlsoRecord(models.MemberUpdated, hubs.MemberTarget(owner), c.RoleChange(owner.RoleID, kept.ID))
 	c.AlsoRecord(models.MemberUpdated, hubs.MemberTarget(newOwner), c.RoleChange(newOwner.RoleID, owner.RoleID))
-	newOwner.RoleID, newOwner.Root = owner.RoleID, true
-	owner.RoleID, owner.Root = kept.ID, false
+	newOwner.RoleID, newOwner.IsOwner = owner.RoleID, true
+	owner.RoleID, owner.IsOwner = kept.ID, false
 	// The old Owner goes first, since the database never allows two.
 	if err := c.Update(&owner); err != nil {
 		return newOwner, err
@@ -110,11 +110,11 @@ func findNewOwner(c *hubs.Change, email string) (models.Member, error) {
 		return models.Member{}, err
 	}
 	newOwner, err := c.DB.MemberByEmail(c.Hub.ID, email)
-	if newOwner.Root {
+	if newOwner.IsOwner {
 		return newOwner, fault.Invalid("email", "%s is already the Owner.", email)
 	}
 	if err != nil {
-		return newOwner, hubs.OrElse(err, fault.New(fault.NoMember, "%s is not a member of this hub. Invite them first.", email).At("email"))
+		return newOwner, models.OrElse(err, fault.New(fault.NoMember, "%s is not a member of this hub. Invite them first.", email).At("email"))
 	}
 	return newOwner, hubs.CheckActive(newOwner, "email")
 }

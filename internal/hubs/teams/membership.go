@@ -7,7 +7,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -17,7 +16,7 @@ const MaxAdded = 1000
 
 // AddMember needs hubs-members-manage, a lower team, and a lower member or oneself. For oneself,
 // and under strict delegation, the actor must cover the team. It is safe to repeat.
-func (s *Service) AddMember(ctx context.Context, caller hubs.Caller, teamName string, ref members.Ref) (models.Member, error) {
+func (s *Service) AddMember(ctx context.Context, caller hubs.Caller, teamName string, ref hubs.MemberRef) (models.Member, error) {
 	return hubs.Write(ctx, s.Core, caller, models.TeamMemberAdded, func(c *hubs.Change) (models.Member, error) {
 		team, member, err := findBoth(c, teamName, ref)
 		if err != nil {
@@ -27,12 +26,12 @@ func (s *Service) AddMember(ctx context.Context, caller hubs.Caller, teamName st
 	})
 }
 
-func findBoth(c *hubs.Change, teamName string, ref members.Ref) (team models.Team, member models.Member, err error) {
+func findBoth(c *hubs.Change, teamName string, ref hubs.MemberRef) (team models.Team, member models.Member, err error) {
 	if team, err = c.FindTeam(teamName); err != nil {
 		return team, member, err
 	}
 	c.SetTarget(hubs.TeamTarget(team))
-	member, err = members.Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+	member, err = c.FindMember(ref, c.Actor.Needs(access.MembersManage))
 	return team, member, err
 }
 
@@ -62,7 +61,7 @@ func AddIn(c *hubs.Change, team models.Team, member models.Member) (models.Membe
 }
 
 // RemoveMember needs hubs-members-manage, a lower team and a lower member. Anyone may leave a team. It is safe to repeat.
-func (s *Service) RemoveMember(ctx context.Context, caller hubs.Caller, teamName string, ref members.Ref) (models.Member, error) {
+func (s *Service) RemoveMember(ctx context.Context, caller hubs.Caller, teamName string, ref hubs.MemberRef) (models.Member, error) {
 	return hubs.Write(ctx, s.Core, caller, models.TeamMemberRemoved, func(c *hubs.Change) (models.Member, error) {
 		team, member, err := findBoth(c, teamName, ref)
 		if err != nil {

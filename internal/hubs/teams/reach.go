@@ -25,33 +25,33 @@ func (s *Service) Reach(ctx context.Context, caller hubs.Caller, name string, pa
 		if err != nil {
 			return list, err
 		}
-		guards := sc.Guards().Listing(access.Grantee{Kind: access.TeamGrantee, ID: team.ID})
+		acls := sc.ACLs().Listing(access.Grantee{Kind: access.TeamGrantee, ID: team.ID})
 		if sc.Actor.MayAskAboutOthers() != nil {
-			guards = slices.DeleteFunc(guards, func(guard access.Guard) bool { return !sc.Actor.ViewsSource(guard) })
+			acls = slices.DeleteFunc(acls, func(effective access.EffectiveACL) bool { return !sc.Actor.ViewsSource(effective) })
 		}
-		list = models.List[Reached]{Items: []Reached{}, Total: len(guards)}
+		list = models.List[Reached]{Items: []Reached{}, Total: len(acls)}
 		start, err := page.Start(1)
 		if err != nil {
 			return list, err
 		}
 		if start != nil {
-			guards = slices.DeleteFunc(guards, func(guard access.Guard) bool { return guard.Path <= start[0] })
+			acls = slices.DeleteFunc(acls, func(effective access.EffectiveACL) bool { return effective.Path <= start[0] })
 		}
-		if guards = guards[min(page.Offset(), len(guards)):]; len(guards) > page.Limit() {
-			guards = guards[:page.Limit()]
-			list.Next = page.CursorAfter(guards[len(guards)-1].Path)
+		if acls = acls[min(page.Offset(), len(acls)):]; len(acls) > page.Limit() {
+			acls = acls[:page.Limit()]
+			list.Next = page.CursorAfter(acls[len(acls)-1].Path)
 		}
 
 		var viewed []access.ResourceName
-		for _, guard := range guards {
-			if sc.Actor.ViewsSource(guard) {
-				viewed = append(viewed, guard.From)
+		for _, effective := range acls {
+			if sc.Actor.ViewsSource(effective) {
+				viewed = append(viewed, effective.From)
 			}
 		}
 		resources, err := sc.DB.ResourcesNamed(sc.Hub.ID, viewed)
-		byID := hubs.ByID(resources, func(resource models.Resource) string { return resource.ID })
-		for _, guard := range guards {
-			list.Items = append(list.Items, Reached{guard.From, byID[guard.FromID].Name, guard.ACL[access.TeamKey(team.ID)]})
+		byID := models.ByID(resources, func(resource models.Resource) string { return resource.ID })
+		for _, effective := range acls {
+			list.Items = append(list.Items, Reached{effective.From, byID[effective.FromID].Name, effective.ACL[access.TeamKey(team.ID)]})
 		}
 		return list, err
 	})

@@ -32,7 +32,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[Visible], err error) {
 		var member models.Member
 		if filter.Member != "" {
-			if member, err = members.FindVisible(sc, members.Ref{Name: filter.Member}); err != nil {
+			if member, err = members.FindVisible(sc, hubs.MemberRef{Name: filter.Member}); err != nil {
 				return list, err
 			}
 		}

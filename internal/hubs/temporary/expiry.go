@@ -16,7 +16,7 @@ func RecordExpired(c *hubs.Change, limit int) (int, error) {
 		ids[i] = t.MemberID
 	}
 	members, err := c.DB.MembersByID(c.Hub.ID, ids)
-	byID := hubs.ByID(members, func(member models.Member) string { return member.ID })
+	byID := models.ByID(members, func(member models.Member) string { return member.ID })
 	for _, t := range expired {
 		c.RecordExpiry(models.TemporaryRoleExpired, hubs.MemberTarget(byID[t.MemberID]), c.RoleField("temporary role", t.RoleID, ""), t.EndsAt)
 	}

@@ -9,9 +9,9 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -92,7 +92,7 @@ func newTemporaryRole(c *hubs.Change, member models.Member, grant Grant) (models
 }
 
 func temporaryRolesLink(c *hubs.Change) string {
-	return c.BaseURL + "/hubs/" + c.Hub.ID + "/temporary-roles"
+	return c.BaseURL + paths.Hub(c.Hub.ID).TemporaryRoles()
 }
 
 func tellApprovers(c *hubs.Change, t models.TemporaryRole) error {
@@ -124,10 +124,10 @@ func mayGrant(c *hubs.Change, t models.TemporaryRole) error {
 }
 
 // Grant gives one that nobody asked for. It is judged like changing the member's role.
-func (s *Service) Grant(ctx context.Context, caller hubs.Caller, ref members.Ref, grant Grant) (models.TemporaryRole, error) {
+func (s *Service) Grant(ctx context.Context, caller hubs.Caller, ref hubs.MemberRef, grant Grant) (models.TemporaryRole, error) {
 	defer s.Outbox.Wake()
 	return hubs.Write(ctx, s.Core, caller, models.TemporaryRoleGranted, func(c *hubs.Change) (t models.TemporaryRole, err error) {
-		member, err := members.Find(c.Scope, ref, c.Actor.Needs(access.MembersManage))
+		member, err := c.FindMember(ref, c.Actor.Needs(access.MembersManage))
 		if err != nil {
 			return t, err
 		}

@@ -51,7 +51,7 @@ func find(sc *hubs.Scope, id string) (models.TemporaryRole, error) {
 	if err == nil && t.MemberID == sc.Member.ID {
 		return t, nil
 	}
-	return t, cmp.Or(hubs.OrElse(err, nil), maySeeAll(sc), hubs.OrElse(err, fault.New(fault.NoTemporaryRole, "This hub has no such temporary role.")))
+	return t, cmp.Or(models.OrElse(err, nil), maySeeAll(sc), models.OrElse(err, fault.New(fault.NoTemporaryRole, "This hub has no such temporary role.")))
 }
 
 // CountRequests counts the requests that the caller could approve.

@@ -69,7 +69,7 @@ func (c *Courier) withWebhook(ctx context.Context, id string, fn func(models.DB,
 		err := c.transaction(ctx, func(db models.DB) error {
 			hook, err := db.LockWebhook(id)
 			if err != nil {
-				return hubs.OrElse(err, nil)
+				return models.OrElse(err, nil)
 			}
 			return fn(db, hook)
 		})

@@ -54,7 +54,7 @@ func (s *Service) Delivery(ctx context.Context, caller hubs.Caller, id, delivery
 
 func findDelivery(sc *hubs.Scope, hook models.Webhook, id string) (models.Delivery, error) {
 	delivery, err := sc.DB.Delivery(hook.ID, id)
-	return delivery, hubs.OrElse(err, fault.New(fault.NoDelivery, "This webhook has no such delivery. They are kept for 30 days."))
+	return delivery, models.OrElse(err, fault.New(fault.NoDelivery, "This webhook has no such delivery. They are kept for 30 days."))
 }
 
 // sendByHand finds a webhook that is to be sent something now, and ends any wait after its receiver's failures.

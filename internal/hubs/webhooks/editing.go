@@ -173,15 +173,15 @@ func setURL(c *hubs.Change, hook *models.Webhook, text string) (models.Changes, 
 	if old, _ := c.Keyring.Open(secrets.WebhookURL, hook.SealedURL); hook.Host == host && string(old) != parsed.String() {
 		changes = changes.Value("URL", "", "another on the same host")
 	}
-	witness := c.SecretsSeenBy
-	if hook.Host != "" && (hook.Setter != c.Caller.Party() || hook.WitnessID != witness.WitnessID || hook.WitnessGeneration != witness.WitnessGeneration ||
-		!slices.Equal(hook.MakerIDs, witness.MakerIDs)) {
+	seenBy := c.SecretsSeenBy
+	if hook.Host != "" && (hook.Setter != c.Caller.Party() || hook.SeenByID != seenBy.SeenByID || hook.SeenByGeneration != seenBy.SeenByGeneration ||
+		!slices.Equal(hook.IssuerKeyIDs, seenBy.IssuerKeyIDs)) {
 		changes = append(changes, models.Change{Field: "set by", Before: hook.SetterName, After: c.ActorName})
 	}
 	if len(changes) > 0 {
 		hook.Host, hook.SealedURL = host, c.Keyring.Seal(secrets.WebhookURL, []byte(parsed.String()))
-		hook.Setter, hook.SetterName, hook.WitnessID, hook.WitnessGeneration = c.Caller.Party(), c.ActorName, witness.WitnessID, witness.WitnessGeneration
-		hook.MakerIDs = witness.MakerIDs
+		hook.Setter, hook.SetterName, hook.SeenByID, hook.SeenByGeneration = c.Caller.Party(), c.ActorName, seenBy.SeenByID, seenBy.SeenByGeneration
+		hook.IssuerKeyIDs = seenBy.IssuerKeyIDs
 	}
 	return changes, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/mail"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -52,7 +53,7 @@ func tellOfOff(c *hubs.Change, hook models.Webhook) error {
 	if err != nil {
 		return err
 	}
-	link := c.BaseURL + "/hubs/" + c.Hub.ID + "/webhooks/" + hook.ID
+	link := c.BaseURL + paths.Hub(c.Hub.ID).Webhook(hook.ID)
 	for _, person := range people {
 		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.WebhookOff(c.Product, person.Email, c.Hub.Name, hook.Host, offWords[hook.OffReason], link), c.Now.Add(events.RetryTime)); err != nil {
 			return err

@@ -101,7 +101,7 @@ func maySee(sc *hubs.Scope) error {
 
 func find(sc *hubs.Scope, id string) (models.Webhook, error) {
 	hook, err := sc.DB.Webhook(sc.Hub.ID, id, sc.Now)
-	return hook, hubs.OrElse(err, fault.New(fault.NoWebhook, "There is no such webhook. It may have been deleted."))
+	return hook, models.OrElse(err, fault.New(fault.NoWebhook, "There is no such webhook. It may have been deleted."))
 }
 
 func show(sc *hubs.Scope, id string) (Visible, error) {
@@ -125,7 +125,7 @@ func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, 
 	if err != nil {
 		return nil, err
 	}
-	countsOf := hubs.ByID(counts, func(counts models.DeliveryCounts) string { return counts.WebhookID })
+	countsOf := models.ByID(counts, func(counts models.DeliveryCounts) string { return counts.WebhookID })
 	seen := make([]Visible, len(hooks))
 	for i, hook := range hooks {
 		seen[i] = Visible{

@@ -1,4 +1,4 @@
-// Bench measures a real server over loopback HTTP, and prints the tables of docs/performance.md.
+// Bench measures a real server over loopback HTTP, and prints the tables of docs/reference/performance.md.
 package main
 
 import (

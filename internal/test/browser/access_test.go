@@ -15,6 +15,7 @@ import (
 )
 
 func TestResourcesAndWhy(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	b, hub := sampleHub(t, w)
 	b.press("Resources").sees("9 resources").inspect("resources").press("New resource").choose("[name=type]", "Container").
@@ -35,6 +36,7 @@ func TestResourcesAndWhy(t *testing.T) {
 }
 
 func TestAFirstACLKeepsHigherRolesAndWarnsOfALockOut(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	hub.NewResource("stack/s", "", nil)
@@ -45,6 +47,7 @@ func TestAFirstACLKeepsHigherRolesAndWarnsOfALockOut(t *testing.T) {
 }
 
 func TestCompareReviewAndCode(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	b, hub := sampleHub(t, w)
 	b.press("Roles").press("Compare").sees("72 capabilities").inspect("compare").click("[name=differences]").until(`location.search.includes("differences")`)
@@ -63,6 +66,7 @@ func TestCompareReviewAndCode(t *testing.T) {
 }
 
 func TestAskingForATemporaryRole(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	asker := newBrowser(t, w.URL).signIn(hub.NewMember(hub.Role("analyst")).Email).press("Temporary roles").press("Ask for a role")
@@ -80,6 +84,7 @@ func TestAskingForATemporaryRole(t *testing.T) {
 }
 
 func TestImportingAFile(t *testing.T) {
+	t.Parallel()
 	for _, withJavaScript := range []bool{true, false} {
 		w := kit.New(t)
 		hub := w.NewHub()

@@ -10,6 +10,7 @@ import (
 )
 
 func TestAwkwardColoursPassAxe(t *testing.T) {
+	t.Parallel()
 	first := kit.New(t)
 	b, hub := sampleHub(t, first)
 	for name, color := range map[string]product.Color{"yellow": {0xff, 0xff, 0}, "black": {}, "white": {0xff, 0xff, 0xff}, "grey": {0x80, 0x80, 0x80}} {
@@ -22,6 +23,7 @@ func TestAwkwardColoursPassAxe(t *testing.T) {
 }
 
 func TestABrandedPortalUnderAPath(t *testing.T) {
+	t.Parallel()
 	const logo = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><script>document.documentElement.id = "ran"</script>` +
 		`<style>path { fill: #134e4a }</style><path d="M5 27C5 12 12 5 27 5c0 15-7 22-22 22z"/></svg>`
 	w := kit.New(t, kit.Under("/Team"), func(c *kit.Config) {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestConfirmingThroughAProviderThatDoesNotAsk(t *testing.T) {
+	t.Parallel()
 	provider := kit.NewProvider(t)
 	w, mailbox := kit.WithMail(t, provider.Use)
 	account := w.NewAccount()

@@ -33,6 +33,7 @@ func (b *browser) pick(field, words string) *browser {
 }
 
 func TestSeeingAllThatOnePersonCanDo(t *testing.T) {
+	t.Parallel()
 	b, _ := sampleHub(t, kit.New(t))
 	b.sees("Needs attention").sees("1 request").sees("Cost dashboard").sees("Status page").inspect("overview-sample")
 
@@ -44,6 +45,7 @@ func TestSeeingAllThatOnePersonCanDo(t *testing.T) {
 }
 
 func TestOffboardingSomeoneWithTheirKeys(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	leaver := hub.NewMember(hub.Role("admin"))
@@ -84,6 +86,7 @@ func TestTheOverviewShowsMailAndWebhooksThatFail(t *testing.T) {
 }
 
 func TestMovingTenPeopleToAnotherRole(t *testing.T) {
+	t.Parallel()
 	for _, withJavaScript := range []bool{true, false} {
 		w := kit.New(t)
 		hub := w.NewHub()
@@ -110,6 +113,7 @@ func TestMovingTenPeopleToAnotherRole(t *testing.T) {
 }
 
 func TestFindingWhySomeoneIsDeniedAndMendingIt(t *testing.T) {
+	t.Parallel()
 	b, _ := sampleHub(t, kit.New(t))
 
 	b.jumpTo("Bo Jensen").sees("What they can do")
@@ -121,6 +125,7 @@ func TestFindingWhySomeoneIsDeniedAndMendingIt(t *testing.T) {
 }
 
 func TestTicksOutlastASearch(t *testing.T) {
+	t.Parallel()
 	b, hub := sampleHub(t, kit.New(t))
 	b.open(hub+"/members").fill("search", "hana").sees("1 member").click("[form=bulk]").fill("search", "rosa").sees("Rosa").click("[form=bulk]").sees("2 selected").inspect("members-ticked")
 	b.press("Add to a team").pick("team", "on c").press("Preview the change").press("Add 2 members").sees("Changed 2 of 2").press("Done").sees("On call")
@@ -132,6 +137,7 @@ func TestTicksOutlastASearch(t *testing.T) {
 }
 
 func TestLongNamesAndFewRights(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	account := models.Account{ID: models.NewID(), Name: strings.Repeat("Wolfeschlegelsteinhausen", 4), Email: strings.Repeat("long", 15) + "@example.com"}
@@ -154,6 +160,7 @@ func TestLongNamesAndFewRights(t *testing.T) {
 }
 
 func TestTimesAreInTheViewersZone(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	b := newBrowser(t, w.URL)
@@ -167,6 +174,7 @@ func TestTimesAreInTheViewersZone(t *testing.T) {
 }
 
 func TestAMembersPageDescribesTheRoleThatIsChosen(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	analyst, developer := hub.Role("analyst"), hub.Role("developer")

@@ -49,6 +49,7 @@ func (d demo) requireStopped(t *testing.T) {
 }
 
 func TestTheDemoPrintsOneLinkStopsBothAndRunsAgain(t *testing.T) {
+	t.Parallel()
 	// Tests that run in the background ignore Ctrl-C, which a script would inherit. With a handler here, it doesn't.
 	if signal.Ignored(syscall.SIGINT) {
 		signal.Notify(make(chan os.Signal, 1), syscall.SIGINT)

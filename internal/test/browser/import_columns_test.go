@@ -13,6 +13,7 @@ import (
 )
 
 func TestChoosingTheColumnsOfAnImport(t *testing.T) {
+	t.Parallel()
 	book := excelize.NewFile()
 	for _, sheet := range [][]string{{"Sales", "ana@example.com"}, {"Customer support", "bo@example.com"}} {
 		kit.Must(book.NewSheet(sheet[0]))

@@ -7,6 +7,7 @@ import (
 )
 
 func TestTheInvitesPageSaysWhyMailWaits(t *testing.T) {
+	t.Parallel()
 	box := kit.NewMailbox(t, "smtp", "PLAIN")
 	w := kit.New(t, box.Use)
 	hub := w.NewHub()

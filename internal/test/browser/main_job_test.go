@@ -14,6 +14,7 @@ import (
 func TestTheMainJob(t *testing.T) { mainJob(t, newBrowser) }
 
 func TestTheMainJobWithoutJavaScript(t *testing.T) {
+	t.Parallel()
 	mainJob(t, func(t *testing.T, url string) *browser { return newBrowser(t, url).withoutJavaScript() })
 }
 

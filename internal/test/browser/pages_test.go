@@ -25,6 +25,7 @@ func sampleHub(t *testing.T, w *kit.World) (b *browser, hub string) {
 }
 
 func TestPagesOutsideAHub(t *testing.T) {
+	t.Parallel()
 	w, mailbox := kit.WithMail(t)
 	hub := w.NewHub()
 	b := newBrowser(t, w.URL).open("/login").fill("email", hub.Owner.Email, "password", "not the password").press("Sign in").
@@ -38,6 +39,7 @@ func TestPagesOutsideAHub(t *testing.T) {
 }
 
 func TestMembersKeysAndSettings(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	b, hub := sampleHub(t, w)
 	b.press("Members").sees("9 members").inspect("members").fill("search", "jensen").sees("1 member")
@@ -60,6 +62,7 @@ func TestMembersKeysAndSettings(t *testing.T) {
 }
 
 func TestFilteringTheRoleEditorDropsNothing(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	developer := hub.Role("developer")
@@ -81,6 +84,7 @@ func TestFilteringTheRoleEditorDropsNothing(t *testing.T) {
 }
 
 func TestAnExpiredSignInLeadsToSignInAndBack(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("members"))

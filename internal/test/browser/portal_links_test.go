@@ -10,6 +10,7 @@ import (
 )
 
 func TestAPortalLinkSaysWhatOnlyTheProductCanPutRight(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t, func(c *kit.Config) { c.App.Product = product.Product{Name: "Wiki", URL: c.App.BaseURL + "/healthz"} })
 	hub := w.NewHub()
 	token := kit.Must(w.Authenticate(t.Context(), w.NewToken("act-as"), kit.Loopback)).In(hub.ID)
@@ -23,13 +24,14 @@ func TestAPortalLinkSaysWhatOnlyTheProductCanPutRight(t *testing.T) {
 }
 
 func TestDialogsNameWhatElseAChangeEnds(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
-	maker, lent := hub.NewKey(hub.NewRole(5, access.KeysManage)), hub.NewRole(3)
-	hub.NewKeyBy(maker.Caller, hub.NewRole(1))
+	issuer, lent := hub.NewKey(hub.NewRole(5, access.KeysManage)), hub.NewRole(3)
+	hub.NewKeyBy(issuer.Caller, hub.NewRole(1))
 	hub.GrantTemporary(hub.NewMember(hub.Role("analyst")), lent)
 
-	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("api-keys")).press("Revoke " + maker.Name).sees("1 other API key").inspect("key-revoke-made")
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("api-keys")).press("Revoke " + issuer.Name).sees("1 other API key").inspect("key-revoke-made")
 	b.click("[name=revoke]").press("Revoke key").sees("which is revoked").inspect("keys-flagged-by-maker")
 	b.open(hub.Path("roles", lent.ID, "delete")).sees("temporary role of 1 member").inspect("role-delete-temporary")
 }

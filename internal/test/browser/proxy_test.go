@@ -30,6 +30,7 @@ func breakOff(w http.ResponseWriter, _ *http.Request) {
 }
 
 func TestAProxysAnswerLeavesThePageAsItIs(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	member := hub.NewMember(hub.Role("analyst"))
@@ -74,6 +75,7 @@ func TestAProxysAnswerLeavesThePageAsItIs(t *testing.T) {
 }
 
 func TestAnHTTPSBaseURLOpenedOverHTTP(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t, func(c *kit.Config) { c.App.BaseURL = "https://access.example.com" })
 	newBrowser(t, w.URL).open("/forgot-password").press("Back to sign-in").sees("Open https://access.example.com instead").inspect("login-over-http")
 }

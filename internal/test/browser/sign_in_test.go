@@ -11,6 +11,7 @@ import (
 func (b *browser) signOut() *browser { return b.press("Sign out").sees("You are signed out") }
 
 func TestTwoFactors(t *testing.T) {
+	t.Parallel()
 	w, mailbox := kit.WithMail(t)
 	hub := w.NewHub()
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open("/account").press("Turn on two factors").until(`document.querySelector(".qr")?.naturalWidth`)
@@ -41,6 +42,7 @@ func TestTwoFactors(t *testing.T) {
 }
 
 func TestSingleSignOn(t *testing.T) {
+	t.Parallel()
 	provider := kit.NewProvider(t)
 	w := kit.New(t, provider.Use)
 	hub := w.NewHub()
@@ -58,6 +60,7 @@ func TestSingleSignOn(t *testing.T) {
 }
 
 func TestAnUnprovenAccountWithoutPasswords(t *testing.T) {
+	t.Parallel()
 	provider := kit.NewProvider(t)
 	w, _ := kit.WithMail(t, provider.Use, func(c *kit.Config) { c.App.NoPasswords = true })
 	hub := w.NewHub()

@@ -14,6 +14,7 @@ import (
 )
 
 func TestTheWikiSignsOutWhomATeamSuspendsOrRemoves(t *testing.T) {
+	t.Parallel()
 	w, address := kit.New(t, kit.OnTheWiki), kit.FreeAddress(t)
 	token, wikiURL := w.NewProductToken(), "http://"+address
 	shell := w.CLI(token)

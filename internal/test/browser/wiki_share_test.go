@@ -12,6 +12,7 @@ import (
 )
 
 func TestSharingInTheWiki(t *testing.T) {
+	t.Parallel()
 	w, address, ctx := kit.New(t, kit.OnTheWiki), kit.FreeAddress(t), t.Context()
 	token, wikiURL := w.NewProductToken(), "http://"+address
 	wiki := kit.NewShell(t, "HUBKEEP_URL="+w.URL, "HUBKEEP_API_KEY="+token)

@@ -12,12 +12,14 @@ import (
 )
 
 func TestTheWikisStory(t *testing.T) {
+	t.Parallel()
 	d := newDemo(t)
 	d.start(t)
 	wikiStory{wikiURL: d.url(), portalURL: "http://" + d.hubkeepAddress, inspect: true}.run(t)
 }
 
 func TestTheWikisStoryBehindNginxUnderAPath(t *testing.T) {
+	t.Parallel()
 	kit.Program(t, "nginx")
 	front, wikiAddress := kit.FreeAddress(t), kit.FreeAddress(t)
 	story := wikiStory{wikiURL: "http://" + front, portalURL: "http://" + front + "/team"}

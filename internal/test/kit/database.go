@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"sync/atomic"
 	"testing"
 
@@ -38,11 +39,12 @@ func Err[T any](_ T, err error) error { return err }
 
 // Main runs a package's tests beside a PostgreSQL of their own. It takes a *testing.M, or a wrapper of one.
 func Main(m interface{ Run() int }) {
+	debug.SetGCPercent(800) // The heap is small, so collecting as often as usual takes a fifth of the time.
 	ctx := context.Background()
 	scratch = openFolder()
 	cluster = Must(postgres.Start(ctx, postgres.Options{
 		Dir: filepath.Join(scratch, "data"), Log: slog.Default(),
-		Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300"},
+		Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300", "wal_level=minimal", "max_wal_senders=0", "synchronous_commit=off"},
 	}))
 	admin = Must(sql.Open("pgx", cluster.URL("postgres")))
 	Must(admin.ExecContext(ctx, "CREATE DATABASE migrated"))

@@ -2,11 +2,14 @@ package kit
 
 import (
 	"context"
+	"encoding/base64"
 	"fmt"
 	"path"
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"golang.org/x/crypto/argon2"
 
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/decisions"
@@ -17,6 +20,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
+	"github.com/hubkeep/hubkeep/internal/secrets"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -27,20 +31,21 @@ import (
 
 var (
 	serial atomic.Int64
-	// passwordHash is made once, because hashing is slow on purpose.
+	// passwordHash is quick to check, unlike those that Hubkeep makes.
 	passwordHash = sync.OnceValue(func() string {
-		return Must(new(accounts.Service).Prepare(context.Background(), accounts.NewAccount{Email: "a@example.com", Name: "A", Password: Password})).PasswordHash
+		salt, encode := secrets.Random(16), base64.RawStdEncoding.EncodeToString
+		return "$argon2id$v=19$m=8,t=1,p=1$" + encode(salt) + "$" + encode(argon2.IDKey([]byte(Password), salt, 1, 8, 1, 32))
 	})
 )
 
 // NewEmail is an address that no test has used.
 func NewEmail() string { return fmt.Sprintf("person%d@example.com", serial.Add(1)) }
 
-// NewAccount has a proven address, and Password.
+// NewAccount has a verified email address, and Password.
 func (w *World) NewAccount() models.Account {
 	n := serial.Add(1)
 	account := models.Account{
-		ID: models.NewID(), Email: fmt.Sprintf("person%d@example.com", n), Name: fmt.Sprint("Person ", n), PasswordHash: passwordHash(), Proven: true,
+		ID: models.NewID(), Email: fmt.Sprintf("person%d@example.com", n), Name: fmt.Sprint("Person ", n), PasswordHash: passwordHash(), EmailVerified: true,
 	}
 	Must(0, w.Accounts.Add(w.Store.DB(w.t.Context()), &account))
 	return account
@@ -61,7 +66,7 @@ type Person struct {
 }
 
 // Ref names the member in an operation.
-func (p Person) Ref() members.Ref { return members.Ref{ID: p.ID} }
+func (p Person) Ref() hubs.MemberRef { return hubs.MemberRef{ID: p.ID} }
 
 // Key is an API key with its secret.
 type Key struct {

@@ -24,5 +24,5 @@ func (h *Hub) AddToTeam(team models.Team, people ...Person) {
 
 // Suspend is done by the Owner, and revokes no key.
 func (h *Hub) Suspend(person Person) {
-	Must(h.w.Suspension.Suspend(h.ctx(), h.Owner.Caller, person.Ref(), keys.Choice{}))
+	Must(h.w.Members.Suspend(h.ctx(), h.Owner.Caller, person.Ref(), keys.Choice{}))
 }

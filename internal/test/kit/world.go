@@ -200,3 +200,10 @@ func Program(t testing.TB, names ...string) string {
 	t.Skipf("this test needs one of %v", names)
 	return ""
 }
+
+// Long leaves a test that tries a whole table of cases out of make test-quick.
+func Long(t *testing.T) {
+	if testing.Short() {
+		t.Skip("this test takes long")
+	}
+}

@@ -13,6 +13,7 @@ import (
 )
 
 func TestNginxServesThePortalUnderTheProductsPath(t *testing.T) {
+	t.Parallel()
 	address := kit.FreeAddress(t)
 	front := "http://" + address
 	w := kit.New(t, func(c *kit.Config) { c.App.BaseURL = front + "/team" })

@@ -29,6 +29,7 @@ func startCaddy(t *testing.T, hubkeepURL, hubID, upstreamURL string) string {
 }
 
 func TestCaddyLetsOnlyAllowedKeysThrough(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t, kit.OnTheWiki)
 	hub := w.NewHub()
 	hub.NewResource("space/handbook", "", nil)

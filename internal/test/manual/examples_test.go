@@ -21,7 +21,14 @@ const (
 	defaultAddress = "127.0.0.1:8080"
 )
 
-func docs(name string) string { return filepath.Join(kit.Root(), "docs", name) }
+var manual = filepath.Join(kit.Root(), "docs")
+
+// pages finds those in the manual's folders whose name fits a pattern.
+func pages(pattern string) []string {
+	return kit.Must(filepath.Glob(filepath.Join(manual, "*", pattern)))
+}
+
+func docs(name string) string { return pages(name)[0] }
 
 func read(path string) string { return string(kit.Must(os.ReadFile(path))) }
 
@@ -48,11 +55,11 @@ func run(t *testing.T, shell kit.Shell, code []string) {
 	}
 }
 
-// inAcme is the hub that docs/api.md says the examples assume.
+// inAcme is the hub that docs/README.md says the examples assume.
 func inAcme(t *testing.T) kit.Shell {
 	w := kit.New(t)
 	shell := w.Admin().With("HUBKEEP_URL=" + w.URL)
-	printed := shell.Script(blocks(docs("api.md"), "bash")[0] + `echo "$HUBKEEP_API_KEY"`).Exits(0)
+	printed := shell.Script(blocks(filepath.Join(manual, "README.md"), "bash")[0] + `echo "$HUBKEEP_API_KEY"`).Exits(0)
 	link := regexp.MustCompile(`http://\S+/invites/\w+`).FindString(printed.Out + printed.Err)
 	shell = shell.With("HUBKEEP_API_KEY=" + regexp.MustCompile(`hk_\w+`).FindString(printed.Out))
 	kit.NewVisitor(t, w.URL).Get(link).Submit("form:has([name=password])", kit.Form{"name": {"Ada"}, "password": {kit.Password}})
@@ -60,9 +67,10 @@ func inAcme(t *testing.T) kit.Shell {
 }
 
 func TestExamplesRunAsWritten(t *testing.T) {
+	t.Parallel()
 	kit.Program(t, "curl")
 	kit.Program(t, "jq")
-	for _, page := range kit.Must(filepath.Glob(docs("*.md"))) {
+	for _, page := range pages("*.md") {
 		if code := blocks(page, "sh"); code != nil && page != docs(guide) {
 			t.Run(filepath.Base(page), func(t *testing.T) { run(t, inAcme(t), code) })
 		}
@@ -70,11 +78,12 @@ func TestExamplesRunAsWritten(t *testing.T) {
 }
 
 func TestTheGuideRunsAsWritten(t *testing.T) {
+	t.Parallel()
 	kit.Program(t, "curl")
 	kit.Program(t, "jq")
 	address := kit.FreeAddress(t)
 	shell := kit.NewShell(t, "HUBKEEP_LISTEN="+address)
-	require.NoError(t, os.Symlink(docs(""), filepath.Join(shell.Dir, "docs")))
+	require.NoError(t, os.Symlink(manual, filepath.Join(shell.Dir, "docs")))
 	elsewhere := strings.NewReplacer(defaultAddress, address, "/tmp/hubkeep-guide", filepath.Join(kit.Folder(t), "guide"))
 	code := blocks(docs(guide), "sh")
 	for i := range code {

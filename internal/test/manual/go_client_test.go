@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheGoClientsPageShowsOnlyCodeThatItsExamplesRun(t *testing.T) {
+	t.Parallel()
 	examples, code := read(filepath.Join(kit.Root(), "client", "example_test.go")), blocks(docs("go-client.md"), "go")
 	require.NotEmpty(t, code)
 	for _, block := range code {

@@ -29,6 +29,7 @@ func startNginx(t *testing.T, hubkeepURL, hubID, upstreamURL string) string {
 }
 
 func TestNginxLetsOnlyAllowedKeysThrough(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t, kit.OnTheWiki, func(c *kit.Config) { c.Web.TrustedProxies = kit.Must(input.ParseNetworks("", []string{"127.0.0.1"})) })
 	hub, other := w.NewHub(), w.NewHub()
 	for _, h := range []*kit.Hub{hub, other} {

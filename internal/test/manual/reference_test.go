@@ -14,9 +14,9 @@ import (
 )
 
 func TestEveryLinkLeadsSomewhere(t *testing.T) {
-	readme := filepath.Join(kit.Root(), "README.md")
-	pages := kit.Must(filepath.Glob(docs("*.md")))
-	for _, page := range append(pages, kit.Must(filepath.Glob(filepath.Join(kit.Root(), "*.md")))...) {
+	t.Parallel()
+	index, pages := filepath.Join(manual, "README.md"), pages("*.md")
+	for _, page := range slices.Concat(pages, []string{index}, kit.Must(filepath.Glob(filepath.Join(kit.Root(), "*.md")))) {
 		for _, link := range regexp.MustCompile(`\]\(([^:)#]*)#?([^:)]*)\)`).FindAllStringSubmatch(read(page), -1) {
 			target := page
 			if link[1] != "" {
@@ -28,12 +28,13 @@ func TestEveryLinkLeadsSomewhere(t *testing.T) {
 			}
 		}
 		if slices.Contains(pages, page) {
-			require.Contains(t, read(readme), "(docs/"+filepath.Base(page)+")")
+			require.Contains(t, read(index), "("+kit.Must(filepath.Rel(manual, page))+")")
 		}
 	}
 }
 
 func TestEveryServerFlagIsDescribed(t *testing.T) {
+	t.Parallel()
 	flags := regexp.MustCompile(`\(\$HUBKEEP_(\w+)`).FindAllStringSubmatch(kit.NewShell(t).Run("serve", "--help").Exits(0).Out, -1)
 	require.NotEmpty(t, flags)
 	for _, flag := range flags {
@@ -42,6 +43,7 @@ func TestEveryServerFlagIsDescribed(t *testing.T) {
 }
 
 func TestTheCatalogPageNamesWhatIsAlwaysThere(t *testing.T) {
+	t.Parallel()
 	for _, capability := range kit.Must(access.ParseCatalog([]byte(blocks(docs("catalog.md"), "yaml")[0]))).Capabilities {
 		require.Contains(t, read(docs("catalog.md")), capability.ID)
 	}

@@ -152,7 +152,7 @@ func (s *machine) keep(who string, issued keys.Issued) {
 	if s.keys[issued.ID] == nil {
 		s.keyIDs, s.actorIDs = append(s.keyIDs, issued.ID), append(s.actorIDs, issued.ID)
 	}
-	s.keys[issued.ID] = &key{Role: issued.RoleID, SeenBy: s.seenBy(who), Makers: s.makers(who, issued.ID), Expires: s.now.Add(2 * week)}
+	s.keys[issued.ID] = &key{Role: issued.RoleID, SeenBy: s.seenBy(who), IssuerKeys: s.issuers(who, issued.ID), Expires: s.now.Add(2 * week)}
 	s.actors[issued.ID], s.names[issued.ID] = kit.Must(s.w.Authenticate(s.ctx, issued.Secret, kit.Loopback)), issued.Name
 }
 

@@ -1,5 +1,5 @@
 // Package model runs random operations against PostgreSQL and against a model of the access
-// rules. The model is the files named model*: they state docs/access-model.md a second time, and import nothing of Hubkeep.
+// rules. The model is the files named model*: they state docs/concepts/access-model.md a second time, and import nothing of Hubkeep.
 package model
 
 import (
@@ -70,8 +70,8 @@ type key struct {
 	Role, SeenBy string
 	Expires      time.Time
 	Revoked      bool
-	// Makers is the keys by way of which its secret was issued.
-	Makers []string
+	// IssuerKeys is the keys by way of which its secret was issued.
+	IssuerKeys []string
 }
 
 type invite struct {
@@ -183,14 +183,14 @@ func (m *model) mayIssue(who, roleID string) bool {
 }
 
 func (m *model) flagged(k *key) bool {
-	return m.live(k) && slices.ContainsFunc(append([]string{k.SeenBy}, k.Makers...), func(who string) bool { return !m.mayIssue(who, k.Role) })
+	return m.live(k) && slices.ContainsFunc(append([]string{k.SeenBy}, k.IssuerKeys...), func(who string) bool { return !m.mayIssue(who, k.Role) })
 }
 
-func (m *model) makers(who, made string) []string {
+func (m *model) issuers(who, made string) []string {
 	if m.keys[who] == nil {
 		return nil
 	}
-	return slices.DeleteFunc(append([]string{who}, m.keys[who].Makers...), func(id string) bool { return id == made })
+	return slices.DeleteFunc(append([]string{who}, m.keys[who].IssuerKeys...), func(id string) bool { return id == made })
 }
 
 func (m *model) seenBy(who string) string {

@@ -188,7 +188,7 @@ func (s *machine) RevokeKey(t *rapid.T) {
 	}
 	k.Revoked = true
 	for _, made := range s.keys {
-		if withMade && slices.Contains(made.Makers, id) && s.live(made) && s.mayRevokeKey(who, made) {
+		if withMade && slices.Contains(made.IssuerKeys, id) && s.live(made) && s.mayRevokeKey(who, made) {
 			made.Revoked = true
 		}
 	}

@@ -106,11 +106,11 @@ func (s *machine) playRareCases(t *rapid.T) {
 		return kit.Err(s.w.Roles.Delete(s.ctx, a, roles.Deletion{ID: doomed.ID, ReplacementID: plain.ID}))
 	})
 	refuse("Suspend", suspendedLead, notSuspended, func() bool { return s.maySuspend(suspendedLead, visitor.AccountID) }, func(a hubs.Caller) error {
-		return kit.Err(s.w.Suspension.Suspend(s.ctx, a, s.ref(visitor.AccountID), keys.Choice{}))
+		return kit.Err(s.w.Members.Suspend(s.ctx, a, s.ref(visitor.AccountID), keys.Choice{}))
 	})
 	restore := func(target string, r rule) {
 		refuse("Restore", lead, r, func() bool { return s.mayRestore(lead, target) }, func(a hubs.Caller) error {
-			return kit.Err(s.w.Suspension.Restore(s.ctx, a, s.ref(target)))
+			return kit.Err(s.w.Members.Restore(s.ctx, a, s.ref(target)))
 		})
 	}
 	s.trySuspending(t, owner.AccountID, borrower.AccountID, true, false)

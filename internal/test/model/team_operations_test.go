@@ -48,12 +48,12 @@ func (s *machine) startTeams(t *rapid.T) {
 	}
 	if upTo(t, 4, "suspension") > 0 {
 		who := pick(t, people[3:], "suspended")
-		kit.Must(s.w.Suspension.Suspend(s.ctx, owner, s.ref(who), keys.Choice{}))
+		kit.Must(s.w.Members.Suspend(s.ctx, owner, s.ref(who), keys.Choice{}))
 		s.suspend(who)
 	}
 }
 
-func (s *machine) ref(who string) members.Ref { return members.Ref{ID: s.memberIDs[who]} }
+func (s *machine) ref(who string) hubs.MemberRef { return hubs.MemberRef{ID: s.memberIDs[who]} }
 
 func (s *machine) CreateTeam(t *rapid.T) {
 	var who string
@@ -137,7 +137,7 @@ func (s *machine) Suspend(t *rapid.T) {
 
 func (s *machine) trySuspending(t *rapid.T, who, target string, allowed, revoke bool) {
 	if s.do(t, act{name: "Suspend", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Suspend, RevokeKeys: revoke}, func(a hubs.Caller) error {
-		return kit.Err(s.w.Suspension.Suspend(s.ctx, a, s.ref(target), keys.Choice{All: revoke}))
+		return kit.Err(s.w.Members.Suspend(s.ctx, a, s.ref(target), keys.Choice{All: revoke}))
 	})}) {
 		for _, k := range s.revocable(who, target) {
 			k.Revoked = revoke
@@ -153,7 +153,7 @@ func (s *machine) Restore(t *rapid.T) {
 		who, target = s.anActor(t), mostly(t, s.people(), "person", func(id string) bool { return s.members[id] != nil && !s.active(id) })
 	}, func() bool { return s.mayRestore(who, target) })
 	if s.do(t, act{name: "Restore", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Restore}, func(a hubs.Caller) error {
-		return kit.Err(s.w.Suspension.Restore(s.ctx, a, s.ref(target)))
+		return kit.Err(s.w.Members.Restore(s.ctx, a, s.ref(target)))
 	})}) {
 		s.count(restored, s.members[target].Suspended)
 		s.members[target].Suspended = false

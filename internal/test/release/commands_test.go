@@ -81,8 +81,12 @@ func (v version) commandSurface(t *testing.T) surface {
 }
 
 func TestReleasedCommandsFlagsAndVariablesRemain(t *testing.T) {
+	var current surface
 	forEachRelease(t, func(t *testing.T, released version) {
-		requireKept(t, released.commandSurface(t), today().commandSurface(t),
+		if current == nil {
+			current = today().commandSurface(t)
+		}
+		requireKept(t, released.remembered(t, "commands_test.go", func() surface { return released.commandSurface(t) }), current,
 			"hubkeep admin service-token revoke --name", "hubkeep serve $DATABASE_URL", "hubkeep serve --trusted-proxies as a list",
 			"hubkeep roles ls", "hubkeep keys delete -y", "hubkeep can-i argument 2")
 	})

@@ -88,7 +88,7 @@ func (in *installation) requireWorking(t *testing.T, operator kit.Shell, heads s
 		joined := kit.NewVisitor(t, url).Post(link, kit.Form{"name": {"A NewAccount"}, "password": {kit.Password}}).Is(http.StatusOK)
 		require.Equal(t, "/hubs/"+in.hubID, joined.URL.Path)
 	}
-	in.requireKeyKnowsItsMaker(t, url)
+	in.requireKeyKnowsItsIssuer(t, url)
 	// By now, today's entries follow the release's in one chain.
 	operator.Run("admin", "verify-audit", "--against", heads).Exits(0)
 	return url
@@ -137,8 +137,8 @@ func (in *installation) requireTokenGainsNothing(t *testing.T, url string) {
 	token.With("X-Hubkeep-Member", owner).Call("GET /v1/whoami").Fails("403.permissions", "act-as")
 }
 
-// requireKeyKnowsItsMaker revokes the automation key, which made the others.
-func (in *installation) requireKeyKnowsItsMaker(t *testing.T, url string) {
+// requireKeyKnowsItsIssuer revokes the automation key, which made the others.
+func (in *installation) requireKeyKnowsItsIssuer(t *testing.T, url string) {
 	made := func() kit.Answer {
 		return kit.NewAPI(t, url, in.keyAfterRotation).Call("GET /v1/whoami").Is(http.StatusOK)
 	}

@@ -3,8 +3,13 @@
 package release
 
 import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -33,16 +38,33 @@ func (v version) onNewDatabase(t *testing.T) kit.Shell {
 }
 
 func forEachRelease(t *testing.T, test func(*testing.T, version)) {
+	t.Parallel()
 	for _, commit := range released.Commits {
 		t.Run(commit[:7], func(t *testing.T) { test(t, build(t, commit)) })
 	}
 }
 
+var builds sync.Map
+
 func build(t *testing.T, commit string) version {
 	requireInHistory(t, commit)
-	source, binary, err := released.Build(kit.Root(), commit)
+	once, _ := builds.LoadOrStore(commit, sync.OnceValues(func() (version, error) {
+		source, binary, err := released.Build(kit.Root(), commit)
+		return version{source: source, binary: binary}, err
+	}))
+	built, err := once.(func() (version, error))()
 	require.NoError(t, err)
-	return version{source: source, binary: binary}
+	return built
+}
+
+// remembered keeps what is slow to read from a release beside its source. A release never changes, but the file that reads it may.
+func (v version) remembered(t *testing.T, reader string, read func() surface) (found surface) {
+	path := filepath.Join(v.source, fmt.Sprintf("surface-%x.json", sha256.Sum256(kit.Must(os.ReadFile(reader)))))
+	if text, err := os.ReadFile(path); err != nil || json.Unmarshal(text, &found) != nil {
+		found = read()
+		require.NoError(t, os.WriteFile(path, kit.Must(json.Marshal(found)), 0o600))
+	}
+	return found
 }
 
 func requireInHistory(t *testing.T, commit string) {

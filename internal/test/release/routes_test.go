@@ -50,7 +50,8 @@ func TestReleasedRoutesRemain(t *testing.T) {
 		for _, r := range kit.New(t).Server.Routes() {
 			current = append(current, route{r.Method, r.Path})
 		}
-		requireKept(t, routeSurface(releasedRoutes(t, released)), routeSurface(current), "POST /hubs/{}/roles/{}/delete", "GET /v1/whoami")
+		was := released.remembered(t, "routes_test.go", func() surface { return routeSurface(releasedRoutes(t, released)) })
+		requireKept(t, was, routeSurface(current), "POST /hubs/{}/roles/{}/delete", "GET /v1/whoami")
 	})
 }
 

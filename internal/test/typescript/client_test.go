@@ -37,6 +37,7 @@ func (p project) run(program, key string) kit.Result {
 }
 
 func TestAGeneratedClientRefusesMistakesAndCallsTheServer(t *testing.T) {
+	t.Parallel()
 	w := kit.New(t)
 	hub := w.NewHub()
 	client := newProject(t, w)

@@ -1,0 +1,44 @@
+package portal
+
+import (
+	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// Home opens a person's one hub, or else the list of their hubs.
+func Home(r *Request) error {
+	joined, err := r.ops.Settings.HubsOf(r.ctx, r.who.Account.ID)
+	if err != nil {
+		return err
+	}
+	if len(joined) == 1 {
+		return r.redirect(paths.Hub(joined[0].ID).Overview())
+	}
+	return r.redirect(paths.Hubs)
+}
+
+// ListHubs shows the hubs that a person belongs to.
+func ListHubs(r *Request) error {
+	joined, err := r.ops.Settings.HubsOf(r.ctx, r.who.Account.ID)
+	if err != nil {
+		return err
+	}
+	return r.page("Your hubs", views.Hubs(joined))
+}
+
+// ShowNewHub asks for a name.
+func ShowNewHub(r *Request) error {
+	if err := r.ops.Settings.MayCreate(); err != nil {
+		return err
+	}
+	return r.panel("New hub", views.NewHub(r.form(blank("name"))))
+}
+
+// CreateHub makes the person the Owner of a new hub.
+func CreateHub(r *Request) error {
+	hub, err := r.ops.Settings.CreateOnce(r.ctx, r.who.Account, r.posted("name"), r.addr, r.posted("once"))
+	if err != nil {
+		return r.again(err, ShowNewHub)
+	}
+	return r.done(paths.Hub(hub.ID).Overview(), "%s is ready, and you are its Owner.", hub.Name)
+}

@@ -1,0 +1,64 @@
+package portal
+
+import (
+	"net/url"
+
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
+	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// ShowInvitation is where an invite's link leads.
+func ShowInvitation(r *Request) error {
+	token := r.http.Param("token")
+	invitation, err := r.ops.Invites.Open(r.ctx, token)
+	if err != nil {
+		return err
+	}
+	return r.gate("Join "+invitation.Hub, views.Invitation{
+		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
+		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, RoleDescription: invitation.RoleDescription,
+		Form: r.form(url.Values{"name": {invitation.Name}, "password": nil}),
+	}.View())
+}
+
+// AcceptInvitation joins with the account that is signed in, or else with a new one.
+func AcceptInvitation(r *Request) error {
+	token := r.http.Param("token")
+	if r.signedIn() {
+		member, err := r.ops.Invites.Accept(r.ctx, token, r.who, r.addr)
+		if err != nil {
+			return r.again(err, ShowInvitation)
+		}
+		return r.done(paths.Hub(member.HubID).Overview(), "%s", welcome(member))
+	}
+	account, member, err := r.ops.Invites.AcceptWithNewAccount(r.ctx, token, r.posted("name"), r.posted("password"), r.addr)
+	if err != nil {
+		return r.again(err, ShowInvitation)
+	}
+	return r.signInAs(account, paths.Hub(member.HubID).Overview(), welcome(member))
+}
+
+func welcome(member models.Member) string {
+	return "Welcome, " + member.Name + ". You are a member now."
+}
+
+// DeclineInvitation closes the invite.
+func DeclineInvitation(r *Request) error {
+	if err := r.ops.Invites.Decline(r.ctx, r.http.Param("token"), r.addr); err != nil {
+		return err
+	}
+	return r.done(paths.Home, "You declined the invite.")
+}
+
+// InProduct sends an invite's pages on to the product, where that answers invites itself.
+func InProduct(otherwise Handler) Handler {
+	return func(r *Request) error {
+		if r.ops.Product.InviteURL == "" {
+			return otherwise(r)
+		}
+		target := invites.LinkFor(r.ops.Core, r.http.Param("token"))
+		return r.leaveFor(target, views.BackToProduct("Your invite", "You join in the application itself.", r.ops.Product.Name, target))
+	}
+}

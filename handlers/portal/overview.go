@@ -1,0 +1,114 @@
+package portal
+
+import (
+	"net/url"
+	"slices"
+	"strconv"
+
+	"github.com/hubkeep/hubkeep/internal/hubs/reviews"
+	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// ShowOverview has the member's own role and, as far as they may see it, the counts, what needs attention and what happened lately.
+func ShowOverview(r *Request) error {
+	inForce := r.viewer.InForce()
+	page := views.Overview{Name: r.viewer.Hub.Name, Role: r.viewer.Role, InForce: inForce.Role, RankLevels: r.rankLevels(r.viewer.Role.ID)}
+	page.Hub, page.Teams = r.hub, r.viewer.Teams.Of(r.viewer.Member.Teams)
+	page.OwnPath = r.hub.Member(r.viewer.Member.ID)
+	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.InEffect())
+	for _, group := range r.viewer.Catalog.Groups() {
+		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) })
+		if len(group.Capabilities) > 0 {
+			page.Allowed = append(page.Allowed, group)
+		}
+	}
+	if r.viewer.MaySeeUsage() == nil {
+		usage, err := r.ops.Settings.Counts(r.ctx, r.caller)
+		if err != nil {
+			return err
+		}
+		page.Counts, page.Steps = r.figures(usage), r.firstSteps(usage)
+	}
+	var err error
+	if page.Attention, err = r.attention(); err != nil {
+		return err
+	}
+	page.Watches = r.viewer.MaySeeKeys() == nil || r.viewer.MaySeeWebhooks() == nil || r.viewer.Needs(access.MembersManage) == nil
+	if r.viewer.MayReadAuditLog() == nil {
+		summary, err := r.ops.AuditLog.Summary(r.ctx, r.caller)
+		if err != nil {
+			return err
+		}
+		page.Activity = r.namedLog(summary.Latest)
+		for _, day := range summary.Days {
+			page.Days = append(page.Days, views.Day(day))
+		}
+	}
+	return r.page("Overview", page.View())
+}
+
+func (r *Request) attention() ([]views.Concern, error) {
+	found, err := r.ops.Reviews.Attention(r.ctx, r.caller)
+	var requests views.Findings
+	if r.viewer.Requests > 0 {
+		requests.Rows = []views.Finding{{Name: views.Count(r.viewer.Requests, "request"), Detail: "For a temporary role, which you could approve", Page: r.hub.TemporaryRoles() + "?state=requested"}}
+	}
+	unsent := func(invite models.Invite) views.Finding {
+		return views.Finding{Name: invite.Email, Detail: r.viewer.Roles.Of(invite.RoleID).Name, Warning: invite.MailProblem, Page: r.hub.Invites() + "?search=" + url.QueryEscape(invite.Email)}
+	}
+	troubled := func(hook models.WebhookStatus) views.Finding {
+		return views.Finding{Name: hook.Host, Detail: "Its events are not arriving", Warning: hook.Reason, Page: r.hub.Webhook(hook.ID)}
+	}
+	concerns := []views.Concern{
+		{Title: "Waiting for an answer", Findings: requests},
+		{Title: "Keys that are flagged for rotation", Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},
+		{Title: "Keys that expire soon", Path: r.hub.Keys() + "?state=live&sort=expires", Findings: findings(found.ExpiringKeys, r.keyToRotate)},
+		{Title: "Invites whose mail has not arrived", Path: r.hub.Invites(), Findings: findings(found.UnsentInvites, unsent)},
+		{Title: "Webhooks that fail", Findings: findings(models.List[models.WebhookStatus]{Items: found.TroubledWebhooks}, troubled)},
+		{
+			Title: "Members not seen for " + views.Count(reviews.IdleDays, "day"), Path: r.hub.Members() + "?state=accepted&seen=not-within-" + strconv.Itoa(reviews.IdleDays),
+			Findings: findings(found.IdleMembers, r.memberToRemove),
+		},
+	}
+	return slices.DeleteFunc(concerns, func(concern views.Concern) bool { return len(concern.Rows) == 0 }), err
+}
+
+func (r *Request) figures(usage settings.Counts) []views.Figure {
+	figure := func(label string, count int, path string, open bool) views.Figure {
+		if !open {
+			path = ""
+		}
+		return views.Figure{Label: label, Count: count, Path: path}
+	}
+	return []views.Figure{
+		figure("Members", usage.Members, r.hub.Members(), r.viewer.MaySeeMembers() == nil),
+		figure("Roles", usage.Roles, r.hub.Roles(), r.viewer.MaySeeRoles() == nil),
+		figure("Pending invites", usage.PendingInvites, r.hub.Invites(), r.viewer.SeesInvites),
+		figure("Live API keys", usage.LiveKeys, r.hub.Keys(), r.viewer.MaySeeKeys() == nil),
+	}
+}
+
+// firstSteps leads the Owner through a hub's first week, until each step is done.
+func (r *Request) firstSteps(usage settings.Counts) []views.Step {
+	joining := "They pick a password and are in."
+	if r.ops.Product.InviteURL != "" {
+		joining = "They get a link with which to join."
+	}
+	steps := []views.Step{
+		{
+			Title: "Build a role", Text: "Choose what it may do, and give it a rank.", Path: r.hub.NewRole(),
+			Done: slices.ContainsFunc(r.viewer.Roles, func(role models.Role) bool { return role.DefaultRole == "" }),
+		},
+		{Title: "Invite a colleague", Text: joining, Path: r.hub.Invites(), Done: usage.Members+usage.PendingInvites > 1},
+		{Title: "Create an API key", Text: "For a script or a service of yours.", Path: r.hub.Keys(), Done: usage.LiveKeys > 0},
+	}
+	isNew := r.ops.Clock.Now().Before(r.viewer.Hub.CreatedAt.AddDate(0, 0, 7))
+	if isNew && r.viewer.Role.IsOwner() && slices.ContainsFunc(steps, func(step views.Step) bool { return !step.Done }) {
+		return steps
+	}
+	return nil
+}

@@ -1,0 +1,217 @@
+// Package portal is the portal: each handler reads a form, calls an operation and renders a view.
+package portal
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/hubkeep/hubkeep/internal/accounts"
+	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/baseurl"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
+	"github.com/hubkeep/hubkeep/internal/look"
+	"github.com/hubkeep/hubkeep/internal/paths"
+)
+
+// Portal turns handlers into routes. The three ways to do that say who may reach each.
+type Portal struct {
+	accounts *accounts.Service
+	ops      *app.Services
+	// lasting is for the cookie that outlives a sign-in.
+	cookies, lasting cookies
+	// basePath is "" or like "/team". Handlers and views use paths without it: render and redirect add it.
+	basePath string
+	look     look.Look
+}
+
+// New takes its base URL and keys from the service.
+func New(service *app.Services) *Portal {
+	return &Portal{
+		accounts: service.Accounts, ops: service, basePath: baseurl.Path(service.BaseURL), look: look.New(service.Product, service.Catalog),
+		cookies: newCookies(service.Accounts, int(service.Accounts.SessionLifetime.Seconds())), lasting: newCookies(service.Accounts, deviceCookieSeconds),
+	}
+}
+
+// Handler answers one request to the portal.
+type Handler func(*Request) error
+
+// Request is one request, with what is known of who sent it.
+type Request struct {
+	*Portal
+	http echo.Context
+	ctx  context.Context
+	addr netip.Addr
+	// who is empty unless someone is signed in.
+	who accounts.SignIn
+	// link is set instead of who, for a member who came by a portal link.
+	link *linkSignIn
+	// caller, viewer and hub are set inside a hub.
+	caller hubs.Caller
+	viewer lookup.Viewer
+	hub    paths.Hub
+	// failure is why a posted form is being shown again.
+	failure error
+}
+
+// Public is for pages that anyone may open.
+func (p *Portal) Public(handle Handler) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		r := p.newRequest(c)
+		err := r.parseForm()
+		if err == nil {
+			err = r.resume()
+		}
+		if err == nil {
+			err = handle(r)
+		}
+		if fault.Is(err, fault.AuthStale) {
+			return r.redirect(paths.Then(paths.Confirm, r.afterDetour()))
+		}
+		if failure := fault.As(err); failure != nil && !c.Response().Committed {
+			return r.showFailure(failure)
+		}
+		return err
+	}
+}
+
+// SignedIn sends everyone else to the sign-in page, and back afterwards.
+func (p *Portal) SignedIn(handle Handler) echo.HandlerFunc {
+	return p.Public(func(r *Request) error {
+		if !r.signedIn() {
+			return r.redirect(paths.LoginThen(r.returnPath()))
+		}
+		return handle(r)
+	})
+}
+
+// InHub answers 404 to everyone but the hub's members. A portal link's sign-in comes before the person's own.
+func (p *Portal) InHub(handle Handler) echo.HandlerFunc {
+	return p.Public(func(r *Request) error {
+		if link, found := r.linkCookie(); found {
+			return r.inHubByLink(link, handle)
+		}
+		return r.inHubSignedIn(handle)
+	})
+}
+
+func (r *Request) inHubSignedIn(handle Handler) error {
+	if !r.signedIn() {
+		return r.redirect(paths.LoginThen(r.returnPath()))
+	}
+	caller := hubs.SignedIn(r.http.Param("hub"), r.who.Account, r.addr)
+	if r.accounts.IsFresh(r.who) {
+		caller = caller.Fresh()
+	}
+	err := r.enterHub(caller)
+	if fault.Is(err, fault.NeedsTwoFactors) {
+		return r.redirect(paths.Then(paths.TwoFactor, r.returnPath()))
+	}
+	if err != nil {
+		return err
+	}
+	return handle(r)
+}
+
+func (r *Request) enterHub(caller hubs.Caller) (err error) {
+	r.caller = caller.Once(r.posted("once"))
+	if r.viewer, err = r.ops.Lookup.Viewer(r.ctx, r.caller); err != nil {
+		return err
+	}
+	r.hub = paths.Hub(r.viewer.Hub.ID)
+	return nil
+}
+
+// ShowFailure renders a failure that came about outside any handler.
+func (p *Portal) ShowFailure(c echo.Context, failure *fault.Error) error {
+	return p.newRequest(c).showFailure(failure)
+}
+
+func (p *Portal) newRequest(c echo.Context) *Request {
+	addr, _ := netip.ParseAddr(c.RealIP())
+	return &Request{Portal: p, http: c, ctx: c.Request().Context(), addr: addr}
+}
+
+func (r *Request) resume() error {
+	token := r.cookies.sessionToken(r.http)
+	if token == "" {
+		return nil
+	}
+	who, err := r.accounts.Sessions().Resume(r.ctx, token, r.addr)
+	if fault.Is(err, fault.AuthExpired) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	r.who = who
+	return r.rememberBrowser()
+}
+
+func (r *Request) signedIn() bool { return r.who.Account.ID != "" }
+
+func (r *Request) browser() accounts.Browser {
+	return accounts.Browser{Addr: r.addr, UserAgent: r.http.Request().UserAgent(), DeviceTokens: r.deviceTokens()}
+}
+
+// id is the route's :id.
+func (r *Request) id() string { return r.http.Param("id") }
+
+func (r *Request) isPost() bool { return r.http.Request().Method == http.MethodPost }
+
+func (r *Request) viaHTMX() bool { return r.http.Request().Header.Get("HX-Request") == "true" }
+
+// browserURL is the page from which htmx sent the request.
+func (r *Request) browserURL() *url.URL {
+	current, err := url.Parse(r.http.Request().Header.Get("HX-Current-URL"))
+	if err != nil || !baseurl.Strip(current, r.basePath) {
+		return &url.URL{}
+	}
+	return current
+}
+
+// returnPath is the whole page that the person was on, never a fragment or a form's target.
+func (r *Request) returnPath() string {
+	requested := r.http.Request().URL
+	switch {
+	case r.viaHTMX():
+		return localPath(r.browserURL().RequestURI())
+	case r.isPost():
+		return localPath(section(requested.Path))
+	default:
+		return localPath(requested.RequestURI())
+	}
+}
+
+// afterDetour is returnPath, but a dialog that was about to open comes back as a page.
+func (r *Request) afterDetour() string {
+	if r.isPost() {
+		return r.returnPath()
+	}
+	return localPath(r.http.Request().URL.RequestURI())
+}
+
+// section cuts a path down to the menu item that it is under.
+func section(path string) string {
+	parts, depth := strings.Split(path, "/"), 2
+	if strings.HasPrefix(path, paths.Hubs+"/") {
+		depth = 4
+	}
+	return strings.Join(parts[:min(len(parts), depth)], "/")
+}
+
+// localPath replaces anything that a browser could take for another site. Browsers read
+// a backslash as a slash, and skip tabs and line breaks.
+func localPath(path string) string {
+	suspect := strings.ContainsFunc(path, func(c rune) bool { return c == '\\' || c <= ' ' || c > '~' })
+	if suspect || !strings.HasPrefix(path, "/") || strings.HasPrefix(path, "//") || climbs(path) {
+		return paths.Home
+	}
+	return path
+}

@@ -1,0 +1,138 @@
+package portal
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/a-h/templ"
+
+	"github.com/hubkeep/hubkeep/internal/accounts"
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+const linkCookie = "hubkeep_link"
+
+// linkSignIn is what a portal link leaves in the browser. The cookie outlives the sign-in, so that
+// a person who comes back is led to the product and not to a password form.
+type linkSignIn struct{ cookie, returnURL string }
+
+// linkJar holds a cookie that goes to one hub's pages alone, so that two hubs work in two tabs.
+func (r *Request) linkJar(hubID string) cookies {
+	return r.lasting.under(r.basePath + paths.Hub(hubID).Overview())
+}
+
+func (r *Request) linkCookie() (link linkSignIn, found bool) {
+	link.cookie, link.returnURL, found = strings.Cut(r.linkJar(r.http.Param("hub")).get(r.http, linkCookie), " ")
+	return link, found
+}
+
+// OpenPortalLink uses the link up and lands on its page. A dead link leads to the product.
+func OpenPortalLink(r *Request) error {
+	if r.http.Request().Method == http.MethodHead {
+		return r.http.NoContent(http.StatusOK) // Something is only looking.
+	}
+	opened, err := r.ops.PortalLinks.Open(r.ctx, r.http.Param("token"))
+	if err != nil {
+		return err
+	}
+	if opened.Cookie == "" {
+		return r.toProduct(opened.ReturnURL)
+	}
+	if err := r.linkJar(opened.HubID).set(r.http, linkCookie, opened.Cookie+" "+opened.ReturnURL, linkCookieSeconds); err != nil {
+		return err
+	}
+	return r.redirect(paths.Hub(opened.HubID).Overview() + opened.Page)
+}
+
+const linkCookieSeconds = 30 * 24 * 60 * 60
+
+func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
+	own := r.who
+	r.who, r.link = accounts.SignIn{}, &link
+	caller, err := r.ops.PortalLinks.Resume(r.ctx, r.http.Param("hub"), link.cookie, r.addr)
+	if err == nil {
+		err = r.enterHub(caller)
+	}
+	if err == nil {
+		err = handle(r)
+	}
+	switch {
+	case r.http.Response().Committed:
+		return err
+	case errors.Is(err, hubs.ErrLinkEnded):
+		return r.afterLinkEnded(own)
+	case errors.Is(err, hubs.ErrLinkNotFresh):
+		return r.needsProduct("Confirm that it is you", hubs.ErrLinkNotFresh)
+	case fault.Is(err, fault.NeedsTwoFactors):
+		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "%s Go back, turn them on there, and open these settings again.", err))
+	default:
+		return err
+	}
+}
+
+// afterLinkEnded leads to the product, and never goes on as someone else unasked. A member with a
+// sign-in of their own in this browser has that back from their next visit on.
+func (r *Request) afterLinkEnded(own accounts.SignIn) error {
+	hubID := r.http.Param("hub")
+	if own.Account.ID != "" {
+		if _, err := r.ops.Lookup.Viewer(r.ctx, hubs.SignedIn(hubID, own.Account, r.addr).SkippingTwoFactors()); err == nil {
+			r.linkJar(hubID).remove(r.http, linkCookie)
+		}
+	}
+	return r.toProduct(r.link.returnURL)
+}
+
+// productURL is where to lead back to, or empty if Hubkeep was not told.
+func (r *Request) productURL(returnURL string) string { return cmp.Or(returnURL, r.ops.Product.URL) }
+
+func (r *Request) toProduct(returnURL string) error {
+	r.hub = ""
+	target := r.productURL(returnURL)
+	if target == "" {
+		r.failure = fault.New(fault.AuthExpired, "This link or sign-in has ended. Go back to the application, and open these settings from there.")
+		return r.gate("Signed out", views.BackToProduct("Signed out", r.failure.Error(), r.ops.Product.Name, ""))
+	}
+	return r.leaveFor(target, views.BackToProduct("Signed out", "You are on your way back.", r.ops.Product.Name, target))
+}
+
+// leaveFor goes to another site. The content security policy keeps a form from being redirected there, so after one a page does it.
+func (r *Request) leaveFor(target string, meanwhile templ.Component) error {
+	if !r.isPost() || r.viaHTMX() {
+		return r.redirect(target)
+	}
+	r.http.Response().Header().Set("Refresh", "0; url="+target)
+	return r.gate("One moment", meanwhile)
+}
+
+// needsProduct says what only the product can put right, and leads back there.
+func (r *Request) needsProduct(title string, failure *fault.Error) error {
+	r.failure = failure
+	if r.hub != "" || r.viaHTMX() {
+		return r.panel(title, views.BackToProduct(title, failure.Message, r.ops.Product.Name, r.productURL(r.link.returnURL)))
+	}
+	return r.gate(title, views.BackToProduct(title, failure.Message, "", "")) // This layout has its own link back.
+}
+
+// SignOutOfHub ends a portal link's sign-in, and leaves any other alone.
+func SignOutOfHub(r *Request) error {
+	if r.link == nil {
+		return fault.NothingHere()
+	}
+	if err := r.ops.PortalLinks.SignOut(r.ctx, string(r.hub), r.link.cookie); err != nil {
+		return err
+	}
+	return r.toProduct(r.link.returnURL)
+}
+
+// doneWithHub follows a change after which the hub is closed to the person.
+func (r *Request) doneWithHub(format string, args ...any) error {
+	if r.link != nil {
+		return r.toProduct(r.link.returnURL)
+	}
+	return r.done(paths.Hubs, format, args...)
+}

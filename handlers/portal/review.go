@@ -1,0 +1,146 @@
+package portal
+
+import (
+	"cmp"
+	"strconv"
+	"time"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/reviews"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// ShowReview lists unused access, each with its fix.
+func ShowReview(r *Request) error {
+	days, _ := strconv.Atoi(cmp.Or(r.http.QueryParam("days"), "30"))
+	review, err := r.ops.Reviews.GetRoughly(r.ctx, r.caller, days)
+	if err != nil {
+		return err
+	}
+	page := views.Review{
+		Hub: r.hub, Days: review.Days, WatchedSince: review.WatchedSince, WatchedDays: int(r.ops.Clock.Now().Sub(review.WatchedSince).Hours() / 24),
+		RolesRefusal: refusal(review.RolesRefusal), KeysRefusal: refusal(review.KeysRefusal), MembersRefusal: refusal(review.MembersRefusal),
+		Flagged: findings(review.FlaggedKeys, r.keyToRotate), Expiring: findings(review.ExpiringKeys, r.keyToRotate),
+		Idle: findings(review.IdleKeys, r.keyToRevoke), Absent: findings(review.AbsentMembers, r.memberToRemove),
+		Suspended: findings(review.SuspendedMembers, r.suspendedToRemove), EmptyTeams: findings(review.EmptyTeams, r.teamToDelete),
+		UselessEntries: r.entriesToChange(review.UselessEntries),
+	}
+	for _, of := range review.Roles {
+		page.TooNew += of.TooNew
+		if len(of.Unused) > 0 {
+			page.Roles = append(page.Roles, views.UnusedOfRole{Role: of.Role, Unused: of.Unused, Refusal: refusal(r.viewer.MayManageRole(of.Role.Access()))})
+		}
+	}
+	page.RoleCount = len(review.Usage)
+	for _, of := range review.Usage[:min(len(review.Usage), rolesPictured)] {
+		page.Usage = append(page.Usage, roleUsage(of, r.ops.Clock.Now().AddDate(0, 0, -review.Days)))
+	}
+	return r.page("Review", page.View())
+}
+
+const rolesPictured = 40
+
+func roleUsage(of reviews.Usage, since time.Time) views.RoleUsage {
+	usage := views.RoleUsage{ID: of.Role.ID, Name: of.Role.Name, Held: len(of.Capabilities)}
+	for _, right := range of.Capabilities {
+		if right.UsedAt.After(since) {
+			usage.Lately++
+		} else if !right.UsedAt.IsZero() {
+			usage.Before++
+		}
+		if right.UsedAt.After(usage.Latest.UsedAt) {
+			usage.Latest = right
+		}
+	}
+	return usage
+}
+
+func findings[T any](list models.List[T], describe func(T) views.Finding) views.Findings {
+	found := views.Findings{Total: list.Total, More: list.More}
+	for _, item := range list.Items {
+		found.Rows = append(found.Rows, describe(item))
+	}
+	return found
+}
+
+func (r *Request) keyToRevoke(key models.Key) views.Finding {
+	role := r.viewer.Roles.Of(key.RoleID)
+	return views.Finding{
+		Name: key.Name, Detail: role.Name, Event: "last used", At: key.LastUsedAt, Fix: "Revoke", Path: r.hub.RevokeKey(key.ID), Refusal: refusal(r.viewer.MayManageKey(role)),
+		Page: r.hub.Key(key.ID), Warning: key.Flag,
+	}
+}
+
+// keyToRotate falls back to revoking, which takes less.
+func (r *Request) keyToRotate(key models.Key) views.Finding {
+	finding := r.keyToRevoke(key)
+	finding.Event, finding.At = "expires", key.ExpiresAt
+	if r.viewer.MayIssueKey(r.viewer.Roles.Of(key.RoleID)) == nil {
+		finding.Fix, finding.Path = "Rotate", r.hub.RotateKey(key.ID)
+	}
+	return finding
+}
+
+func (r *Request) memberToRemove(member models.Member) views.Finding {
+	role := r.viewer.Roles.Of(member.RoleID)
+	return views.Finding{
+		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
+		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Refusal: refusal(r.viewer.MayManageMember(role)), Page: r.hub.Member(member.ID),
+	}
+}
+
+func (r *Request) suspendedToRemove(member models.Member) views.Finding {
+	finding := r.memberToRemove(member)
+	finding.Event, finding.At = "suspended", member.SuspendedAt
+	return finding
+}
+
+func (r *Request) teamToDelete(team models.Team) views.Finding {
+	return views.Finding{
+		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
+		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Refusal: refusal(r.viewer.MayManageTeam(team.Access())), Page: r.hub.Team(team.ID),
+	}
+}
+
+func (r *Request) entriesToChange(entries models.List[reviews.UselessEntry]) views.Findings {
+	var wanted []access.ResourceName
+	for _, entry := range entries.Items {
+		wanted = append(wanted, entry.Resource)
+	}
+	names := r.resourceNames(wanted...)
+	return findings(entries, func(entry reviews.UselessEntry) views.Finding { return r.entryToChange(entry, names) })
+}
+
+func (r *Request) entryToChange(entry reviews.UselessEntry, names views.ResourceNames) views.Finding {
+	grantee := access.Grantee{Kind: access.MemberGrantee, ID: entry.Member.ID}
+	finding := views.Finding{
+		Name:   entry.Member.Name + " on " + names.Of(entry.Resource),
+		Detail: "The role " + r.viewer.Roles.Of(entry.Member.RoleID).Name + " has no capability for: " + entry.Useless.String(),
+		Fix:    "Change", Path: r.hub.ShareWith(entry.Resource, grantee.Key()),
+	}
+	// The Owner may change every ACL, so the viewer has none loaded.
+	if r.viewer.Role.IsOwner() {
+		return finding
+	}
+	for _, effective := range r.viewer.ACLs().Listing(grantee) {
+		if effective.From == entry.Resource && r.viewer.MayManageACL(access.Resource{ResourceName: effective.From, EffectiveACL: effective}) != nil {
+			finding.Refusal = "You may not change the ACL of this resource."
+		}
+	}
+	return finding
+}
+
+// DropCapabilities takes the checked ones from a role, after the preview.
+func DropCapabilities(r *Request) error {
+	name := r.viewer.Roles.Of(r.id()).Name
+	asked, err := r.change(views.Confirmation{Title: "Remove these capabilities from the role " + name + "?", Button: "Save role", Back: r.hub.Review()}, func(caller hubs.Caller) error {
+		_, err := r.ops.Reviews.DropCapabilities(r.ctx, caller, r.id(), r.postedAll("drop"), r.revision())
+		return err
+	})
+	if asked || err != nil {
+		return err
+	}
+	return r.done(r.hub.Review(), "The role %s is saved.", name)
+}

@@ -1,0 +1,54 @@
+package portal
+
+import (
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// ShowSuspendMember lists the API keys that the suspension would flag, which are those that a removal would.
+func ShowSuspendMember(r *Request) error {
+	var preview hubs.Preview
+	if _, err := r.ops.Members.Suspend(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), r.memberRef(), keys.Choice{}); err != nil {
+		return err
+	}
+	risk, err := r.ops.Members.KeysAtRisk(r.ctx, r.caller, r.memberRef(), nil)
+	if err != nil {
+		return err
+	}
+	return r.memberStep(risk, preview, views.MemberStep{
+		Title:  "Suspend " + risk.Member.Name + "?",
+		Text:   risk.Member.Email + " loses access to this hub at once. Their role, their teams and what is shared with them are kept until you restore them. A temporary role ends.",
+		Button: "Suspend member", Path: r.hub.SuspendMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,
+	})
+}
+
+// SuspendMember revokes the keys that were checked.
+func SuspendMember(r *Request) error {
+	outcome, err := r.ops.Members.Suspend(r.ctx, r.caller, r.memberRef(), r.keyChoice())
+	if err != nil {
+		return r.again(err, ShowSuspendMember)
+	}
+	return r.done(r.returnTo(r.hub.Members()), "%s is suspended.%s", outcome.Member.Name, keyOutcome(outcome.Counts))
+}
+
+func (r *Request) mayRestore(member models.Member) error {
+	return r.viewer.MayRestore(r.viewer.Roles.Of(member.RoleID), r.viewer.Teams.Access(member.Teams), member.ID)
+}
+
+// RestoreMember lets them back in, after the preview.
+func RestoreMember(r *Request) error {
+	var preview hubs.Preview
+	member, err := r.ops.Members.Restore(r.ctx, r.callerFor(&preview), r.memberRef())
+	if err != nil {
+		return err
+	}
+	if len(preview.Entries) > 0 {
+		return r.confirm(views.Confirmation{
+			Title: "Restore " + member.Name + "?", Button: "Restore member", Back: r.hub.Members(),
+			Summary: views.Sentence(member.Email + " gets back their role, their teams and what is shared with them."),
+		}, preview)
+	}
+	return r.done(r.returnTo(r.hub.Members()), "%s is restored.", member.Name)
+}

@@ -1,0 +1,140 @@
+package portal
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+// teamPeople is a team's page. results is what became of those who were just to be added.
+func (r *Request) teamPeople(results []views.Addition) error {
+	page, err := r.teamPage()
+	if err != nil {
+		return err
+	}
+	if page.MembersRefusal != "" {
+		return r.page(page.Name, page.People(nil, results))
+	}
+	listing, found, err := list(r, r.hub.Team(page.ID), "name", func(part models.Page) (models.List[models.Member], error) {
+		return r.ops.Members.List(r.ctx, r.caller, members.Filter{Team: page.ID}, part)
+	})
+	if err != nil {
+		return err
+	}
+	rows := make([]views.MemberRow, len(found))
+	for i, member := range found {
+		role := r.viewer.Roles.Of(member.RoleID)
+		rows[i] = views.MemberRow{
+			Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.viewer.MayRemoveFromTeam(page.Access(), role)),
+		}
+	}
+	page.Listing = listing
+	return r.page(page.Name, page.People(rows, results))
+}
+
+// ShowAddToTeam has a search for members, and a box for pasted email addresses.
+func ShowAddToTeam(r *Request) error { return r.addToTeamForm(nil) }
+
+func (r *Request) addToTeamForm(results []views.Addition) error {
+	team, err := r.teamToManage()
+	if err != nil {
+		return err
+	}
+	if r.wantsOnlyOptions() {
+		return offerFound(r, r.searched("members"), lookup.Members, func(found lookup.Found, i int, match *views.Match) {
+			match.Refusal = r.whyNotToAdd(team.Team, found.Members.Items[i])
+		})
+	}
+	page := views.TeamAdding{Hub: r.hub, Team: team.Team, Form: r.form(blank("members", "emails")), Results: results, MayPick: r.viewer.MaySeeMembers() == nil}
+	for _, email := range r.picked("members") {
+		page.Picked = append(page.Picked, views.Choice{Value: email, Label: email})
+	}
+	return r.panel("Add people to "+team.Name, page.View())
+}
+
+func (r *Request) whyNotToAdd(team models.Team, member models.Member) string {
+	switch {
+	case member.Teams.Has(team.ID):
+		return "Already in this team."
+	case member.ID == r.viewer.Member.ID:
+		return refusal(r.viewer.MayJoinTeam(team.Access()))
+	default:
+		return refusal(r.viewer.MayAddToTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)))
+	}
+}
+
+// AddToTeam gives a result for each person, both in the preview and afterwards.
+func AddToTeam(r *Request) error {
+	var preview hubs.Preview
+	names := slices.Concat(r.picked("members"), input.SplitEmails(r.posted("emails")))
+	outcomes, err := r.ops.Teams.AddMembers(r.ctx, r.callerFor(&preview), r.id(), names)
+	if err != nil {
+		return r.again(err, ShowAddToTeam)
+	}
+	team, err := r.ops.Teams.Get(r.ctx, r.caller, r.id())
+	if err != nil {
+		return err
+	}
+	results, added := r.additions(outcomes)
+	switch {
+	case added == 0:
+		for _, outcome := range outcomes {
+			r.failure = cmp.Or(r.failure, outcome.Err)
+		}
+		return r.addToTeamForm(results)
+	case r.checked("preview"):
+		return r.confirm(views.Confirmation{
+			Title: "Add " + views.Count(added, "member") + " to " + team.Name + "?", Button: "Add to team", Back: r.hub.Team(team.ID), Summary: views.PlannedAdditions(results),
+		}, preview)
+	case added < len(results):
+		return r.teamPeople(results)
+	}
+	return r.done(r.hub.Team(team.ID), "Added %s to %s.", views.Count(added, "member"), team.Name)
+}
+
+func (r *Request) additions(outcomes []teams.Added) (results []views.Addition, added int) {
+	for _, outcome := range outcomes {
+		result := views.Addition{Given: outcome.Name, Already: outcome.Already, Problem: refusal(outcome.Err)}
+		if r.viewer.MaySeeMembers() == nil {
+			result.Name = outcome.Member.Name
+		}
+		if outcome.Err == nil && !outcome.Already {
+			added++
+		}
+		results = append(results, result)
+	}
+	return results, added
+}
+
+// RemoveFromTeam is also how one leaves a team.
+func RemoveFromTeam(r *Request) error {
+	var preview hubs.Preview
+	member, err := r.ops.Teams.RemoveMember(r.ctx, r.callerFor(&preview), r.id(), hubs.MemberRef{ID: r.http.Param("member")})
+	if err != nil {
+		return err
+	}
+	team, err := r.ops.Teams.Get(r.ctx, r.caller, r.id())
+	if err != nil {
+		return err
+	}
+	ask := views.Confirmation{
+		Title: "Remove " + member.Name + " from " + team.Name + "?", Button: "Remove from team", Back: r.hub.Team(team.ID),
+		Summary: views.Sentence("They stay in the hub, with their role and their other teams."),
+	}
+	notice := member.Name + " is no longer in " + team.Name + "."
+	if member.ID == r.viewer.Member.ID {
+		ask.Title, ask.Button, notice = "Leave "+team.Name+"?", "Leave team", "You have left "+team.Name+"."
+		ask.Summary = views.Sentence("You stay in the hub, with your role and your other teams.")
+	}
+	if len(preview.Entries) > 0 {
+		return r.confirm(ask, preview)
+	}
+	return r.done(r.returnTo(ask.Back), "%s", notice)
+}

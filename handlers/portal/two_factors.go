@@ -1,0 +1,106 @@
+package portal
+
+import (
+	"bytes"
+	"image/png"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/views"
+)
+
+const qrPixels = 400
+
+// ShowTwoFactors leads through enrolment, or shows that it is done.
+func ShowTwoFactors(r *Request) error {
+	if r.who.Account.HasTwoFactors() {
+		return r.page("Two factors", views.TwoFactorsOn(len(r.who.Account.RecoveryCodes)))
+	}
+	offer, err := r.accounts.SecondFactors().Offer(r.who)
+	if err != nil {
+		return err
+	}
+	page := views.Enrolment{URL: offer.URL(), Secret: offer.Secret(), Form: r.form(url.Values{"code": nil, "next": {r.next()}})}
+	if id, inHub := strings.CutPrefix(section(strings.Split(r.next(), "?")[0]), paths.Hubs+"/"); inHub {
+		id, _, _ = strings.Cut(id, "/")
+		if _, err := r.ops.Lookup.Viewer(r.ctx, hubs.Person(id, r.who.Account.ID, r.addr)); fault.Is(err, fault.NeedsTwoFactors) {
+			page.Required, page.HubID = err.Error(), id
+		}
+	}
+	return r.page("Two factors", page.View())
+}
+
+// ShowQR draws the offer. It is a file of its own because the content security policy allows no data: images.
+func ShowQR(r *Request) error {
+	offer, err := r.accounts.SecondFactors().Offer(r.who)
+	if err != nil {
+		return err
+	}
+	picture, err := offer.Image(qrPixels, qrPixels)
+	if err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	if err := png.Encode(&file, picture); err != nil {
+		return err
+	}
+	return r.http.Blob(http.StatusOK, "image/png", file.Bytes())
+}
+
+// Enrol shows the recovery codes in its own answer, so that they are never kept anywhere.
+func Enrol(r *Request) error {
+	codes, err := r.accounts.SecondFactors().Enrol(r.ctx, r.who, r.posted("code"))
+	if err != nil {
+		return r.again(err, ShowTwoFactors)
+	}
+	return r.page("Recovery codes", views.RecoveryCodes("Two factors are on", codes, r.next()))
+}
+
+func (r *Request) askForCode(question views.CodeQuestion) error {
+	if err := r.accounts.CheckFresh(r.who); err != nil {
+		return err
+	}
+	question.Form = r.form(blank("code"))
+	return r.panel(question.Title, question.View())
+}
+
+// ShowTurnOff asks for a code.
+func ShowTurnOff(r *Request) error {
+	return r.askForCode(views.CodeQuestion{
+		Title: "Turn two factors off?", Text: "Hubs that require them will be closed to you until you turn them on again.", Button: "Turn them off", Path: paths.TwoFactorOff,
+	})
+}
+
+// TurnOffTwoFactors also ends the recovery codes.
+func TurnOffTwoFactors(r *Request) error {
+	if err := r.accounts.SecondFactors().TurnOff(r.ctx, r.who, r.posted("code")); err != nil {
+		return r.again(err, ShowTurnOff)
+	}
+	return r.done(paths.Account, "Two factors are off.")
+}
+
+// ShowRenewCodes asks for a code.
+func ShowRenewCodes(r *Request) error {
+	return r.askForCode(views.CodeQuestion{Title: "Make new recovery codes?", Text: "The old ones stop working.", Button: "Make new codes", Path: paths.RecoveryCodes})
+}
+
+// RenewRecoveryCodes shows them once.
+func RenewRecoveryCodes(r *Request) error {
+	codes, err := r.accounts.SecondFactors().RenewRecoveryCodes(r.ctx, r.who, r.posted("code"))
+	if err != nil {
+		return r.again(err, ShowRenewCodes)
+	}
+	return r.page("Recovery codes", views.RecoveryCodes("Your new recovery codes", codes, paths.TwoFactor))
+}
+
+// LeaveUnseen is for a member who would rather leave than enrol.
+func LeaveUnseen(r *Request) error {
+	if err := r.ops.Members.LeaveWithoutTwoFactors(r.ctx, r.who, r.posted("hub"), r.addr); err != nil {
+		return err
+	}
+	return r.done(paths.Hubs, "You have left the hub.")
+}

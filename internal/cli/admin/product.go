@@ -1,0 +1,55 @@
+package admin
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/hubkeep/hubkeep/internal/cli"
+	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/product"
+)
+
+// ProductFlags describe the application that Hubkeep runs behind.
+type ProductFlags struct {
+	ProductName      string `env:"HUBKEEP_PRODUCT_NAME" placeholder:"NAME" help:"What pages and mails say in place of Hubkeep."`
+	ProductURL       string `name:"product-url" env:"HUBKEEP_PRODUCT_URL" placeholder:"URL" help:"Your product's home page, to which pages lead back."`
+	ProductLogo      string `env:"HUBKEEP_PRODUCT_LOGO" placeholder:"FILE" help:"Logo and favicon: SVG, PNG, JPEG or WebP, up to 1 MiB."`
+	ProductColor     string `env:"HUBKEEP_PRODUCT_COLOR" placeholder:"'#RRGGBB'" help:"The colour of buttons and links."`
+	ProductInviteURL string `name:"product-invite-url" env:"HUBKEEP_PRODUCT_INVITE_URL" placeholder:"URL" help:"Where invites lead, with {token} in it, so that people join inside your product."`
+	HubCreation      string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
+}
+
+func (f ProductFlags) product() (product.Product, error) {
+	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
+	var nameErr, urlErr, inviteErr, logoErr, colorErr error
+	if f.ProductName != "" {
+		p.Name, nameErr = input.Name("", f.ProductName)
+	}
+	if p.URL != "" {
+		urlErr = product.CheckURL(p.URL)
+	}
+	if p.InviteURL != "" {
+		inviteErr = product.CheckInviteURL(p.InviteURL)
+	}
+	if f.ProductLogo != "" {
+		p.Logo, logoErr = readLogo(f.ProductLogo)
+	}
+	if f.ProductColor != "" {
+		p.Color = new(product.Color)
+		*p.Color, colorErr = product.ParseColor(f.ProductColor)
+	}
+	return p, errors.Join(flagError("product-name", nameErr), flagError("product-url", urlErr), flagError("product-invite-url", inviteErr),
+		flagError("product-logo", logoErr), flagError("product-color", colorErr))
+}
+
+func readLogo(path string) (*product.File, error) {
+	content, err := cli.ReadFile(path, product.MaxLogo)
+	if err != nil {
+		return nil, err
+	}
+	logo, err := product.ParseLogo(content)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return logo, nil
+}

@@ -1,0 +1,1 @@
+package operations_test

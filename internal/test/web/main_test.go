@@ -1,0 +1,31 @@
+// Package web_test tests the portal and the APIs over HTTP.
+package web_test
+
+import (
+	"testing"
+
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+)
+
+func TestMain(m *testing.M) { kit.Main(m) }
+
+// automation is a key with all capabilities at rank 9.
+func automation(w *kit.World, hub *kit.Hub) kit.API {
+	return w.API(hub.NewKey(hub.NewRole(9, "all")).Secret)
+}
+
+const productURL = "https://app.example.com"
+
+func withProduct(c *kit.Config) { c.App.Product.URL = productURL }
+
+var everyScope = []string{"decide", "resources", "provision", "act-as", "events"}
+
+// In request lines, these stand for the paths of the key's own hub.
+const (
+	rolesPath    = " " + kit.Current + "/roles"
+	membersPath  = " " + kit.Current + "/members"
+	teamsPath    = " " + kit.Current + "/teams"
+	invitesPath  = " " + kit.Current + "/invites"
+	keysPath     = " " + kit.Current + "/api-keys"
+	activityPath = " " + kit.Current + "/activity"
+)
