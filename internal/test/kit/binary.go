@@ -59,7 +59,7 @@ func NewShell(t testing.TB, env ...string) Shell {
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, "HUBKEEP_") || strings.HasPrefix(variable, "DATABASE_URL=")
 	})
-	return Shell{t: t, Dir: t.TempDir(), Env: append(inherited, env...)}
+	return Shell{t: t, Dir: t.TempDir(), Env: slices.Concat(inherited, []string{"GOGC=800"}, env)}
 }
 
 // CLI runs client commands against this world.

@@ -73,17 +73,23 @@ func Folder(t testing.TB) string {
 	return dir
 }
 
-// Database returns the URL of a new database with the schema.
-func Database(t testing.TB) string { return newDatabase(t, "migrated") }
-
 // EmptyDatabase returns the URL of a new database with nothing in it.
 func EmptyDatabase(t testing.TB) string { return newDatabase(t, "template0") }
 
 func newDatabase(t testing.TB, template string) string {
-	name := fmt.Sprint("test", databases.Add(1))
-	Must(admin.ExecContext(t.Context(), "CREATE DATABASE "+name+" TEMPLATE "+template))
-	t.Cleanup(func() { _, _ = admin.ExecContext(context.Background(), "DROP DATABASE "+name+" WITH (FORCE)") })
+	name := createDatabase(template)
+	t.Cleanup(func() { dropDatabase(name) })
 	return cluster.URL(name)
+}
+
+func createDatabase(template string) string {
+	name := fmt.Sprint("test", databases.Add(1))
+	Must(admin.ExecContext(context.Background(), "CREATE DATABASE "+name+" TEMPLATE "+template))
+	return name
+}
+
+func dropDatabase(name string) {
+	_, _ = admin.ExecContext(context.Background(), "DROP DATABASE "+name+" WITH (FORCE)")
 }
 
 // SQL connects to a database behind Hubkeep's back.

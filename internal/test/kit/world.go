@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"log/slog"
+	"net/http"
 	"net/http/httptest"
 	"net/netip"
 	"os"
@@ -14,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/labstack/echo/v4"
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -39,7 +41,7 @@ var Loopback = netip.MustParseAddr("127.0.0.1")
 type World struct {
 	*app.Services
 	App         *app.App
-	Server      *web.Server
+	Server      LazyServer
 	URL         string
 	DatabaseURL string
 	SQL         *sql.DB
@@ -48,6 +50,14 @@ type World struct {
 	t     testing.TB
 	ahead *atomic.Int64
 }
+
+// LazyServer makes the server when it is first needed, since many tests send no request.
+type LazyServer func() *web.Server
+
+func (s LazyServer) ServeHTTP(w http.ResponseWriter, r *http.Request) { s().ServeHTTP(w, r) }
+
+// Routes lists the server's.
+func (s LazyServer) Routes() []*echo.Route { return s().Routes() }
 
 // Config is what a test may change.
 type Config struct {
@@ -90,7 +100,7 @@ func New(t testing.TB, options ...Option) *World {
 
 	config.Web.Hubs, config.Web.Log, config.Web.Version = w.Services, config.App.Log, "test"
 	config.Web.NoteUntrustedProxy = w.App.NoteUntrustedProxy
-	w.Server = Must(web.New(config.Web))
+	w.Server = sync.OnceValue(func() *web.Server { return Must(web.New(config.Web)) })
 	server.Config.Handler = w.Server
 	server.Start()
 	t.Cleanup(func() {

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
@@ -77,7 +78,10 @@ func TestNotOneStaleYesAcrossTwoServers(t *testing.T) {
 		return status
 	}
 	busy := newKey(0)
-	meanwhile(t, 4, func(i int) { may(i%2, busy) })
+	meanwhile(t, 4, func(i int) {
+		may(i%2, busy)
+		time.Sleep(5 * time.Millisecond) // Without a pause, it would starve the tests that run beside it.
+	})
 
 	for round := range 1000 {
 		here, there, key, denied := round%2, 1-round%2, busy, http.StatusForbidden
