@@ -2,7 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 LINTER  := bin/golangci-lint-v2.15.0
 PACKAGE  = dist/hubkeep-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 BUILD   := CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$(VERSION)"
-TEST    := go test -p 4 -vet=off
+TEST    := go test -p 3 -vet=off
 # Only what git tracks, since docs/examples/.env may hold a secret key. Outside a clone, no hidden file.
 LIST_DOCS = { git ls-files --error-unmatch README.md CHANGELOG.md CONTRIBUTING.md SECURITY.md LICENSE docs 2>/dev/null || find README.md CHANGELOG.md CONTRIBUTING.md SECURITY.md LICENSE docs -type f ! -path '*/.*'; }
 
