@@ -51,6 +51,7 @@ linters:
           deny:
             - {pkg: github.com/hubkeep/hubkeep/models, desc: the rules know no database}
             - {pkg: database/sql, desc: the rules know no database}
+            - {pkg: github.com/hubkeep/hubkeep/internal/database, desc: the rules know no database}
             - {pkg: net/http, desc: the rules know no HTTP}
         queries:
           files: ["!**/models/*.go", "!**/internal/database/*.go", "!$test", "!**/internal/test/**"]
@@ -76,7 +77,7 @@ linters:
             - {pkg: github.com/hubkeep/hubkeep/views, desc: operations know no pages}
             - {pkg: github.com/labstack/echo, desc: operations know no HTTP}
         below-the-core:
-          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/preview/*.go", "**/internal/events/*.go", "**/internal/outbox/*.go", "**/internal/webhook/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
+          files: ["**/internal/audit/*.go", "**/internal/usage/*.go", "**/internal/preview/*.go", "**/internal/mail/*.go", "**/internal/events/*.go", "**/internal/outbox/*.go", "**/internal/webhook/*.go", "**/internal/accounts/*.go", "**/internal/decisions/cache/*.go", "**/internal/files/**", "!$test"]
           deny:
             - {pkg: github.com/hubkeep/hubkeep/internal/hubs, desc: the core stands on these}
             - {pkg: github.com/hubkeep/hubkeep/internal/operator, desc: the core stands on these}

@@ -22,7 +22,7 @@ const (
 	connectTimeout      = 5 * time.Second
 )
 
-// Database is the connections to one.
+// Database is the pools of connections to one PostgreSQL.
 type Database struct {
 	// Every statement on these pools fails unless it reaches the primary. ReservedPool is for decisions.
 	Pool, ReservedPool *sql.DB

@@ -1,4 +1,4 @@
-// Package paths has the path of each of the portal's pages, for its routes, its links and its mails. None has the base URL's own path.
+// Package paths has the path of each of the portal's pages, for its routes, its links and its mails. Each is relative to the base URL.
 package paths
 
 import (

@@ -23,7 +23,7 @@ type Viewer struct {
 // Snapshot is what decisions and invites depend on, at one moment.
 type Snapshot struct {
 	Roles models.Roles
-	// Members is only those that the change names. Keys and Invites are all that work, judged.
+	// Members is only those that the change names. Keys and Invites are all that have not ended, each with its flag or state.
 	Members   []models.Member
 	Keys      []models.Key
 	Invites   []models.Invite
@@ -51,7 +51,7 @@ func (viewer *Viewer) Effect(before, after Snapshot) (effect access.Effect, err 
 	effect.LocksOut = slices.ContainsFunc(groups.all, func(group resourceGroup) bool {
 		return viewer.Actor.Under(group.had)&^later.Under(group.has)&(access.View.Grant()|access.Manage.Grant()) != 0
 	})
-	// Anyone who manages an ACL can name a member by their address, and a shift would tell that member's role.
+	// Anyone who manages an ACL can name a member by their email address, and a shift would tell that member's role.
 	if viewer.Actor.MaySeeMembers() != nil && groups.changeEntryOfAnother(viewer.MemberID) {
 		effect.Hidden = true
 		return effect, nil

@@ -44,7 +44,7 @@ func Main(m interface{ Run() int }) {
 	scratch = openFolder()
 	cluster = Must(postgres.Start(ctx, postgres.Options{
 		Dir: filepath.Join(scratch, "data"), Log: slog.Default(),
-		Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300", "wal_level=minimal", "max_wal_senders=0", "synchronous_commit=off"},
+		Settings: []string{"fsync=off", "full_page_writes=off", "max_connections=300", "wal_level=minimal", "max_wal_senders=0", "synchronous_commit=off", "jit=off"},
 	}))
 	admin = Must(sql.Open("pgx", cluster.URL("postgres")))
 	Must(admin.ExecContext(ctx, "CREATE DATABASE migrated"))

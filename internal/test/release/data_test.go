@@ -36,6 +36,9 @@ func TestReleasedDataOpensWhole(t *testing.T) {
 		// A server without mail or visitors changes nothing, so the rows, the backup and the heads agree.
 		server = old.Serve()
 		db := kit.SQL(t, privateDatabase(folder))
+		if len(texts(t, db, "SELECT tablename FROM pg_tables WHERE tablename = 'events'")) > 0 {
+			kit.Eventually(t, "the last events have their places in the feed", func() bool { return len(texts(t, db, "SELECT id FROM events WHERE position IS NULL")) == 0 })
+		}
 		before := readTables(t, db, columnsOf(t, db))
 		for name, table := range before.without(mayBeEmpty) {
 			require.NotEmpty(t, table.rows, "fill must put something into the table %s", name)
