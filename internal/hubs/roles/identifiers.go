@@ -1,8 +1,6 @@
 package roles
 
 import (
-	"strings"
-
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -25,7 +23,7 @@ func checkIdentifier(c *hubs.Change, role models.Role) error {
 
 // checkName leaves alone a name that stays, since roles of earlier releases may share one.
 func (e Edit) checkName(c *hubs.Change, before, after models.Role) error {
-	if e.OthersMayRename || strings.EqualFold(before.Name, after.Name) {
+	if e.OthersMayRename || input.FoldName(before.Name) == input.FoldName(after.Name) {
 		return nil
 	}
 	return CheckName(c.Scope, after)

@@ -118,7 +118,7 @@ func checkIdentifier(c *hubs.Change, team models.Team) error {
 
 // checkName leaves alone a name that stays, since teams of earlier releases may share one.
 func (e Edit) checkName(c *hubs.Change, before, after models.Team) error {
-	if e.OthersMayRename || strings.EqualFold(before.Name, after.Name) {
+	if e.OthersMayRename || input.FoldName(before.Name) == input.FoldName(after.Name) {
 		return nil
 	}
 	return CheckName(c.Scope, after)

@@ -40,174 +40,174 @@ type attempt struct {
 var rankedOperations = []struct {
 	name, needs string
 	reachOwner  bool
-	prepare     func(a attempt) func() error
+	prepare     func(a *attempt) func() error
 }{
-	{"create a role", access.RolesManage, false, func(a attempt) func() error {
+	{"create a role", access.RolesManage, false, func(a *attempt) func() error {
 		return func() error {
 			return kit.Err(a.Roles.Create(a.ctx, a.actor, roles.Edit{Name: new("New " + a.target.ID), Rank: &a.target.Rank}))
 		}
 	}},
-	{"edit a role", access.RolesManage, true, func(a attempt) func() error {
+	{"edit a role", access.RolesManage, true, func(a *attempt) func() error {
 		return func() error {
 			return kit.Err(a.Roles.Update(a.ctx, a.actor, a.target.ID, roles.Edit{Name: new("Renamed " + a.target.ID), Rank: new(0)}))
 		}
 	}},
-	{"raise a role", access.RolesManage, false, func(a attempt) func() error {
+	{"raise a role", access.RolesManage, false, func(a *attempt) func() error {
 		role := a.hub.NewRole(0)
 		return func() error {
 			return kit.Err(a.Roles.Update(a.ctx, a.actor, role.ID, roles.Edit{Rank: &a.target.Rank}))
 		}
 	}},
-	{"delete a role", access.RolesManage, true, func(a attempt) func() error {
+	{"delete a role", access.RolesManage, true, func(a *attempt) func() error {
 		return func() error { return kit.Err(a.Roles.Delete(a.ctx, a.actor, roles.Deletion{ID: a.target.ID})) }
 	}},
-	{"replace a role with", access.MembersManage, true, func(a attempt) func() error {
+	{"replace a role with", access.MembersManage, true, func(a *attempt) func() error {
 		role := a.hub.NewRole(0)
 		a.hub.NewMember(role)
 		return func() error {
 			return kit.Err(a.Roles.Delete(a.ctx, a.actor, roles.Deletion{ID: role.ID, ReplacementID: a.target.ID}))
 		}
 	}},
-	{"demote a member", access.MembersManage, true, func(a attempt) func() error {
+	{"demote a member", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.holder()
 		return func() error {
 			return kit.Err(a.Members.Update(a.ctx, a.actor, member, members.Edit{RoleID: &a.low.ID}))
 		}
 	}},
-	{"promote a member", access.MembersManage, true, func(a attempt) func() error {
+	{"promote a member", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.hub.NewMember(a.low).Ref()
 		return func() error {
 			return kit.Err(a.Members.Update(a.ctx, a.actor, member, members.Edit{RoleID: &a.target.ID}))
 		}
 	}},
-	{"remove a member", access.MembersManage, true, func(a attempt) func() error {
+	{"remove a member", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.holder()
 		return func() error { return kit.Err(a.Members.Remove(a.ctx, a.actor, member, keys.Choice{})) }
 	}},
-	{"set an external id", access.MembersManage, false, func(a attempt) func() error {
+	{"set an external id", access.MembersManage, false, func(a *attempt) func() error {
 		member := a.holder()
 		return func() error {
 			return kit.Err(a.Members.Update(a.ctx, a.actor, member, members.Edit{ExternalID: new("u" + member.ID)}))
 		}
 	}},
-	{"send an invite", access.InvitesSend, true, func(a attempt) func() error {
+	{"send an invite", access.InvitesSend, true, func(a *attempt) func() error {
 		return func() error { return kit.Err(a.Invites.Send(a.ctx, a.actor, kit.NewEmail(), a.target.ID)) }
 	}},
-	{"resend an invite", access.InvitesSend, false, func(a attempt) func() error {
+	{"resend an invite", access.InvitesSend, false, func(a *attempt) func() error {
 		invite := a.hub.NewInvite(a.target)
 		return func() error { return kit.Err(a.Invites.Resend(a.ctx, a.actor, invite.ID)) }
 	}},
-	{"revoke an invite", access.InvitesManage, false, func(a attempt) func() error {
+	{"revoke an invite", access.InvitesManage, false, func(a *attempt) func() error {
 		invite := a.hub.NewInvite(a.target)
 		return func() error { return kit.Err(a.Invites.Revoke(a.ctx, a.actor, invite.ID)) }
 	}},
-	{"create a key", access.KeysManage, true, func(a attempt) func() error {
+	{"create a key", access.KeysManage, true, func(a *attempt) func() error {
 		return func() error {
 			return kit.Err(a.Keys.Create(a.ctx, a.actor, keys.Edit{Name: new("k"), RoleID: &a.target.ID}))
 		}
 	}},
-	{"rotate a key", access.KeysManage, false, func(a attempt) func() error {
+	{"rotate a key", access.KeysManage, false, func(a *attempt) func() error {
 		key := a.hub.NewKey(a.target)
 		return func() error { return kit.Err(a.Keys.Rotate(a.ctx, a.actor, key.ID, keys.Rotation{})) }
 	}},
-	{"lower a key", access.KeysManage, false, func(a attempt) func() error { return a.editKey(a.target, keys.Edit{RoleID: &a.low.ID}) }},
-	{"raise a key", access.KeysManage, true, func(a attempt) func() error { return a.editKey(a.low, keys.Edit{RoleID: &a.target.ID}) }},
-	{"limit a key", access.KeysManage, false, func(a attempt) func() error { return a.editKey(a.target, keys.Edit{IPs: &[]string{"::1"}}) }},
-	{"rename a key", access.KeysManage, false, func(a attempt) func() error { return a.editKey(a.target, keys.Edit{Name: new("other")}) }},
-	{"revoke a key", access.KeysManage, false, func(a attempt) func() error {
+	{"lower a key", access.KeysManage, false, func(a *attempt) func() error { return a.editKey(a.target, keys.Edit{RoleID: &a.low.ID}) }},
+	{"raise a key", access.KeysManage, true, func(a *attempt) func() error { return a.editKey(a.low, keys.Edit{RoleID: &a.target.ID}) }},
+	{"limit a key", access.KeysManage, false, func(a *attempt) func() error { return a.editKey(a.target, keys.Edit{IPs: &[]string{"::1"}}) }},
+	{"rename a key", access.KeysManage, false, func(a *attempt) func() error { return a.editKey(a.target, keys.Edit{Name: new("other")}) }},
+	{"revoke a key", access.KeysManage, false, func(a *attempt) func() error {
 		key := a.hub.NewKey(a.target)
 		return func() error { return kit.Err(a.Keys.Revoke(a.ctx, a.actor, key.ID)) }
 	}},
-	{"drop capabilities", access.RolesManage, true, func(a attempt) func() error {
+	{"drop capabilities", access.RolesManage, true, func(a *attempt) func() error {
 		return func() error {
 			return kit.Err(a.Reviews.DropCapabilities(a.ctx, a.actor, a.target.ID, []string{"dns-view"}, 0))
 		}
 	}},
-	{"apply a file", access.RolesManage, false, func(a attempt) func() error {
+	{"apply a file", access.RolesManage, false, func(a *attempt) func() error {
 		text := fmt.Appendf(nil, "roles: [{identifier: %s, name: Renamed %[1]s, rank: 0}]", a.target.Identifier)
 		return func() error { return kit.Err(a.RolesAsCode.Apply(a.ctx, a.actor, rolesascode.File{Text: text})) }
 	}},
-	{"lend a role", access.MembersManage, true, func(a attempt) func() error {
+	{"lend a role", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.hub.NewMember(a.low).Ref()
 		return func() error { return kit.Err(a.Temporary.Grant(a.ctx, a.actor, member, anHourAs(a.target))) }
 	}},
-	{"lend to a member", access.MembersManage, true, func(a attempt) func() error {
+	{"lend to a member", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.holder()
 		return func() error { return kit.Err(a.Temporary.Grant(a.ctx, a.actor, member, anHourAs(a.low))) }
 	}},
-	{"approve a request", access.MembersManage, false, func(a attempt) func() error { return a.answer(a.low, a.target, true) }},
-	{"decline a request", access.MembersManage, false, func(a attempt) func() error { return a.answer(a.target, a.low, false) }},
-	{"end a temporary role", access.MembersManage, false, func(a attempt) func() error {
+	{"approve a request", access.MembersManage, false, func(a *attempt) func() error { return a.answer(a.low, a.target, true) }},
+	{"decline a request", access.MembersManage, false, func(a *attempt) func() error { return a.answer(a.target, a.low, false) }},
+	{"end a temporary role", access.MembersManage, false, func(a *attempt) func() error {
 		lent := a.hub.GrantTemporary(a.hub.NewMember(a.target), a.low)
 		return func() error { return kit.Err(a.Temporary.End(a.ctx, a.actor, lent.ID)) }
 	}},
-	{"create a team", access.MembersManage, false, func(a attempt) func() error {
+	{"create a team", access.MembersManage, false, func(a *attempt) func() error {
 		return func() error {
 			return kit.Err(a.Teams.Create(a.ctx, a.actor, teams.Edit{Name: new("New " + a.target.ID), Rank: &a.target.Rank}))
 		}
 	}},
-	{"lower a team", access.MembersManage, false, func(a attempt) func() error { return a.rankTeam(a.target.Rank, 0) }},
-	{"raise a team", access.MembersManage, false, func(a attempt) func() error { return a.rankTeam(0, a.target.Rank) }},
-	{"delete a team", access.MembersManage, false, func(a attempt) func() error {
+	{"lower a team", access.MembersManage, false, func(a *attempt) func() error { return a.rankTeam(a.target.Rank, 0) }},
+	{"raise a team", access.MembersManage, false, func(a *attempt) func() error { return a.rankTeam(0, a.target.Rank) }},
+	{"delete a team", access.MembersManage, false, func(a *attempt) func() error {
 		team := a.hub.NewTeam(a.target.Rank)
 		return func() error { return kit.Err(a.Teams.Delete(a.ctx, a.actor, team.ID, 0)) }
 	}},
-	{"delete a member's team", access.MembersManage, false, func(a attempt) func() error {
+	{"delete a member's team", access.MembersManage, false, func(a *attempt) func() error {
 		team := a.hub.NewTeam(0, a.hub.NewMember(a.target))
 		return func() error { return kit.Err(a.Teams.Delete(a.ctx, a.actor, team.ID, 0)) }
 	}},
-	{"apply a team", access.MembersManage, false, func(a attempt) func() error {
+	{"apply a team", access.MembersManage, false, func(a *attempt) func() error {
 		text := fmt.Appendf(nil, "teams: [{identifier: t%s, rank: %d}]", a.target.ID, a.target.Rank)
 		return func() error { return kit.Err(a.RolesAsCode.Apply(a.ctx, a.actor, rolesascode.File{Text: text})) }
 	}},
-	{"add to a team", access.MembersManage, false, func(a attempt) func() error { return a.addToTeam(a.target.Rank, a.low) }},
-	{"add a member to any team", access.MembersManage, false, func(a attempt) func() error { return a.addToTeam(0, a.target) }},
-	{"remove from a team", access.MembersManage, false, func(a attempt) func() error { return a.removeFromTeam(a.target.Rank, a.low) }},
-	{"remove a member from any team", access.MembersManage, false, func(a attempt) func() error { return a.removeFromTeam(0, a.target) }},
-	{"invite into a team", access.MembersManage, false, func(a attempt) func() error {
+	{"add to a team", access.MembersManage, false, func(a *attempt) func() error { return a.addToTeam(a.target.Rank, a.low) }},
+	{"add a member to any team", access.MembersManage, false, func(a *attempt) func() error { return a.addToTeam(0, a.target) }},
+	{"remove from a team", access.MembersManage, false, func(a *attempt) func() error { return a.removeFromTeam(a.target.Rank, a.low) }},
+	{"remove a member from any team", access.MembersManage, false, func(a *attempt) func() error { return a.removeFromTeam(0, a.target) }},
+	{"invite into a team", access.MembersManage, false, func(a *attempt) func() error {
 		team := a.hub.NewTeam(a.target.Rank)
 		return func() error { return kit.Err(a.Invites.Send(a.ctx, a.actor, kit.NewEmail(), a.low.ID, team.ID)) }
 	}},
-	{"resend an invite into a team", access.MembersManage, false, func(a attempt) func() error {
+	{"resend an invite into a team", access.MembersManage, false, func(a *attempt) func() error {
 		invite := kit.Must(a.Invites.Send(a.ctx, a.hub.Owner.Caller, kit.NewEmail(), a.low.ID, a.hub.NewTeam(a.target.Rank).ID))
 		return func() error { return kit.Err(a.Invites.Resend(a.ctx, a.actor, invite.ID)) }
 	}},
-	{"suspend a member", access.MembersManage, true, func(a attempt) func() error {
+	{"suspend a member", access.MembersManage, true, func(a *attempt) func() error {
 		member := a.holder()
 		return func() error { return kit.Err(a.Members.Suspend(a.ctx, a.actor, member, keys.Choice{})) }
 	}},
-	{"restore a member", access.MembersManage, false, func(a attempt) func() error { return a.restore(a.hub.NewMember(a.target)) }},
-	{"restore a team's member", access.MembersManage, false, func(a attempt) func() error {
+	{"restore a member", access.MembersManage, false, func(a *attempt) func() error { return a.restore(a.hub.NewMember(a.target)) }},
+	{"restore a team's member", access.MembersManage, false, func(a *attempt) func() error {
 		member := a.hub.NewMember(a.low)
 		a.hub.NewTeam(a.target.Rank, member)
 		return a.restore(member)
 	}},
-	{"demote many", access.MembersManage, true, func(a attempt) func() error {
+	{"demote many", access.MembersManage, true, func(a *attempt) func() error {
 		return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.ChangeRole, Role: a.low.ID})
 	}},
-	{"promote many", access.MembersManage, true, func(a attempt) func() error {
+	{"promote many", access.MembersManage, true, func(a *attempt) func() error {
 		return a.inBulk(a.hub.NewMember(a.low).Ref(), bulk.MembersChange{Action: bulk.ChangeRole, Role: a.target.ID})
 	}},
-	{"add many to a team", access.MembersManage, false, func(a attempt) func() error {
+	{"add many to a team", access.MembersManage, false, func(a *attempt) func() error {
 		return a.inBulk(a.hub.NewMember(a.low).Ref(), bulk.MembersChange{Action: bulk.AddToTeam, Team: a.hub.NewTeam(a.target.Rank).ID})
 	}},
-	{"suspend many", access.MembersManage, true, func(a attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Suspend}) }},
-	{"restore many", access.MembersManage, false, func(a attempt) func() error {
+	{"suspend many", access.MembersManage, true, func(a *attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Suspend}) }},
+	{"restore many", access.MembersManage, false, func(a *attempt) func() error {
 		member := a.hub.NewMember(a.target)
 		a.hub.Suspend(member)
 		return a.inBulk(member.Ref(), bulk.MembersChange{Action: bulk.Restore})
 	}},
-	{"remove many", access.MembersManage, false, func(a attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Remove}) }},
-	{"resend many", access.InvitesSend, false, func(a attempt) func() error { return a.invitesInBulk(bulk.Resend) }},
-	{"revoke many", access.InvitesManage, false, func(a attempt) func() error { return a.invitesInBulk(bulk.Revoke) }},
+	{"remove many", access.MembersManage, false, func(a *attempt) func() error { return a.inBulk(a.holder(), bulk.MembersChange{Action: bulk.Remove}) }},
+	{"resend many", access.InvitesSend, false, func(a *attempt) func() error { return a.invitesInBulk(bulk.Resend) }},
+	{"revoke many", access.InvitesManage, false, func(a *attempt) func() error { return a.invitesInBulk(bulk.Revoke) }},
 }
 
-func (a attempt) inBulk(member hubs.MemberRef, change bulk.MembersChange) func() error {
+func (a *attempt) inBulk(member hubs.MemberRef, change bulk.MembersChange) func() error {
 	change.Members = []string{member.ID}
 	return func() error { return onlyResult(a.Bulk.Members(a.ctx, a.actor, change)) }
 }
 
-func (a attempt) invitesInBulk(action bulk.Action) func() error {
+func (a *attempt) invitesInBulk(action bulk.Action) func() error {
 	invite := a.hub.NewInvite(a.target)
 	return func() error { return onlyResult(a.Bulk.Invites(a.ctx, a.actor, action, []string{invite.ID})) }
 }
@@ -219,7 +219,7 @@ func onlyResult(results []bulk.Result, err error) error {
 	return results[0].Refusal
 }
 
-func (a attempt) holder() hubs.MemberRef {
+func (a *attempt) holder() hubs.MemberRef {
 	if a.target.Rank == access.OwnerRank {
 		return a.hub.Owner.Ref()
 	}
@@ -230,35 +230,35 @@ func anHourAs(role models.Role) temporary.Grant {
 	return temporary.Grant{RoleID: role.ID, Reason: "A test", Seconds: 3600}
 }
 
-func (a attempt) answer(standing, asked models.Role, approve bool) func() error {
+func (a *attempt) answer(standing, asked models.Role, approve bool) func() error {
 	request := kit.Must(a.Temporary.Request(a.ctx, a.hub.NewMember(standing).Caller, anHourAs(asked)))
 	return func() error { return kit.Err(a.Temporary.Answer(a.ctx, a.actor, request.ID, approve)) }
 }
 
-func (a attempt) rankTeam(from, to int) func() error {
+func (a *attempt) rankTeam(from, to int) func() error {
 	team := a.hub.NewTeam(from)
 	return func() error {
 		return kit.Err(a.Teams.Update(a.ctx, a.actor, team.ID, teams.Edit{Name: new("Renamed " + team.ID), Rank: &to}))
 	}
 }
 
-func (a attempt) addToTeam(rank int, held models.Role) func() error {
+func (a *attempt) addToTeam(rank int, held models.Role) func() error {
 	team, member := a.hub.NewTeam(rank), a.hub.NewMember(held)
 	return func() error { return kit.Err(a.Teams.AddMember(a.ctx, a.actor, team.ID, member.Ref())) }
 }
 
-func (a attempt) removeFromTeam(rank int, held models.Role) func() error {
+func (a *attempt) removeFromTeam(rank int, held models.Role) func() error {
 	member := a.hub.NewMember(held)
 	team := a.hub.NewTeam(rank, member)
 	return func() error { return kit.Err(a.Teams.RemoveMember(a.ctx, a.actor, team.ID, member.Ref())) }
 }
 
-func (a attempt) restore(member kit.Person) func() error {
+func (a *attempt) restore(member kit.Person) func() error {
 	a.hub.Suspend(member)
 	return func() error { return kit.Err(a.Members.Restore(a.ctx, a.actor, member.Ref())) }
 }
 
-func (a attempt) editKey(role models.Role, edit keys.Edit) func() error {
+func (a *attempt) editKey(role models.Role, edit keys.Edit) func() error {
 	key := a.hub.NewKey(role)
 	return func() error { return kit.Err(a.Keys.Update(a.ctx, a.actor, key.ID, edit)) }
 }
@@ -269,26 +269,40 @@ func TestEveryRankAgainstEveryRank(t *testing.T) {
 		t.Run(operation.name, func(t *testing.T) {
 			t.Parallel()
 			w := kit.New(t)
-			for actorRank := range access.OwnerRank + 1 {
-				hub := w.NewHub()
-				a := attempt{World: w, ctx: t.Context(), hub: hub, actor: hub.Owner.Caller, low: hub.NewRole(0)}
-				if actorRank < access.OwnerRank {
-					a.actor = hub.NewMember(hub.NewRole(actorRank, "all")).Caller
+			hub := w.NewHub()
+			low, actors := hub.NewRole(0), make([]hubs.Caller, access.OwnerRank)
+			for rank := range actors {
+				actors[rank] = hub.NewMember(hub.NewRole(rank, "all")).Caller
+			}
+			for targetRank := range access.OwnerRank + 1 {
+				if targetRank == access.OwnerRank && !operation.reachOwner {
+					continue
 				}
-				for targetRank := range access.OwnerRank + 1 {
-					if targetRank < access.OwnerRank {
-						a.target = hub.NewRole(targetRank)
-					} else if a.target = hub.Role("owner"); !operation.reachOwner {
-						continue
+				a := &attempt{World: w, ctx: t.Context(), hub: hub, low: low}
+				var call func() error
+				for actorRank, actor := range slices.Concat(actors, []hubs.Caller{hub.Owner.Caller}) {
+					// A refusal has changed nothing, so the next rank tries the same.
+					if call == nil || actorRank-1 > targetRank {
+						a.aimAt(targetRank)
+						call = operation.prepare(a)
 					}
-					a.expect(t, operation.prepare(a), targetRank < actorRank, fmt.Sprintf("rank %d on rank %d", actorRank, targetRank))
+					a.actor = actor
+					a.expect(t, call, targetRank < actorRank, fmt.Sprintf("rank %d on rank %d", actorRank, targetRank))
 				}
 			}
 		})
 	}
 }
 
-func (a attempt) expect(t *testing.T, call func() error, allowed bool, which string) {
+func (a *attempt) aimAt(rank int) {
+	if rank == access.OwnerRank {
+		a.target = a.hub.Role("owner")
+	} else {
+		a.target = a.hub.NewRole(rank)
+	}
+}
+
+func (a *attempt) expect(t *testing.T, call func() error, allowed bool, which string) {
 	version := a.hub.Version()
 	err := call()
 	if allowed {
@@ -297,7 +311,8 @@ func (a attempt) expect(t *testing.T, call func() error, allowed bool, which str
 	}
 	require.True(t, fault.Is(err, fault.NotAllowed), "%s: %v", which, err)
 	require.Equal(t, version, a.hub.Version(), which)
-	require.Equal(t, err.Error(), a.hub.Entries()[0].Refusal, which)
+	newest := kit.Must(a.Store.DB(a.ctx).ListAuditEntries(a.hub.ID, models.AuditFilter{}, models.Page{Size: 1, Uncounted: true})).Items[0]
+	require.Equal(t, err.Error(), newest.Refusal, which)
 }
 
 func TestRankIsNothingWithoutTheCapability(t *testing.T) {
@@ -306,7 +321,7 @@ func TestRankIsNothingWithoutTheCapability(t *testing.T) {
 	stranger := w.NewHub().Owner
 	for _, operation := range rankedOperations {
 		allBut := hub.NewRole(9, slices.DeleteFunc(w.Catalog.Expand(access.Capabilities{All: true}), func(id string) bool { return id == operation.needs })...)
-		a := attempt{World: w, ctx: t.Context(), hub: hub, target: hub.NewRole(1), low: hub.NewRole(0)}
+		a := &attempt{World: w, ctx: t.Context(), hub: hub, target: hub.NewRole(1), low: hub.NewRole(0)}
 		for _, a.actor = range []hubs.Caller{hub.NewMember(allBut).Caller, hub.NewKey(allBut).Caller} {
 			kit.Refused(t, operation.prepare(a)(), fault.Permissions, operation.needs)
 		}

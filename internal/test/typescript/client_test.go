@@ -17,8 +17,22 @@ func TestMain(m *testing.M) { kit.Main(m) }
 // project is a copy of testdata, with its packages installed and hubkeep.d.ts generated.
 type project struct{ kit.Shell }
 
+// The programs are compiled together, since that takes far longer than running them.
+func TestAGeneratedClient(t *testing.T) {
+	client := newProject(t, kit.New(t))
+	pages := []page{
+		client.addPage(t, "manual", filepath.Join(kit.Root(), "docs", "integrating", "typescript.md")),
+		client.addPage(t, "story", filepath.Join("testdata", "story.md")),
+	}
+	client.compile()
+	t.Run("refuses mistakes and calls the server", client.callTheServer)
+	for _, page := range pages {
+		t.Run("runs the "+page.name+" as written", func(t *testing.T) { client.runPage(t, page) })
+	}
+}
+
 func newProject(t *testing.T, w *kit.World) project {
-	shell := kit.NewShell(t, "HUBKEEP_URL="+w.URL)
+	shell := kit.NewShell(t)
 	require.NoError(t, os.CopyFS(shell.Dir, os.DirFS("testdata")))
 	shell.Program = kit.Program(t, "npm")
 	shell.Run("ci", "--prefer-offline", "--ignore-scripts", "--no-audit", "--no-fund").Exits(0)
@@ -32,18 +46,16 @@ func newProject(t *testing.T, w *kit.World) project {
 // compile checks every .ts file. A line under @ts-expect-error that compiles is an error too.
 func (p project) compile() { p.Run("node_modules/typescript/bin/tsc").Exits(0) }
 
-func (p project) run(program, key string) kit.Result {
-	return p.With("HUBKEEP_API_KEY=" + key).Run(filepath.Join("out", program+".js")).Exits(0)
+func (p project) run(t *testing.T, program string, w *kit.World, key string) kit.Result {
+	shell := w.CLI(key)
+	shell.Program, shell.Dir = kit.Program(t, "node"), p.Dir
+	return shell.Run(filepath.Join("out", program+".js")).Exits(0)
 }
 
-func TestAGeneratedClientRefusesMistakesAndCallsTheServer(t *testing.T) {
-	t.Parallel()
+func (p project) callTheServer(t *testing.T) {
 	w := kit.New(t)
 	hub := w.NewHub()
-	client := newProject(t, w)
-	client.compile()
-
-	printed := client.run("calls", hub.NewKey(hub.NewRole(9, "all")).Secret).JSON()
+	printed := p.run(t, "calls", w, hub.NewKey(hub.NewRole(9, "all")).Secret).JSON()
 	require.JSONEq(t, `{"identifier": "support", "capabilities": ["dns-view"], "decisions": [true, false], "refusedAt": "/rank"}`, printed.Raw)
 	require.Equal(t, 3, hub.Role("support").Rank)
 }

@@ -1,9 +1,7 @@
 package typescript
 
 import (
-	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -18,34 +16,31 @@ var (
 	expectation = regexp.MustCompile(`(?m)^// → (.*)$`)
 )
 
-func TestTheManualsPageRunsAsWritten(t *testing.T) {
-	t.Parallel()
-	runPages(t, filepath.Join(kit.Root(), "docs", "integrating", "typescript.md"), filepath.Join("testdata", "story.md"))
+const betweenBlocks = "--- next block ---"
+
+// page is the code of a Markdown file, as one program.
+type page struct {
+	name   string
+	blocks []string
 }
 
-// runPages compiles the pages' code together, and runs each against a server of its own.
-func runPages(t *testing.T, pages ...string) {
-	const between = "--- next block ---"
-	client := newProject(t, newWiki(t))
-	blocks := make([][][]string, len(pages))
-	for i, page := range pages {
-		blocks[i] = codeBlock.FindAllStringSubmatch(string(kit.Must(os.ReadFile(page))), -1)
-		require.NotEmpty(t, blocks[i])
-		program := "declare const process: { env: Record<string, string> };\n" // In place of @types/node.
-		for _, block := range blocks[i] {
-			program += block[1] + "console.log('" + between + "');\n"
-		}
-		client.File(fmt.Sprint("page", i, ".ts"), program)
+func (p project) addPage(t *testing.T, name, path string) page {
+	added, program := page{name: name}, "declare const process: { env: Record<string, string> };\n" // In place of @types/node.
+	for _, block := range codeBlock.FindAllStringSubmatch(string(kit.Must(os.ReadFile(path))), -1) {
+		added.blocks = append(added.blocks, block[1])
+		program += block[1] + "console.log('" + betweenBlocks + "');\n"
 	}
-	client.compile()
-	for i := range pages {
-		w := newWiki(t)
-		client.Shell = client.With("HUBKEEP_URL=" + w.URL)
-		outputs := strings.Split(client.run(fmt.Sprint("page", i), w.NewProductToken()).Out, between)
-		for j, block := range blocks[i] {
-			for _, expected := range expectation.FindAllStringSubmatch(block[1], -1) {
-				require.Contains(t, outputs[j], expected[1], block[1])
-			}
+	require.NotEmpty(t, added.blocks)
+	p.File(name+".ts", program)
+	return added
+}
+
+func (p project) runPage(t *testing.T, page page) {
+	w := newWiki(t)
+	outputs := strings.Split(p.run(t, page.name, w, w.NewProductToken()).Out, betweenBlocks)
+	for i, block := range page.blocks {
+		for _, expected := range expectation.FindAllStringSubmatch(block, -1) {
+			require.Contains(t, outputs[i], expected[1], block)
 		}
 	}
 }

@@ -204,7 +204,7 @@ func TestNoBadParameterBreaksAPage(t *testing.T) {
 				// The pages about access read the rest only once they have a whole question.
 				query := url.Values{"subject": {hub.Owner.Email}, "action": {"view"}, "resource": {"cluster/eu"}}
 				query.Set(name, bad)
-				page := visitor.Get(target.aim(route, hub.ID) + "?" + query.Encode())
+				page := visitor.Do(http.MethodHead, target.aim(route, hub.ID)+"?"+query.Encode(), "", "") // It is rendered all the same.
 				require.Less(t, page.Status, http.StatusInternalServerError, "%s?%s=%q", route.Path, name, bad)
 				if !strings.HasPrefix(route.Path, "/login") {
 					require.NotEqual(t, "/login", page.URL.Path, "%s?%s=%q was not served", route.Path, name, bad)

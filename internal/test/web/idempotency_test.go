@@ -3,11 +3,13 @@ package web_test
 import (
 	"context"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
@@ -99,4 +101,19 @@ func TestACallerWhoHangsUpIsNoServerErrorAndFindsTheirAnswer(t *testing.T) {
 	require.NotRegexp(t, `"status":5|"level":"ERROR"`, w.Log.String())
 	require.Equal(t, "true", script.With("Idempotency-Key", "one").Call("POST"+keysPath, newKeyBody).Is(http.StatusCreated).Header.Get("Idempotent-Replayed"))
 	require.Equal(t, 1, w.Count("SELECT count(*) FROM api_keys WHERE name = 'deploys'"))
+}
+
+func TestRepeatsThatArriveTogetherShareOneAnswer(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	script, secrets := automation(w, hub).With("Idempotency-Key", "one"), make([]string, 4)
+	var calls []func() error
+	for i := range secrets {
+		calls = append(calls, func() error {
+			secrets[i] = gjson.Get(script.Do(http.MethodPost, keysPath[1:], "application/json", newKeyBody).Body, "data.secret").Str
+			return nil
+		})
+	}
+	kit.Together(calls...)
+	require.Len(t, slices.Compact(secrets), 1)
+	require.NoError(t, w.TrySecret(secrets[0]))
 }

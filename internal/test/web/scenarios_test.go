@@ -228,13 +228,18 @@ func TestPortalAPIAndCLIAreOneSystem(t *testing.T) {
 			if c.code != "" {
 				status, exit = kit.Must(strconv.Atoi(c.code[:3])), 1
 			}
-			s = newStage(t, c.lacks)
+			asBefore := func() {
+				if c.code == "" { // A refusal has changed nothing.
+					s = newStage(t, c.lacks)
+				}
+			}
+			asBefore()
 			require.Equal(t, viaAPI, s.entriesOf(t, s.person.Caller, func() {
 				page, fields, _ := strings.Cut(s.ids.Replace(c.form), " ")
 				s.w.SignedIn(s.person.Account).Post(s.Path(page), kit.Must(url.ParseQuery(fields))).Is(status, reason)
 			}))
 
-			s = newStage(t, c.lacks)
+			asBefore()
 			require.Equal(t, viaAPI, s.entriesOf(t, s.key.Caller, func() {
 				s.w.CLI(s.key.Secret).Run(strings.Fields(c.command)...).Exits(exit, reason, c.code)
 			}))

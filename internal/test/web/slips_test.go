@@ -205,3 +205,15 @@ func TestAServerThatStalledInATransactionIsNotReady(t *testing.T) {
 		CREATE TRIGGER stall BEFORE INSERT ON teams EXECUTE FUNCTION stall()`))
 	script.Call("POST"+teamsPath, `{"name": "Ops"}`).Fails("503.not-ready")
 }
+
+func TestAnEditThatCanNotBeCheckedIsNotPassedOver(t *testing.T) {
+	w, hub := kit.WithHub(t, func(c *kit.Config) { c.Web.RateLimits.PerKey = 1 })
+	member := hub.NewMember(hub.Role("analyst"))
+	suspended := `{"id": "` + member.ID + `", "role": "developer", "state": {"current": "suspended"}}`
+	answer := automation(w, hub).Call("PATCH"+membersPath+"/"+member.ID, suspended).Fails("429.rate-limited")
+	require.NotEmpty(t, answer.Header.Get("Retry-After"))
+	require.Equal(t, 1, w.Count("SELECT count(*) FROM members WHERE role_id = $1", member.RoleID))
+
+	product := kit.New(t, kit.Beside(w)).API(w.NewToken("provision")).With("X-Hub-Id", hub.ID)
+	product.Call("PUT"+membersPath+"/external/u-1", `{"email": "sam@example.com", "name": "Sam", `+suspended[1:]).Fails("422.invalid-argument", "state")
+}
