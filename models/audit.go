@@ -174,12 +174,15 @@ type AuditFilter struct {
 	Refused *bool
 	// From is inclusive and Until exclusive.
 	From, Until time.Time
+	// Notable leaves out a product's bookkeeping: its portal links, and the resources that it registers. AfterSeq bounds the search for others.
+	Notable  bool
+	AfterSeq int64
 }
 
 var auditListing = listing{
 	columns: `hub_id, seq, id, version, time, event, actor_type, actor_id, actor_name, via_id, via_name, ip,
 		target_type, target_id, target_name, changes AS listed, refusal, mac, redaction, former_macs`,
-	searched:  []string{"actor_name", "target_name"},
+	searched: []string{"actor_name", "target_name"}, searchedDeeper: "changed_rights(changes)",
 	sorts:     map[string]string{"time": "seq"},
 	byDefault: "-time", unique: "seq",
 }
@@ -210,6 +213,10 @@ func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
 		query = query.Where("refusal <> ''")
 	} else if filter.Refused != nil {
 		query = query.Where("refusal = ''")
+	}
+	if filter.Notable {
+		query = query.Where("seq > ? AND event NOT IN ? AND NOT (actor_type = ? AND target_type = ?)",
+			filter.AfterSeq, []Event{PortalLinkCreated, PortalSessionsEnded}, ByService, ResourceTarget)
 	}
 	if !filter.From.IsZero() {
 		query = query.Where("time >= ?", filter.From)
@@ -268,7 +275,7 @@ func (db DB) AuditActors(hubID string, limit int) ([]AuditActor, error) {
 				SELECT actor_id, actor_name FROM audit_entries
 				WHERE hub_id = @hub AND actor_id < actors.actor_id ORDER BY actor_id DESC, seq DESC LIMIT 1) next
 		)
-		SELECT actor_id AS id, actor_name AS name FROM (SELECT * FROM actors LIMIT @limit) some_actors ORDER BY lower(actor_name)`,
+		SELECT actor_id AS id, actor_name AS name FROM (SELECT * FROM actors LIMIT @limit) some_actors ORDER BY `+alphabetical("actor_name"),
 		sql.Named("hub", hubID), sql.Named("limit", limit)).Scan(&actors).Error
 	return actors, err
 }

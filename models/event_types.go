@@ -65,11 +65,11 @@ var (
 		Target: RoleTarget, Fields: "capabilities, description, extra, future_capabilities, identifier, name, rank, reason", Uses: access.RolesManage})
 	RoleDeleted = declare(EventType{Event: "hub.role.delete", Label: "Role deleted", Did: "deleted the role", Tried: "delete the role",
 		Target: RoleTarget, Fields: "capabilities, description, extra, future_capabilities, identifier, name, privileges, rank, replaced_with", Uses: access.RolesManage})
-	RolesFileApplied = declare(EventType{Event: "hub.definition.apply", Label: "File of roles applied", Did: "applied a file of roles and ACLs to", Tried: "apply a file of roles and ACLs to",
+	RolesFileApplied = declare(EventType{Event: "hub.definition.apply", Label: "File of roles applied", Did: "applied a file of roles to", Tried: "apply a file of roles to",
 		Target: HubTarget})
 	MemberJoined = declare(EventType{Event: "hub.membership.create", Label: "Member joined", Did: "added the member", Tried: "add the member",
 		Target: MemberTarget, Fields: "external_id, invited_by, role, teams, two_factors", Note: "They were added, or accepted an invite"})
-	MemberUpdated = declare(EventType{Event: "hub.membership.update", Label: "Member changed", Did: "changed the member", Tried: "change the member",
+	MemberUpdated = declare(EventType{Event: "hub.membership.update", Label: "Member's role or details changed", Did: "changed the member", Tried: "change the member",
 		Target: MemberTarget, Fields: "email, external_id, name, role, two_factors", Uses: access.MembersManage})
 	MemberRemoved = declare(EventType{Event: "hub.membership.delete", Label: "Member removed or left", Did: "removed the member", Tried: "remove the member",
 		Target: MemberTarget, Fields: "account, external_id, privileges, role, teams, temporary_role", Uses: access.MembersManage, Note: "Deleting their account counts too"})
@@ -139,7 +139,7 @@ var (
 		Target: ResourceTarget, Fields: "name"})
 	ResourceDeleted = declare(EventType{Event: "hub.resource.delete", Label: "Resource deleted", Did: "deleted the resource", Tried: "delete the resource",
 		Target: ResourceTarget, Fields: "acl, name, parent, privileges"})
-	ACLChanged = declare(EventType{Event: "hub.resource.access.update", Label: "ACL changed", Did: "changed the ACL of", Tried: "change the ACL of",
+	ACLChanged = declare(EventType{Event: "hub.resource.access.update", Label: "Access to a resource changed", Did: "changed access to", Tried: "change access to",
 		Target: ResourceTarget, Fields: "acl, privileges"})
 	WebhookCreated = declare(EventType{Event: "hub.webhook.create", Label: "Webhook added", Did: "added a webhook for", Tried: "add a webhook for",
 		Target: WebhookTarget, Fields: "host, types", Uses: access.WebhooksManage})

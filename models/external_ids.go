@@ -38,7 +38,7 @@ func (db DB) LockHubExternalID(id string) error {
 var hubListing = listing{
 	columns:   "*",
 	searched:  []string{"name", "identifier", "external_id"},
-	sorts:     map[string]string{"id": "id", "name": "lower(name)", "created": "created_at", "updated": "updated_at"},
+	sorts:     map[string]string{"id": "id", "name": alphabetical("name"), "created": "created_at", "updated": "updated_at"},
 	byDefault: "name", unique: "id",
 }
 

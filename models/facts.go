@@ -96,8 +96,8 @@ func (db DB) KeyFacts(hubID string, ids []string) (map[string]*Key, error) {
 
 // ResourceFacts is what a decision needs of a resource.
 type ResourceFacts struct {
-	ID   string
-	Path Path
+	ID, Name string
+	Path     Path
 	// ACL is its own, or nil.
 	ACL access.ACL
 }
@@ -123,12 +123,12 @@ func (db DB) ResourceFacts(hubID string, names []access.ResourceName) (map[acces
 }
 
 func (DB) scanResourceFacts(query *gorm.DB) (resources []*ResourceFacts, err error) {
-	rows, err := query.Select("id, path, acl").Rows()
+	rows, err := query.Select("id, name, path, acl").Rows()
 	err = eachRow(rows, err, func() error {
 		var resource ResourceFacts
 		var acl sql.RawBytes
 		resources = append(resources, &resource)
-		if err := rows.Scan(&resource.ID, &resource.Path, &acl); err != nil || acl == nil {
+		if err := rows.Scan(&resource.ID, &resource.Name, &resource.Path, &acl); err != nil || acl == nil {
 			return err
 		}
 		return json.Unmarshal(acl, &resource.ACL)

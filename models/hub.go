@@ -76,7 +76,7 @@ func (db DB) HubsOf(accountID string) ([]JoinedHub, error) {
 		Select("h.id, h.name, r.name AS role_name, r.rank, m.suspended_at IS NOT NULL AS suspended"))
 }
 
-const joinedOrder = "lower(h.name), h.id"
+const joinedOrder = `fold(h.name) COLLATE "C", h.id`
 
 func (db DB) joinedHubs() *gorm.DB {
 	return db.gorm.Table("members m").Joins("JOIN hubs h ON h.id = m.hub_id").Joins("JOIN roles r ON r.hub_id = m.hub_id AND r.id = m.role_id")
@@ -103,3 +103,8 @@ func (db DB) LockAnyHub(id string) (Hub, error) {
 
 // AllHubs lists every hub, deleted ones too, the oldest first.
 func (db DB) AllHubs() ([]Hub, error) { return all[Hub](db.gorm.Order("created_at, id")) }
+
+// SetHubRules stores the settings on which invites, keys and webhooks depend.
+func (db DB) SetHubRules(hub Hub) error {
+	return db.gorm.Model(&hub).Select("StrictDelegation", "ForceTwoFactors").UpdateColumns(&hub).Error
+}

@@ -78,7 +78,7 @@ var senderTeams = "CASE WHEN invites.team_ids <> '' THEN " + teamsOf("sm") + " E
 var inviteListing = listing{
 	columns: "invites.*, " + senderRole + " AS sender_role_id, " + senderMember + " AS sender_member_id, " +
 		senderTeams + " AS sender_teams, o.state AS mail_state, o.problem AS mail_problem",
-	searched: []string{"invites.email"},
+	searched: []string{"invites.email", "invites.name"},
 	sorts: map[string]string{
 		"id": "invites.id", "recipient": "invites.email", "created": "invites.created_at",
 		"updated": "invites.updated_at", "expires": "invites.expires_at",

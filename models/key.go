@@ -2,6 +2,7 @@ package models
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"time"
 
@@ -27,11 +28,13 @@ type Key struct {
 	Name   string
 	RoleID string
 	// Networks is where the key may be used from; empty means anywhere.
-	Networks   input.Networks `gorm:"serializer:json"`
-	ExpiresAt  *time.Time
-	RevokedAt  *time.Time
-	Hint       string
-	SecretHash []byte
+	Networks  input.Networks `gorm:"serializer:json"`
+	ExpiresAt *time.Time
+	// ExpirySetAt is when the expiry was chosen. Nil stands for when the key was made.
+	ExpirySetAt *time.Time
+	RevokedAt   *time.Time
+	Hint        string
+	SecretHash  []byte
 	// SeenByID is the account, or the service token, that saw the secret.
 	SeenByID         string `gorm:"column:witness_id"`
 	SeenByGeneration int    `gorm:"column:witness_generation"`
@@ -73,6 +76,15 @@ func (k Key) StateAt(now time.Time) KeyState {
 	default:
 		return KeyLive
 	}
+}
+
+// LifeDays is how long the key was given when its expiry was chosen, or zero if it has none.
+func (k Key) LifeDays() int {
+	if k.ExpiresAt == nil {
+		return 0
+	}
+	const day = 24 * 60 * 60
+	return max(1, int((k.ExpiresAt.Unix()-cmp.Or(k.ExpirySetAt, &k.CreatedAt).Unix()+day/2)/day))
 }
 
 // Secret is one of a key's secrets that works.

@@ -39,7 +39,7 @@ var keyListing = listing{
 	columns:  "api_keys.*, " + seenByRole + " AS witness_role_id, " + oldSeenByRole + " AS old_witness_role_id, " + issuersColumn + " AS makers",
 	searched: []string{"api_keys.name", "api_keys.hint"},
 	sorts: map[string]string{
-		"id": "api_keys.id", "name": "lower(api_keys.name)", "created": "api_keys.created_at", "updated": "api_keys.updated_at",
+		"id": "api_keys.id", "name": alphabetical("api_keys.name"), "created": "api_keys.created_at", "updated": "api_keys.updated_at",
 		"expires": "coalesce(api_keys.expires_at, 'infinity')", "last_used": "coalesce(api_keys.last_used_at, '-infinity')",
 	},
 	byDefault: "-created", unique: "api_keys.id",

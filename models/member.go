@@ -114,7 +114,7 @@ var memberListing = listing{
 		(SELECT used_at FROM uses WHERE ` + isVisit + ") AS seen_at",
 	searched: []string{"members.name", "members.email", "members.external_id"},
 	sorts: map[string]string{
-		"id": "members.id", "name": "lower(members.name)", "email": "members.email", "created": "members.created_at",
+		"id": "members.id", "name": alphabetical("members.name"), "email": "members.email", "created": "members.created_at",
 		"joined": "members.created_at", "updated": "members.updated_at",
 		"rank": "held.rank",
 	},

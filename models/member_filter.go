@@ -22,6 +22,8 @@ type MemberFilter struct {
 	State    MemberState
 	// SeenSince keeps those who were seen after it. NotSeenSince keeps those who had joined by then, and were not.
 	SeenSince, NotSeenSince time.Time
+	// LacksTwoFactors keeps the active ones who have no second factor, here or in the product.
+	LacksTwoFactors bool
 	// Except is memberships to leave out.
 	Except *[]string
 }
@@ -80,6 +82,9 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 	}
 	if !filter.NotSeenSince.IsZero() {
 		query = db.absent(query, hubID, filter.NotSeenSince)
+	}
+	if filter.LacksTwoFactors {
+		query = query.Where(isActive + " AND NOT members.product_two_factors AND NOT " + hasTwoFactors("members"))
 	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))
@@ -191,4 +196,10 @@ func (db DB) countAble(hubID string, filter MemberFilter, now time.Time) (total 
 		sql.Named("hub", hubID), sql.Named("now", now), sql.Named("able", textArray(*filter.InForce)), sql.Named("others", textArray(others)),
 		sql.Named("teams", textArray(listed.TeamIDs)), sql.Named("members", textArray(listed.MemberIDs))).Scan(&total).Error
 	return total, err
+}
+
+// InactiveMembers finds those who are suspended or disabled, by email address. It reads only their names, roles and teams.
+func (db DB) InactiveMembers(hubID string) ([]Member, error) {
+	return all[Member](db.gorm.Select("id, name, email, role_id, "+teamsOf("members")+" AS teams").
+		Where("hub_id = ? AND (suspended_at IS NOT NULL OR disabled)", hubID).Order("email"))
 }

@@ -75,7 +75,9 @@ func after[T any](query *gorm.DB, column string, cursor Cursor) ([]T, error) {
 type listing struct {
 	columns  string
 	searched []string
-	sorts    map[string]string
+	// searchedDeeper is searched too, for words that are long enough for its index.
+	searchedDeeper string
+	sorts          map[string]string
 	// byDefault is a key of sorts. unique breaks ties, so that paging never repeats or skips a row.
 	byDefault, unique string
 }
@@ -183,20 +185,8 @@ func orderBy(keys []sortKey) string {
 	return strings.Join(terms, ", ")
 }
 
-// containsFolded is a LIKE pattern. Its wildcards are escaped after folding, which can produce some.
-const containsFolded = `'%' || replace(replace(replace(fold(?), '!', '!!'), '%', '!%'), '_', '!_') || '%'`
-
-func (l listing) search(query *gorm.DB, text string) (*gorm.DB, error) {
-	text, err := input.Line("search", text, input.MaxSearch)
-	if err != nil || text == "" {
-		return query, err
-	}
-	matches := query.Session(&gorm.Session{NewDB: true})
-	for _, column := range l.searched {
-		matches = matches.Or(`fold(`+column+`) COLLATE "C" LIKE `+containsFolded+` ESCAPE '!'`, text)
-	}
-	return query.Where(matches), nil
-}
+// alphabetical sorts as a reader would, without regard to case and accents, whatever the database's locale.
+func alphabetical(column string) string { return `fold(` + column + `) COLLATE "C"` }
 
 // textArray is one text[] parameter. GORM would spread a plain slice over a parameter
 // for each item, and a statement takes only 65,535.

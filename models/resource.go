@@ -48,7 +48,7 @@ func (p Path) Last() access.ResourceName {
 
 // Access is the resource as the rules see it.
 func (r Resource) Access() access.Resource {
-	seen := access.Resource{ResourceName: r.Path.Last()}
+	seen := access.Resource{ResourceName: r.Path.Last(), Title: r.Name}
 	if r.ACLSourceID != nil {
 		seen.EffectiveACL = access.EffectiveACL{From: r.ACLSourcePath.Last(), FromID: *r.ACLSourceID, ACL: r.SourceACL}
 	}
@@ -61,7 +61,7 @@ var resourceListing = listing{
 		(SELECT g.acl FROM resources g WHERE g.hub_id = resources.hub_id AND g.id = resources.guard_id) AS guard_acl`,
 	searched: []string{"identifier", "name"},
 	sorts: map[string]string{
-		"id": "id", "identifier": "identifier", "name": "lower(name)", "tree": "path", "created": "created_at", "updated": "updated_at",
+		"id": "id", "identifier": "identifier", "name": alphabetical("name"), "tree": "path", "created": "created_at", "updated": "updated_at",
 	},
 	byDefault: "identifier", unique: "id",
 }

@@ -86,7 +86,7 @@ func (roles Roles) Owner() Role { return roles[0] }
 
 // Roles loads all of a hub's roles.
 func (db DB) Roles(hubID string) (Roles, error) {
-	return all[Role](db.gorm.Where("hub_id = ?", hubID).Order("rank DESC, lower(name), id"))
+	return all[Role](db.gorm.Where("hub_id = ?", hubID).Order("rank DESC, " + alphabetical("name") + ", id"))
 }
 
 // RolesByID loads those of the roles that exist.
@@ -98,7 +98,7 @@ var roleListing = listing{
 	columns:  "*",
 	searched: []string{"name", "identifier"},
 	sorts: map[string]string{
-		"id": "id", "name": "lower(name)", "identifier": "identifier", "rank": "rank", "created": "created_at", "updated": "updated_at",
+		"id": "id", "name": alphabetical("name"), "identifier": "identifier", "rank": "rank", "created": "created_at", "updated": "updated_at",
 	},
 	byDefault: "-rank", unique: "id",
 }

@@ -25,7 +25,7 @@ func (db DB) HubSummaries(id, search string, deleted bool) ([]HubSummary, error)
 	if err != nil {
 		return nil, err
 	}
-	return all[HubSummary](query.Order("lower(name), id").Select(`*, coalesce((SELECT email FROM members WHERE hub_id = hubs.id AND root), '') AS owner_email,
+	return all[HubSummary](query.Order(alphabetical("name") + ", id").Select(`*, coalesce((SELECT email FROM members WHERE hub_id = hubs.id AND root), '') AS owner_email,
 		(SELECT count(*) FROM members WHERE hub_id = hubs.id) AS members`))
 }
 

@@ -23,7 +23,8 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 			SELECT hub_id, holder_id, capability FROM uses u
 			WHERE NOT EXISTS (SELECT FROM roles WHERE hub_id = u.hub_id AND id = u.holder_id)
 				AND NOT EXISTS (SELECT FROM members WHERE hub_id = u.hub_id AND id = u.holder_id)
+			AND NOT EXISTS (SELECT FROM api_keys WHERE hub_id = u.hub_id AND id = u.holder_id AND revoked_at IS NULL)
 			FOR UPDATE SKIP LOCKED)`).Error
 	serversErr := db.gorm.Exec("DELETE FROM servers WHERE seen_at < now() - interval '1 day'").Error
-	return errors.Join(db.catchUpAbsences(), serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, answersErr, mailErr, usesErr)
+	return errors.Join(db.catchUpAbsences(), db.sweepForms(now), serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, answersErr, mailErr, usesErr)
 }

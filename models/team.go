@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"gorm.io/gorm"
 
@@ -109,7 +108,7 @@ func (t *Teams) Of(ids access.TeamIDs) (teams []Team) {
 }
 
 func byName(a, b Team) int {
-	return cmp.Or(cmp.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)), cmp.Compare(a.Identifier, b.Identifier))
+	return cmp.Or(cmp.Compare(input.SortKey(a.Name), input.SortKey(b.Name)), cmp.Compare(a.Identifier, b.Identifier))
 }
 
 // Access is Of for the rules.
@@ -124,7 +123,7 @@ var teamListing = listing{
 	columns:  "*",
 	searched: []string{"name", "identifier"},
 	sorts: map[string]string{
-		"id": "id", "name": "lower(name)", "identifier": "identifier", "rank": "rank", "created": "created_at", "updated": "updated_at",
+		"id": "id", "name": alphabetical("name"), "identifier": "identifier", "rank": "rank", "created": "created_at", "updated": "updated_at",
 	},
 	byDefault: "name", unique: "id",
 }

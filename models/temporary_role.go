@@ -31,6 +31,8 @@ type TemporaryRole struct {
 	// Outcome is the last state that was stored. State also takes the clock into account.
 	Outcome     TemporaryState
 	DeciderName string
+	// RoleName and StandingName are as they were when it was asked for or granted. Either role may have gone since.
+	RoleName, StandingName string
 	// EndsAt is when a request lapses, or the role ends.
 	EndsAt time.Time
 	Tracked
@@ -48,7 +50,7 @@ func (*TemporaryRole) TableName() string { return "temporary_roles" }
 var temporaryListing = listing{
 	columns:   "*",
 	searched:  []string{"name", "email", "reason"},
-	sorts:     map[string]string{"id": "id", "created": "created_at", "updated": "updated_at", "ends": "ends_at", "name": "lower(name)"},
+	sorts:     map[string]string{"id": "id", "created": "created_at", "updated": "updated_at", "ends": "ends_at", "name": alphabetical("name")},
 	byDefault: "-created", unique: "id",
 }
 

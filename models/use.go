@@ -5,10 +5,10 @@ import (
 	"time"
 )
 
-// Use is a role's use of a capability, or, without one, a member's visit.
+// Use is a role's, a member's or a key's use of a capability, or, without one, a member's visit.
 type Use struct {
 	HubID string `json:"hub_id"`
-	// HolderID is the role's id, or the membership's.
+	// HolderID is the id of the role, the membership or the key.
 	HolderID   string `json:"holder_id"`
 	Capability string `json:"capability"`
 }
@@ -42,6 +42,17 @@ func (db DB) LastUses(hubID string, roles Roles) (map[Use]time.Time, error) {
 	uses := make(map[Use]time.Time, len(rows))
 	for _, row := range rows {
 		uses[row.Use] = row.UsedAt
+	}
+	return uses, err
+}
+
+// LastUsesBy is when any of some holders last used each capability.
+func (db DB) LastUsesBy(hubID string, holderIDs []string) (map[string]time.Time, error) {
+	rows, err := all[TimedUse](db.gorm.Table("uses").Select("capability, max(used_at) AS used_at").
+		Where("hub_id = ? AND holder_id = ANY(?::text[])", hubID, textArray(holderIDs)).Group("capability"))
+	uses := make(map[string]time.Time, len(rows))
+	for _, row := range rows {
+		uses[row.Capability] = row.UsedAt
 	}
 	return uses, err
 }

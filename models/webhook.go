@@ -42,6 +42,8 @@ type Webhook struct {
 	IssuerKeyIDs []string `gorm:"column:maker_ids;serializer:json"`
 	Tracked
 
+	// PauseTold says that people have had a mail about its present pause.
+	PauseTold bool `gorm:"->"`
 	// Health is written by deliveries, outside the hub's lock.
 	Health `gorm:"->"`
 
@@ -92,6 +94,34 @@ func (db DB) Webhook(hubID, id string, now time.Time) (Webhook, error) {
 // ListWebhooks returns a page of a hub's, except for those with some ids.
 func (db DB) ListWebhooks(hubID string, page Page, now time.Time, except ...string) (List[Webhook], error) {
 	return paged[Webhook](db.webhooks(now).Where("webhooks.hub_id = ? AND webhooks.id <> ALL(?::text[])", hubID, textArray(except)), webhookListing, page)
+}
+
+// WebhooksOn lists those of a hub that are not off.
+func (db DB) WebhooksOn(hubID string, now time.Time) ([]Webhook, error) {
+	return all[Webhook](db.webhooksOn(now).Where("webhooks.hub_id = ?", hubID).Order("webhooks.created_at, webhooks.id"))
+}
+
+// WebhooksOnAfter walks those of every hub.
+func (db DB) WebhooksOnAfter(cursor Cursor, now time.Time) ([]Webhook, error) {
+	return after[Webhook](db.webhooksOn(now).Where("webhooks.hub_id <> ?", ZeroID), "webhooks.id", cursor)
+}
+
+func (db DB) webhooksOn(now time.Time) *gorm.DB {
+	return db.webhooks(now).Select(webhookListing.columns).Where("webhooks.off_reason = ''")
+}
+
+// RolesBehind finds the roles that some webhooks stand on, whichever hubs they are in.
+func (db DB) RolesBehind(hooks []Webhook) (Roles, error) {
+	var hubIDs, roleIDs textArray
+	for _, hook := range hooks {
+		hubIDs, roleIDs = append(hubIDs, hook.HubID, hook.HubID), append(roleIDs, hook.SetterRoleID, hook.SeenByRoleID)
+	}
+	return all[Role](db.gorm.Where(`(hub_id, id) IN (SELECT h COLLATE "C", i COLLATE "C" FROM unnest(?::text[], ?::text[]) wanted (h, i))`, hubIDs, roleIDs))
+}
+
+// SetPauseTold stores it.
+func (db DB) SetPauseTold(id string, told bool) error {
+	return db.gorm.Exec("UPDATE webhooks SET pause_told = ? WHERE id = ?", told, id).Error
 }
 
 // CountWebhooks counts a hub's.

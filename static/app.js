@@ -4,7 +4,9 @@ document.documentElement.classList.add("js");
 
 {
 	const product = document.querySelector("meta[name=application-name]").content;
-	const dialog = () => document.getElementById("dialog");
+	const topDialog = () => [...document.querySelectorAll("dialog[open]")].at(-1);
+	// The server draws days, and reads those that are entered, in this zone.
+	document.cookie = `hubkeep_zone=${Intl.DateTimeFormat().resolvedOptions().timeZone}; path=/; max-age=31536000; samesite=lax`;
 	const on = (type, selector, handle, options) =>
 		document.addEventListener(type, (event) => {
 			const element = event.target.closest?.(selector);
@@ -22,14 +24,48 @@ document.documentElement.classList.add("js");
 
 	document.addEventListener("DOMContentLoaded", () => setTimeout(announceToast, 200));
 
+	// isOutdated says that a dialog has shown the page under it to be so. It is then drawn anew when the dialog closes.
+	let isOutdated = false;
+	let isRenewing = false;
+
+	function open(dialog) {
+		document.querySelector(".row-menu:popover-open")?.previousElementSibling.focus(); // The focus comes back here.
+		if (!dialog.open) dialog.showModal();
+		isOutdated ||= !!dialog.querySelector("[data-outdated]");
+		// Without a field to fill in, reading starts at the title, however long the text.
+		(dialog.querySelector("[autofocus]") ?? dialog.querySelector(".field :is(input, select, textarea):enabled") ?? dialog.querySelector("h1"))?.focus();
+		if (!dialog.querySelector("[autofocus]")) dialog.scrollTop = 0;
+	}
+
+	function renew() {
+		[isOutdated, isRenewing] = [false, true];
+		htmx.ajax("GET", location.pathname + location.search, { target: "#app", select: "#app", swap: "outerHTML" }).finally(() => (isRenewing = false));
+	}
+
+	// A double click's second half must neither send a form again, nor answer the dialog that its first half opened.
+	on("click", "form[method=post] button:not([type=button]), dialog :is(a, button)", (_, event) => {
+		if (event.detail < 2) return;
+		event.preventDefault();
+		event.stopImmediatePropagation();
+	}, { capture: true });
+
+	on("click", "#open-search", (_, event) => {
+		event.preventDefault();
+		const dialog = document.getElementById("dialog");
+		dialog.replaceChildren(document.getElementById("quick-search").content.cloneNode(true));
+		htmx.process(dialog);
+		open(dialog);
+		dialog.querySelector("[data-combobox]").dispatchEvent(new Event("suggest", { bubbles: true }));
+	});
+
 	document.addEventListener("htmx:after:swap", ({ detail: { ctx } }) => {
 		const target = typeof ctx.target === "string" ? ctx.target : "#" + ctx.target?.id;
-		if (target === "#dialog") {
-			if (!dialog().open) dialog().showModal();
-			(dialog().querySelector("[autofocus]") ?? dialog().querySelector("input:not([type=hidden]), select, a, button"))?.focus();
+		if (target === "#dialog" || target === "#interruption") {
+			open(document.querySelector(target));
 		} else if (target === "#results") {
 			announce(document.getElementById("results")?.dataset.announce ?? "");
 		} else if (target === "#app") {
+			isOutdated = false;
 			announceToast();
 			document.querySelector("#main [autofocus]")?.focus();
 		}
@@ -42,7 +78,7 @@ document.documentElement.classList.add("js");
 	function showTrouble(text) {
 		clearTrouble();
 		const toast = Object.assign(document.createElement("p"), { id: "trouble", className: "toast danger", role: "alert", textContent: text });
-		(dialog()?.open ? dialog() : document.querySelector("main")).append(toast);
+		(topDialog() ?? document.querySelector("main")).append(toast);
 	}
 
 	function proxyTrouble(status) {
@@ -54,6 +90,10 @@ document.documentElement.classList.add("js");
 	// A proxy's own page must never take the place of a part of this one.
 	document.addEventListener("htmx:before:response", (event) => {
 		const { headers, status } = event.detail.ctx.response;
+		if (isRenewing && status >= 400) {
+			event.preventDefault();
+			return location.assign(location.pathname + location.search); // The page itself has gone.
+		}
 		if (headers.has("X-Hubkeep")) return clearTrouble();
 		event.preventDefault();
 		showTrouble(proxyTrouble(status));
@@ -64,10 +104,11 @@ document.documentElement.classList.add("js");
 		if (ctx?.text === undefined) showTrouble(`${product} did not answer. Check your connection; what you typed is still here.`);
 	});
 
-	on("click", "dialog [data-close]", (_, event) => {
+	on("click", "dialog [data-close]", (button, event) => {
 		event.preventDefault();
-		dialog().close();
+		button.closest("dialog").close();
 	});
+	on("click", "#interruption a[target]", (link) => setTimeout(() => link.closest("dialog").close()));
 
 	// A secret is shown once, so Escape must not take it away.
 	on("keydown", "body:has(dialog[open] [data-stays-open])", (_, event) => {
@@ -75,7 +116,10 @@ document.documentElement.classList.add("js");
 	});
 
 	on("close", "dialog", (closed) => {
+		if (closed.open) return; // It has been opened again since.
 		closed.replaceChildren();
+		if (closed.id !== "dialog") return;
+		if (isOutdated) renew();
 		for (const form of document.querySelectorAll(".in-place.changed")) {
 			form.reset();
 			form.querySelector("select").dispatchEvent(new Event("change", { bubbles: true }));

@@ -5,10 +5,16 @@
 	const ticks = () => [...document.querySelectorAll("[form=bulk]:enabled")];
 	let form = null;
 	let chosen = new Set();
+	// sent is where the last form went.
+	let sent = "";
 
 	// Those that the list doesn't show now travel as hidden fields.
 	function refresh() {
-		if (bar() !== form) [form, chosen] = [bar(), new Set(ticks().filter((tick) => tick.checked).map((tick) => tick.value))];
+		if (bar() !== form) {
+			// Ticks outlast everything but their own use, and the row that a change takes away.
+			const kept = form && bar()?.getAttribute("action") !== sent ? [...chosen].filter((id) => !new RegExp(`/${id}/(remove|revoke)$`).test(sent)) : [];
+			[form, sent, chosen] = [bar(), "", new Set([...kept, ...ticks().filter((tick) => tick.checked).map((tick) => tick.value)])];
+		}
 		if (!form) return;
 		const elsewhere = new Set(chosen);
 		for (const tick of ticks()) tick.checked = elsewhere.delete(tick.value);
@@ -34,6 +40,8 @@
 		ticks()[0]?.focus({ preventScroll: true }); // The button has just gone.
 	});
 
+	document.addEventListener("submit", ({ target }) => (sent = target.getAttribute("action")), { capture: true });
+	document.addEventListener("close", () => (sent = ""), { capture: true });
 	document.addEventListener("htmx:after:swap", refresh);
 	addEventListener("pageshow", () => {
 		form = undefined; // The browser may have brought ticks back.

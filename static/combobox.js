@@ -106,7 +106,22 @@
 	document.addEventListener("htmx:after:swap", ({ detail: { ctx } }) => {
 		setUp();
 		const field = ctx.sourceElement;
-		if (field?.matches?.("[data-combobox]") && field.isConnected) show(field, staysOpen(field) || field === document.activeElement);
+		if (!field?.matches?.("[data-combobox]") || !field.isConnected || document.querySelector("#interruption[open]")) return;
+		show(field, staysOpen(field) || field === document.activeElement);
+		field.dataset.shown = field.dataset.asked;
+		if (field.dataset.shown !== field.value) activate(field, null);
+		// Enter came before the options for that text did.
+		else if (field.dataset.entered === field.value && activeIn(listOf(field))) pick(field, activeIn(listOf(field)));
 	});
+	document.addEventListener("htmx:before:request", ({ detail: { ctx } }) => {
+		if (ctx.sourceElement.matches?.("[data-combobox]")) ctx.sourceElement.dataset.asked = ctx.sourceElement.value;
+	});
+	document.addEventListener("submit", (event) => {
+		const field = event.target.querySelector(".quick-search [data-combobox]");
+		if (!field || (field.dataset.shown === field.value && !activeIn(listOf(field)))) return;
+		event.preventDefault();
+		field.dataset.entered = field.value;
+	});
+	document.addEventListener("suggest", setUp);
 	setUp();
 }

@@ -12,6 +12,7 @@
 	const shows = { all: () => true, ticked: isChecked, changed: isChanged };
 	const fieldsOf = (form) => new URLSearchParams(new FormData(form)).toString();
 	let isUnsaved = () => false;
+	let leaving = false;
 
 	function filter(form) {
 		const words = fold(form.querySelector("[data-filter]").value).split(/\s+/);
@@ -108,11 +109,9 @@
 		ready.add(form);
 
 		const loaded = "unsaved" in form.dataset ? "" : fieldsOf(form);
-		let leaving = false;
-		isUnsaved = () => !leaving && !document.querySelector("dialog[open]:not(:has(.quick-search))") && fieldsOf(form) !== loaded;
+		isUnsaved = () => !leaving && fieldsOf(form) !== loaded;
 		// A browser can't point at a field that is folded away.
 		form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), { capture: true });
-		form.addEventListener("submit", () => (leaving = true));
 		form.addEventListener("input", ({ target }) => {
 			leaving = false;
 			onInput(form, target);
@@ -141,6 +140,10 @@
 		if (!search || event.key !== "/" || event.target.matches("select, textarea, [type=text], [type=search], dialog *")) return;
 		event.preventDefault();
 		search.focus();
+	});
+	// A form that is answered with another page has been saved.
+	document.addEventListener("htmx:before:response", ({ detail: { ctx } }) => {
+		leaving = ctx.request.method === "POST" && ctx.response.headers.has("HX-Redirect");
 	});
 	addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());
 	document.addEventListener("htmx:after:swap", setUp);

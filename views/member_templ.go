@@ -229,7 +229,7 @@ func (v MemberPage) facts() templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if v.Refusal == "" {
-				templ_7745c5c3_Err = v.roleForm(v.Hub, v.Givable, true).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = v.roleForm(v.Hub, v.Givable).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -356,7 +356,7 @@ func (v Reference) basics() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 26, "<p>A success has its object or list in <code>data</code>, and a list its length in <code>meta.total</code>. Anything else is a <a href=\"#object-Failure\">Failure</a>. In a PATCH, a field that is left out stays, and <code>null</code> clears it. Unknown fields are ignored.</p></div>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 26, "<p>A success has its object or list in <code>data</code>, and a list its length in <code>meta.total</code>. Anything else is a <a href=\"#object-Failure\">Failure</a>. In a PATCH, a field that is left out stays, and <code>null</code> clears it. An unknown field or parameter is refused.</p></div>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

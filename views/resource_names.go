@@ -3,7 +3,6 @@ package views
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/models"
@@ -33,7 +32,10 @@ func ResourcesIn(entries []models.AuditEntry) (found []access.ResourceName) {
 // Mentions lists the resources that the preview shows.
 func (p Preview) Mentions() []access.ResourceName {
 	found := ResourcesIn(p.Entries)
-	for _, shift := range p.Shifts {
+	for _, name := range p.KeptInside.Names {
+		found = append(found, access.ParseResourceName(name))
+	}
+	for _, shift := range slices.Concat(p.Shifts, p.Later) {
 		for _, on := range slices.Concat(shift.Gained.OnResources, shift.Lost.OnResources) {
 			found = append(found, firstResources(on, longList)...)
 		}
@@ -41,21 +43,12 @@ func (p Preview) Mentions() []access.ResourceName {
 	return found
 }
 
-// Mentions lists the resources that the steps and the remedies have by type/identifier.
-func (v Verdict) Mentions() (found []access.ResourceName) {
-	var words []string
-	for _, step := range v.Steps {
-		words = append(words, strings.Fields(step.Text)...)
+func (p Preview) keptInside() access.Some {
+	kept := access.Some{Count: p.KeptInside.Count}
+	for _, name := range p.KeptInside.Names {
+		kept.Names = append(kept.Names, p.Resources.Of(access.ParseResourceName(name)))
 	}
-	for _, remedy := range v.Remedies {
-		words = append(words, strings.Fields(remedy.Change)...)
-	}
-	for _, word := range words {
-		if name := access.ParseResourceName(strings.TrimRight(word, ".,:")); strings.Contains(word, "/") && !slices.Contains(found, name) {
-			found = append(found, name)
-		}
-	}
-	return found
+	return kept
 }
 
 func firstResources(on access.ResourceRights, most int) (first []access.ResourceName) {

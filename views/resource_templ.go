@@ -407,7 +407,7 @@ func (v Resource) View() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = v.Inside.view(empty("boxes", "Nothing inside it", "What is created here inherits its ACL.")).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = v.Inside.view(empty("boxes", "Nothing inside it", "What is created here gets the same access.")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -439,7 +439,7 @@ func (v Resource) aclState() templ.Component {
 		}
 		switch {
 		case v.ACL.Own && len(v.Resource.ACL) == 0:
-			templ_7745c5c3_Err = badge("accent", "Own ACL").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = badge("accent", "Restricted").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -448,7 +448,7 @@ func (v Resource) aclState() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		case v.ACL.Own:
-			templ_7745c5c3_Err = badge("accent", "Own ACL").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = badge("accent", "Restricted").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -501,7 +501,7 @@ func (v Resource) aclState() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		default:
-			templ_7745c5c3_Err = badge("", "No ACL").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = badge("", "Open").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -560,7 +560,7 @@ func (v Resource) aclFoot() templ.Component {
 		}
 		switch {
 		case !v.ACL.Own:
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 45, "<p class=\"hint grow\">A change here gives it its own copy of this ACL, which then no longer follows the original.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 45, "<p class=\"hint grow\">A change here gives it its own copy of this list, which then no longer follows the original.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -584,7 +584,7 @@ func (v Resource) aclFoot() templ.Component {
 				}
 			}
 		case v.ACL.Inherited:
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 48, "<p class=\"hint grow\">Without its own ACL, it would inherit the one above it.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 48, "<p class=\"hint grow\">Without a list of its own, it would have the same access as what it lies in.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -615,7 +615,7 @@ func (v Resource) aclFoot() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		default:
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "<p class=\"hint grow\">Without an ACL, everyone whose role has the capabilities would have access.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "<p class=\"hint grow\">Without this list, everyone whose role has the capabilities would have access.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -641,7 +641,7 @@ func (v Resource) aclFoot() templ.Component {
 				}
 				templ.ReleaseBuffer(templ_7745c5c3_Buffer)
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 53, ">Remove the ACL</a>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 53, ">Stop restricting</a>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -751,7 +751,7 @@ func (v Resource) aclForm() templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 62, "</tbody></table><div class=\"card-foot\"><p class=\"hint grow acl-legend\">An ACL gives no capability. “No effect” marks a privilege that the role has no capability for, and “Only inside it” one that it can use only on the resources inside this one.</p><button class=\"button primary\">Review and save</button></div></form>")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 62, "</tbody></table><div class=\"card-foot\"><p class=\"hint grow acl-legend\">Sharing gives no capability. “No effect” marks a privilege that the role has no capability for, and “Only inside it” one that it can use only on the resources inside this one.</p><button class=\"button primary\">Review and save</button></div></form>")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -1002,12 +1002,12 @@ func ACLRemoval(hub Hub, name access.ResourceName, inherits bool, preview Previe
 				return templ_7745c5c3_Err
 			}
 			if inherits {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 82, "<p>All its entries go, those of teams and members too. It then inherits the ACL of the nearest resource above it that has one.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 82, "<p>All its entries go, those of teams and members too. It then has the same access as the nearest resource above it that is restricted.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 83, "<p>All its entries go, those of teams and members too. No ACL applies to it then: everyone whose role has the capability gets in.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 83, "<p>All its entries go, those of teams and members too. It is then open: everyone whose role has the capability gets in.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -1016,7 +1016,7 @@ func ACLRemoval(hub Hub, name access.ResourceName, inherits bool, preview Previe
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = panelButtons(hub.Resource(name), "danger", "Remove ACL").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = panelButtons(hub.Resource(name), "danger", "Remove the list").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -1026,7 +1026,7 @@ func ACLRemoval(hub Hub, name access.ResourceName, inherits bool, preview Previe
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = panel("Remove the ACL of "+preview.Resources.Of(name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = panel("Remove the access list of "+preview.Resources.Of(name)+"?").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

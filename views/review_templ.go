@@ -97,11 +97,11 @@ func (v Review) nothingUnused() string {
 	return "None."
 }
 
-func (v Review) watchedWords() string {
+func (v Review) watchedWords(ctx context.Context) string {
 	if v.WatchedDays == 0 {
 		return "for less than a day"
 	}
-	return "for " + Count(v.WatchedDays, "day") + ", since " + v.WatchedSince.Format("2 Jan 2006")
+	return "for " + Count(v.WatchedDays, "day") + ", since " + v.WatchedSince.In(look.ZoneOf(ctx)).Format("2 Jan 2006")
 }
 
 func (v Review) View() templ.Component {
@@ -159,9 +159,9 @@ func (v Review) View() templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var4 string
-			templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(v.watchedWords())
+			templ_7745c5c3_Var4, templ_7745c5c3_Err = templ.JoinStringErrs(v.watchedWords(ctx))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/review.templ`, Line: 103, Col: 73}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/review.templ`, Line: 103, Col: 76}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var4))
 			if templ_7745c5c3_Err != nil {

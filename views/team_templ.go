@@ -640,7 +640,7 @@ func (v Team) Reach(rows []TeamEntry, complete bool) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 42, " <p class=\"hint\">The resources whose ACL names this team. Each entry also holds for what inherits that ACL, as far as a member's role has the capabilities. ")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 42, " <p class=\"hint\">The resources that are shared with this team. That also holds for what lies inside them and has no list of its own, as far as a member's role has the capabilities. ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -22,6 +22,13 @@ func Count(n int, noun string) string {
 	return number(n) + " " + noun
 }
 
+func isOrAre(n int) string {
+	if n == 1 {
+		return "is"
+	}
+	return "are"
+}
+
 func number(n int) string {
 	if n < 1000 {
 		return strconv.Itoa(n)
@@ -56,7 +63,7 @@ func relativeTime(t, now time.Time) string {
 	case distance < 30*day || t.After(now) && distance < 91*day:
 		amount = Count(int(distance.Round(day)/day), "day")
 	default:
-		return t.UTC().Format("2 Jan 2006")
+		return t.Format("2 Jan 2006")
 	}
 	if t.After(now) {
 		return "in " + amount

@@ -40,7 +40,7 @@ var publicPages = []page{
 	{paths.ResetPassword(token), h.ShowResetPassword, h.ResetPassword},
 	{paths.Invitation(token), h.InProduct(h.ShowInvitation), h.InProduct(h.AcceptInvitation)},
 	{paths.JoinThroughSSO(token), nil, h.InProduct(h.JoinThroughSSO)},
-	{paths.DeclineInvitation(token), nil, h.InProduct(h.DeclineInvitation)},
+	{paths.DeclineInvitation(token), h.InProduct(h.ShowDeclineInvitation), h.InProduct(h.DeclineInvitation)},
 	{paths.PortalLink(token), h.OpenPortalLink, nil},
 }
 
@@ -49,6 +49,8 @@ var signedInPages = []page{
 	{paths.Account, h.ShowAccount, h.RenameAccount},
 	{paths.Confirm, h.ShowConfirm, h.Confirm},
 	{paths.ConfirmByMail(token), h.ShowMailedConfirmation, h.ConfirmByMail},
+	{paths.SignedInAgain, h.ShowSignedInAgain, nil},
+	{paths.Download, h.ShowDownload, nil},
 	{paths.Password, h.ShowAccount, h.ChangePassword},
 	{paths.RemovePassword, nil, h.RemovePassword},
 	{paths.Email, h.ShowChangeEmail, h.RequestEmailChange},
@@ -57,7 +59,7 @@ var signedInPages = []page{
 	{paths.QR, h.ShowQR, nil},
 	{paths.TwoFactorOff, h.ShowTurnOff, h.TurnOffTwoFactors},
 	{paths.RecoveryCodes, h.ShowRenewCodes, h.RenewRecoveryCodes},
-	{paths.LeaveUnseen, nil, h.LeaveUnseen},
+	{paths.LeaveUnseen, h.ShowLeaveUnseen, h.LeaveUnseen},
 	{paths.LinkIdentity, nil, h.LinkSSO},
 	{paths.UnlinkIdentity, nil, h.UnlinkSSO},
 	{paths.ExportAccount, h.ExportAccount, nil},
@@ -84,7 +86,7 @@ var hubPages = []page{
 	{hub.Members(), h.ListMembers, nil},
 	{hub.BulkMembers(), nil, h.ChangeMembers},
 	{hub.Member(id), h.ShowMember, nil},
-	{hub.MemberRole(id), nil, h.ChangeMemberRole},
+	{hub.MemberRole(id), h.ShowMemberRole, h.ChangeMemberRole},
 	{hub.ExternalID(id), h.ShowExternalID, h.SetExternalID},
 	{hub.RemoveMember(id), h.ShowRemoveMember, h.RemoveMember},
 	{hub.SuspendMember(id), h.ShowSuspendMember, h.SuspendMember},
@@ -108,6 +110,7 @@ var hubPages = []page{
 
 	{hub.Invites(), h.ListInvites, h.SendInvites},
 	{hub.ImportInvites(), h.ShowImport, h.ImportInvites},
+	{hub.ImportResults(), nil, h.DownloadImportResults},
 	{hub.BulkInvites(), nil, h.ChangeInvites},
 	{hub.ResendInvite(id), nil, h.ResendInvite},
 	{hub.RevokeInvite(id), h.ShowRevokeInvite, h.RevokeInvite},

@@ -3,7 +3,7 @@ capabilities:
   - {id: spaces-view, group: Spaces, description: See spaces}
   - {id: spaces-manage, group: Spaces, description: "Create, change and delete spaces, and choose who gets in"}
   - {id: pages-read, group: Pages, description: Read pages}
-  - {id: pages-write, group: Pages, description: "Write, edit and delete pages"}
+  - {id: pages-write, group: Pages, description: "Write, edit, delete and share pages"}
   - {id: pages-publish, group: Pages, description: Publish a page on the web}
   - {id: pages-index, group: Pages, description: Follow every change for a search index, keys_only: true}
 
@@ -21,6 +21,7 @@ resource_types:
   - id: page
     name: Page
     parent: space
+    own_acl: true
     actions:
       view:    {capability: pages-read,    privilege: view}
       modify:  {capability: pages-write,   privilege: modify}

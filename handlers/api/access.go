@@ -39,7 +39,7 @@ func explain(c call, in *explanationQuery) (*answer[wire.One[wire.Explanation]],
 			shaped.Steps = append(shaped.Steps, wire.Step(step))
 		}
 		for _, remedy := range e.Remedies {
-			shaped.Remedies = append(shaped.Remedies, wire.Remedy{Change: remedy.Change, Who: remedy.Who, People: append([]string{}, remedy.People...)})
+			shaped.Remedies = append(shaped.Remedies, wire.Remedy{Change: remedy.Change(), Who: remedy.Who(), People: append([]string{}, remedy.People...)})
 		}
 		return shaped
 	})

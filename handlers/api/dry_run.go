@@ -60,13 +60,19 @@ func previewShape(preview *hubs.Preview) *wire.Preview {
 	return &wire.Preview{
 		Changes: editShapes(preview.Entries), Others: someShape(preview.Others), Hidden: preview.Hidden, LocksOut: preview.LocksOut,
 		VoidInvites: someShape(preview.VoidInvites), FlaggedKeys: someShape(preview.FlaggedKeys), RevokedKeys: someShape(preview.RevokedKeys),
-		Shifts: shapes(preview.Shifts, func(shift access.Shift) wire.Shift {
-			return wire.Shift{
-				From: shift.From.Identifier, To: shift.To.Identifier, ByEntries: shift.ByEntries, Standing: shift.Standing,
-				Members: someShape(shift.Members), Keys: someShape(shift.Keys),
-				Gained: rightsShape(shift.Gained), Lost: rightsShape(shift.Lost),
-			}
+		Shifts: shapes(preview.Shifts, shiftShape), Later: shapes(preview.Later, shiftShape),
+		RevivedInvites: someShape(preview.RevivedInvites), PausedWebhooks: someShape(preview.PausedWebhooks), ResumedWebhooks: someShape(preview.ResumedWebhooks),
+		NeedTwoFactors: someShape(preview.NeedTwoFactors), KeptInside: someShape(preview.KeptInside),
+		DeletedTeams: shapes(preview.DeletedTeams, func(team access.DeletedTeam) wire.DeletedTeam {
+			return wire.DeletedTeam{Name: team.Name, Members: someShape(team.Members)}
 		}),
+	}
+}
+
+func shiftShape(shift access.Shift) wire.Shift {
+	return wire.Shift{
+		From: shift.From.Identifier, To: shift.To.Identifier, FromRank: shift.From.Rank, ToRank: shift.To.Rank, ByEntries: shift.ByEntries, Standing: shift.Standing,
+		Members: someShape(shift.Members), Keys: someShape(shift.Keys), Invites: someShape(shift.Invites), Gained: rightsShape(shift.Gained), Lost: rightsShape(shift.Lost),
 	}
 }
 

@@ -44,7 +44,7 @@ func (a *API) hubRoutes() {
 	route(a, Operation{ID: "getHubCapabilities", Method: get, Path: "/v1/hubs/capabilities", Tag: tag, Summary: "List the capabilities", Public: true}, listCapabilities)
 	route(a, Operation{ID: "getHub", Method: get, Path: current, Tag: tag, Summary: "Show the hub"}, showHub)
 	route(a, Operation{
-		ID: "updateHub", Method: patch, Path: current, Tag: tag, Summary: "Rename the hub",
+		ID: "updateHub", Method: patch, Previews: true, Path: current, Tag: tag, Summary: "Rename the hub",
 		Needs: needs(access.HubUpdate), Example: `{"name": "Acme"}`,
 	}, updateHub)
 	route(a, Operation{

@@ -106,6 +106,18 @@ func csvFile(name string, write func(ctx context.Context, row func(cells ...stri
 	}}
 }
 
+// Table is a CSV file of rows that are at hand.
+func Table(name string, rows [][]string) File {
+	return csvFile(name, func(_ context.Context, row func(...string) error) error {
+		for _, cells := range rows {
+			if err := row(cells...); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
 func each[T any](rows iter.Seq2[T, error], write func(T) error) error {
 	for row, err := range rows {
 		if err == nil {

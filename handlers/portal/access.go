@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/paths"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -26,61 +27,108 @@ func (r *Request) asked(name string) string {
 	return input.Printable(strings.TrimSpace(r.http.QueryParam(name)), 2*input.MaxEmail)
 }
 
-func (r *Request) askedPermission() decisions.Permission {
-	return decisions.PermissionOn(r.asked("action"), r.asked("resource"))
+// question is what the Access pages are asked, with typed names turned into what picking gives.
+type question struct{ subject, action, resource string }
+
+func (q question) permission() decisions.Permission {
+	return decisions.PermissionOn(q.action, q.resource)
 }
 
-func (r *Request) accessQuestion() views.AccessQuestion {
-	accessQuestion := views.AccessQuestion{Hub: r.hub, Refusal: refusal(r.viewer.MayAskAboutOthers()), Form: views.Form{Values: url.Values{}}}
+// accessQuestion puts what it can't make out at its field. The question is then not to be answered.
+func (r *Request) accessQuestion() (page views.AccessQuestion, q question, err error) {
+	page = views.AccessQuestion{Hub: r.hub, Refusal: refusal(r.viewer.MayAskAboutOthers()), Form: views.Form{Values: url.Values{}}}
 	for _, name := range questionFields {
-		accessQuestion.Form.Values.Set(name, r.asked(name))
+		page.Form.Values.Set(name, r.asked(name))
 	}
-	return accessQuestion
+	var subjectErr, resourceErr, actionErr error
+	q.subject, subjectErr = r.typedSubject(r.asked("subject"))
+	if q.resource, resourceErr = r.typedResource(r.asked("resource")); resourceErr == nil {
+		q.action, actionErr = r.typedAction(r.asked("action"), q.permission().Resource.Type)
+	}
+	for _, err := range []error{subjectErr, resourceErr, actionErr} {
+		if failure := fault.As(err); failure != nil {
+			page.Form.FieldErrors = append(page.Form.FieldErrors, views.FieldError{Field: failure.Field, Message: failure.Message})
+		} else if err != nil {
+			return page, q, err
+		}
+	}
+	return page, q, nil
 }
 
 func keySubject(key models.Key) string { return decisions.KeySubject + "/" + key.ID }
 
 // ShowAccess explains one decision.
 func ShowAccess(r *Request) error {
-	page, permission := views.Verdict{AccessQuestion: r.accessQuestion()}, r.askedPermission()
-	if permission.Action == "" {
-		return r.page("Access", page.View())
-	}
-	explained, err := r.ops.Decisions.Explain(r.ctx, r.caller, decisions.Question{Subject: decisions.SubjectNamed(r.caller, r.asked("subject")), Permission: permission})
+	asked, q, err := r.accessQuestion()
 	if err != nil {
 		return err
 	}
-	who, whoPath, subjectErr := r.askedSubject()
+	page, permission := views.Verdict{AccessQuestion: asked}, q.permission()
+	if q.action == "" || len(asked.Form.FieldErrors) > 0 {
+		return r.page("Access", page.View())
+	}
+	explained, err := r.ops.Decisions.Explain(r.ctx, r.caller, decisions.Question{Subject: decisions.SubjectNamed(r.caller, q.subject), Permission: permission})
+	if err != nil {
+		return err
+	}
+	who, whoPath, subjectErr := r.askedSubject(q.subject)
 	where, resourceErr := r.askedResource(permission.Resource)
 	if err := cmp.Or(subjectErr, resourceErr); err != nil {
 		return err
 	}
 	page.Allowed, page.SubjectPath = explained.Allowed, whoPath
 	page.Sentence = verdictWords(who, page.Allowed, r.viewerLook().DescribeAction(permission.Resource.Type, permission.Action), permission.Action, where)
-	page.IDs = permission.Action + " on " + cmp.Or(r.asked("resource"), "the hub")
+	page.IDs = permission.Action + " on " + cmp.Or(q.resource, "the hub")
 	for _, step := range explained.Steps {
 		page.Steps = append(page.Steps, views.VerdictStep(step))
 	}
 	for _, remedy := range explained.Remedies {
-		shown := views.Remedy{Change: remedy.Change, Who: remedy.Who, People: remedy.People}
-		if remedy.Resource.Type != "" {
-			shown.Path = r.hub.Resource(remedy.Resource)
-			if remedy.OpenToAsker {
-				action, _ := r.viewer.Catalog.Action(permission.Resource.Type, permission.Action)
-				shown.FixPath = r.hub.ShareWith(remedy.Resource, explained.Role.ID) + "&add=" + string(action.Privilege)
-			}
-		} else if remedy.RoleID != "" && r.viewer.MaySeeRoles() == nil {
-			shown.Path = r.hub.Role(remedy.RoleID)
+		shown := views.Remedy{Lead: remedy.Lead(), Who: remedy.Who(), People: remedy.People}
+		for _, fix := range remedy.Fixes {
+			shown.Fixes = append(shown.Fixes, r.fixLink(fix, q, explained.MemberID))
 		}
 		page.Remedies = append(page.Remedies, shown)
 	}
-	page.Names = r.resourceNames(page.Mentions()...)
 	return r.page("Access", page.View())
 }
 
+// fixLink leads a viewer who could make a change to where it is made.
+func (r *Request) fixLink(fix decisions.Fix, q question, memberID string) views.Fix {
+	subject, link := decisions.SubjectNamed(r.caller, q.subject), views.Fix{Text: fix.Text}
+	if !fix.OpenToAsker {
+		return link
+	}
+	action, _ := r.viewer.Catalog.Action(q.permission().Resource.Type, q.action)
+	dialog := func(label, path string) views.Fix {
+		return views.Fix{Text: fix.Text, Label: label, Path: path, InDialog: true}
+	}
+	page := func(label, path string) views.Fix { return views.Fix{Text: fix.Text, Label: label, Path: path} }
+	switch kind := fix.Kind; {
+	case kind == decisions.ShareWithMember && fix.Resource.Type != "":
+		return dialog("Share", r.hub.ShareWith(fix.Resource, access.MemberKey(memberID))+"&add="+string(action.Privilege))
+	case kind == decisions.ShareWithRole && fix.Resource.Type != "":
+		return dialog("Share", r.hub.ShareWith(fix.Resource, fix.RoleID)+"&add="+string(action.Privilege))
+	case kind == decisions.AddToTeam:
+		return dialog("Add", paths.WithQuery(r.hub.AddToTeam(fix.TeamID), "member", cmp.Or(q.subject, r.viewer.Member.Email)))
+	case kind == decisions.RenewKey || kind == decisions.GiveRole && subject.Type == decisions.KeySubject:
+		return dialog("Edit the key", r.hub.EditKey(subject.ID))
+	case kind == decisions.GiveRole:
+		return dialog("Change role", paths.WithQuery(r.hub.MemberRole(memberID), "role", fix.RoleID))
+	case kind == decisions.AddCapability:
+		return page("Open the role", r.hub.Role(fix.RoleID))
+	case kind == decisions.EndTemporaryRole:
+		return page("Open", paths.WithQuery(r.hub.TemporaryRoles(), "search", q.subject))
+	case kind == decisions.RestoreMember:
+		return page("Open", r.hub.Member(memberID))
+	case kind == decisions.Invite:
+		return page("Invite", r.hub.Invites())
+	default:
+		return link
+	}
+}
+
 // askedSubject is the name and the page of whom the question is about. One that the viewer can't see goes by what was typed.
-func (r *Request) askedSubject() (name, path string, err error) {
-	typed := r.asked("subject")
+func (r *Request) askedSubject(typed string) (name, path string, err error) {
 	switch subject := decisions.SubjectNamed(r.caller, typed); {
 	case typed == "":
 		return "You", "", nil
@@ -106,7 +154,7 @@ func (r *Request) askedResource(name access.ResourceName) (string, error) {
 	}
 	resource, err := r.ops.Resources.Get(r.ctx, r.caller.Unasked(), name)
 	if fault.As(err) != nil {
-		return r.asked("resource"), nil //nolint:nilerr // The verdict is given all the same.
+		return name.String(), nil //nolint:nilerr // The verdict is given all the same.
 	}
 	return resource.Name, err
 }
@@ -133,13 +181,13 @@ func verdictWords(who string, allowed bool, description, action, where string) s
 
 // ShowWhoCan lists the members and keys that may do something.
 func ShowWhoCan(r *Request) error {
-	err := r.viewer.MayAskAboutOthers()
-	if err != nil {
+	asked, q, err := r.accessQuestion()
+	if err := cmp.Or(r.viewer.MayAskAboutOthers(), err); err != nil {
 		return err
 	}
-	page := views.WhoCan{AccessQuestion: r.accessQuestion(), KeysRefusal: refusal(r.viewer.MaySeeKeys())}
-	if r.asked("action") != "" {
-		err = r.answerWhoCan(&page)
+	page := views.WhoCan{AccessQuestion: asked, KeysRefusal: refusal(r.viewer.MaySeeKeys())}
+	if q.action != "" && len(asked.Form.FieldErrors) == 0 {
+		err = r.answerWhoCan(&page, q)
 	}
 	if failure := fault.As(err); failure != nil {
 		page.Answered, page.Form.FieldErrors, err = false, []views.FieldError{{Field: "resource", Message: failure.Message}}, nil
@@ -150,9 +198,9 @@ func ShowWhoCan(r *Request) error {
 	return r.page("Who can", page.View())
 }
 
-func (r *Request) answerWhoCan(page *views.WhoCan) error {
-	permission, now := r.askedPermission(), r.ops.Clock.Now()
-	why := func(subject string) string { return r.hub.Why(subject, permission.Action, r.asked("resource")) }
+func (r *Request) answerWhoCan(page *views.WhoCan, q question) error {
+	permission, now := q.permission(), r.ops.Clock.Now()
+	why := func(subject string) string { return r.hub.Why(subject, q.action, q.resource) }
 	listing, members, err := list(r, r.hub.WhoCan(), "name", func(page models.Page) (models.List[models.Member], error) {
 		return r.ops.Members.List(r.ctx, r.caller, members.Filter{Can: &permission}, page)
 	})
@@ -195,17 +243,24 @@ func (r *Request) entriesGiving(acl access.ACL, member models.Member, privilege 
 		}
 	}
 	if acl[access.MemberKey(member.ID)].Has(privilege) {
-		names = append(names, "their own entry")
+		names = append(names, "what is shared with them")
 	}
 	return strings.Join(names, " and ")
 }
 
 // ShowReach lists everything that a member or a key may do.
 func ShowReach(r *Request) error {
-	page := views.Reach{AccessQuestion: r.accessQuestion()}
+	asked, q, err := r.accessQuestion()
+	if err != nil {
+		return err
+	}
+	page := views.Reach{AccessQuestion: asked}
+	if len(asked.Form.FieldErrors) > 0 {
+		return r.page("Reach", page.View())
+	}
 	listing, reached, err := list(r, r.hub.Reach(), "", func(part models.Page) (models.List[decisions.Reached], error) {
 		part.Roughly = true
-		reach, err := r.ops.Decisions.ReachOf(r.ctx, r.caller, decisions.SubjectNamed(r.caller, r.asked("subject")), "", part)
+		reach, err := r.ops.Decisions.ReachOf(r.ctx, r.caller, decisions.SubjectNamed(r.caller, q.subject), "", part)
 		page.Role, page.Capabilities = reach.Role, reach.Capabilities
 		return reach.Resources, err
 	})

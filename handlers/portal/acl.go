@@ -18,7 +18,7 @@ func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestor
 	resource := placed.Access()
 	editor := views.ACLEditor{Own: placed.ACL != nil, Inherited: placed.Inherited.ACL != nil, Refusal: refusal(r.viewer.MayManageACL(resource))}
 	if !t.OwnACL && !editor.Own {
-		editor.Refusal = "A resource of this type can't have its own ACL."
+		editor.Refusal = "A resource of this type can't be shared by itself. It has the access of what it lies in."
 	}
 	if editor.Inherited && r.viewer.ViewsSource(placed.Inherited) {
 		editor.Source = placed.Inherited.From
@@ -83,14 +83,14 @@ func SaveACL(r *Request) error {
 		}
 	}
 	var resource models.Resource
-	asked, err := r.change(views.Confirmation{Title: "Save the ACL of " + placed.Name + "?", Button: "Save ACL", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
+	asked, err := r.change(views.Confirmation{Title: "Restrict access to " + placed.Name + "?", Button: "Restrict access", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
 		resource, err = r.ops.Resources.SetACL(r.ctx, caller, name, acl, cmp.Or(r.revision(), placed.Revision))
 		return err
 	})
 	if asked || err != nil {
 		return r.again(err, ShowResource)
 	}
-	return r.done(r.pathOf(resource), "The ACL of %s is saved.", resource.Name)
+	return r.done(r.pathOf(resource), "Access to %s is saved.", resource.Name)
 }
 
 // ShowRemoveACL is the preview of inheriting again.
@@ -103,7 +103,7 @@ func ShowRemoveACL(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Remove the ACL", views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, r.namedPreview(preview), r.editForm(blank(), placed.Revision)))
+	return r.panel("Remove the access list", views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, r.namedPreview(preview), r.editForm(blank(), placed.Revision)))
 }
 
 // RemoveACL makes a resource inherit again.
@@ -112,5 +112,5 @@ func RemoveACL(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRemoveACL)
 	}
-	return r.done(r.pathOf(resource), "The ACL of %s is removed.", resource.Name)
+	return r.done(r.pathOf(resource), "The access list of %s is removed.", resource.Name)
 }

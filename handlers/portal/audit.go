@@ -47,12 +47,12 @@ func (r *Request) auditFilter() (filter models.AuditFilter, err error) {
 		filter.Events = []models.Event{models.Event(event)}
 	}
 	if from := r.http.QueryParam("from"); from != "" {
-		if filter.From, err = parseDay("from", from); err != nil {
+		if filter.From, err = r.parseDay("from", from); err != nil {
 			return filter, err
 		}
 	}
 	if to := r.http.QueryParam("to"); to != "" {
-		lastDay, err := parseDay("to", to)
+		lastDay, err := r.parseDay("to", to)
 		filter.Until = lastDay.AddDate(0, 0, 1)
 		return filter, err
 	}

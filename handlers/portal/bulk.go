@@ -3,7 +3,6 @@ package portal
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -66,7 +65,7 @@ func showBulkChoice(r *Request) error {
 	}
 	choice.Title = "Choose a " + field + " for " + views.Count(len(r.postedAll("members")), "member")
 	choice.Form = r.form(blank(field))
-	choice.Form.Values["action"], choice.Form.Values["members"] = r.picked("action"), r.picked("members")
+	choice.Form.Values["action"], choice.Form.Values["members"] = r.picked("action", r.isMember), r.picked("members", r.isMember)
 	return r.panel(choice.Title, choice.View())
 }
 
@@ -113,8 +112,7 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 		}
 		return r.panel(outcome.Title, outcome.Results())
 	}
-	outcome.Posted, outcome.Preview = maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
-	outcome.Posted.Del("preview")
+	outcome.Posted, outcome.Preview = r.confirmedForm(), r.namedPreview(preview)
 	outcome.KeysOutOfReach = len(counts.FlaggedIDs)
 	if changed == 0 {
 		outcome.Title, outcome.Text = "Nothing would change", "Each of them is refused, or is already as you ask."

@@ -2,8 +2,10 @@ package portal
 
 import (
 	"net/url"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/accounts"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -25,7 +27,39 @@ func ShowConfirm(r *Request) error {
 		page := views.Unconfirmed{Form: form, WaysIn: ways, Email: r.who.Account.Email, Mailed: r.accounts.Identities().ConfirmsByMail(r.who.Account)}
 		return r.gate(confirmTitle, page.View())
 	}
-	return r.gate(confirmTitle, views.Confirm(form, ways, r.who.Account.Email))
+	return r.gate(confirmTitle, views.Confirm(form, ways, r.who.Account.Email, purposeOf(r.next())))
+}
+
+// purposeOf says what the page is for that asked for a fresh sign-in.
+func purposeOf(next string) string {
+	path, _, _ := strings.Cut(next, "?")
+	switch hub := paths.Hub(hubIDIn(path)); path {
+	case paths.Password:
+		return "change your password"
+	case paths.Email:
+		return "change your email address"
+	case paths.TwoFactor, paths.TwoFactorOff, paths.RecoveryCodes:
+		return "set up or change your second factor"
+	case paths.Download:
+		return "download your data"
+	case paths.DeleteAccount:
+		return "delete your account"
+	case hub.Transfer():
+		return "transfer ownership"
+	case hub.Delete():
+		return "delete the hub"
+	default:
+		return "make this change"
+	}
+}
+
+// hubIDIn is empty for a path outside any hub.
+func hubIDIn(path string) string {
+	rest, inHub := strings.CutPrefix(path, paths.Hubs+"/")
+	if end := strings.IndexAny(rest, "/?"); end >= 0 {
+		rest = rest[:end]
+	}
+	return hubs.OnlyIf(inHub, rest)
 }
 
 // Confirm is a whole new sign-in, with the second factor if there is one.

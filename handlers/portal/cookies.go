@@ -18,7 +18,9 @@ const (
 	sessionCookie       = "hubkeep_session"
 	noticeCookie        = "hubkeep_notice"
 	deviceCookie        = "hubkeep_browser"
+	offerCookie         = "hubkeep_offer"
 	attemptCookiePrefix = "hubkeep_sso_"
+	offerSeconds        = 2 * 60 * 60
 	noticeSeconds       = 60
 	deviceCookieSeconds = 365 * 24 * 60 * 60
 )

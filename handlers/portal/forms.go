@@ -101,7 +101,7 @@ func (r *Request) form(initial url.Values) views.Form {
 	if r.failure == nil {
 		return views.Form{Values: initial}
 	}
-	form := views.Form{Values: url.Values{}}
+	form := views.Form{Values: url.Values{}, Outdated: fault.Is(r.failure, fault.Stale)}
 	for name, values := range r.http.Request().PostForm {
 		for _, value := range values {
 			form.Values.Add(name, strings.ToValidUTF8(strings.ReplaceAll(value, "\x00", "\uFFFD"), "\uFFFD"))

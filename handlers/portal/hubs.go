@@ -19,11 +19,7 @@ func Home(r *Request) error {
 
 // ListHubs shows the hubs that a person belongs to.
 func ListHubs(r *Request) error {
-	joined, err := r.ops.Settings.HubsOf(r.ctx, r.who.Account.ID)
-	if err != nil {
-		return err
-	}
-	return r.page("Your hubs", views.Hubs(joined))
+	return r.page("Your hubs", views.Hubs(r.who.Hubs))
 }
 
 // ShowNewHub asks for a name.
@@ -36,7 +32,7 @@ func ShowNewHub(r *Request) error {
 
 // CreateHub makes the person the Owner of a new hub.
 func CreateHub(r *Request) error {
-	hub, err := r.ops.Settings.CreateOnce(r.ctx, r.who.Account, r.posted("name"), r.addr, r.posted("once"))
+	hub, err := r.ops.Settings.Create(r.ctx, r.who.Account, r.posted("name"), r.addr)
 	if err != nil {
 		return r.again(err, ShowNewHub)
 	}

@@ -44,6 +44,15 @@ func welcome(member models.Member) string {
 	return "Welcome, " + member.Name + ". You are a member now."
 }
 
+// ShowDeclineInvitation asks first.
+func ShowDeclineInvitation(r *Request) error {
+	invitation, err := r.ops.Invites.Open(r.ctx, r.http.Param("token"))
+	if err != nil {
+		return err
+	}
+	return r.gate("Decline the invite", views.InviteDeclining(r.http.Param("token"), invitation.Hub))
+}
+
 // DeclineInvitation closes the invite.
 func DeclineInvitation(r *Request) error {
 	if err := r.ops.Invites.Decline(r.ctx, r.http.Param("token"), r.addr); err != nil {

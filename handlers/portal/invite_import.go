@@ -1,10 +1,13 @@
 package portal
 
 import (
+	"cmp"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -47,7 +50,13 @@ func ImportInvites(r *Request) error {
 	if err != nil {
 		return err
 	}
-	invited := addImportedRows(&step, results)
+	// The rows that the preview left out are part of the outcome.
+	if json.Unmarshal([]byte(cmp.Or(r.posted("left_out"), "[]")), &step.Rows) != nil || len(step.Rows) > sheet.MaxRows {
+		step.Rows = nil
+	}
+	step.LeftOut, _ = strconv.Atoi(r.posted("left_out_count"))
+	invited := r.addImportedRows(&step, results)
+	step.Report = pack(step.Rows)
 	step.Total, step.Done, step.Invited, step.Waiting = step.Done+len(rows), step.Done+len(now), step.Invited+len(invited), pack(rows[len(now):])
 	if r.viaHTMX() {
 		return r.render(step.Progress())
@@ -56,10 +65,16 @@ func ImportInvites(r *Request) error {
 }
 
 // addImportedRows returns the rows that went, or would go, through.
-func addImportedRows(step *views.ImportStep, results []invites.ImportedRow) (passed []sheet.Row) {
+func (r *Request) addImportedRows(step *views.ImportStep, results []invites.ImportedRow) (passed []sheet.Row) {
 	for _, row := range results {
+		role, _ := r.viewer.Roles.Identified(row.Role)
+		teams := make([]string, len(row.Teams))
+		for i, identifier := range row.Teams {
+			team, _ := r.viewer.Teams.Identified(identifier)
+			teams[i] = cmp.Or(team.Name, identifier)
+		}
 		step.Rows = append(step.Rows, views.ImportRow{
-			Sheet: row.Sheet, Line: row.Line, Email: row.Email, Name: row.Name, Role: row.Role, Teams: strings.Join(row.Teams, ", "),
+			Sheet: row.Sheet, Line: row.Line, Email: row.Email, Name: row.Name, Role: cmp.Or(role.Name, row.Role), Teams: strings.Join(teams, ", "),
 			Status: string(row.Status), Reason: row.Reason, Link: row.Link,
 		})
 		if row.Status == invites.ImportOK {
@@ -69,7 +84,29 @@ func addImportedRows(step *views.ImportStep, results []invites.ImportedRow) (pas
 	return passed
 }
 
-func pack(rows []sheet.Row) string {
+// DownloadImportResults turns what the page holds of an import into a file. The server has kept none of it.
+func DownloadImportResults(r *Request) error {
+	var rows []views.ImportRow
+	for _, report := range r.postedAll("report") {
+		var some []views.ImportRow
+		if json.Unmarshal([]byte(report), &some) != nil || len(rows)+len(some) > sheet.MaxRows {
+			return fault.New(fault.InvalidSyntax, "The results could not be read.")
+		}
+		rows = append(rows, some...)
+	}
+	slices.SortStableFunc(rows, func(a, b views.ImportRow) int { return cmp.Or(cmp.Compare(a.Sheet, b.Sheet), a.Line-b.Line) })
+	table := [][]string{{"sheet", "line", "email", "name", "role", "teams", "outcome", "reason", "link"}}
+	for _, row := range rows {
+		outcome := row.Status
+		if outcome == string(invites.ImportOK) {
+			outcome = "invited"
+		}
+		table = append(table, []string{row.Sheet, strconv.Itoa(row.Line), row.Email, row.Name, row.Role, row.Teams, outcome, row.Reason, row.Link})
+	}
+	return download.Source{Hubs: r.ops, Actor: r.caller}.Send(download.Table("import-results.csv", table), r.http.Response(), r.http.Request())
+}
+
+func pack[Row sheet.Row | views.ImportRow](rows []Row) string {
 	packed, _ := json.Marshal(rows) // Numbers and strings can't fail.
 	return string(packed)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/views"
 )
 
@@ -40,7 +41,9 @@ func (r *Request) previewImport() error {
 		return r.again(err, ShowImport)
 	}
 	step := views.ImportStep{Hub: r.hub, Source: r.importSource(file, list.Sheets)}
-	ready := addImportedRows(&step, results)
+	ready := r.addImportedRows(&step, results)
+	leftOut := slices.DeleteFunc(slices.Clone(step.Rows), func(row views.ImportRow) bool { return row.Status == string(invites.ImportOK) })
+	step.LeftOut, step.Report = len(leftOut), pack(leftOut)
 	step.Total, step.Waiting = len(ready), pack(ready)
 	return r.page("Import invites", step.Preview())
 }

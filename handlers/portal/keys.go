@@ -11,7 +11,6 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 
-	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/models"
@@ -74,7 +73,7 @@ func (r *Request) expiry() (*keys.Expiry, error) {
 	case views.ExpiresNever:
 		return &keys.Expiry{}, nil
 	case views.ExpiresOnDate:
-		day, err := parseDay("expires_at", r.posted("expires_at"))
+		day, err := r.parseDay("expires_at", r.posted("expires_at"))
 		return &keys.Expiry{At: new(day.AddDate(0, 0, 1).Add(-time.Second))}, err
 	}
 	days, err := strconv.Atoi(choice)
@@ -82,14 +81,6 @@ func (r *Request) expiry() (*keys.Expiry, error) {
 		return nil, fault.Invalid("expires", "Choose when the key expires.")
 	}
 	return &keys.Expiry{At: new(r.ops.Clock.Now().Truncate(time.Second).AddDate(0, 0, days))}, nil
-}
-
-func parseDay(field, text string) (time.Time, error) {
-	day, err := time.Parse(time.DateOnly, strings.TrimSpace(text))
-	if err != nil {
-		return day, fault.Invalid(field, "Enter a date like 2030-12-31.")
-	}
-	return day, nil
 }
 
 func (r *Request) secret(issued keys.Issued) views.Secret {
@@ -154,11 +145,11 @@ func ShowRotateKey(r *Request) error {
 	if err := cmp.Or(err, r.viewer.MayIssueKey(r.viewer.Roles.Of(key.RoleID))); err != nil {
 		return err
 	}
-	values := url.Values{"overlap_seconds": {"3600"}, "expires": {defaultKeyDays}, "expires_at": nil}
+	values := url.Values{"overlap_seconds": {"3600"}, "expires": {strconv.Itoa(key.LifeDays())}, "expires_at": nil}
 	if key.Flag != "" {
 		values.Set("overlap_seconds", "0")
 	}
-	if key.ExpiresAt == nil {
+	if key.ExpiresAt == nil || key.LifeDays() > maxKeyDays {
 		values.Set("expires", views.ExpiresAsIs)
 	}
 	return r.panel("Rotate "+key.Name, views.KeyRotation(r.hub, key, r.form(values)))
@@ -189,10 +180,6 @@ func RotateKey(r *Request) error {
 // ShowRevokeKey asks first.
 func ShowRevokeKey(r *Request) error {
 	key, err := r.managedKey()
-	var preview hubs.Preview
-	if err == nil {
-		_, err = r.ops.Keys.Revoke(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), r.id())
-	}
 	if err != nil {
 		return err
 	}
@@ -200,9 +187,13 @@ func ShowRevokeKey(r *Request) error {
 	if err != nil {
 		return err
 	}
-	// The step asks about each of these keys itself.
-	preview.RevokedKeys, preview.FlaggedKeys = access.Some{}, access.Some{}
-	step, values := views.KeyRevocation{Hub: r.hub, Key: key, Preview: r.namedPreview(preview)}, url.Values{}
+	revoke := func(caller hubs.Caller, made keys.Choice) error {
+		return hubs.ErrorOf(r.ops.Keys.RevokeWithMade(r.ctx, caller, key.ID, made))
+	}
+	step, values := views.KeyRevocation{Hub: r.hub, Key: key}, url.Values{}
+	if step.Preview, step.IfRevoked, err = r.previewWithKeys(revoke, len(made) > 0); err != nil {
+		return err
+	}
 	step.Made, values["revoke"] = r.keysAtRisk(made)
 	step.Form = r.form(values)
 	return r.panel("Revoke "+key.Name, step.View())

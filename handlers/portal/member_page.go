@@ -166,7 +166,7 @@ func (r *Request) inviteToRevoke(invite models.Invite) views.Finding {
 func (r *Request) activity(actorID, targetID string) (log *views.Audit, err error) {
 	if r.viewer.MayReadAuditLog() == nil {
 		by, byErr := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), models.AuditFilter{ActorID: actorID}, firstFew)
-		about, aboutErr := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), models.AuditFilter{TargetID: targetID}, firstFew)
+		about, aboutErr := r.ops.AuditLog.List(r.ctx, r.caller.Unasked(), models.AuditFilter{TargetID: targetID, Notable: true}, firstFew)
 		entries := slices.Concat(by.Items, about.Items)
 		slices.SortFunc(entries, func(a, b models.AuditEntry) int { return cmp.Compare(b.Seq, a.Seq) })
 		entries = slices.CompactFunc(entries, func(a, b models.AuditEntry) bool { return a.Seq == b.Seq })

@@ -44,7 +44,6 @@ func ListMembers(r *Request) error {
 	if !page.ManyTeams {
 		page.TeamChoices = r.teamOptions()
 	}
-	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
 	for _, member := range members {
 		page.Rows = append(page.Rows, r.memberRow(member))
 	}
@@ -84,6 +83,18 @@ func (r *Request) memberRow(member models.Member) views.MemberRow {
 	return row
 }
 
+// ShowMemberRole asks for the new role.
+func ShowMemberRole(r *Request) error {
+	member, err := r.ops.Members.Get(r.ctx, r.caller, r.memberRef())
+	role := r.viewer.Roles.Of(member.RoleID)
+	if err := cmp.Or(err, r.viewer.MayManageMember(role)); err != nil {
+		return err
+	}
+	givable, _ := r.givableRoles(r.viewer.MayGive)
+	form := r.editForm(url.Values{"role_id": {cmp.Or(r.asked("role"), role.ID)}}, member.Revision)
+	return r.panel("Change the role of "+member.Name, views.RoleChoice(r.hub, r.memberRow(member), givable, form))
+}
+
 // ChangeMemberRole stops to ask first, for a preview or if the new role would flag API keys.
 func ChangeMemberRole(r *Request) error {
 	roleID := r.posted("role_id")
@@ -91,12 +102,11 @@ func ChangeMemberRole(r *Request) error {
 		// A refusal here is left to the change itself, which records it.
 		risk, err := r.ops.Members.KeysAtRisk(r.ctx, r.caller, r.memberRef(), &roleID)
 		if err == nil && risk.Member.RoleID != roleID && (risk.Count > 0 || r.checked("preview")) {
-			var preview hubs.Preview
-			if _, err := r.ops.Members.Update(r.ctx, r.caller.DryRun(&preview, hubs.AuditRefusal), r.memberRef(), members.Edit{RoleID: &roleID, Revision: r.revision()}); err != nil {
-				return err
+			change := func(caller hubs.Caller, revoke keys.Choice) error {
+				return hubs.ErrorOf(r.ops.Members.Update(r.ctx, caller, r.memberRef(), members.Edit{RoleID: &roleID, Revoke: revoke, Revision: r.revision()}))
 			}
 			name := risk.Member.Name
-			return r.memberStep(risk, preview, views.MemberStep{
+			return r.memberStep(risk, change, views.MemberStep{
 				Title: "Change the role of " + name + "?", Text: "From their next request on, they have the role " + roleWords(r.viewer.Roles.Of(roleID)),
 				Button: "Change role", Path: r.hub.MemberRole(r.id()), Back: r.hub.Members(), Who: name,
 			})
@@ -118,15 +128,17 @@ func ShowRemoveMember(r *Request) error {
 	if risk.Member.ID == r.viewer.Member.ID {
 		return ShowLeaveHub(r)
 	}
-	var preview hubs.Preview
-	if _, err := r.ops.Members.Remove(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), r.memberRef(), keys.Choice{}); err != nil {
-		return err
-	}
-	return r.memberStep(risk, preview, views.MemberStep{
+	return r.memberStep(risk, r.removalOf(risk.Member), views.MemberStep{
 		Title:  "Remove " + risk.Member.Name + "?",
 		Text:   risk.Member.Email + " loses access to this hub at once, and with it their teams and what is shared with them.",
 		Button: "Remove member", Path: r.hub.RemoveMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,
 	})
+}
+
+func (r *Request) removalOf(member models.Member) changeWithKeys {
+	return func(caller hubs.Caller, revoke keys.Choice) error {
+		return hubs.ErrorOf(r.ops.Members.Remove(r.ctx, caller, hubs.MemberRef{ID: member.ID}, revoke))
+	}
 }
 
 // RemoveMember revokes the keys that were checked.
@@ -148,11 +160,12 @@ func RemoveMember(r *Request) error {
 func (r *Request) keyChoice() keys.Choice { return keys.Choice{IDs: r.postedAll("revoke")} }
 
 // memberStep shows the keys at risk, with "revoke" checked on each that the viewer may revoke.
-func (r *Request) memberStep(risk members.KeysAtRisk, preview hubs.Preview, step views.MemberStep) error {
+func (r *Request) memberStep(risk members.KeysAtRisk, change changeWithKeys, step views.MemberStep) (err error) {
+	if step.Preview, step.IfRevoked, err = r.previewWithKeys(change, len(risk.Keys) > 0); err != nil {
+		return err
+	}
 	values := url.Values{"role_id": {r.posted("role_id")}, "revision": {r.posted("revision")}}
-	// The step asks about each of these keys itself.
-	preview.FlaggedKeys = access.Some{}
-	step.Risk.Count, step.Preview = risk.Count, r.namedPreview(preview)
+	step.Risk.Count = risk.Count
 	step.Risk.Keys, values["revoke"] = r.keysAtRisk(risk.Keys)
 	step.Form = r.form(values)
 	return r.panel(step.Title, step.View())

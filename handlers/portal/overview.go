@@ -39,7 +39,7 @@ func ShowOverview(r *Request) error {
 	}
 	page.Watches = r.viewer.MaySeeKeys() == nil || r.viewer.MaySeeWebhooks() == nil || r.viewer.Needs(access.MembersManage) == nil
 	if r.viewer.MayReadAuditLog() == nil {
-		summary, err := r.ops.AuditLog.Summary(r.ctx, r.caller)
+		summary, err := r.ops.AuditLog.Summary(r.ctx, r.caller, r.zone())
 		if err != nil {
 			return err
 		}

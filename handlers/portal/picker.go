@@ -4,9 +4,9 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/decisions"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
-	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -22,7 +22,8 @@ func (r *Request) wantsOnlyOptions() bool { return r.http.QueryParam("only") == 
 func (r *Request) offer(kinds, text string) error {
 	switch kinds {
 	case "actions":
-		return r.options(r.matchingActions(text))
+		resource, _ := r.typedResource(r.asked("resource"))
+		return r.options(r.actionsOn(decisions.PermissionOn("", resource).Resource.Type, text))
 	case "parents":
 		return r.offerParents(text)
 	case "teams-to-give":
@@ -41,7 +42,7 @@ func (r *Request) offer(kinds, text string) error {
 	return r.options(r.matchGroups(found, text)...)
 }
 
-// offerParents lists only the type that the form's own type lies inside. A parent is posted by its identifier, which other types may share.
+// offerParents lists only the type that the form's own type lies inside.
 func (r *Request) offerParents(text string) error {
 	child, chosen := r.viewer.Catalog.ResourceType(r.asked("type"))
 	switch {
@@ -50,14 +51,9 @@ func (r *Request) offerParents(text string) error {
 	case child.Parent == "":
 		return r.render(views.Matches{Hint: "This type has no parent."}.Options())
 	}
-	page := models.Page{Size: foundShown, Search: text, Sort: "tree", Uncounted: true}
-	parents, err := r.ops.Resources.List(r.ctx, r.caller.Unasked(), resources.Filter{Type: child.Parent}, page)
-	if err != nil && fault.As(err) == nil {
+	groups, err := r.matchingParents(child, text, foundShown)
+	if err != nil {
 		return err
-	}
-	groups := withoutEmpty(r.matchGroups(lookup.Found{Resources: parents}, text))
-	for i, parent := range parents.Items {
-		groups[0].Matches[i].Value = parent.Identifier
 	}
 	return r.options(groups...)
 }
@@ -87,10 +83,14 @@ func (r *Request) options(groups ...views.MatchGroup) error {
 	return r.render(matches.Options())
 }
 
-// picked is what a picker of several has posted. Without JavaScript, people type a list with commas.
-func (r *Request) picked(field string) (values []string) {
+// picked is what a picker of several has posted. Without JavaScript, people type a list with commas, which a name may hold too.
+func (r *Request) picked(field string, isOneName func(string) bool) (values []string) {
 	for _, posted := range r.postedAll(field) {
-		for value := range strings.SplitSeq(posted, ",") {
+		parts := strings.Split(posted, ",")
+		if len(parts) > 1 && isOneName(posted) {
+			parts = []string{posted}
+		}
+		for _, value := range parts {
 			if value = strings.TrimSpace(value); value != "" {
 				values = append(values, input.Printable(value, input.MaxEmail))
 			}
@@ -99,30 +99,23 @@ func (r *Request) picked(field string) (values []string) {
 	return values
 }
 
-// pickedTeam takes a team's name too, as people type it, unless two teams share it.
+func (r *Request) isTeam(typed string) bool {
+	_, found := r.typedTeam(typed)
+	return found
+}
+
+func (r *Request) isMember(typed string) bool {
+	return !strings.Contains(typed, "@") && hubs.ErrorOf(r.typedMember("", typed, byWholeName)) == nil
+}
+
 func (r *Request) pickedTeam(typed string) models.Team {
-	if team, found := r.viewer.Teams.Find(typed); found {
-		return team
-	}
-	if team, found := r.viewer.Teams.Identified(typed); found {
-		return team
-	}
-	var named []models.Team
-	for _, team := range r.viewer.Teams.All() {
-		if strings.EqualFold(team.Name, typed) {
-			named = append(named, team)
-		}
-	}
-	if len(named) == 1 {
-		return named[0]
-	}
-	// The operation says that there is no such team.
-	return models.Team{InHub: models.InHub{ID: typed}, Name: typed}
+	team, _ := r.typedTeam(typed)
+	return team
 }
 
 // pickedTeams is the ids of those that invited people are to join.
 func (r *Request) pickedTeams() (ids []string) {
-	for _, typed := range r.picked("team_ids") {
+	for _, typed := range r.picked("team_ids", r.isTeam) {
 		ids = append(ids, r.pickedTeam(typed).ID)
 	}
 	return ids
@@ -137,7 +130,7 @@ func (r *Request) teamPicker() *views.TeamPicker {
 }
 
 func (r *Request) chosenTeams() (chosen []views.Choice) {
-	for _, typed := range r.picked("team_ids") {
+	for _, typed := range r.picked("team_ids", r.isTeam) {
 		team := r.pickedTeam(typed)
 		chosen = append(chosen, views.Choice{Value: team.ID, Label: team.Name})
 	}

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -18,6 +19,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 // Portal turns handlers into routes. The three ways to do that say who may reach each.
@@ -69,10 +71,11 @@ func (p *Portal) Public(handle Handler) echo.HandlerFunc {
 			err = r.resume()
 		}
 		if err == nil {
-			err = handle(r)
+			err = r.actOnce(handle)
 		}
+		r.ctx = c.Request().Context()
 		if fault.Is(err, fault.AuthStale) {
-			return r.redirect(paths.Then(paths.Confirm, r.afterDetour()))
+			return r.take(toConfirm, r.afterDetour())
 		}
 		if failure := fault.As(err); failure != nil && !c.Response().Committed {
 			return r.showFailure(failure)
@@ -85,9 +88,9 @@ func (p *Portal) Public(handle Handler) echo.HandlerFunc {
 func (p *Portal) SignedIn(handle Handler) echo.HandlerFunc {
 	return p.Public(func(r *Request) error {
 		if !r.signedIn() {
-			return r.redirect(paths.LoginThen(r.returnPath()))
+			return r.take(toSignIn, r.returnPath())
 		}
-		return handle(r)
+		return asSender(handle)(r)
 	})
 }
 
@@ -95,15 +98,18 @@ func (p *Portal) SignedIn(handle Handler) echo.HandlerFunc {
 func (p *Portal) InHub(handle Handler) echo.HandlerFunc {
 	return p.Public(func(r *Request) error {
 		if link, found := r.linkCookie(); found {
-			return r.inHubByLink(link, handle)
+			return r.inHubByLink(link, asSender(handle))
 		}
-		return r.inHubSignedIn(handle)
+		return r.inHubSignedIn(asSender(handle))
 	})
 }
 
 func (r *Request) inHubSignedIn(handle Handler) error {
 	if !r.signedIn() {
-		return r.redirect(paths.LoginThen(r.returnPath()))
+		return r.take(toSignIn, r.returnPath())
+	}
+	if i := slices.IndexFunc(r.who.Hubs, func(hub models.JoinedHub) bool { return hub.ID == r.http.Param("hub") && hub.Suspended }); i >= 0 {
+		return fault.New(fault.NotAllowed, "You are suspended in %s, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
 	}
 	caller := hubs.SignedIn(r.http.Param("hub"), r.who.Account, r.addr)
 	if r.accounts.IsFresh(r.who) {
@@ -111,7 +117,7 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 	}
 	err := r.enterHub(caller)
 	if fault.Is(err, fault.NeedsTwoFactors) {
-		return r.redirect(paths.Then(paths.TwoFactor, r.returnPath()))
+		return r.take(toTwoFactors, r.returnPath())
 	}
 	if err != nil {
 		return err
@@ -120,7 +126,7 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 }
 
 func (r *Request) enterHub(caller hubs.Caller) (err error) {
-	r.caller = caller.Once(r.posted("once"))
+	r.caller = caller
 	if r.viewer, err = r.ops.Lookup.Viewer(r.ctx, r.caller); err != nil {
 		return err
 	}

@@ -67,7 +67,7 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	case errors.Is(err, hubs.ErrLinkEnded):
 		return r.afterLinkEnded(own)
 	case errors.Is(err, hubs.ErrLinkNotFresh):
-		return r.needsProduct("Confirm that it is you", hubs.ErrLinkNotFresh)
+		return r.needsProduct(confirmTitle, hubs.ErrLinkNotFresh)
 	case fault.Is(err, fault.NeedsTwoFactors):
 		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "%s Go back, turn them on there, and open these settings again.", err))
 	default:
@@ -84,7 +84,17 @@ func (r *Request) afterLinkEnded(own accounts.SignIn) error {
 			r.linkJar(hubID).remove(r.http, linkCookie)
 		}
 	}
+	if r.isTyping() && r.http.Request().URL.Path != paths.Hub(hubID).SignOut() {
+		return r.interrupt(r.byProduct(toSignIn.title, fault.New(fault.AuthExpired, "Your sign-in has ended. Open these settings again from %s.", r.productName())))
+	}
 	return r.toProduct(r.link.returnURL)
+}
+
+func (r *Request) productName() string { return cmp.Or(r.ops.Product.Name, "the application") }
+
+// byProduct is the detour for what only the product can put right.
+func (r *Request) byProduct(title string, failure *fault.Error) detour {
+	return detour{failure.Code, title, failure.Message, "Open " + r.productName(), r.productURL(r.link.returnURL)}
 }
 
 // productURL is where to lead back to, or empty if Hubkeep was not told.
@@ -111,6 +121,9 @@ func (r *Request) leaveFor(target string, meanwhile templ.Component) error {
 
 // needsProduct says what only the product can put right, and leads back there.
 func (r *Request) needsProduct(title string, failure *fault.Error) error {
+	if r.isTyping() {
+		return r.interrupt(r.byProduct(title, failure))
+	}
 	r.failure = failure
 	if r.hub != "" || r.viaHTMX() {
 		return r.panel(title, views.BackToProduct(title, failure.Message, r.ops.Product.Name, r.productURL(r.link.returnURL)))

@@ -2,10 +2,13 @@ package portal
 
 import (
 	"maps"
+	"net/url"
 	"path"
 	"slices"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/views"
 )
 
@@ -29,9 +32,16 @@ func (r *Request) callerFor(preview *hubs.Preview) hubs.Caller {
 
 // confirm shows a preview, with a button that posts the same form again.
 func (r *Request) confirm(ask views.Confirmation, preview hubs.Preview) error {
-	ask.Path, ask.Posted, ask.Preview = r.http.Request().URL.Path, maps.Clone(r.http.Request().PostForm), r.namedPreview(preview)
-	ask.Posted.Del("preview")
+	ask.Path, ask.Posted, ask.Preview = r.http.Request().URL.Path, r.confirmedForm(), r.namedPreview(preview)
 	return r.panel(ask.Title, ask.View())
+}
+
+// confirmedForm is what was posted, as it is to be posted again after its preview.
+func (r *Request) confirmedForm() url.Values {
+	form := maps.Clone(r.http.Request().PostForm)
+	form.Del("preview")
+	form.Del(tokenField)
+	return form
 }
 
 // returnTo is where a change leads: back to the page on which it began, if that has many kinds of things, and otherwise to its own list.
@@ -42,4 +52,21 @@ func (r *Request) returnTo(list string) string {
 		return began
 	}
 	return list
+}
+
+// changeWithKeys is a change that can also revoke the keys that it would flag.
+type changeWithKeys func(hubs.Caller, keys.Choice) error
+
+// previewWithKeys has the effect of such a change by itself, and what revoking all those keys adds. The step asks about the keys themselves.
+func (r *Request) previewWithKeys(change changeWithKeys, hasKeys bool) (alone, ifRevoked views.Preview, err error) {
+	var kept, revoked hubs.Preview
+	if err := change(r.caller.DryRun(&kept, hubs.DryRunAudit(r.isPost())), keys.Choice{}); err != nil {
+		return alone, ifRevoked, err
+	}
+	if hasKeys {
+		err = change(r.caller.DryRun(&revoked, hubs.AuditNothing), keys.Choice{All: true})
+		ifRevoked.VoidInvites, ifRevoked.PausedWebhooks = revoked.VoidInvites.Without(kept.VoidInvites), revoked.PausedWebhooks.Without(kept.PausedWebhooks)
+	}
+	kept.FlaggedKeys, kept.RevokedKeys = access.Some{}, access.Some{}
+	return r.namedPreview(kept), ifRevoked, err
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/a-h/templ"
 
@@ -60,7 +61,8 @@ func (r *Request) retarget(target, selection, swap string) {
 
 func (r *Request) render(component templ.Component) error {
 	var html bytes.Buffer
-	if err := component.Render(look.WithViewer(look.NewContext(r.ctx, r.look), r.viewerLook()), &html); err != nil {
+	ctx := look.WithZone(look.WithViewer(look.NewContext(r.ctx, r.look), r.viewerLook()), r.zone())
+	if err := component.Render(ctx, &html); err != nil {
 		return err
 	}
 	status := http.StatusOK
@@ -70,7 +72,7 @@ func (r *Request) render(component templ.Component) error {
 			r.http.Response().Header().Set("Retry-After", failure.RetryAfterHeader())
 		}
 	}
-	return r.http.HTMLBlob(status, withBasePath(html.Bytes(), r.basePath))
+	return r.http.HTMLBlob(status, withBasePath(withFormTokens(html.Bytes(), r.accountID()), r.basePath))
 }
 
 func (r *Request) viewerLook() look.Viewer {
@@ -126,11 +128,15 @@ func (r *Request) showFailure(failure *fault.Error) error {
 	title, back := failureTitle(failure.Code), paths.Home
 	if r.hub != "" {
 		back = r.hub.Overview()
+		if r.isPost() {
+			back = section(r.http.Request().URL.Path)
+		}
 	} else if link, found := r.linkCookie(); found {
 		// The home page would be a password form.
 		r.link, back = &link, cmp.Or(r.productURL(link.returnURL), back)
 	}
-	content := views.Failure(title, failure.Message, failure.Details, back)
+	outdated := slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusConflict, http.StatusPreconditionFailed}, failure.Code.Status())
+	content := views.Failure{Title: title, Message: failure.Message, Details: failure.Details, Back: back, Outdated: outdated}.View()
 	if r.viaHTMX() || r.hub != "" {
 		return r.panel(title, content)
 	}

@@ -98,6 +98,9 @@ func ShowResource(r *Request) error {
 	inside, err := r.resourceTree(r.hub.Resource(resource.ResourceName), resources.Filter{Inside: resource.ResourceName}, placed.Path)
 	inside.Listing.Question = []string{"find"}
 	page.Inside = &inside
+	if inside.Listing.Total > 0 && page.DeleteRefusal == "" {
+		page.DeleteRefusal = "It can't be deleted while other resources lie inside it."
+	}
 	if err == nil && resource.EffectiveACL.ACL != nil {
 		var inheriting models.List[models.Resource]
 		inheriting, err = r.ops.Resources.List(r.ctx, r.caller, resources.Filter{Inside: resource.ResourceName, Inheriting: true}, models.Page{Size: 1, Sort: "tree"})
@@ -127,9 +130,13 @@ func ShowNewResource(r *Request) error {
 
 // CreateResource leads to the new resource's page.
 func CreateResource(r *Request) error {
+	parent, err := r.typedParent(r.posted("type"), strings.TrimSpace(r.posted("parent")))
+	if err != nil {
+		return r.again(err, ShowNewResource)
+	}
 	resource, err := r.ops.Resources.Create(r.ctx, r.caller, resources.New{
 		ResourceName: access.ResourceName{Type: r.posted("type"), Identifier: strings.TrimSpace(r.posted("identifier"))},
-		Name:         r.posted("name"), Parent: strings.TrimSpace(r.posted("parent")),
+		Name:         r.posted("name"), Parent: parent,
 	})
 	if err != nil {
 		return r.again(err, ShowNewResource)

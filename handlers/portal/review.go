@@ -126,7 +126,7 @@ func (r *Request) entryToChange(entry reviews.UselessEntry, names views.Resource
 	}
 	for _, effective := range r.viewer.ACLs().Listing(grantee) {
 		if effective.From == entry.Resource && r.viewer.MayManageACL(access.Resource{ResourceName: effective.From, EffectiveACL: effective}) != nil {
-			finding.Refusal = "You may not change the ACL of this resource."
+			finding.Refusal = "You may not change access to this resource."
 		}
 	}
 	return finding

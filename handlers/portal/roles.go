@@ -66,7 +66,12 @@ func ShowDeleteRole(r *Request) error {
 // DeleteRole moves the holders to the replacement, after its preview.
 func DeleteRole(r *Request) error {
 	name := r.viewer.Roles.Of(r.id()).Name
-	asked, err := r.change(views.Confirmation{Title: "Delete the role " + name + "?", Button: "Delete role", Back: r.hub.Role(r.id())}, func(caller hubs.Caller) error {
+	summary := name + " is deleted for good."
+	if replacement, chosen := r.viewer.Roles.Find(r.posted("replace_with")); chosen {
+		summary += " Whoever holds it gets the role " + roleWords(replacement.Access())
+	}
+	ask := views.Confirmation{Title: "Delete the role " + name + "?", Button: "Delete role", Back: r.hub.Role(r.id()), Summary: views.Sentence(summary), Deletes: true}
+	asked, err := r.change(ask, func(caller hubs.Caller) error {
 		_, err := r.ops.Roles.Delete(r.ctx, caller, roles.Deletion{ID: r.id(), ReplacementID: r.posted("replace_with"), Revision: r.revision()})
 		return err
 	})

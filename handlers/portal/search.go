@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -32,20 +32,20 @@ func Search(r *Request) error {
 		}
 		matches.Groups = r.matchGroups(found, matches.Text)
 	}
-	matches.Groups = withoutEmpty(append(matches.Groups, r.matchingPages(matches.Text)))
+	if pages, isExact := r.matchingPages(matches.Text); isExact {
+		matches.Groups = withoutEmpty(slices.Insert(matches.Groups, 0, pages))
+	} else {
+		matches.Groups = withoutEmpty(append(matches.Groups, pages))
+	}
 	for _, group := range matches.Groups {
 		for i := range group.Matches {
 			group.Matches[i].Value = "" // These are followed, not picked.
 		}
 	}
-	switch {
-	case r.wantsOnlyOptions():
+	if r.wantsOnlyOptions() {
 		return r.render(matches.Options())
-	case r.viaHTMX():
-		return r.panel("Search", matches.Dialog())
-	default:
-		return r.page("Search", matches.View())
 	}
+	return r.page("Search", matches.View())
 }
 
 const matchesOfAKind = 5
@@ -91,27 +91,43 @@ func (r *Request) matchGroups(found lookup.Found, text string) []views.MatchGrou
 
 // hasWords reports whether each word of a search is somewhere in the texts.
 func hasWords(search string, texts ...string) bool {
-	all := strings.ToLower(strings.Join(texts, " "))
-	return !slices.ContainsFunc(strings.Fields(strings.ToLower(search)), func(word string) bool { return !strings.Contains(all, word) })
+	all := input.SortKey(strings.Join(texts, " "))
+	return !slices.ContainsFunc(input.Words(search), func(word string) bool { return !strings.Contains(all, word) })
 }
 
-func (r *Request) matchingPages(text string) views.MatchGroup {
-	pages := r.menu()
-	if text != "" && r.viewer.MaySeeRoles() == nil {
-		pages = append(pages, views.MenuItem{Label: "Compare roles", Path: r.hub.Compare()}, views.MenuItem{Label: "Roles as code", Path: r.hub.RolesFile()})
+// accountPages are found by more words than their names have.
+var accountPages = []views.Match{
+	{Label: "Account", Detail: "Your name, email address, sign-ins and data", Path: paths.Account},
+	{Label: "Password", Detail: "Change your password", Path: paths.Password},
+	{Label: "Two factors", Detail: "Your second factor (2FA) and recovery codes", Path: paths.TwoFactor},
+	{Label: "Your hubs", Detail: "Switch to another", Path: paths.Hubs},
+}
+
+// matchingPages starts with the page that is called exactly so, and reports whether there is one.
+func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bool) {
+	var pages []views.Match
+	for _, item := range r.menu() {
+		pages = append(pages, views.Match{Label: item.Label, Path: item.Path})
 	}
-	group := views.MatchGroup{Name: "Pages", Icon: "chevron-right"}
+	if text != "" && r.viewer.MaySeeRoles() == nil {
+		pages = append(pages, views.Match{Label: "Compare roles", Path: r.hub.Compare()}, views.Match{Label: "Roles as code", Path: r.hub.RolesFile()})
+	}
+	if text != "" && r.link == nil {
+		pages = append(pages, accountPages...)
+	}
+	group = views.MatchGroup{Name: "Pages", Icon: "chevron-right"}
 	for _, page := range pages {
-		if hasWords(text, page.Label) {
-			group.Matches = append(group.Matches, views.Match{Label: page.Label, Path: page.Path})
+		if input.SameWords(text, page.Label) {
+			group.Matches, isExact = slices.Insert(group.Matches, 0, page), true
+		} else if hasWords(text, page.Label, page.Detail) {
+			group.Matches = append(group.Matches, page)
 		}
 	}
-	return group
+	return group, isExact
 }
 
-// matchingActions offers those of the resource that the form names, or else the hub's capabilities.
-func (r *Request) matchingActions(text string) views.MatchGroup {
-	resourceType := decisions.PermissionOn("", r.asked("resource")).Resource.Type
+// actionsOn offers those of a type of resource. The hub's own are its capabilities.
+func (r *Request) actionsOn(resourceType, text string) views.MatchGroup {
 	group := views.MatchGroup{Name: "Actions", Icon: "check"}
 	for _, name := range r.viewer.Catalog.ActionNames(resourceType) {
 		match := views.Match{Label: name, Value: name}

@@ -35,26 +35,35 @@ func RenameHub(r *Request) error {
 
 // SetDelegation turns strict delegation on or off.
 func SetDelegation(r *Request) error {
-	hub, err := r.ops.Settings.Update(r.ctx, r.caller, settings.Edit{StrictDelegation: new(r.checked("strict_delegation"))})
-	if err != nil {
-		return err
+	on := r.checked("strict_delegation")
+	ask := views.Confirmation{Title: "Turn strict delegation off?", Button: "Turn it off", Summary: views.Sentence("Rank alone then decides who may give which role.")}
+	notice := "Strict delegation is off."
+	if on {
+		ask = views.Confirmation{Title: "Turn strict delegation on?", Button: "Turn it on", Summary: views.Sentence("People can then give only roles and teams whose access they have in full.")}
+		notice = "Strict delegation is on."
 	}
-	if hub.StrictDelegation {
-		return r.done(r.hub.Settings(), "Strict delegation is on.")
-	}
-	return r.done(r.hub.Settings(), "Strict delegation is off.")
+	return r.changeRule(ask, settings.Edit{StrictDelegation: &on}, notice)
 }
 
 // RequireTwoFactors turns the requirement on or off.
 func RequireTwoFactors(r *Request) error {
-	hub, err := r.ops.Settings.Update(r.ctx, r.caller, settings.Edit{ForceTwoFactors: new(r.checked("force_2fa"))})
-	if err != nil {
+	on := r.checked("force_2fa")
+	ask := views.Confirmation{Title: "Stop requiring two factors?", Button: "Turn it off", Summary: views.Sentence("Members can then open this hub without a second factor.")}
+	notice := "Two factors are no longer required."
+	if on {
+		ask = views.Confirmation{Title: "Require two factors?", Button: "Require them", Summary: views.Sentence("From their next request on, members need a second factor to open this hub.")}
+		notice = "Two factors are now required."
+	}
+	return r.changeRule(ask, settings.Edit{ForceTwoFactors: &on}, notice)
+}
+
+func (r *Request) changeRule(ask views.Confirmation, edit settings.Edit, notice string) error {
+	ask.Back = r.hub.Settings()
+	asked, err := r.change(ask, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Settings.Update(r.ctx, caller, edit)) })
+	if asked || err != nil {
 		return err
 	}
-	if hub.ForceTwoFactors {
-		return r.done(r.hub.Settings(), "Two factors are now required.")
-	}
-	return r.done(r.hub.Settings(), "Two factors are no longer required.")
+	return r.done(r.hub.Settings(), "%s", notice)
 }
 
 // ShowTransfer asks for the new Owner, the role to keep and the password.
@@ -67,7 +76,11 @@ func ShowTransfer(r *Request) error {
 
 // TransferOwnership hands the hub over.
 func TransferOwnership(r *Request) error {
-	owner, err := r.ops.Settings.TransferOwnership(r.ctx, r.caller, settings.Transfer{Email: r.posted("email"), KeepRoleID: r.posted("role_id")}, r.posted("password"))
+	email, err := r.typedMember("email", r.posted("email"), byWholeName)
+	if err != nil && r.viewer.MayTransferOwnership() == nil { // Anyone else is refused, and on record.
+		return r.again(err, ShowTransfer)
+	}
+	owner, err := r.ops.Settings.TransferOwnership(r.ctx, r.caller, settings.Transfer{Email: email, KeepRoleID: r.posted("role_id")}, r.posted("password"))
 	if err != nil {
 		return r.again(err, ShowTransfer)
 	}
@@ -80,7 +93,7 @@ func ShowLeaveHub(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.memberStep(risk, hubs.Preview{}, views.MemberStep{
+	return r.memberStep(risk, r.removalOf(risk.Member), views.MemberStep{
 		Title: "Leave " + r.viewer.Hub.Name + "?", Text: "You lose your access at once, and the invites that you sent can no longer be accepted.",
 		Button: "Leave this hub", Path: r.hub.Leave(), Back: r.hub.Settings(), Who: "You",
 	})

@@ -3,6 +3,7 @@ package portal
 import (
 	"cmp"
 	"net/url"
+	"strconv"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -40,7 +41,7 @@ func (r *Request) entryEditor(with string, wanted access.Grant) (views.EntryEdit
 		editor.Source = placed.Inherited.From
 	}
 	if err == nil && placed.SourceACL == nil {
-		err = fault.New(fault.NoOwnACL, "%s has no ACL, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
+		err = fault.New(fault.NoOwnACL, "%s is not restricted, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
 	}
 	return editor, err
 }
@@ -73,7 +74,7 @@ func Share(r *Request) error {
 	var preview hubs.Preview
 	resource, err := r.ops.Resources.SetEntry(r.ctx, r.callerFor(&preview), r.resourceName(), share)
 	if fault.Is(err, fault.NoOwnACL) {
-		err = fault.New(fault.NoOwnACL, "%s has no ACL of its own now, so nothing was saved.", r.resourceName())
+		err = fault.New(fault.NoOwnACL, "%s has no access list of its own now, so nothing was saved.", r.resourceName())
 	}
 	if err != nil {
 		return r.again(err, ShowShare)
@@ -94,6 +95,9 @@ func (r *Request) shared(resource models.Resource) error {
 
 func (r *Request) postedShare() (resources.Share, error) {
 	share := resources.Share{With: access.ParseGrantee(r.posted("with")), Detach: r.checked("detach")}
+	if had, err := strconv.ParseUint(r.posted("had"), 10, 8); err == nil {
+		share.Had = new(access.Grant(had))
+	}
 	if r.checked("remove") {
 		return share, nil
 	}

@@ -9,15 +9,14 @@ import (
 
 // ShowSuspendMember lists the API keys that the suspension would flag, which are those that a removal would.
 func ShowSuspendMember(r *Request) error {
-	var preview hubs.Preview
-	if _, err := r.ops.Members.Suspend(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), r.memberRef(), keys.Choice{}); err != nil {
-		return err
-	}
 	risk, err := r.ops.Members.KeysAtRisk(r.ctx, r.caller, r.memberRef(), nil)
 	if err != nil {
 		return err
 	}
-	return r.memberStep(risk, preview, views.MemberStep{
+	suspend := func(caller hubs.Caller, revoke keys.Choice) error {
+		return hubs.ErrorOf(r.ops.Members.Suspend(r.ctx, caller, r.memberRef(), revoke))
+	}
+	return r.memberStep(risk, suspend, views.MemberStep{
 		Title:  "Suspend " + risk.Member.Name + "?",
 		Text:   risk.Member.Email + " loses access to this hub at once. Their role, their teams and what is shared with them are kept until you restore them. A temporary role ends.",
 		Button: "Suspend member", Path: r.hub.SuspendMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,

@@ -3,7 +3,9 @@ package portal
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
@@ -53,8 +55,11 @@ func (r *Request) addToTeamForm(results []views.Addition) error {
 		})
 	}
 	page := views.TeamAdding{Hub: r.hub, Team: team.Team, Form: r.form(blank("members", "emails")), Results: results, MayPick: r.viewer.MaySeeMembers() == nil}
-	for _, email := range r.picked("members") {
+	for _, email := range r.picked("members", r.isMember) {
 		page.Picked = append(page.Picked, views.Choice{Value: email, Label: email})
+	}
+	if email := r.asked("member"); email != "" && !r.isPost() {
+		page.Picked = []views.Choice{{Value: email, Label: email}}
 	}
 	return r.panel("Add people to "+team.Name, page.View())
 }
@@ -73,7 +78,12 @@ func (r *Request) whyNotToAdd(team models.Team, member models.Member) string {
 // AddToTeam gives a result for each person, both in the preview and afterwards.
 func AddToTeam(r *Request) error {
 	var preview hubs.Preview
-	names := slices.Concat(r.picked("members"), input.SplitEmails(r.posted("emails")))
+	picked, err := r.pickedMembers()
+	if err != nil {
+		return r.again(err, ShowAddToTeam)
+	}
+	r.http.Request().PostForm["members"] = picked // So the confirmation adds those whom the preview names.
+	names := slices.Concat(picked, input.SplitEmails(r.posted("emails")))
 	outcomes, err := r.ops.Teams.AddMembers(r.ctx, r.callerFor(&preview), r.id(), names)
 	if err != nil {
 		return r.again(err, ShowAddToTeam)
@@ -97,6 +107,25 @@ func AddToTeam(r *Request) error {
 		return r.teamPeople(results)
 	}
 	return r.done(r.hub.Team(team.ID), "Added %s to %s.", views.Count(added, "member"), team.Name)
+}
+
+// maxTypedNames bounds the searches for one form. Picking gives email addresses, which take none.
+const maxTypedNames = 50
+
+func (r *Request) pickedMembers() (emails []string, err error) {
+	emails, names := r.picked("members", r.isMember), 0
+	for i, typed := range emails {
+		if strings.Contains(typed, "@") {
+			continue
+		}
+		if names++; names > maxTypedNames {
+			return nil, fault.Invalid("members", "Type at most %d names, or paste email addresses below.", maxTypedNames)
+		}
+		if emails[i], err = r.typedMember("members", typed, byAnyPart); err != nil {
+			return nil, err
+		}
+	}
+	return emails, nil
 }
 
 func (r *Request) additions(outcomes []teams.Added) (results []views.Addition, added int) {

@@ -1,6 +1,7 @@
 package portal
 
 import (
+	"fmt"
 	"net/url"
 	"slices"
 	"strconv"
@@ -28,7 +29,10 @@ func ListTemporaryRoles(r *Request) error {
 	page := views.TemporaryRoles{Hub: r.hub, Listing: listing, AskRefusal: refusal(r.viewer.MayAskForRoles()), MayGrant: r.viewer.MayManageMember(access.Role{}) == nil}
 	for _, t := range found {
 		role, standing, own := r.viewer.Roles.Of(t.RoleID), r.viewer.Roles.Of(t.StandingRoleID), t.MemberID == r.viewer.Member.ID
-		row := views.TemporaryRow{TemporaryRole: t, RoleName: role.Name, StandingName: standing.Name}
+		row := views.TemporaryRow{TemporaryRole: t}
+		if t.State == models.TemporaryActive || t.State == models.TemporaryRequested {
+			row.RoleName, row.StandingName = role.Name, standing.Name
+		}
 		switch {
 		case t.State == models.TemporaryActive:
 			row.MayEnd = own || r.viewer.MayManageMember(standing) == nil
@@ -83,16 +87,16 @@ func ShowGrantRole(r *Request) error {
 
 // changeTemporary runs an operation after its preview, and says what is in force afterwards.
 func (r *Request) changeTemporary(title, button string, retry Handler, operation func(hubs.Caller) (models.TemporaryRole, error)) error {
-	var t models.TemporaryRole
-	asked, err := r.change(views.Confirmation{Title: title, Button: button, Back: r.hub.TemporaryRoles()}, func(caller hubs.Caller) (err error) {
-		t, err = operation(caller)
-		return err
-	})
+	var preview hubs.Preview
+	t, err := operation(r.callerFor(&preview))
 	switch role := r.viewer.Roles.Of(t.RoleID).Name; {
 	case err != nil && retry != nil:
 		return r.again(err, retry)
-	case asked || err != nil:
+	case err != nil:
 		return err
+	case len(preview.Entries) > 0:
+		summary := fmt.Sprintf("%s (%s): the role %s, for %s. The reason: “%s”", t.Name, t.Email, role, models.SpanWords(t.Seconds), t.Reason)
+		return r.confirm(views.Confirmation{Title: title, Button: button, Back: r.hub.TemporaryRoles(), Summary: views.Sentence(summary)}, preview)
 	case t.State == models.TemporaryActive:
 		return r.done(r.returnTo(r.hub.TemporaryRoles()), "%s has the role %s for %s.", t.Name, role, models.SpanWords(t.Seconds))
 	default:
@@ -102,8 +106,12 @@ func (r *Request) changeTemporary(title, button string, retry Handler, operation
 
 // GrantRole gives a role that nobody asked for.
 func GrantRole(r *Request) error {
+	email, err := r.typedMember("email", r.posted("email"), byAnyPart)
+	if err != nil {
+		return r.again(err, ShowGrantRole)
+	}
 	return r.changeTemporary("Grant this temporary role?", "Grant role", ShowGrantRole, func(caller hubs.Caller) (models.TemporaryRole, error) {
-		return r.ops.Temporary.Grant(r.ctx, caller, hubs.MemberRef{Email: r.posted("email")}, r.grant())
+		return r.ops.Temporary.Grant(r.ctx, caller, hubs.MemberRef{Email: email}, r.grant())
 	})
 }
 

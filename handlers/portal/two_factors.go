@@ -2,14 +2,17 @@ package portal
 
 import (
 	"bytes"
+	"cmp"
 	"image/png"
 	"net/http"
 	"net/url"
-	"strings"
+
+	"github.com/pquerna/otp"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/views"
 )
 
@@ -20,23 +23,45 @@ func ShowTwoFactors(r *Request) error {
 	if r.who.Account.HasTwoFactors() {
 		return r.page("Two factors", views.TwoFactorsOn(len(r.who.Account.RecoveryCodes)))
 	}
-	offer, err := r.accounts.SecondFactors().Offer(r.who)
-	if err != nil {
+	page := views.Enrolment{Form: r.form(url.Values{"code": nil, "next": {r.next()}})}
+	switch offer, err := r.twoFactorOffer(); {
+	case err == nil:
+		page.URL, page.Secret = offer.URL(), offer.Secret()
+	case !r.isPost() || !fault.Is(err, fault.AuthStale): // After a wrong code, one may try again without seeing the key.
 		return err
 	}
-	page := views.Enrolment{URL: offer.URL(), Secret: offer.Secret(), Form: r.form(url.Values{"code": nil, "next": {r.next()}})}
-	if id, inHub := strings.CutPrefix(section(strings.Split(r.next(), "?")[0]), paths.Hubs+"/"); inHub {
-		id, _, _ = strings.Cut(id, "/")
-		if _, err := r.ops.Lookup.Viewer(r.ctx, hubs.Person(id, r.who.Account.ID, r.addr)); fault.Is(err, fault.NeedsTwoFactors) {
-			page.Required, page.HubID = err.Error(), id
-		}
+	if required := r.requiredBy(hubIDIn(r.next())); required != "" {
+		page.Required, page.HubID = required, hubIDIn(r.next())
 	}
 	return r.page("Two factors", page.View())
 }
 
+// requiredBy says that a hub is closed to the person for want of two factors, and is empty if it is not.
+func (r *Request) requiredBy(hubID string) string {
+	if hubID == "" {
+		return ""
+	}
+	_, err := r.ops.Lookup.Viewer(r.ctx, hubs.Person(hubID, r.who.Account.ID, r.addr))
+	return hubs.OnlyIf(fault.Is(err, fault.NeedsTwoFactors), refusal(err))
+}
+
+// offerSeed outlasts the sign-in, so that confirming it keeps the key. A browser without one gets one.
+func (r *Request) offerSeed() (string, error) {
+	seed := cmp.Or(r.cookies.get(r.http, offerCookie), secrets.NewToken())
+	return seed, r.cookies.set(r.http, offerCookie, seed, offerSeconds)
+}
+
+func (r *Request) twoFactorOffer() (*otp.Key, error) {
+	seed, err := r.offerSeed()
+	if err != nil {
+		return nil, err
+	}
+	return r.accounts.SecondFactors().Offer(r.who, seed)
+}
+
 // ShowQR draws the offer. It is a file of its own because the content security policy allows no data: images.
 func ShowQR(r *Request) error {
-	offer, err := r.accounts.SecondFactors().Offer(r.who)
+	offer, err := r.twoFactorOffer()
 	if err != nil {
 		return err
 	}
@@ -53,7 +78,8 @@ func ShowQR(r *Request) error {
 
 // Enrol shows the recovery codes in its own answer, so that they are never kept anywhere.
 func Enrol(r *Request) error {
-	codes, err := r.accounts.SecondFactors().Enrol(r.ctx, r.who, r.posted("code"))
+	seed := cmp.Or(r.cookies.get(r.http, offerCookie), secrets.NewToken()) // Without its seed, no code fits.
+	codes, err := r.accounts.SecondFactors().Enrol(r.ctx, r.who, seed, r.posted("code"))
 	if err != nil {
 		return r.again(err, ShowTwoFactors)
 	}
@@ -95,6 +121,16 @@ func RenewRecoveryCodes(r *Request) error {
 		return r.again(err, ShowRenewCodes)
 	}
 	return r.page("Recovery codes", views.RecoveryCodes("Your new recovery codes", codes, paths.TwoFactor))
+}
+
+// ShowLeaveUnseen asks first.
+func ShowLeaveUnseen(r *Request) error {
+	for _, hub := range r.who.Hubs {
+		if hub.ID == r.http.QueryParam("hub") {
+			return r.panel("Leave "+hub.Name, views.LeavingUnseen(hub))
+		}
+	}
+	return fault.NothingHere()
 }
 
 // LeaveUnseen is for a member who would rather leave than enrol.

@@ -80,6 +80,8 @@ type EffectiveACL struct {
 	// From is the resource whose own ACL this is, and FromID its id.
 	From   ResourceName
 	FromID string
+	// FromTitle is what people call that resource. Only a decision has it.
+	FromTitle string
 	// Path is its place in the order of the tree. Only a hub's list of all its ACLs has it.
 	Path string
 	ACL  ACL

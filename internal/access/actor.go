@@ -27,6 +27,8 @@ type Actor struct {
 	Membership    Membership
 	IsKey         bool
 	HasTwoFactors bool
+	// ThroughProduct marks a member for whom a product vouches, and whose second factor is therefore the product's.
+	ThroughProduct bool
 }
 
 // InForce is the actor with a temporary role in the place of the standing one.
@@ -110,9 +112,9 @@ func (a Actor) Covers(role Role) error {
 // aclName keeps the name of a resource from whoever may not view it.
 func (a Actor) aclName(effective EffectiveACL) string {
 	if a.ViewsSource(effective) {
-		return "the ACL of " + effective.From.String()
+		return effective.From.String()
 	}
-	return "an ACL"
+	return "a resource"
 }
 
 func (a Actor) firstNotHeld(set, except Capabilities) (string, bool) {

@@ -20,7 +20,22 @@ func (n ResourceName) String() string { return n.Type + "/" + n.Identifier }
 // Resource is what the rules need to know of a resource.
 type Resource struct {
 	ResourceName
+	// Title is what people call it. It is empty where that is not at hand, or not to be told.
+	Title        string
 	EffectiveACL EffectiveACL
+}
+
+// Label reads like "Budget (page/budget)".
+func (r Resource) Label() string {
+	if r.Title == "" || r.Title == r.Identifier {
+		return r.String()
+	}
+	return r.Title + " (" + r.String() + ")"
+}
+
+// Source is the resource whose own ACL this is.
+func (effective EffectiveACL) Source() Resource {
+	return Resource{ResourceName: effective.From, Title: effective.FromTitle, EffectiveACL: effective}
 }
 
 // Verdict is the outcome of a decision. Its zero value denies.
@@ -64,36 +79,37 @@ func (a Actor) ActionsOn(resourceType string, acl ACL) []string {
 	return slices.DeleteFunc(a.Catalog.ActionNames(resourceType), func(name string) bool { return !a.Can(name, resourceType, acl) })
 }
 
-// WhyNot words a denial. acl is from ACLWords.
-func (a Actor) WhyNot(verdict Verdict, action Action, acl string) string {
+// WhyNot words a denial. It names the ancestor that a resource's ACL comes from only if namesSource is true.
+func (a Actor) WhyNot(verdict Verdict, action Action, r Resource, namesSource bool) string {
 	switch role := a.InForce().Role.Name; verdict {
 	case LacksCapability:
 		return "The role " + role + " lacks the capability " + action.Capability + "."
 	case ForKeysOnly:
 		return "The capability " + action.Capability + " takes effect for API keys only."
 	default:
+		who := "The role " + role + " has no"
 		if a.Membership.Teams != "" {
-			return "Neither the role " + role + " nor any of the member's teams is given " + string(action.Privilege) + " by " + acl + "."
+			who = "Neither the role " + role + " nor any of the member's teams has"
 		}
-		return "The role " + role + " is not given " + string(action.Privilege) + " by " + acl + "."
+		return who + " access to " + string(action.Privilege) + " " + r.Label() + "." + r.SourceWords(namesSource)
 	}
 }
 
-// ACLWords says where a resource's ACL comes from. It names an ancestor only if named is true.
-func (r Resource) ACLWords(named bool) string {
+// SourceWords follows a sentence about a resource, and says where its access is set. It is empty if that is on the resource itself.
+func (r Resource) SourceWords(named bool) string {
 	switch {
 	case r.EffectiveACL.From == r.ResourceName:
-		return "the ACL of " + r.String()
+		return ""
 	case named:
-		return "the ACL of " + r.EffectiveACL.From.String() + ", which " + r.String() + " inherits"
+		return " Its access comes from " + r.EffectiveACL.Source().Label() + "."
 	default:
-		return "the ACL that " + r.String() + " inherits"
+		return " Its access comes from a resource above it."
 	}
 }
 
 // ViewsSource reports whether the actor may know of the resource that an ACL belongs to.
 func (a Actor) ViewsSource(effective EffectiveACL) bool {
-	return a.Views(Resource{effective.From, effective})
+	return a.Views(effective.Source())
 }
 
 // Reach is the resources of some types that have no ACL, or an open one. Lists and

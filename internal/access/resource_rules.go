@@ -46,7 +46,7 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 	case !a.Views(r):
 		return NoResource()
 	}
-	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r.ACLWords(a.ViewsSource(r.EffectiveACL))))
+	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
 	if verdict != LacksPrivilege {
 		err.Capability = action.Capability
 	}
@@ -66,7 +66,7 @@ func (a Actor) MayCreateIn(parent Resource) error {
 	case !a.Views(parent):
 		return NoResource().At("parent")
 	}
-	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent.ACLWords(a.ViewsSource(parent.EffectiveACL)))).At("parent")
+	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
 }
 
 // MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count.
@@ -130,7 +130,7 @@ func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
 	for _, member := range grantees.Members {
 		if lost := a.ProtectedOfMember(member, r) &^ after[MemberKey(member.ID)]; lost != 0 {
 			if a.MaySeeMembers() != nil {
-				member.Name = "A member in this ACL"
+				member.Name = "A member who has access"
 			}
 			return fault.New(fault.NotAllowed, "%s has a higher rank than you, so they must keep %s on %s.", member.Name, lost, r).At("acl")
 		}

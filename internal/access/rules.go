@@ -189,6 +189,9 @@ func (a Actor) MayRequireTwoFactors() error {
 	if err := a.Needs(SecurityManage); err != nil || a.HasTwoFactors {
 		return err
 	}
+	if a.ThroughProduct {
+		return notAllowed("Only a member who has two factors can change this. Turn them on in the application that you came from, which must then report that you have them.")
+	}
 	return notAllowed("Only a member who has two factors can change this. Turn them on for your own account first.")
 }
 

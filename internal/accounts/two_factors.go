@@ -26,14 +26,14 @@ func (s *Service) SecondFactors() SecondFactors { return SecondFactors{s} }
 // enrolmentTime lets someone who saw the offer after a fresh sign-in go and install an app.
 const enrolmentTime = 30 * time.Minute
 
-// offeredSecret is the same for as long as the sign-in and the account are, so that reloading the page
-// doesn't spoil a code that was scanned. Nothing is stored until it is confirmed.
-func (s SecondFactors) offeredSecret(who SignIn) []byte {
-	return s.Keyring.Sign(secrets.TOTPOffer, fmt.Appendf(nil, "%x %d", who.Session.TokenHash, who.Account.UpdatedAt.UnixMicro()))[:20]
+// offeredSecret is the same for as long as the seed and the account are, so that neither reloading the page nor
+// signing in again spoils a code that was scanned. Nothing is stored until it is confirmed.
+func (s SecondFactors) offeredSecret(who SignIn, seed string) []byte {
+	return s.Keyring.Sign(secrets.TOTPOffer, fmt.Appendf(nil, "%s %s %d", seed, who.Account.ID, who.Account.UpdatedAt.UnixMicro()))[:20]
 }
 
-// Offer is what an authenticator app needs. It takes a fresh sign-in.
-func (s SecondFactors) Offer(who SignIn) (*otp.Key, error) {
+// Offer is what an authenticator app needs. It takes a fresh sign-in, and a random seed that one browser keeps.
+func (s SecondFactors) Offer(who SignIn, seed string) (*otp.Key, error) {
 	if err := cmp.Or(checkTwoFactors(&who.Account, false), s.CheckFresh(who)); err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func (s SecondFactors) Offer(who SignIn) (*otp.Key, error) {
 	issuer := strings.ReplaceAll(s.Product.Title(), ":", "")
 	// Not totp.Generate, which leaves an & or a + in the issuer unescaped.
 	query := url.Values{
-		"secret": {base32.StdEncoding.WithPadding(base32.NoPadding).EncodeToString(s.offeredSecret(who))},
+		"secret": {base32.StdEncoding.WithPadding(base32.NoPadding).EncodeToString(s.offeredSecret(who, seed))},
 		"issuer": {issuer}, "algorithm": {"SHA1"}, "digits": {"6"}, "period": {"30"},
 	}
 	link := url.URL{Scheme: "otpauth", Host: "totp", Path: "/" + issuer + ":" + who.Account.Email, RawQuery: strings.ReplaceAll(query.Encode(), "+", "%20")}
@@ -61,12 +61,12 @@ func checkTwoFactors(account *models.Account, want bool) error {
 
 // Enrol turns two factors on with a code for the offer, and ends the other sign-ins, which never gave one.
 // It returns the recovery codes.
-func (s SecondFactors) Enrol(ctx context.Context, who SignIn, code string) (recoveryCodes []string, err error) {
+func (s SecondFactors) Enrol(ctx context.Context, who SignIn, seed, code string) (recoveryCodes []string, err error) {
 	err = s.withCode(ctx, who, enrolmentTime, func(db models.DB, account *models.Account) error {
 		if err := checkTwoFactors(account, false); err != nil {
 			return err
 		}
-		secret := s.offeredSecret(who)
+		secret := s.offeredSecret(who, seed)
 		if !spendTOTP(&account.SecondFactor, secret, normaliseCode(code), s.Clock.Now()) {
 			return wrongCode()
 		}

@@ -14,6 +14,7 @@ const (
 	flushInterval    = 2 * time.Second
 	expiryInterval   = 10 * time.Second
 	progressInterval = 10 * time.Second
+	pauseInterval    = 30 * time.Second
 	sweepInterval    = 10 * time.Minute
 	jobTimeout       = 30 * time.Second
 )
@@ -29,6 +30,7 @@ func (a *App) RunJobs(ctx context.Context) {
 		a.every(ctx, expiryInterval, "recording expiries", func(ctx context.Context) error { return expiry.Record(ctx, a.Core) })
 	})
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping deliveries", a.Courier.Sweep) })
+	jobs.Go(func() { a.every(ctx, pauseInterval, "looking for paused webhooks", a.Courier.TellOfPauses) })
 	jobs.Go(func() { a.every(ctx, flushInterval, "storing last uses", a.Usage.Flush) })
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping", a.Accounts.Sweep) })
 	jobs.Go(func() { a.patiently(ctx, expiryInterval, "finishing erasures", a.finishErasures) })

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -54,12 +55,18 @@ func printEdits(edits []wire.Edit) {
 }
 
 func printEffect(p wire.Preview) {
-	for _, shift := range p.Shifts {
+	for i, shift := range slices.Concat(p.Shifts, p.Later) {
 		printLine("")
 		if shift.From == shift.To {
 			printLine("With the role %s:", shift.From)
 		} else {
 			printLine("From %s to %s:", cmp.Or(shift.From, "no role"), cmp.Or(shift.To, "no role"))
+		}
+		if i >= len(p.Shifts) {
+			printLine("  (once they have accepted, or are restored)")
+		}
+		if shift.From != "" && shift.To != "" && shift.FromRank != shift.ToRank {
+			printLine("  rank: %d → %d", shift.FromRank, shift.ToRank)
 		}
 		if shift.ByEntries {
 			printLine("  (with what their teams and own entries give them)")
@@ -69,19 +76,28 @@ func printEffect(p wire.Preview) {
 		}
 		printSome("  members", shift.Members)
 		printSome("  keys", shift.Keys)
+		printSome("  invites", shift.Invites)
 		printRights("gain", shift.Gained)
 		printRights("lose", shift.Lost)
 	}
 	printLine("")
 	if p.Hidden {
 		printLine("The effect on roles that this key may not see is left out.")
-	} else if len(p.Shifts)+p.Others.Count == 0 {
+	} else if len(p.Shifts)+len(p.Later)+p.Others.Count+p.NeedTwoFactors.Count == 0 {
 		printLine("Nobody gains or loses any access.")
 	}
 	printSome("Other members who may gain or lose, by their teams and own entries", p.Others)
 	printSome("Invites that become void", p.VoidInvites)
 	printSome("Keys that become flagged", p.FlaggedKeys)
 	printSome("Keys that are revoked", p.RevokedKeys)
+	printSome("Invites that can be accepted again", p.RevivedInvites)
+	printSome("Webhooks that pause", p.PausedWebhooks)
+	printSome("Webhooks that go on again", p.ResumedWebhooks)
+	printSome("Members who must first turn on two factors", p.NeedTwoFactors)
+	printSome("Resources inside on which access is kept, by their own ACLs", p.KeptInside)
+	for _, team := range p.DeletedTeams {
+		printSome("Members of the team "+team.Name+", which goes", team.Members)
+	}
 	if p.LocksOut {
 		printLine("Warning: this locks the key's own role out.")
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/usage"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -138,8 +139,16 @@ func (ev *evaluator) discloses(resource access.Resource) bool {
 	return ev.refusal == nil || resource.Type == access.HubType || ev.asker.Views(resource)
 }
 
-func (ev *evaluator) aclWords(resource access.Resource) string {
-	return resource.ACLWords(ev.refusal == nil || ev.asker.ViewsSource(resource.EffectiveACL))
+// asTold leaves out what people call a resource and its source, unless the asker may view them.
+// namesSource says whether a reason may tell of the source at all.
+func (ev *evaluator) asTold(resource access.Resource) (_ access.Resource, namesSource bool) {
+	if ev.caller.IsService() {
+		return resource, true
+	}
+	viewsSource := ev.asker.ViewsSource(resource.EffectiveACL)
+	resource.Title = hubs.OnlyIf(ev.asker.Views(resource), resource.Title)
+	resource.EffectiveACL.FromTitle = hubs.OnlyIf(viewsSource, resource.EffectiveACL.FromTitle)
+	return resource, viewsSource || ev.refusal == nil
 }
 
 const (
@@ -155,20 +164,21 @@ func (ev *evaluator) decide(q Question) Decision {
 	resource, isResource := ev.resource(q.Resource)
 	action, isAction := ev.policy.Catalog.Action(q.Resource.Type, q.Action)
 	verdict := subject.Decide(action, resource.EffectiveACL.ACL)
-	decision := Decision{Role: subject.InForce().Role, capability: action.Capability, memberID: memberID}
+	decision := Decision{Role: subject.InForce().Role, capability: action.Capability, memberID: memberID, holderID: cmp.Or(memberID, q.Subject.ID)}
 	switch {
 	case !isSubject:
 		decision.Denial, decision.Reason = DeniedSubject, unknownSubject
 	case !isAction:
 		decision.Denial, decision.Reason = DeniedAction, unknownAction
 	case verdict == access.LacksCapability || verdict == access.ForKeysOnly:
-		decision.Denial, decision.Reason = DeniedCapability, subject.WhyNot(verdict, action, "")
+		decision.Denial, decision.Reason = DeniedCapability, subject.WhyNot(verdict, action, access.Resource{}, false)
 	case isResource && verdict == access.Allowed:
 		decision.Allowed = true
 	case !isResource || !ev.discloses(resource):
 		decision.Denial, decision.Reason = DeniedResource, unknownResource
 	default:
-		decision.Denial, decision.Reason = DeniedACL, subject.WhyNot(verdict, action, ev.aclWords(resource))
+		told, namesSource := ev.asTold(resource)
+		decision.Denial, decision.Reason = DeniedACL, subject.WhyNot(verdict, action, told, namesSource)
 	}
 	return decision
 }
@@ -190,17 +200,17 @@ func (s *Service) noteDecisions(ev *evaluator, decisions []Decision) {
 	if ev.caller.Party().Type == models.ByKey {
 		s.Usage.NoteKey(models.InHub{HubID: ev.caller.HubID(), ID: ev.caller.Party().ID}, ev.now, ev.caller.Addr())
 	}
-	s.Usage.Note(ev.caller.HubID(), ev.now, func(add func(holderID, capability string)) {
+	s.Usage.Note(ev.caller.HubID(), ev.now, func(uses usage.Notes) {
 		for _, decision := range decisions {
 			if decision.Allowed {
-				add(decision.Role.ID, decision.capability)
-				add(decision.memberID, "")
+				uses.Use(decision.Role.ID, decision.holderID, decision.capability)
+				uses.Visit(decision.memberID)
 			}
 		}
 		// A key that asks about others depends on these, so a review must not call them unused.
 		for _, anyOf := range [][]string{{access.MembersView, access.MembersManage}, {access.RolesView, access.RolesManage}} {
 			if ev.askedAboutOthers && !ev.caller.IsService() {
-				add(ev.asker.Role.ID, anyOf[max(0, slices.IndexFunc(anyOf, ev.asker.Allows))])
+				uses.Use(ev.asker.Role.ID, cmp.Or(ev.memberID, ev.caller.ID()), anyOf[max(0, slices.IndexFunc(anyOf, ev.asker.Allows))])
 			}
 		}
 	})

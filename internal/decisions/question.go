@@ -88,5 +88,6 @@ type Decision struct {
 	// Role is the subject's role in force, and empty for an unknown subject.
 	Role access.Role
 
-	capability, memberID string
+	// holderID is the subject's membership, or the key.
+	capability, memberID, holderID string
 }

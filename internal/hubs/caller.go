@@ -38,8 +38,6 @@ type Caller struct {
 	// preview receives the effect of a change, which is then not made.
 	preview     *Preview
 	dryRunAudit DryRunAudit
-	// formToken is spent by the change.
-	formToken string
 	// attempt is claimed by the change.
 	attempt *models.IdempotencyKey
 	// onlyJudged undoes the change, and records nothing.

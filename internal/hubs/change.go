@@ -53,9 +53,6 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 		if c, err = s.begin(db, caller, event); err != nil {
 			return err
 		}
-		if err := s.SpendForm(db, caller); err != nil {
-			return err
-		}
 		result, err = fn(c)
 		if err = cmp.Or(c.loadErr, err); err == nil {
 			return c.finish()

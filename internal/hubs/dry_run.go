@@ -105,6 +105,12 @@ func (sc *Scope) snapshot(entries []models.AuditEntry) (preview.Snapshot, error)
 	keys, keysErr := sc.DB.LiveKeys(sc.Hub.ID, sc.Now)
 	invites, invitesErr := sc.DB.UnexpiredInvites(sc.Hub.ID, sc.Now)
 	resources, resourcesErr := sc.DB.ResourcesWithSources(sc.Hub.ID)
+	inactive, inactiveErr := sc.DB.InactiveMembers(sc.Hub.ID)
+	hooks, hooksErr := sc.DB.WebhooksOn(sc.Hub.ID, sc.Now)
+	webhooks := make([]preview.Webhook, len(hooks))
+	for i, hook := range hooks {
+		webhooks[i] = preview.Webhook{ID: hook.ID, Host: hook.Host, Paused: sc.WhyPaused(hook) != ""}
+	}
 	for i := range keys {
 		sc.SetKeyState(&keys[i])
 	}
@@ -115,6 +121,9 @@ func (sc *Scope) snapshot(entries []models.AuditEntry) (preview.Snapshot, error)
 	for _, effective := range sc.ACLs().All {
 		acls[effective.FromID] = effective
 	}
-	taken := preview.Snapshot{Roles: sc.Roles, Members: members, Keys: keys, Invites: invites, Resources: resources, ACLs: acls}
-	return taken, errors.Join(membersErr, keysErr, invitesErr, resourcesErr, sc.loadErr)
+	taken := preview.Snapshot{
+		Roles: sc.Roles, Teams: sc.Teams(), Members: members, Inactive: inactive, Keys: keys, Invites: invites, Webhooks: webhooks,
+		Resources: resources, ACLs: acls, RequiresTwoFactors: sc.Hub.ForceTwoFactors,
+	}
+	return taken, errors.Join(membersErr, inactiveErr, keysErr, invitesErr, hooksErr, resourcesErr, sc.loadErr)
 }

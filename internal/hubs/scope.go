@@ -110,7 +110,7 @@ func (sc *Scope) identifyMember() (err error) {
 	// Only a second factor that was asked for on the way in counts.
 	sc.Actor.HasTwoFactors = sc.Member.TwoFactors
 	if sc.Caller.IsThroughProduct() {
-		sc.Actor.HasTwoFactors = sc.Member.ProductTwoFactors
+		sc.Actor.HasTwoFactors, sc.Actor.ThroughProduct = sc.Member.ProductTwoFactors, true
 	}
 	switch {
 	case sc.Caller.generation != nil && *sc.Caller.generation != sc.Member.Generation:

@@ -1,9 +1,11 @@
 package hubs
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/usage"
 )
 
 // Uses says that the operation, if it succeeds, uses the first of the capabilities that the role has.
@@ -24,10 +26,10 @@ func (sc *Scope) UsesAction(actor access.Actor, name access.Privilege, resourceT
 
 // noteUses follows an operation that succeeded. A member's every one is a visit.
 func (sc *Scope) noteUses() {
-	sc.Usage.Note(sc.Hub.ID, sc.Now, func(add func(holderID, capability string)) {
-		add(sc.Member.ID, "")
+	sc.Usage.Note(sc.Hub.ID, sc.Now, func(uses usage.Notes) {
+		uses.Visit(sc.Member.ID)
 		for _, use := range sc.used {
-			add(use[0], use[1])
+			uses.Use(use[0], cmp.Or(sc.Member.ID, sc.Key.ID), use[1])
 		}
 	})
 }

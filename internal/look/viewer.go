@@ -1,7 +1,9 @@
 package look
 
 import (
+	"cmp"
 	"context"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/models"
@@ -55,4 +57,17 @@ func WithViewer(ctx context.Context, v Viewer) context.Context {
 func ViewerOf(ctx context.Context) Viewer {
 	v, _ := ctx.Value(viewerKey{}).(Viewer)
 	return v
+}
+
+type zoneKey struct{}
+
+// WithZone is for rendering a page in its reader's time zone.
+func WithZone(ctx context.Context, zone *time.Location) context.Context {
+	return context.WithValue(ctx, zoneKey{}, zone)
+}
+
+// ZoneOf is UTC for a context that has none.
+func ZoneOf(ctx context.Context) *time.Location {
+	zone, _ := ctx.Value(zoneKey{}).(*time.Location)
+	return cmp.Or(zone, time.UTC)
 }

@@ -111,6 +111,39 @@ func WebhookOff(p product.Product, to, hub, host, why, link string) Message {
 	}.message(p, to)
 }
 
+// WebhookPaused tells someone who could take it over that a webhook has paused. why is a sentence.
+func WebhookPaused(p product.Product, to, hub, host, why, link string) Message {
+	return letter{
+		Subject: fmt.Sprintf("The webhook to %s in %s is paused", host, hub),
+		Body:    fmt.Sprintf("The webhook to %s in %s is paused. %s Its events wait for up to three days, until someone takes it over.", host, hub, why),
+		Button:  "Open the webhook",
+		Link:    link,
+		Footer:  "You get this because you could take it over. Others who could may have been told too.",
+	}.message(p, to)
+}
+
+// NewOwner tells a member that a hub is theirs now.
+func NewOwner(p product.Product, to, by, hub, link string) Message {
+	return letter{
+		Subject: "You are now the Owner of " + hub,
+		Body:    fmt.Sprintf("%s made you the Owner of %s on %s. You can do everything there, and only you can hand it on.", by, hub, p.Title()),
+		Button:  "Open " + hub,
+		Link:    link,
+		Footer:  "If you don't want to own it, transfer it to another member in its settings.",
+	}.message(p, to)
+}
+
+// HubDeleted tells a member that a hub has gone.
+func HubDeleted(p product.Product, to, by, hub, link string) Message {
+	return letter{
+		Subject: hub + " was deleted",
+		Body:    fmt.Sprintf("%s deleted %s on %s. Nobody has access to it any more, and its API keys have stopped working.", by, hub, p.Title()),
+		Button:  "Open " + p.Title(),
+		Link:    link,
+		Footer:  "You get this because you were a member. Your account is not affected.",
+	}.message(p, to)
+}
+
 // Test shows the operator that mail arrives.
 func Test(p product.Product, to, baseURL string) Message {
 	return letter{

@@ -122,6 +122,7 @@ func (h Hub) DropCapabilities(roleID string) string { return h.path("review", "r
 func (h Hub) Compare() string           { return h.path("roles", "compare") }
 func (h Hub) RolesFile() string         { return h.path("roles", "definition") }
 func (h Hub) ImportInvites() string     { return h.path("invites", "import") }
+func (h Hub) ImportResults() string     { return h.path("invites", "results", "import") }
 func (h Hub) Export(name string) string { return h.path("exports", name) }
 
 func (h Hub) TemporaryRoles() string            { return h.path("temporary-roles") }

@@ -20,6 +20,8 @@ const (
 	Code           = "/login/code"
 	SSO            = "/login/sso"
 	Confirm        = "/account/confirm"
+	SignedInAgain  = "/account/signed-in"
+	Download       = "/account/download"
 	RemovePassword = "/account/password/remove"
 	Email          = "/account/email"
 	TwoFactor      = "/account/two-factor"

@@ -23,6 +23,11 @@ type Viewer struct {
 // Snapshot is what decisions and invites depend on, at one moment.
 type Snapshot struct {
 	Roles models.Roles
+	Teams *models.Teams
+	// Inactive is every member who is suspended or disabled. Webhooks is all that are not off.
+	Inactive           []models.Member
+	Webhooks           []Webhook
+	RequiresTwoFactors bool
 	// Members is only those that the change names. Keys and Invites are all that have not ended, each with its flag or state.
 	Members   []models.Member
 	Keys      []models.Key
@@ -32,9 +37,19 @@ type Snapshot struct {
 	ACLs map[string]access.EffectiveACL
 }
 
+// Webhook is one that is not off.
+type Webhook struct {
+	ID, Host string
+	Paused   bool
+}
+
 // Effect compares two snapshots, as far as the actor may see them.
 func (viewer *Viewer) Effect(before, after Snapshot) (effect access.Effect, err error) {
-	effect.VoidInvites = viewer.voided(before, after)
+	viewer.compareInvites(&effect, before, after)
+	viewer.compareWebhooks(&effect, before, after)
+	if err := viewer.compareMembers(&effect, before, after); err != nil {
+		return effect, err
+	}
 	keysAfter := models.ByID(after.Keys, func(key models.Key) string { return key.ID })
 	for _, key := range before.Keys {
 		if later, live := keysAfter[key.ID]; !live {
@@ -44,6 +59,7 @@ func (viewer *Viewer) Effect(before, after Snapshot) (effect access.Effect, err 
 		}
 	}
 	groups := groupResources(viewer, before, after)
+	effect.KeptInside = groups.keptInside(after)
 	later := viewer.Actor
 	if self, named := models.ByID(after.Members, memberID)[viewer.MemberID]; named {
 		later.Membership = self.Membership()
@@ -60,7 +76,7 @@ func (viewer *Viewer) Effect(before, after Snapshot) (effect access.Effect, err 
 	return effect, err
 }
 
-func (viewer *Viewer) voided(before, after Snapshot) (voided access.Some) {
+func (viewer *Viewer) compareInvites(effect *access.Effect, before, after Snapshot) {
 	left := map[string]bool{}
 	for _, member := range before.Members {
 		left[member.AccountID] = true
@@ -73,10 +89,64 @@ func (viewer *Viewer) voided(before, after Snapshot) (voided access.Some) {
 		// A removal closes the invites that it makes void.
 		later, isOpen := invitesAfter[invite.ID]
 		if invite.State == models.InvitePending && (later.State == models.InviteVoid || !isOpen && left[invite.Sender.ID]) {
-			voided.Add(shownIf(invite.Sender == viewer.Party || viewer.Actor.MaySeeAllInvites() == nil, invite.Email))
+			effect.VoidInvites.Add(viewer.inviteName(invite))
+		}
+		if invite.State == models.InviteVoid && later.State == models.InvitePending {
+			effect.RevivedInvites.Add(viewer.inviteName(invite))
 		}
 	}
-	return voided
+}
+
+func (viewer *Viewer) compareWebhooks(effect *access.Effect, before, after Snapshot) {
+	hooksAfter := models.ByID(after.Webhooks, func(hook Webhook) string { return hook.ID })
+	for _, hook := range before.Webhooks {
+		switch later, stays := hooksAfter[hook.ID]; {
+		case !stays || later.Paused == hook.Paused:
+		case later.Paused:
+			effect.PausedWebhooks.Add(shownIf(viewer.Actor.MaySeeWebhooks() == nil, hook.Host))
+		default:
+			effect.ResumedWebhooks.Add(shownIf(viewer.Actor.MaySeeWebhooks() == nil, hook.Host))
+		}
+	}
+}
+
+// compareMembers finds those whom a change concerns without touching their decisions.
+func (viewer *Viewer) compareMembers(effect *access.Effect, before, after Snapshot) (err error) {
+	if after.RequiresTwoFactors && !before.RequiresTwoFactors {
+		if effect.NeedTwoFactors, err = viewer.someMembers(models.MemberFilter{LacksTwoFactors: true}); err != nil {
+			return err
+		}
+	}
+	if seesMembers := viewer.Actor.MaySeeMembers() == nil; !seesMembers || before.Teams == after.Teams {
+		return nil
+	}
+	for _, team := range before.Teams.All() {
+		if _, stays := after.Teams.Find(team.ID); !stays {
+			members, err := viewer.someMembers(models.MemberFilter{TeamID: team.ID})
+			if err != nil {
+				return err
+			}
+			effect.DeletedTeams = append(effect.DeletedTeams, access.DeletedTeam{Name: team.Name, Members: members})
+		}
+	}
+	return nil
+}
+
+func (viewer *Viewer) someMembers(filter models.MemberFilter) (some access.Some, err error) {
+	found, err := viewer.DB.ListMembers(viewer.HubID, filter, models.Page{Size: access.NamesShown, Sort: "name"}, viewer.Now)
+	for _, member := range found.Items {
+		some.Add(viewer.memberName(member))
+	}
+	some.Count = found.Total
+	return some, err
+}
+
+func (viewer *Viewer) memberName(member models.Member) string {
+	return shownIf(viewer.Actor.MaySeeMembers() == nil, member.Label())
+}
+
+func (viewer *Viewer) inviteName(invite models.Invite) string {
+	return shownIf(invite.Sender == viewer.Party || viewer.Actor.MaySeeAllInvites() == nil, invite.Email)
 }
 
 func (viewer *Viewer) keyName(key models.Key) string {

@@ -97,3 +97,36 @@ func (g *resourceGroups) changeEntryOfAnother(memberID string) bool {
 		})
 	})
 }
+
+// keptInside finds the resources whose own ACL still gives an entry what it loses on a resource around them.
+func (g *resourceGroups) keptInside(after Snapshot) (kept access.Some) {
+	// lost is by the path of each resource whose own ACL changes.
+	lost := map[models.Path]access.ACL{}
+	for i, resource := range after.Resources {
+		group, own := g.all[g.groupOf[i]], after.ACLs[resource.ACLSourceID]
+		if group.changed && own.From == resource.ResourceName {
+			lost[models.Path(own.Path)] = access.ACL{}
+			for key, grant := range group.had {
+				lost[models.Path(own.Path)][key] = grant &^ group.has[key]
+			}
+		}
+	}
+	for i, resource := range after.Resources {
+		own := after.ACLs[resource.ACLSourceID]
+		if len(lost) > 0 && own.From == resource.ResourceName && g.all[g.groupOf[i]].visible && keepsAny(own, lost) {
+			kept.Add(resource.String())
+		}
+	}
+	return kept
+}
+
+func keepsAny(own access.EffectiveACL, lost map[models.Path]access.ACL) bool {
+	for around := models.Path(own.Path).Parent(); around != ""; around = around.Parent() {
+		for key, grant := range lost[around] {
+			if own.ACL[key]&grant != 0 {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -3,20 +3,14 @@ package preview
 import (
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
-	"github.com/hubkeep/hubkeep/models"
 )
-
-// lately is how recent a use must be for a preview to warn of it.
-const lately = 30 * 24 * time.Hour
 
 // comparison works out what is gained and lost between two roles, with the function that makes decisions.
 type comparison struct {
 	viewer   *Viewer
 	from, to access.Actor
-	uses     map[models.Use]time.Time
 	known    map[situation]difference
 }
 
@@ -32,11 +26,11 @@ type difference struct {
 	id           string
 }
 
-func newComparison(viewer *Viewer, from, to access.Role, withKeys bool, uses map[models.Use]time.Time) *comparison {
+func newComparison(viewer *Viewer, from, to access.Role, withKeys bool) *comparison {
 	holder := func(role access.Role) access.Actor {
 		return access.Actor{Policy: viewer.Actor.Policy, Role: role, IsKey: withKeys}
 	}
-	return &comparison{viewer: viewer, from: holder(from), to: holder(to), uses: uses, known: map[situation]difference{}}
+	return &comparison{viewer: viewer, from: holder(from), to: holder(to), known: map[situation]difference{}}
 }
 
 // on is the difference on a group of resources, for someone with these teams and entries before and after.
@@ -56,9 +50,6 @@ func (c *comparison) on(group resourceGroup, was, is access.Membership) differen
 		case can && !could:
 			found.gained, found.id = append(found.gained, right), found.id+"+"+name
 		case could && !can:
-			if at := c.uses[models.Use{HubID: c.viewer.HubID, HolderID: from.Role.ID, Capability: action.Capability}]; c.viewer.Now.Sub(at) < lately {
-				right.UsedAt = at
-			}
 			found.lost, found.id = append(found.lost, right), found.id+" "+name
 		}
 	}

@@ -16,9 +16,10 @@ const shiftsByEntries = 50
 
 // shiftKey is the same for all who fare alike.
 type shiftKey struct {
-	from, to  string
-	standing  bool
-	departure string
+	from, to string
+	// later is for invites and inactive members.
+	standing, later bool
+	departure       string
 }
 
 // cohort is a shift in the making.
@@ -29,6 +30,8 @@ type cohort struct {
 	was, is access.Membership
 	// unnamed counts the members who were not looked at one by one.
 	unnamed int
+	// holderIDs is the memberships and keys that were.
+	holderIDs []string
 }
 
 // shiftFinder sorts every active member and live key into cohorts.
@@ -36,7 +39,6 @@ type shiftFinder struct {
 	*Viewer
 	before, after Snapshot
 	resources     *resourceGroups
-	uses          map[models.Use]time.Time
 	cohorts       map[shiftKey]*cohort
 	comparisons   map[[2]string]*comparison
 	// placed is the members who were looked at one by one, by their role in force.
@@ -44,14 +46,12 @@ type shiftFinder struct {
 }
 
 // findShifts lists every group of members and keys that gains or loses something.
-func (viewer *Viewer) findShifts(effect *access.Effect, before, after Snapshot, resources *resourceGroups) (err error) {
+func (viewer *Viewer) findShifts(effect *access.Effect, before, after Snapshot, resources *resourceGroups) error {
 	f := &shiftFinder{
 		Viewer: viewer, before: before, after: after, resources: resources,
 		cohorts: map[shiftKey]*cohort{}, comparisons: map[[2]string]*comparison{}, placed: map[string][]string{},
 	}
-	if f.uses, err = viewer.DB.LastUses(viewer.HubID, before.Roles); err != nil {
-		return err
-	}
+	f.placeThoseNotInYet()
 	for _, step := range []func() error{f.placeMembers, f.placeStandingRoles} {
 		if err := step(); err != nil {
 			return err
@@ -59,7 +59,9 @@ func (viewer *Viewer) findShifts(effect *access.Effect, before, after Snapshot, 
 	}
 	keysAfter := models.ByID(after.Keys, func(key models.Key) string { return key.ID })
 	for _, key := range before.Keys {
-		f.cohort(shiftKey{from: key.RoleID, to: keysAfter[key.ID].RoleID}).Keys.Add(viewer.keyName(key))
+		found := f.cohort(shiftKey{from: key.RoleID, to: keysAfter[key.ID].RoleID})
+		found.Keys.Add(viewer.keyName(key))
+		found.holderIDs = append(found.holderIDs, key.ID)
 	}
 	return f.describe(effect)
 }
@@ -75,16 +77,40 @@ func (f *shiftFinder) cohort(key shiftKey) *cohort {
 
 // place puts one member into their cohort. later is the zero member for one who is removed.
 func (f *shiftFinder) place(member, later models.Member, key shiftKey) {
+	found := f.cohortOf(member.Membership(), later.Membership(), key)
+	found.Members.Add(f.memberName(member))
+	found.holderIDs = append(found.holderIDs, member.ID)
+}
+
+// cohortOf sets apart those whose teams or own entries make a difference.
+func (f *shiftFinder) cohortOf(was, is access.Membership, key shiftKey) *cohort {
 	roles := [2]string{key.from, key.to}
 	if f.comparisons[roles] == nil {
-		f.comparisons[roles] = newComparison(f.Viewer, f.before.Roles.Of(key.from), f.after.Roles.Of(key.to), false, f.uses)
+		f.comparisons[roles] = newComparison(f.Viewer, f.before.Roles.Of(key.from), f.after.Roles.Of(key.to), false)
 	}
-	key.departure = f.comparisons[roles].departure(f.resources, member.Membership(), later.Membership())
+	key.departure = f.comparisons[roles].departure(f.resources, was, is)
 	found := f.cohort(key)
 	if found.ByEntries {
-		found.was, found.is = member.Membership(), later.Membership()
+		found.was, found.is = was, is
 	}
-	found.Members.Add(shownIf(f.Actor.MaySeeMembers() == nil, member.Label()))
+	return found
+}
+
+// placeThoseNotInYet places the members who stay inactive, and the invites that stay pending.
+func (f *shiftFinder) placeThoseNotInYet() {
+	inactiveAfter := models.ByID(f.after.Inactive, memberID)
+	for _, member := range f.before.Inactive {
+		if later, stays := inactiveAfter[member.ID]; stays {
+			f.place(member, later, shiftKey{from: member.RoleID, to: later.RoleID, later: true})
+		}
+	}
+	invitesAfter := models.ByID(f.after.Invites, func(invite models.Invite) string { return invite.ID })
+	for _, invite := range f.before.Invites {
+		if later := invitesAfter[invite.ID]; later.State == models.InvitePending {
+			key := shiftKey{from: invite.RoleID, to: later.RoleID, later: true}
+			f.cohortOf(access.Membership{Teams: invite.Teams}, access.Membership{Teams: later.Teams}, key).Invites.Add(f.inviteName(invite))
+		}
+	}
 }
 
 func (f *shiftFinder) roleInForce(member models.Member) string {
@@ -171,7 +197,7 @@ func (f *shiftFinder) inOrder() []*cohort {
 		return 0
 	}
 	return slices.SortedFunc(maps.Values(f.cohorts), func(a, b *cohort) int {
-		return cmp.Or(last(a.Standing)-last(b.Standing), b.From.Rank-a.From.Rank,
+		return cmp.Or(last(a.key.later)-last(b.key.later), last(a.Standing)-last(b.Standing), b.From.Rank-a.From.Rank,
 			cmp.Compare(a.From.Identifier, b.From.Identifier), cmp.Compare(a.To.Identifier, b.To.Identifier),
 			last(a.ByEntries)-last(b.ByEntries), b.Members.Count-a.Members.Count, cmp.Compare(a.key.departure, b.key.departure))
 	})
@@ -182,7 +208,7 @@ func (f *shiftFinder) describe(effect *access.Effect) error {
 	aclsChanged := slices.ContainsFunc(f.resources.all, func(group resourceGroup) bool { return group.changed })
 	byEntries := 0
 	for _, found := range f.inOrder() {
-		if found.From.ID == found.To.ID && found.From.Capabilities.Equal(found.To.Capabilities) && !aclsChanged && !found.ByEntries {
+		if found.From.ID == found.To.ID && found.From.Capabilities.Equal(found.To.Capabilities) && !found.ChangesRank() && !aclsChanged && !found.ByEntries {
 			continue
 		}
 		// Whether anything changes for a role would tell of its capabilities and its holders.
@@ -192,10 +218,13 @@ func (f *shiftFinder) describe(effect *access.Effect) error {
 		}
 		if found.ByEntries && byEntries == shiftsByEntries {
 			effect.Others.Merge(found.Members)
+			effect.Others.Merge(found.Invites)
 			continue
 		}
-		newComparison(f.Viewer, found.From, found.To, found.Keys.Count > 0, f.uses).fill(&found.Shift, f.resources, found.was, found.is)
-		if found.Gained.None() && found.Lost.None() {
+		if err := f.fill(found); err != nil {
+			return err
+		}
+		if found.Gained.None() && found.Lost.None() && !found.ChangesRank() {
 			continue
 		}
 		if found.ByEntries {
@@ -204,9 +233,42 @@ func (f *shiftFinder) describe(effect *access.Effect) error {
 		if err := f.nameTheRest(found); err != nil {
 			return err
 		}
-		effect.Shifts = append(effect.Shifts, found.Shift)
+		if found.key.later {
+			effect.Later = append(effect.Later, found.Shift)
+		} else {
+			effect.Shifts = append(effect.Shifts, found.Shift)
+		}
 	}
 	return nil
+}
+
+// fill sets a cohort's rights. What it loses is in use if its own members and keys used it, or anyone did where it is all of a role.
+func (f *shiftFinder) fill(found *cohort) error {
+	newComparison(f.Viewer, found.From, found.To, found.Keys.Count > 0).fill(&found.Shift, f.resources, found.was, found.is)
+	if found.Lost.None() || found.key.later {
+		return nil
+	}
+	holderIDs := found.holderIDs
+	if found.From.ID == found.To.ID && !found.ByEntries && !found.Standing {
+		holderIDs = []string{found.From.ID}
+	}
+	uses, err := f.DB.LastUsesBy(f.HubID, holderIDs)
+	f.markUsed(access.HubType, found.Lost.Capabilities, uses)
+	for _, on := range found.Lost.OnResources {
+		f.markUsed(on.Type, on.Actions, uses)
+	}
+	return err
+}
+
+// lately is how recent a use must be for a preview to warn of it.
+const lately = 30 * 24 * time.Hour
+
+func (f *shiftFinder) markUsed(resourceType string, lost []access.Right, uses map[string]time.Time) {
+	for i, right := range lost {
+		if action, _ := f.Actor.Catalog.Action(resourceType, right.Name); f.Now.Sub(uses[action.Capability]) < lately {
+			lost[i].UsedAt = uses[action.Capability]
+		}
+	}
 }
 
 func (f *shiftFinder) maySee(role access.Role) bool {

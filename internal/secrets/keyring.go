@@ -33,6 +33,7 @@ const (
 	RecoveryCode     Purpose = "recovery-code"
 	TOTPOffer        Purpose = "totp-offer"
 	TOTPSecret       Purpose = "totp-secret"
+	SentForm         Purpose = "sent-form"
 	SetupLink        Purpose = "setup-link"
 	StoredAnswer     Purpose = "stored-answer"
 	WebhookSecret    Purpose = "webhook-secret"
@@ -82,6 +83,11 @@ func (k Keyring) Key(purpose Purpose) []byte {
 // Sign returns the HMAC-SHA-256 of message.
 func (k Keyring) Sign(purpose Purpose, message []byte) []byte {
 	return MAC(k.Key(purpose), message)
+}
+
+// For derives a keyring that takes both the secret key and the message to make again.
+func (k Keyring) For(purpose Purpose, message []byte) Keyring {
+	return Keyring{secret: k.Sign(purpose, message)}
 }
 
 // Seal encrypts and authenticates plain.

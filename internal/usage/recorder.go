@@ -17,13 +17,37 @@ type Recorder struct {
 	Store *models.Store
 	Clock models.Clock
 
-	uses    useLog
-	keyUses keyUses
+	// mutex guards both logs. uses has those of roles, and visits. ownUses has those of single members and keys.
+	mutex         sync.Mutex
+	uses, ownUses useLog
+	keyUses       keyUses
 }
 
-// Note runs fn with a function that takes each use: a role and a capability, or a member and none.
-func (r *Recorder) Note(hubID string, now time.Time, fn func(add func(holderID, capability string))) {
-	r.uses.note(hubID, now, fn)
+// Notes takes the uses in one hub at one moment.
+type Notes struct {
+	recorder *Recorder
+	hubID    string
+	now      time.Time
+}
+
+// Note runs fn with what takes each use.
+func (r *Recorder) Note(hubID string, now time.Time, fn func(Notes)) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.uses.forgetOld(now)
+	r.ownUses.forgetOld(now)
+	fn(Notes{r, hubID, now})
+}
+
+// Visit notes that a member was there. An empty id notes nothing.
+func (n Notes) Visit(memberID string) {
+	n.recorder.uses.add(models.Use{HubID: n.hubID, HolderID: memberID}, n.now, maxUses)
+}
+
+// Use notes that a membership or a key used a capability of a role.
+func (n Notes) Use(roleID, holderID, capability string) {
+	n.recorder.uses.add(models.Use{HubID: n.hubID, HolderID: roleID, Capability: capability}, n.now, maxUses)
+	n.recorder.ownUses.add(models.Use{HubID: n.hubID, HolderID: holderID, Capability: capability}, n.now, maxOwnUses)
 }
 
 // NoteKey records a use of an API key.
@@ -35,47 +59,49 @@ const (
 	// Resolution is how long a use that was noted stands for later ones of its kind.
 	Resolution = time.Hour
 	// maxUses bounds the memory of useLog.
-	maxUses      = 200_000
+	maxUses = 200_000
+	// maxOwnUses bounds the writes of one flush, since members times capabilities is many. A use that finds no room is noted when it recurs.
+	maxOwnUses   = 1000
 	usesPerBatch = 5000
 )
 
 // useLog collects uses, to be stored in batches and off the request's path.
 type useLog struct {
-	mutex   sync.Mutex
 	since   time.Time
 	noted   map[[2]string]struct{}
 	pending []models.TimedUse
 }
 
-// note runs fn with a function that takes the holder and the capability of each use.
-func (l *useLog) note(hubID string, now time.Time, fn func(add func(holderID, capability string))) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
+func (l *useLog) forgetOld(now time.Time) {
 	if l.noted == nil || now.Sub(l.since) >= Resolution || len(l.noted) >= maxUses {
 		l.since, l.noted = now, map[[2]string]struct{}{}
 	}
-	fn(func(holderID, capability string) {
-		if _, noted := l.noted[[2]string{holderID, capability}]; !noted && holderID != "" && len(l.pending) < maxUses {
-			l.noted[[2]string{holderID, capability}] = struct{}{}
-			l.pending = append(l.pending, models.TimedUse{Use: models.Use{HubID: hubID, HolderID: holderID, Capability: capability}, UsedAt: now})
-		}
-	})
+}
+
+func (l *useLog) add(use models.Use, now time.Time, room int) {
+	if use.HolderID == "" || len(l.pending) >= room {
+		return
+	}
+	if _, noted := l.noted[[2]string{use.HolderID, use.Capability}]; !noted {
+		l.noted[[2]string{use.HolderID, use.Capability}] = struct{}{}
+		l.pending = append(l.pending, models.TimedUse{Use: use, UsedAt: now})
+	}
 }
 
 // Flush stores what was noted since the last call. What could not be stored waits for the next.
 func (r *Recorder) Flush(ctx context.Context) (err error) {
-	r.uses.mutex.Lock()
-	pending := r.uses.pending
-	r.uses.pending = nil
-	r.uses.mutex.Unlock()
+	r.mutex.Lock()
+	pending := slices.Concat(r.uses.pending, r.ownUses.pending)
+	r.uses.pending, r.ownUses.pending = nil, nil
+	r.mutex.Unlock()
 	for batch := range slices.Chunk(pending, usesPerBatch) {
 		if err == nil {
 			err = r.Store.DB(ctx).RecordUses(batch)
 		}
 		if err != nil {
-			r.uses.mutex.Lock()
+			r.mutex.Lock()
 			r.uses.pending = append(r.uses.pending, batch...)
-			r.uses.mutex.Unlock()
+			r.mutex.Unlock()
 		}
 	}
 	keysErr := r.flushKeyUses(ctx)

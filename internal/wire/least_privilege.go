@@ -5,13 +5,27 @@ import "time"
 // Preview is what a dry run would have done.
 type Preview struct {
 	Changes     []Edit  `json:"changes" doc:"Empty if everything is already as asked"`
-	Shifts      []Shift `json:"shifts" doc:"Each group of members and keys that gains or loses something"`
+	Shifts      []Shift `json:"shifts" doc:"Each group of members and keys that gains or loses something, or whose rank changes"`
+	Later       []Shift `json:"later" doc:"The same for pending invites, and for members who are suspended or disabled: what they will have once they are in"`
 	Others      Some    `json:"others" doc:"Members who may gain or lose in yet other ways: their teams and own entries make for too many shifts to list"`
 	Hidden      bool    `json:"hidden" doc:"The effect on roles that the key may not see is left out"`
 	LocksOut    bool    `json:"locks_out" doc:"The caller loses view or manage on a resource"`
 	VoidInvites Some    `json:"void_invites" doc:"Pending invites that become void"`
 	FlaggedKeys Some    `json:"flagged_keys"`
 	RevokedKeys Some    `json:"revoked_keys"`
+
+	RevivedInvites  Some          `json:"revived_invites" doc:"Void invites that can be accepted again"`
+	PausedWebhooks  Some          `json:"paused_webhooks" doc:"By their hosts"`
+	ResumedWebhooks Some          `json:"resumed_webhooks"`
+	NeedTwoFactors  Some          `json:"need_two_factors" doc:"Members to whom the portal closes until they have a second factor"`
+	KeptInside      Some          `json:"kept_inside" doc:"Resources whose own ACL still gives someone what they lose on a resource around them"`
+	DeletedTeams    []DeletedTeam `json:"deleted_teams" doc:"Empty without the right to see members"`
+}
+
+// DeletedTeam is a team that goes, and who is in it.
+type DeletedTeam struct {
+	Name    string `json:"name"`
+	Members Some   `json:"members"`
 }
 
 // Edit is a change to one thing, as the audit log would have it.
@@ -31,10 +45,13 @@ type Some struct {
 type Shift struct {
 	From      string `json:"from" doc:"A role's identifier, or empty for those who are restored"`
 	To        string `json:"to" doc:"The same, another, or empty for those who are removed or suspended"`
+	FromRank  int    `json:"from_rank"`
+	ToRank    int    `json:"to_rank"`
 	ByEntries bool   `json:"by_entries" doc:"These members fare otherwise than the roles alone would, because of their teams or their own entries"`
 	Standing  bool   `json:"standing" doc:"These members hold a temporary role, and this is their standing one: it counts for their changes now, and for decisions later"`
 	Members   Some   `json:"members"`
 	Keys      Some   `json:"keys"`
+	Invites   Some   `json:"invites" doc:"Only in later"`
 	Gained    Rights `json:"gained"`
 	Lost      Rights `json:"lost"`
 }
@@ -49,7 +66,7 @@ type Rights struct {
 type Right struct {
 	Name     string     `json:"name"`
 	KeysOnly bool       `json:"keys_only" doc:"The shift's members are not affected"`
-	UsedAt   *time.Time `json:"used_at" doc:"For one that is lost, if the role used its capability in the last 30 days"`
+	UsedAt   *time.Time `json:"used_at" doc:"For one that is lost, if those who lose it used its capability in the last 30 days"`
 }
 
 // ResourceRights is the same actions on some resources of one type.

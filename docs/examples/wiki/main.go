@@ -1,18 +1,20 @@
-// Wiki is a small product with Hubkeep behind it. It stores its pages, and nothing about who may do what:
+// Wiki is a small product with Hubkeep behind it. It stores its users and pages, and nothing about who may do what:
 // teams, roles, invites and API keys are all Hubkeep's. Start it with `make demo`.
 //
-// Read this file first, then teams.go, pages.go, share.go and events.go. Its catalog is ../wiki.yaml.
+// Read this file first, then teams.go, pages.go, share.go, account.go and events.go. Its catalog is ../wiki.yaml.
 package main
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/hubkeep/hubkeep/client"
@@ -20,9 +22,11 @@ import (
 
 type wiki struct {
 	hubkeep  *client.Client
-	store    *store
 	verifier client.WebhookVerifier
-	signIns  signIns
+	// pages has each team's.
+	pages    *table[[]page]
+	users    *table[user]
+	sessions *table[session]
 	// url is where people reach the wiki.
 	url string
 }
@@ -32,55 +36,63 @@ func (wk *wiki) routes() http.Handler {
 	members := client.Guard{
 		Client: wk.hubkeep,
 		Hub:    func(r *http.Request) string { return r.PathValue("team") },
-		Member: func(r *http.Request) string { return signedIn(r).ExternalID },
+		Member: func(r *http.Request) string { return wk.signedIn(r).ExternalID },
 		Refuse: wk.refuse,
 	}
 	keys := client.Guard{Client: wk.hubkeep, Hub: members.Hub}
 	space, page := client.PathResource("space", "space"), client.PathResource("page", "page")
 
 	mux := http.NewServeMux()
-	mux.Handle("GET /{$}", handler(wk.home))
-	mux.Handle("POST /sign-up", handler(wk.signUp))
-	mux.Handle("POST /sign-in", handler(wk.signIn))
-	mux.Handle("POST /sign-out", handler(wk.signOut))
-	mux.Handle("GET /join", handler(wk.showInvite))
-	mux.Handle("POST /join", handler(wk.join))
-	mux.Handle("GET /teams/{team}", handler(wk.listPages))
-	mux.Handle("POST /teams/{team}/settings", handler(wk.openSettings))
-	mux.Handle("POST /teams/{team}/spaces/{space}", members.RequireMember("write", space)(handler(wk.addPage)))
-	mux.Handle("GET /teams/{team}/pages/{page}", members.RequireMember("view", page)(handler(wk.showPage)))
-	mux.Handle("POST /teams/{team}/pages/{page}", members.RequireMember("modify", page)(handler(wk.editPage)))
-	mux.Handle("GET /teams/{team}/pages/{page}/share", members.RequireMember("view", page)(handler(wk.showPageAccess)))
-	mux.Handle("GET /teams/{team}/spaces/{space}/share", handler(wk.showSpaceAccess))
-	mux.Handle("POST /teams/{team}/spaces/{space}/share", wk.changeAccess(wk.share))
-	mux.Handle("POST /teams/{team}/spaces/{space}/unshare", wk.changeAccess(wk.unshare))
-	mux.Handle("POST /teams/{team}/spaces/{space}/restrict", wk.changeAccess(wk.restrict))
-	mux.Handle("POST /teams/{team}/spaces/{space}/open", wk.changeAccess(wk.openUp))
-	mux.Handle("GET /api/teams/{team}/pages/{page}", keys.RequireKey("view", page)(handler(wk.pageAsJSON)))
+	open := func(pattern string, h handler) { mux.Handle(pattern, wk.showingErrors(h)) }
+	guard := func(pattern string, allow func(http.Handler) http.Handler, h handler) {
+		mux.Handle(pattern, allow(wk.showingErrors(h)))
+	}
+	open("GET /{$}", wk.home)
+	open("POST /sign-up", wk.createTeam)
+	open("POST /sign-in", wk.signIn)
+	open("POST /sign-out", wk.signOut)
+	open("GET /join", wk.showInvite)
+	open("POST /join", wk.join)
+	open("GET /teams/{team}", wk.listPages)
+	open("POST /teams/{team}/settings", wk.openSettings)
+	open("GET /teams/{team}/account", wk.showAccount)
+	open("POST /teams/{team}/confirm", wk.confirm)
+	open("POST /teams/{team}/two-factors", wk.setTwoFactors)
+	guard("POST /teams/{team}/spaces/{space}", members.RequireMember("write", space), wk.addPage)
+	guard("GET /teams/{team}/pages/{page}", members.RequireMember("view", page), wk.showPage)
+	guard("POST /teams/{team}/pages/{page}", members.RequireMember("modify", page), wk.editPage)
+	open("GET /teams/{team}/{kind}/{id}/share", wk.showAccess)
+	open("POST /teams/{team}/{kind}/{id}/share", wk.changeAccess(wk.share))
+	open("POST /teams/{team}/{kind}/{id}/unshare", wk.changeAccess(wk.unshare))
+	open("POST /teams/{team}/{kind}/{id}/restrict", wk.changeAccess(wk.restrict))
+	open("POST /teams/{team}/{kind}/{id}/open", wk.changeAccess(wk.openUp))
+	guard("GET /api/teams/{team}/pages/{page}", keys.RequireKey("view", page), wk.pageAsJSON)
 	mux.HandleFunc("POST "+eventsPath, wk.receiveEvent)
 	mux.Handle("GET /assets/", http.FileServerFS(files))
-	return http.NewCrossOriginProtection().Handler(http.MaxBytesHandler(wk.signIns.dropEnded(mux), 1<<20))
+	return http.NewCrossOriginProtection().Handler(http.MaxBytesHandler(mux, 1<<20))
 }
 
 func main() {
 	listen := flag.String("listen", "127.0.0.1:3000", "where to listen")
 	url := flag.String("url", "", "where people reach the wiki, if that is not where it listens")
-	file := flag.String("pages", "pages.json", "the file that holds the pages")
+	file := flag.String("pages", "pages.json", "the file that holds the pages; users and sessions go beside it")
 	flag.Parse()
 
 	hubkeep, err := client.New(client.Config{URL: os.Getenv("HUBKEEP_URL"), Secret: os.Getenv("HUBKEEP_API_KEY")})
 	if err != nil {
 		log.Fatalf("check HUBKEEP_URL and HUBKEEP_API_KEY: %v", err)
 	}
-	pages, err := openStore(*file)
-	if err != nil {
-		log.Fatalf("reading %s: %v", *file, err)
+	pages, pagesErr := openTable[[]page](*file)
+	users, usersErr := openTable[user](filepath.Join(filepath.Dir(*file), "users.json"))
+	sessions, sessionsErr := openTable[session](filepath.Join(filepath.Dir(*file), "sessions.json"))
+	if err := errors.Join(pagesErr, usersErr, sessionsErr); err != nil {
+		log.Fatalf("reading the wiki's files: %v", err)
 	}
 	listener, err := net.Listen("tcp", *listen)
 	if err != nil {
 		log.Fatal(err)
 	}
-	wk := &wiki{hubkeep: hubkeep, store: pages, url: cmp.Or(*url, "http://"+listener.Addr().String())}
+	wk := &wiki{hubkeep: hubkeep, pages: pages, users: users, sessions: sessions, url: cmp.Or(*url, "http://"+listener.Addr().String())}
 	secret, err := wk.subscribe(context.Background())
 	if err != nil {
 		log.Fatalf("adding the wiki's webhook: %v", err)

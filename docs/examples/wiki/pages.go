@@ -1,12 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
 	"net/http"
+	"slices"
+	"strconv"
 
 	"github.com/hubkeep/hubkeep/client"
+)
+
+type page struct {
+	ID    string `json:"id"`
+	Space string `json:"space"`
+	Title string `json:"title"`
+	Text  string `json:"text"`
+	// Version counts its edits.
+	Version int `json:"version"`
+}
+
+var (
+	errNoPage = refusal(http.StatusNotFound, "There is no such page.")
+	errEdited = refusal(http.StatusConflict, "Someone saved this page while you were editing, so your text is not saved. Theirs is shown here. Work it into yours, and save again.")
 )
 
 // Every team has these spaces, and starts with these pages.
@@ -26,11 +43,28 @@ func (p page) resource() client.Resource {
 	return client.Resource{Type: "page", Identifier: p.ID, Name: p.Title, Parent: p.Space}
 }
 
+func (wk *wiki) findPage(team, id string) (page, error) {
+	pages, _ := wk.pages.get(team)
+	if i := slices.IndexFunc(pages, func(p page) bool { return p.ID == id }); i >= 0 {
+		return pages[i], nil
+	}
+	return page{}, errNoPage
+}
+
+// insertPages passes over those that the team has already.
+func (wk *wiki) insertPages(team string, pages ...page) error {
+	return wk.pages.change(func(teams map[string][]page) error {
+		for _, p := range pages {
+			if !slices.ContainsFunc(teams[team], func(stored page) bool { return stored.ID == p.ID }) {
+				teams[team] = append(teams[team], p)
+			}
+		}
+		return nil
+	})
+}
+
 // addFirstPages tells Hubkeep about the spaces and pages in one call, so that ACLs can name them.
 func (wk *wiki) addFirstPages(ctx context.Context, team string) error {
-	if len(wk.store.pagesOf(team)) > 0 {
-		return nil
-	}
 	resources := append([]client.Resource{}, spaces...)
 	for _, p := range firstPages {
 		resources = append(resources, p.resource())
@@ -38,7 +72,7 @@ func (wk *wiki) addFirstPages(ctx context.Context, team string) error {
 	if _, err := wk.hubkeep.InHub(team).PutResources(ctx, resources); err != nil {
 		return err
 	}
-	return wk.store.save(team, firstPages...)
+	return wk.insertPages(team, firstPages...)
 }
 
 // listPages shows every title, with a lock on those that the person can't open. To hide them, use SearchResources.
@@ -48,10 +82,11 @@ func (wk *wiki) listPages(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	team, user := r.PathValue("team"), client.User(v.Person.ExternalID)
+	pages, _ := wk.pages.get(team)
 	for _, space := range spaces {
 		listed := listedSpace{Resource: space}
 		questions := []client.Question{{Subject: user, Action: "write", Resource: space}, {Subject: user, Action: "view", Resource: space}}
-		for _, p := range wk.store.pagesOf(team) {
+		for _, p := range pages {
 			if p.Space == space.Identifier {
 				listed.Pages = append(listed.Pages, listedPage{page: p})
 				questions = append(questions, client.Question{Subject: user, Action: "view", Resource: p.resource()})
@@ -74,24 +109,30 @@ func (wk *wiki) listPages(w http.ResponseWriter, r *http.Request) error {
 
 func (wk *wiki) addPage(w http.ResponseWriter, r *http.Request) error {
 	team := r.PathValue("team")
-	p := page{ID: makeID("page", rand.Text()), Space: r.PathValue("space"), Title: r.FormValue("title")}
+	p := page{Space: r.PathValue("space"), Title: r.FormValue("title")}
+	// The same form gives the same id, so sending it twice makes one page.
+	p.ID = makeID("page", wk.signedIn(r).ExternalID+p.Space+p.Title+cmp.Or(r.FormValue("once"), rand.Text()))
 	registered, err := wk.hubkeep.InHub(team).PutResource(r.Context(), p.resource())
 	if err != nil {
 		return err
 	}
 	p.Title = registered.Name
-	if err := wk.store.save(team, p); err != nil {
+	if err := wk.insertPages(team, p); err != nil {
 		return err
 	}
 	return redirect(w, r, "/teams/"+team+"/pages/"+p.ID)
 }
 
 func (wk *wiki) showPage(w http.ResponseWriter, r *http.Request) error {
+	return wk.showEditor(w, r, nil)
+}
+
+func (wk *wiki) showEditor(w http.ResponseWriter, r *http.Request, failure error) error {
 	v, err := wk.teamView(r)
 	if err != nil {
 		return err
 	}
-	v.Page, err = wk.store.find(r.PathValue("team"), r.PathValue("page"))
+	v.Page, err = wk.findPage(r.PathValue("team"), r.PathValue("page"))
 	if err != nil {
 		return err
 	}
@@ -102,27 +143,36 @@ func (wk *wiki) showPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	v.Title, v.MayEdit = v.Page.Title, decision.Allowed
-	return render(w, http.StatusOK, "page", v)
+	return renderForm(w, r, "page", v, failure)
 }
 
 func (wk *wiki) editPage(w http.ResponseWriter, r *http.Request) error {
-	team := r.PathValue("team")
-	p, err := wk.store.find(team, r.PathValue("page"))
-	if err != nil {
-		return err
-	}
 	if err := r.ParseForm(); err != nil {
 		return err
 	}
-	p.Text = r.FormValue("text")
-	if err := wk.store.save(team, p); err != nil {
-		return err
+	team, text := r.PathValue("team"), r.FormValue("text")
+	err := wk.pages.change(func(teams map[string][]page) error {
+		pages := slices.Clone(teams[team])
+		switch i := slices.IndexFunc(pages, func(p page) bool { return p.ID == r.PathValue("page") }); {
+		case i < 0:
+			return errNoPage
+		case pages[i].Text == text: // A second click.
+		case strconv.Itoa(pages[i].Version) != r.FormValue("version"):
+			return errEdited
+		default:
+			pages[i].Text, pages[i].Version = text, pages[i].Version+1
+		}
+		teams[team] = pages
+		return nil
+	})
+	if err != nil {
+		return wk.showEditor(w, r, err)
 	}
-	return redirect(w, r, "/teams/"+team+"/pages/"+p.ID)
+	return redirect(w, r, r.URL.Path)
 }
 
 func (wk *wiki) pageAsJSON(w http.ResponseWriter, r *http.Request) error {
-	p, err := wk.store.find(r.PathValue("team"), r.PathValue("page"))
+	p, err := wk.findPage(r.PathValue("team"), r.PathValue("page"))
 	if err != nil {
 		return err
 	}

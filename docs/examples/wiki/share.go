@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"net/http"
 	"strings"
 
@@ -24,17 +23,16 @@ type level struct {
 	Privileges client.Privileges
 }
 
-// sharing is the share page of a space, or of a page in it.
+// sharing is the share page of a space or a page.
 type sharing struct {
 	client.Access
-	Space client.Resource
-	// OfPage marks a page, which always has the access of its space.
-	OfPage    bool
+	Resource client.Resource
+	// Path is the wiki's own for it. Space is the one that a page lies in.
+	Path      string
+	Space     client.Resource
 	MayChange bool
 	Teams     []client.Team
 	Levels    []level
-	// Email and Level are what a refused form held.
-	Email, Level string
 }
 
 // LevelOf also names the mixes that only the team settings can make.
@@ -53,7 +51,7 @@ func (s sharing) MayRemove(entry client.Entry) bool {
 }
 
 func (wk *wiki) asUser(r *http.Request) *client.Client {
-	return wk.hubkeep.InHub(r.PathValue("team")).As(signedIn(r).ExternalID)
+	return wk.hubkeep.InHub(r.PathValue("team")).As(wk.signedIn(r).ExternalID)
 }
 
 func findSpace(identifier string) (client.Resource, error) {
@@ -65,26 +63,22 @@ func findSpace(identifier string) (client.Resource, error) {
 	return client.Resource{}, errNoPage
 }
 
-// showPageAccess changes nothing: in the wiki's catalog, only a space has an ACL of its own.
-func (wk *wiki) showPageAccess(w http.ResponseWriter, r *http.Request) error {
-	v, err := wk.teamView(r)
-	if err != nil {
-		return err
+func (wk *wiki) findShared(r *http.Request) (s sharing, err error) {
+	s = sharing{Levels: levels, Path: "/teams/" + r.PathValue("team") + "/" + r.PathValue("kind") + "/" + r.PathValue("id")}
+	if r.PathValue("kind") == "spaces" {
+		s.Resource, err = findSpace(r.PathValue("id"))
+		return s, err
 	}
-	if v.Page, err = wk.store.find(r.PathValue("team"), r.PathValue("page")); err != nil {
-		return err
+	p, err := wk.findPage(r.PathValue("team"), r.PathValue("id"))
+	if err != nil || r.PathValue("kind") != "pages" {
+		return s, errNoPage
 	}
-	if v.Share.Space, err = findSpace(v.Page.Space); err != nil {
-		return err
-	}
-	if v.Share.Access, err = wk.asUser(r).Access(r.Context(), v.Page.resource()); err != nil {
-		return err
-	}
-	v.Title, v.Share.OfPage = "Share "+v.Page.Title, true
-	return render(w, http.StatusOK, "share", v)
+	s.Resource = p.resource()
+	s.Space, err = findSpace(p.Space)
+	return s, err
 }
 
-func (wk *wiki) showSpaceAccess(w http.ResponseWriter, r *http.Request) error {
+func (wk *wiki) showAccess(w http.ResponseWriter, r *http.Request) error {
 	v, err := wk.shareView(r)
 	if err != nil {
 		return err
@@ -97,16 +91,15 @@ func (wk *wiki) shareView(r *http.Request) (view, error) {
 	if err != nil {
 		return v, err
 	}
-	space, err := findSpace(r.PathValue("space"))
-	if err != nil {
+	if v.Share, err = wk.findShared(r); err != nil {
 		return v, err
 	}
-	v.Title, v.Share = "Share "+space.Name, sharing{Space: space, Levels: levels}
-	if v.Share.Access, err = wk.asUser(r).Access(r.Context(), space); err != nil {
+	v.Title = "Share " + v.Share.Resource.Name
+	if v.Share.Access, err = wk.asUser(r).Access(r.Context(), v.Share.Resource); err != nil {
 		return v, err
 	}
 	decision, err := wk.hubkeep.InHub(r.PathValue("team")).Decide(r.Context(), client.Question{
-		Subject: client.User(v.Person.ExternalID), Action: "manage", Resource: space,
+		Subject: client.User(v.Person.ExternalID), Action: "manage", Resource: v.Share.Resource,
 	})
 	if v.Share.MayChange = decision.Allowed; v.Share.MayChange {
 		v.Share.Teams, err = client.Collect(wk.asUser(r).Teams(r.Context()))
@@ -121,27 +114,18 @@ func (wk *wiki) changeAccess(change func(*http.Request, view) error) handler {
 		if err != nil {
 			return err
 		}
-		err = change(r, v)
-		if refusal, refused := errors.AsType[*client.Error](err); refused && refusal.Status < http.StatusInternalServerError {
-			v.Message, v.Share.Email, v.Share.Level = refusal.Detail, r.FormValue("email"), r.FormValue("level")
-			return render(w, refusal.Status, "share", v)
+		if err := change(r, v); err != nil {
+			return renderForm(w, r, "share", v, err)
 		}
-		if err != nil {
-			return err
+		if _, err := wk.asUser(r).Access(r.Context(), v.Share.Resource); client.ErrorCode(err) == "404.resource" {
+			return redirect(w, r, v.Home()) // They have removed their own last entry.
 		}
-		team := "/teams/" + r.PathValue("team")
-		if _, err := wk.asUser(r).Access(r.Context(), v.Share.Space); client.ErrorCode(err) == "404.resource" {
-			return redirect(w, r, team) // They have removed their own last entry.
-		}
-		return redirect(w, r, team+"/spaces/"+v.Share.Space.Identifier+"/share")
+		return redirect(w, r, v.Share.Path+"/share")
 	}
 }
 
-func badForm(detail string) error {
-	return &client.Error{Status: http.StatusUnprocessableEntity, Detail: detail}
-}
-
 // share sets one entry, so it can't undo what a colleague shares at the same moment.
+// A page that had the access of its space gets a copy of that, and from then on its own.
 func (wk *wiki) share(r *http.Request, v view) error {
 	with := client.Grantee{Kind: client.MemberGrantee, ID: strings.TrimSpace(r.FormValue("email"))}
 	if team := r.FormValue("team"); team != "" {
@@ -149,22 +133,23 @@ func (wk *wiki) share(r *http.Request, v view) error {
 	}
 	for _, level := range levels {
 		if level.Name == r.FormValue("level") && with.ID != "" {
-			return wk.asUser(r).Share(r.Context(), v.Share.Space, client.Share{With: with, Privileges: level.Privileges})
+			return wk.asUser(r).Share(r.Context(), v.Share.Resource, client.Share{With: with, Privileges: level.Privileges, Detach: true})
 		}
 	}
-	return badForm("Say whom to share with, and what they may do.")
+	return refusal(http.StatusUnprocessableEntity, "Say whom to share with, and what they may do.")
 }
 
 func (wk *wiki) unshare(r *http.Request, v view) error {
-	return wk.asUser(r).Unshare(r.Context(), v.Share.Space, client.Grantee{Kind: client.GranteeKind(r.FormValue("kind")), ID: r.FormValue("id")})
+	with := client.Grantee{Kind: client.GranteeKind(r.FormValue("kind")), ID: r.FormValue("id")}
+	return wk.asUser(r).Share(r.Context(), v.Share.Resource, client.Share{With: with, Detach: true}) // No privilege, no entry.
 }
 
-// restrict gives an open space its first ACL: the person who asks, and the roles that they may not shut out.
+// restrict gives an open space or page its first ACL: the person who asks, and the roles that they may not shut out.
 func (wk *wiki) restrict(r *http.Request, v view) error {
 	if v.Share.From != nil {
 		return nil // A colleague was quicker, and may have shared it since.
 	}
-	candidates, err := wk.asUser(r).Candidates(r.Context(), v.Share.Space, "")
+	candidates, err := wk.asUser(r).Candidates(r.Context(), v.Share.Resource, "")
 	if err != nil {
 		return err
 	}
@@ -177,9 +162,9 @@ func (wk *wiki) restrict(r *http.Request, v view) error {
 	if v.Team.Role.Identifier != "owner" {
 		entries[client.Grantee{Kind: client.MemberGrantee, ID: v.Team.Member.ID}] = everything
 	}
-	return wk.asUser(r).SetACL(r.Context(), v.Share.Space, entries)
+	return wk.asUser(r).SetACL(r.Context(), v.Share.Resource, entries)
 }
 
 func (wk *wiki) openUp(r *http.Request, v view) error {
-	return wk.asUser(r).RemoveACL(r.Context(), v.Share.Space)
+	return wk.asUser(r).RemoveACL(r.Context(), v.Share.Resource)
 }

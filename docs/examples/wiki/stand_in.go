@@ -1,96 +1,99 @@
 package main
 
 import (
+	"crypto/pbkdf2"
+	"crypto/rand"
 	"crypto/sha256"
+	"crypto/subtle"
 	"fmt"
 	"net/http"
-	"net/url"
-	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/hubkeep/hubkeep/client"
 )
 
-// This file is a STAND-IN for your product's own sign-in. It believes any email address, and its cookie is not
-// signed, so anyone can be anyone. Copy none of it: Hubkeep trusts you to send only email addresses that you have verified.
+// This file is a STAND-IN for your product's own sign-in. It verifies no email address and limits no guessing.
+// Copy none of it: Hubkeep trusts you to send only email addresses that you have verified.
 
 const cookieName = "wiki_stand_in"
 
-// standIn makes up what your table of users would hold.
-func standIn(email, name string) client.Person {
-	email = strings.ToLower(strings.TrimSpace(email))
-	return client.Person{ExternalID: makeID("user", email), Email: email, Name: name}
+type user struct {
+	client.Person
+	Salt         string `json:"salt"`
+	PasswordHash []byte `json:"password_hash"`
 }
 
+type session struct {
+	UserID string `json:"user_id"`
+	// ConfirmedAt is when the person last gave their password.
+	ConfirmedAt time.Time `json:"confirmed_at"`
+}
+
+var errWrongPassword = refusal(http.StatusForbidden, "That email address and password don't match an account.")
+
 func makeID(kind, from string) string {
-	return fmt.Sprintf("%s-%.6x", kind, sha256.Sum256([]byte(from)))
+	return fmt.Sprintf("%s-%.12x", kind, sha256.Sum256([]byte(from)))
+}
+
+func userID(email string) string {
+	return fmt.Sprintf("user-%.6x", sha256.Sum256([]byte(strings.ToLower(strings.TrimSpace(email)))))
+}
+
+func (u user) hash(password string) []byte {
+	hash, _ := pbkdf2.Key(sha256.New, password, []byte(u.Salt), 100_000, sha256.Size) // Only a bad length fails.
+	return hash
+}
+
+func (u user) hasPassword(password string) bool {
+	return subtle.ConstantTimeCompare(u.hash(password), u.PasswordHash) == 1
+}
+
+// userIn is whoever a form's email address and password belong to. With mayBeNew, an unknown address gets an account.
+func (wk *wiki) userIn(r *http.Request, mayBeNew bool) (u user, err error) {
+	email, password := strings.ToLower(strings.TrimSpace(r.FormValue("email"))), r.FormValue("password")
+	err = wk.users.change(func(users map[string]user) error {
+		var known bool
+		switch u, known = users[userID(email)]; {
+		case known && u.hasPassword(password):
+		case known || !mayBeNew:
+			return errWrongPassword
+		case password == "" || strings.TrimSpace(r.FormValue("name")) == "":
+			return refusal(http.StatusUnprocessableEntity, "Give your name, and choose a password.")
+		default:
+			u = user{Person: client.Person{ExternalID: userID(email), Email: email, Name: r.FormValue("name")}, Salt: rand.Text()}
+			u.PasswordHash = u.hash(password)
+			users[u.ExternalID] = u
+		}
+		return nil
+	})
+	return u, err
+}
+
+func sessionID(r *http.Request) string {
+	cookie, err := r.Cookie(cookieName)
+	if err != nil {
+		return ""
+	}
+	return makeID("session", cookie.Value)
 }
 
 // signedIn has no external id when nobody is.
-func signedIn(r *http.Request) client.Person {
-	person, _ := signedInSince(r)
-	return person
+func (wk *wiki) signedIn(r *http.Request) client.Person {
+	s, _ := wk.sessions.get(sessionID(r))
+	u, _ := wk.users.get(s.UserID)
+	return u.Person
 }
 
-func signedInSince(r *http.Request) (client.Person, time.Time) {
-	cookie, err := r.Cookie(cookieName)
-	if err != nil {
-		return client.Person{}, time.Time{}
-	}
-	escaped, since, _ := strings.Cut(cookie.Value, "/")
-	email, _ := url.QueryUnescape(escaped)
-	microseconds, _ := strconv.ParseInt(since, 10, 64)
-	return standIn(email, ""), time.UnixMicro(microseconds)
+// hasJustConfirmed reports whether the person gave their password a moment ago.
+func (wk *wiki) hasJustConfirmed(r *http.Request) bool {
+	s, _ := wk.sessions.get(sessionID(r))
+	return time.Since(s.ConfirmedAt) < 2*time.Minute
 }
 
-func remember(w http.ResponseWriter, person client.Person) {
-	setCookie(w, url.QueryEscape(person.Email)+"/"+strconv.FormatInt(time.Now().UnixMicro(), 10), 0)
-}
-
-func forget(w http.ResponseWriter) { setCookie(w, "", -1) }
-
-func setCookie(w http.ResponseWriter, value string, maxAge int) {
+func (wk *wiki) startSession(w http.ResponseWriter, u user) error {
+	token := rand.Text()
 	//nolint:gosec // The demo runs over plain HTTP.
-	http.SetCookie(w, &http.Cookie{Name: cookieName, Value: value, Path: "/", MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode})
-}
-
-// signIns knows whose sign-ins were ended, until the wiki stops. Your product deletes rows from its table of sessions.
-type signIns struct {
-	mutex sync.Mutex
-	ended map[string]time.Time
-}
-
-func (s *signIns) endUntil(externalID string, until time.Time) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.ended == nil {
-		s.ended = map[string]time.Time{}
-	}
-	if externalID != "" && until.After(s.ended[externalID]) {
-		s.ended[externalID] = until
-	}
-}
-
-func (s *signIns) hasEnded(r *http.Request) bool {
-	person, since := signedInSince(r)
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return since.Before(s.ended[person.ExternalID])
-}
-
-// dropEnded makes a request whose sign-in has ended that of nobody.
-func (s *signIns) dropEnded(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if s.hasEnded(r) {
-			forget(w)
-			r.Header.Del("Cookie")
-			if strings.HasPrefix(r.URL.Path, "/teams/") {
-				_ = render(w, http.StatusForbidden, "message", view{Title: "You are signed out", Message: "A team has removed or suspended you."})
-				return
-			}
-		}
-		next.ServeHTTP(w, r)
-	})
+	http.SetCookie(w, &http.Cookie{Name: cookieName, Value: token, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
+	return wk.sessions.put(makeID("session", token), session{UserID: u.ExternalID, ConfirmedAt: time.Now()})
 }

@@ -5,71 +5,57 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"slices"
 	"sync"
 )
 
-type page struct {
-	ID    string `json:"id"`
-	Space string `json:"space"`
-	Title string `json:"title"`
-	Text  string `json:"text"`
-}
-
-var errNoPage = errors.New("no such page")
-
-// store keeps each team's pages in one JSON file. Your product has a database here.
-type store struct {
+// table is a map in a JSON file. Your product has a database here.
+type table[Row any] struct {
 	file  string
 	mutex sync.Mutex
-	teams map[string][]page
+	rows  map[string]Row
 }
 
-func openStore(file string) (*store, error) {
-	s := &store{file: file, teams: map[string][]page{}}
+func openTable[Row any](file string) (*table[Row], error) {
+	t := &table[Row]{file: file, rows: map[string]Row{}}
 	data, err := os.ReadFile(file)
 	if errors.Is(err, fs.ErrNotExist) {
-		return s, nil
+		return t, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s, json.Unmarshal(data, &s.teams)
+	return t, json.Unmarshal(data, &t.rows)
 }
 
-func (s *store) pagesOf(team string) []page {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return slices.Clone(s.teams[team])
+func (t *table[Row]) get(id string) (Row, bool) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	row, found := t.rows[id]
+	return row, found
 }
 
-func (s *store) find(team, id string) (page, error) {
-	for _, p := range s.pagesOf(team) {
-		if p.ID == id {
-			return p, nil
-		}
+// change is a transaction: nobody else reads or writes meanwhile.
+func (t *table[Row]) change(edit func(rows map[string]Row) error) error {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if err := edit(t.rows); err != nil {
+		return err
 	}
-	return page{}, errNoPage
-}
-
-func (s *store) save(team string, pages ...page) error {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	for _, p := range pages {
-		i := slices.IndexFunc(s.teams[team], func(stored page) bool { return stored.ID == p.ID })
-		if i < 0 {
-			s.teams[team] = append(s.teams[team], p)
-		} else {
-			s.teams[team][i] = p
-		}
-	}
-	data, err := json.Marshal(s.teams)
+	data, err := json.Marshal(t.rows)
 	if err != nil {
 		return err
 	}
 	// A rename replaces the file whole, so Ctrl-C can't leave half of it.
-	if err := os.WriteFile(s.file+".new", data, 0o600); err != nil {
+	if err := os.WriteFile(t.file+".new", data, 0o600); err != nil {
 		return err
 	}
-	return os.Rename(s.file+".new", s.file)
+	return os.Rename(t.file+".new", t.file)
+}
+
+func (t *table[Row]) put(id string, row Row) error {
+	return t.change(func(rows map[string]Row) error { rows[id] = row; return nil })
+}
+
+func (t *table[Row]) delete(id string) error {
+	return t.change(func(rows map[string]Row) error { delete(rows, id); return nil })
 }

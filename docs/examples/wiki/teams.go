@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"net/http"
 	"slices"
@@ -8,56 +10,10 @@ import (
 	"github.com/hubkeep/hubkeep/client"
 )
 
-// signUp makes a hub, with the new customer as its Owner.
-func (wk *wiki) signUp(w http.ResponseWriter, r *http.Request) error {
-	person, name := standIn(r.FormValue("email"), r.FormValue("name")), r.FormValue("team")
-	// The same form gives the same id, so sending it twice makes one team.
-	team := makeID("team", person.ExternalID+name)
-	_, err := wk.hubkeep.CreateHub(r.Context(), client.NewHub{Name: name, ExternalID: team, Owner: person})
-	if err != nil {
-		return err
-	}
-	if err := wk.addFirstPages(r.Context(), team); err != nil {
-		return err
-	}
-	remember(w, person)
-	return redirect(w, r, "/teams/"+team)
-}
-
-// openSettings sends a member to the portal, signed in. Hubkeep refuses anyone else a link.
-func (wk *wiki) openSettings(w http.ResponseWriter, r *http.Request) error {
-	team, person := r.PathValue("team"), signedIn(r)
-	if person.ExternalID == "" {
-		return redirect(w, r, "/")
-	}
-	link, err := wk.hubkeep.InHub(team).CreatePortalLink(r.Context(), client.NewPortalLink{
-		Member:    person.ExternalID,
-		ReturnURL: wk.url + "/teams/" + team,
-	})
-	if err != nil {
-		return err
-	}
-	return redirect(w, r, link.URL)
-}
-
-// showInvite is where an invite's link leads, by --product-invite-url.
-func (wk *wiki) showInvite(w http.ResponseWriter, r *http.Request) error {
-	invite, err := wk.hubkeep.InspectInvite(r.Context(), r.FormValue("token"))
-	if err != nil {
-		return err
-	}
-	return render(w, http.StatusOK, "join", view{Title: "Join " + invite.Hub.Name, Invite: invite, Token: r.FormValue("token")})
-}
-
-func (wk *wiki) join(w http.ResponseWriter, r *http.Request) error {
-	person := standIn(r.FormValue("email"), r.FormValue("name"))
-	hub, _, err := wk.hubkeep.AcceptInvite(r.Context(), r.FormValue("token"), person)
-	if err != nil {
-		return err
-	}
-	remember(w, person)
-	return redirect(w, r, "/teams/"+hub.ExternalID)
-}
+var (
+	errSignedOut = errors.New("nobody is signed in")
+	errOutsider  = refusal(http.StatusNotFound, "This team is closed to you. You may have been suspended or removed, or it may have been deleted. Your other teams are not affected.")
+)
 
 func (wk *wiki) home(w http.ResponseWriter, r *http.Request) error {
 	teams, err := wk.teamsOf(r)
@@ -67,47 +23,108 @@ func (wk *wiki) home(w http.ResponseWriter, r *http.Request) error {
 	if len(teams) > 0 {
 		return redirect(w, r, "/teams/"+teams[0].Hub.ExternalID)
 	}
-	return render(w, http.StatusOK, "welcome", view{Title: "A wiki for your team", Person: signedIn(r)})
+	return wk.showWelcome(w, r, nil)
 }
 
-func (wk *wiki) signIn(w http.ResponseWriter, r *http.Request) error {
-	remember(w, standIn(r.FormValue("email"), ""))
-	return redirect(w, r, "/")
+func (wk *wiki) showWelcome(w http.ResponseWriter, r *http.Request, failure error) error {
+	return renderForm(w, r, "welcome", view{Title: "A wiki for your team", Person: wk.signedIn(r)}, failure)
 }
 
-// signOut ends the person's sign-ins to the portal too.
-func (wk *wiki) signOut(w http.ResponseWriter, r *http.Request) error {
-	forget(w)
-	teams, err := wk.teamsOf(r)
-	for _, team := range teams {
-		err = errors.Join(err, wk.hubkeep.InHub(team.Hub.ID).EndSessions(r.Context(), team.Member.ID))
+// createTeam makes a hub, with the customer as its Owner. Someone who is not signed in signs up with it.
+func (wk *wiki) createTeam(w http.ResponseWriter, r *http.Request) error {
+	u, signedIn := wk.users.get(wk.signedIn(r).ExternalID)
+	if !signedIn {
+		var err error
+		if u, err = wk.userIn(r, true); err != nil {
+			return wk.showWelcome(w, r, err)
+		}
+		if err := wk.switchTo(w, r, u); err != nil {
+			return err
+		}
 	}
+	// The same form gives the same id, so sending it twice makes one team.
+	team := makeID("team", u.ExternalID+cmp.Or(r.FormValue("once"), rand.Text()))
+	if _, err := wk.hubkeep.CreateHub(r.Context(), client.NewHub{Name: r.FormValue("team"), ExternalID: team, Owner: u.Person}); err != nil {
+		return err
+	}
+	if err := wk.addFirstPages(r.Context(), team); err != nil {
+		return err
+	}
+	return redirect(w, r, "/teams/"+team)
+}
+
+func (wk *wiki) openSettings(w http.ResponseWriter, r *http.Request) error {
+	v, err := wk.teamView(r)
 	if err != nil {
 		return err
 	}
-	return redirect(w, r, "/")
+	return wk.sendToSettings(w, r, v.Person, "", wk.hasJustConfirmed(r))
 }
 
+// sendToSettings leads a member to a page of the portal, signed in. Hubkeep refuses anyone else a link.
+func (wk *wiki) sendToSettings(w http.ResponseWriter, r *http.Request, person client.Person, page string, fresh bool) error {
+	team := r.PathValue("team")
+	link, err := wk.hubkeep.InHub(team).CreatePortalLink(r.Context(), client.NewPortalLink{
+		Member: person.ExternalID, Page: page, Fresh: fresh, ReturnURL: wk.url + "/teams/" + team,
+	})
+	if err != nil {
+		return err
+	}
+	return redirect(w, r, link.URL)
+}
+
+// showInvite is where an invite's link leads, by --product-invite-url.
+func (wk *wiki) showInvite(w http.ResponseWriter, r *http.Request) error {
+	return wk.showJoin(w, r, nil)
+}
+
+func (wk *wiki) showJoin(w http.ResponseWriter, r *http.Request, failure error) error {
+	invite, err := wk.hubkeep.InspectInvite(r.Context(), r.FormValue("token"))
+	if err != nil {
+		return err
+	}
+	v := view{Title: "Join " + invite.Hub.Name, Invite: invite}
+	_, v.HasAccount = wk.users.get(userID(invite.Recipient))
+	return renderForm(w, r, "join", v, failure)
+}
+
+// join sends the name that the wiki has, so that joining one more team renames nobody.
+func (wk *wiki) join(w http.ResponseWriter, r *http.Request) error {
+	u, err := wk.userIn(r, true)
+	if err != nil {
+		return wk.showJoin(w, r, err)
+	}
+	hub, _, err := wk.hubkeep.AcceptInvite(r.Context(), r.FormValue("token"), u.Person)
+	if err != nil {
+		return err
+	}
+	if err := wk.switchTo(w, r, u); err != nil {
+		return err
+	}
+	return redirect(w, r, "/teams/"+hub.ExternalID)
+}
+
+// teamsOf leaves out those in which the person is suspended.
 func (wk *wiki) teamsOf(r *http.Request) ([]client.Membership, error) {
-	person := signedIn(r)
+	person := wk.signedIn(r)
 	if person.ExternalID == "" {
 		return nil, nil
 	}
 	return client.Collect(wk.hubkeep.HubsOf(r.Context(), person.ExternalID))
 }
 
-var errOutsider = errors.New("not a member of this team")
-
 // teamView starts a page of the team in the path, with the person's other teams to switch to.
 func (wk *wiki) teamView(r *http.Request) (view, error) {
 	teams, err := wk.teamsOf(r)
-	if err != nil {
-		return view{}, err
-	}
 	i := slices.IndexFunc(teams, func(team client.Membership) bool { return team.Hub.ExternalID == r.PathValue("team") })
-	if i < 0 {
+	switch {
+	case err != nil:
+		return view{}, err
+	case wk.signedIn(r).ExternalID == "":
+		return view{}, errSignedOut
+	case i < 0:
 		return view{}, errOutsider
 	}
 	team := teams[i]
-	return view{Title: team.Hub.Name, Person: signedIn(r), Team: &team, OtherTeams: slices.Delete(teams, i, i+1), URL: wk.url}, nil
+	return view{Title: team.Hub.Name, Person: wk.signedIn(r), Team: &team, OtherTeams: slices.Delete(teams, i, i+1), URL: wk.url}, nil
 }

@@ -61,3 +61,71 @@ ALTER TABLE servers ADD untrusted_proxy text NOT NULL DEFAULT '';
 -- column of these tables, take each of these two for a field of their own, and fail with an error that quotes it.
 ALTER TABLE hubs ADD "Version" text DEFAULT 'run a newer Hubkeep';
 ALTER TABLE accounts ADD "Proven" text DEFAULT 'run a newer Hubkeep';
+
+-- A form of the portal that has acted, and for a few minutes its encrypted answer.
+CREATE TABLE sent_forms (
+    id            bytea PRIMARY KEY,
+    sent_at       timestamptz NOT NULL,
+    kept_until    timestamptz NOT NULL,
+    sealed_answer bytea
+);
+CREATE INDEX sent_forms_by_end ON sent_forms (kept_until);
+CREATE INDEX sent_forms_with_answers ON sent_forms (sent_at) WHERE sealed_answer IS NOT NULL;
+
+-- When a key's expiry was chosen, if that was after the key was made.
+ALTER TABLE api_keys ADD expiry_set_at timestamptz;
+UPDATE api_keys SET expiry_set_at = (SELECT max(time) FROM audit_entries e
+    WHERE e.hub_id = api_keys.hub_id AND e.target_id = api_keys.id AND e.refusal = '' AND e.changes @> '[{"field": "expiry"}]')
+    WHERE expires_at IS NOT NULL AND updated_at > created_at;
+
+DROP INDEX members_by_name;
+CREATE INDEX members_by_name ON members (hub_id, fold(name) COLLATE "C", id);
+
+-- The roles and the capabilities that an audit entry changed, for searching. It names no person.
+-- +goose StatementBegin
+CREATE FUNCTION changed_rights(changes jsonb) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 500 AS $$
+DECLARE
+    change jsonb;
+    found_so_far text;
+BEGIN
+    IF jsonb_typeof(changes) <> 'array' THEN
+        RETURN NULL;
+    END IF;
+    FOR i IN 0 .. jsonb_array_length(changes) - 1 LOOP
+        change := changes -> i;
+        IF change ->> 'field' IN ('role', 'temporary role', 'requested role', 'replaced with') THEN
+            found_so_far := concat_ws(' ', found_so_far, change ->> 'before', change ->> 'after');
+        ELSIF change ->> 'field' = 'capabilities' THEN
+            found_so_far := concat_ws(' ', found_so_far, (SELECT string_agg(id, ' ' ORDER BY id) FROM (
+                SELECT id FROM unnest(string_to_array(concat(change ->> 'before', ', ', change ->> 'after'), ', ')) id
+                GROUP BY id HAVING count(*) = 1) in_one_list));
+        ELSIF change ->> 'field' LIKE 'privileges of %' AND change ->> 'field' NOT LIKE 'privileges of the member %' THEN
+            found_so_far := concat_ws(' ', found_so_far, substr(change ->> 'field', 15));
+        END IF;
+    END LOOP;
+    RETURN found_so_far;
+END $$;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+DO $$
+BEGIN
+    CREATE INDEX audit_search_rights ON audit_entries
+        USING gin (fold(changed_rights(changes)) COLLATE "C" gin_trgm_ops) WITH (gin_pending_list_limit = 256);
+EXCEPTION WHEN undefined_object THEN
+    NULL; -- Without pg_trgm, searches are only slower.
+END $$;
+-- +goose StatementEnd
+
+-- A temporary role's row outlives its role, with the names that both roles had.
+ALTER TABLE temporary_roles DROP CONSTRAINT temporary_roles_hub_id_role_id_fkey,
+    ADD role_name text NOT NULL DEFAULT '', ADD standing_name text NOT NULL DEFAULT '';
+UPDATE temporary_roles t SET role_name = r.name FROM roles r WHERE r.hub_id = t.hub_id AND r.id = t.role_id;
+-- Which role it stood in for is known only if the member has not changed since.
+UPDATE temporary_roles t SET standing_name = r.name FROM members m JOIN roles r ON r.hub_id = m.hub_id AND r.id = m.role_id
+    WHERE m.hub_id = t.hub_id AND m.id = t.member_id AND m.updated_at <= t.updated_at;
+
+-- Whether people have been told that a webhook is paused.
+ALTER TABLE webhooks ADD pause_told boolean NOT NULL DEFAULT false;
+
+ANALYZE members, audit_entries;

@@ -24,7 +24,7 @@ func newState(hub models.Hub, roles models.Roles) *state {
 	s.setRoles(roles)
 	s.members.weigh = func(member *models.MemberFacts) int { return 1 + len(member.Teams)/200 }
 	s.keys.weigh = func(key *models.Key) int { return 5 + len(key.Networks)/4 }
-	s.resources.weigh = func(resource *models.ResourceFacts) int { return 2 + len(resource.ACL)/2 }
+	s.resources.weigh = func(resource *models.ResourceFacts) int { return 2 + len(resource.Name)/40 + len(resource.ACL)/2 }
 	return s
 }
 

@@ -76,11 +76,16 @@ func (v *View) Resource(name access.ResourceName) (resource access.Resource, exi
 		return resource, false
 	}
 	for resource.ResourceName = name; ; {
-		switch row := v.state.resources.get(name, &v.resources); {
+		row := v.state.resources.get(name, &v.resources)
+		if row != nil && name == resource.ResourceName {
+			resource.Title = row.Name
+		}
+		switch {
 		case row == nil:
 			return resource, false
 		case row.ACL != nil:
 			resource.EffectiveACL = row.EffectiveACL()
+			resource.EffectiveACL.FromTitle = row.Name
 			return resource, true
 		case row.Path.Parent() == "":
 			return resource, true

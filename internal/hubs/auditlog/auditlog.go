@@ -61,7 +61,7 @@ func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
 	return nil
 }
 
-// Day is how many entries the log gained on one day, in UTC.
+// Day is how many entries the log gained on one day.
 type Day struct {
 	Start   time.Time
 	Entries int
@@ -73,17 +73,23 @@ type Summary struct {
 	Latest []models.AuditEntry
 }
 
-const chartedDays, latestEntries = 30, 6
+const (
+	chartedDays, latestEntries = 30, 6
+	// searchedBack is how far a summary looks for entries that are not a product's bookkeeping.
+	searchedBack = 10_000
+)
 
 // Summary needs hubs-auditlog-view. It is no use of that: nobody asks for it, and a review would never find the capability unused.
-func (s *Service) Summary(ctx context.Context, caller hubs.Caller) (Summary, error) {
+func (s *Service) Summary(ctx context.Context, caller hubs.Caller, zone *time.Location) (Summary, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (none Summary, err error) {
 		if err := sc.Actor.MayReadAuditLog(); err != nil {
 			return none, err
 		}
 		starts := make([]time.Time, chartedDays)
+		zone = cmp.Or(zone, time.UTC)
+		year, month, today := sc.Now.In(zone).Date()
 		for i := range starts {
-			starts[i] = sc.Now.Truncate(24*time.Hour).AddDate(0, 0, i+1-chartedDays)
+			starts[i] = time.Date(year, month, today+i+1-chartedDays, 0, 0, 0, 0, zone)
 		}
 		// Entries are numbered without gaps, so a day's count is a difference.
 		seqs, err := sc.DB.FirstSeqsFrom(sc.Hub.ID, starts, sc.Hub.AuditSeq+1)
@@ -95,7 +101,7 @@ func (s *Service) Summary(ctx context.Context, caller hubs.Caller) (Summary, err
 		for i := range days {
 			days[i] = Day{starts[i], int(max(0, seqs[i+1]-seqs[i]))}
 		}
-		latest, err := sc.DB.ListAuditEntries(sc.Hub.ID, models.AuditFilter{}, models.Page{Size: latestEntries, Uncounted: true})
+		latest, err := sc.DB.ListAuditEntries(sc.Hub.ID, models.AuditFilter{Notable: true, AfterSeq: sc.Hub.AuditSeq - searchedBack}, models.Page{Size: latestEntries, Uncounted: true})
 		return Summary{days, latest.Items}, err
 	})
 }

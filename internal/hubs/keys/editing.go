@@ -153,6 +153,7 @@ func applyEdit(c *hubs.Change, key models.Key, edit Edit) (models.Key, error) {
 	}
 	if edit.Expiry != nil && hubs.TimeWords(edit.Expiry.At) != hubs.TimeWords(key.ExpiresAt) {
 		key.ExpiresAt, expiryErr = checkExpiry(c, *edit.Expiry)
+		key.ExpirySetAt = &c.Now
 	}
 	return key, errors.Join(nameErr, roleErr, networksErr, expiryErr)
 }

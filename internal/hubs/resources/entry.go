@@ -21,6 +21,8 @@ type Share struct {
 	Detach bool
 	// Revision is the resource's one that the change was made from, or zero.
 	Revision int64
+	// Had is the entry that the change was made from, or nil. Unlike a revision, it lets other entries change meanwhile.
+	Had *access.Grant
 }
 
 // SetEntry is judged like SetACL, but leaves the other entries as they are now, so two people who share at once both succeed.
@@ -43,6 +45,11 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 		if err != nil {
 			return resource, err
 		}
+		if has := resource.SourceACL[key]; share.Had != nil && *share.Had != has && share.Grant != has {
+			stale := fault.New(fault.Stale, "Someone changed this access after you loaded it, so nothing was saved.")
+			stale.Details = []string{"It is now: " + cmp.Or(has.String(), "no access")}
+			return resource, stale
+		}
 		acl := maps.Clone(resource.SourceACL)
 		acl[key] = share.Grant
 		if share.Grant == 0 {
@@ -59,8 +66,8 @@ func checkHasACL(c *hubs.Change, resource models.Resource, detach bool) error {
 		return fault.New(fault.NoOwnACL, "No ACL is in force on %s, so everyone whose role has the capability has access already, "+
 			"and one entry would shut all others out. Set a whole ACL first.", seen)
 	case resource.ACL == nil && !detach:
-		return fault.New(fault.NoOwnACL, "This would change %s. Change it there, or send detach=true to give %s a copy of its own, which then no longer follows it.",
-			seen.ACLWords(c.Actor.ViewsSource(seen.EffectiveACL)), seen)
+		return fault.New(fault.NoOwnACL, "%s has no ACL of its own.%s Change it there, or send detach=true to give %s a copy of its own, which then no longer follows it.",
+			seen, seen.SourceWords(c.Actor.ViewsSource(seen.EffectiveACL)), seen)
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package reviews
 import (
 	"cmp"
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -30,6 +32,14 @@ func (s *Service) Usage(ctx context.Context, caller hubs.Caller, roleID string) 
 
 func usageOf(sc *hubs.Scope, roles models.Roles) ([]Usage, error) {
 	uses, err := sc.DB.LastUses(sc.Hub.ID, roles)
+	hooks, hooksErr := sc.DB.WebhooksOn(sc.Hub.ID, sc.Now)
+	// A webhook stands on these all the time, and pauses without them.
+	for _, hook := range slices.DeleteFunc(hooks, func(hook models.Webhook) bool { return sc.WhyPaused(hook) != "" }) {
+		for _, capability := range []string{access.WebhooksManage, access.AuditLogView} {
+			uses[models.Use{HubID: sc.Hub.ID, HolderID: hook.SetterRoleID, Capability: capability}] = sc.Now
+			uses[models.Use{HubID: sc.Hub.ID, HolderID: hook.SeenByRoleID, Capability: capability}] = sc.Now
+		}
+	}
 	all := make([]Usage, len(roles))
 	for i, role := range roles {
 		all[i].Role = role
@@ -37,5 +47,5 @@ func usageOf(sc *hubs.Scope, roles models.Roles) ([]Usage, error) {
 			all[i].Capabilities = append(all[i].Capabilities, access.Right{Name: id, UsedAt: uses[models.Use{HubID: sc.Hub.ID, HolderID: role.ID, Capability: id}]})
 		}
 	}
-	return all, err
+	return all, errors.Join(err, hooksErr)
 }

@@ -33,12 +33,7 @@ func (s *Service) MayCreate() error {
 }
 
 // Create makes a hub with the default roles. Its creator becomes its Owner.
-func (s *Service) Create(ctx context.Context, owner models.Account, name string, from netip.Addr) (models.Hub, error) {
-	return s.CreateOnce(ctx, owner, name, from, "")
-}
-
-// CreateOnce is Create for a form, which acts once however often it is sent.
-func (s *Service) CreateOnce(ctx context.Context, owner models.Account, name string, from netip.Addr, formToken string) (hub models.Hub, err error) {
+func (s *Service) Create(ctx context.Context, owner models.Account, name string, from netip.Addr) (hub models.Hub, err error) {
 	if err := s.MayCreate(); err != nil {
 		return hub, err
 	}
@@ -46,11 +41,7 @@ func (s *Service) CreateOnce(ctx context.Context, owner models.Account, name str
 		return hub, err
 	}
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
-		creator := hubs.Person(models.NewID(), owner.ID, from).Once(formToken)
-		if err := s.SpendForm(db, creator); err != nil {
-			return err
-		}
-		hub, err = CreateIn(s.Core, db, creator, owner, name)
+		hub, err = CreateIn(s.Core, db, hubs.Person(models.NewID(), owner.ID, from), owner, name)
 		return err
 	})
 	return hub, err

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -55,6 +57,10 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 		if !c.Unchanged {
 			after.Touch(c.Now, c.NextVersion())
 			c.Hub = after
+		}
+		if !c.Unchanged && caller.IsDryRun() {
+			// A real change stores the hub with its audit entry. The preview must read it before that.
+			return after, c.DB.SetHubRules(after)
 		}
 		return after, nil
 	})
@@ -125,13 +131,23 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, typedName *str
 		if err := cmp.Or(c.Actor.MayDeleteHub(), caller.CheckFresh()); err != nil {
 			return c.Hub, err
 		}
-		if typedName != nil && strings.TrimSpace(*typedName) != c.Hub.Name {
+		if typedName != nil && asShown(*typedName) != asShown(c.Hub.Name) {
 			return c.Hub, fault.Invalid("name", "Type the hub's name exactly: %s", c.Hub.Name)
 		}
+		people, err := c.MembersWho(func(access.Actor) bool { return mailsOf(c) }, membersTold)
+		if err != nil {
+			return c.Hub, err
+		}
 		c.Hub.DeletedAt = &c.Now
-		return c.Hub, c.DB.EmptyHub(c.Hub.ID)
+		if err := c.DB.EmptyHub(c.Hub.ID); err != nil {
+			return c.Hub, err
+		}
+		return c.Hub, tellOfDeletion(c, people)
 	})
 }
+
+// asShown is a name as a page shows it, with single spaces.
+func asShown(name string) string { return strings.Join(strings.Fields(norm.NFC.String(name)), " ") }
 
 // Counts is a hub's counts.
 type Counts struct{ Members, Roles, PendingInvites, LiveKeys int }

@@ -100,8 +100,10 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	if err := c.Update(&owner); err != nil {
 		return newOwner, err
 	}
-	err = c.Update(&newOwner)
-	return newOwner, err
+	if err := c.Update(&newOwner); err != nil {
+		return newOwner, err
+	}
+	return newOwner, tellNewOwner(c, newOwner)
 }
 
 func findNewOwner(c *hubs.Change, email string) (models.Member, error) {

@@ -72,6 +72,7 @@ func RequestIn(c *hubs.Change, grant Grant) (models.TemporaryRole, error) {
 func newTemporaryRole(c *hubs.Change, member models.Member, grant Grant) (models.TemporaryRole, error) {
 	t := models.TemporaryRole{
 		InHub: c.NewID(), MemberID: member.ID, RoleID: grant.RoleID, Seconds: grant.Seconds,
+		RoleName: c.Roles.Of(grant.RoleID).Name, StandingName: c.Roles.Of(member.RoleID).Name,
 		StandingRoleID: member.RoleID, AccountID: member.AccountID, Name: member.Name, Email: member.Email,
 	}
 	c.SetTarget(hubs.MemberTarget(member))
@@ -181,6 +182,7 @@ func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRo
 		}
 	}
 	t.Outcome, t.State, t.DeciderName = models.TemporaryActive, models.TemporaryActive, c.ActorName
+	t.RoleName, t.StandingName = c.Roles.Of(t.RoleID).Name, c.Roles.Of(member.RoleID).Name
 	t.EndsAt = c.Now.Add(time.Duration(t.Seconds) * time.Second)
 	c.SetChanges(c.Entry.Changes.Value("until", "", hubs.TimeWords(&t.EndsAt)))
 	if err := store(t); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -18,6 +19,7 @@ const (
 	// keptFor is how long a delivery stays on record.
 	keptFor    = 30 * 24 * time.Hour
 	sweepBatch = 5000
+	pauseBatch = 500
 	peopleTold = 25
 )
 
@@ -37,7 +39,7 @@ func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason mode
 		if err := store(change, before, after); err != nil {
 			return false, err
 		}
-		return true, tellOfOff(change, after)
+		return true, tellThoseWhoCan(change, after, mail.WebhookOff, offWords[reason])
 	})
 	if fault.Is(err, fault.NoWebhook) || fault.Is(err, fault.NotFound) {
 		return nil // The webhook or its hub has been deleted.
@@ -45,7 +47,51 @@ func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason mode
 	return err
 }
 
-func tellOfOff(c *hubs.Change, hook models.Webhook) error {
+// TellOfPauses mails those who could take a webhook over, once for each time that it pauses. A pause is judged and
+// not stored, and has many causes, so this looks at them all.
+func (c *Courier) TellOfPauses(ctx context.Context) error {
+	db, cursor := c.core.Store.DB(ctx), models.Cursor{Limit: pauseBatch}
+	for c.core.Outbox.Enabled() {
+		hooks, err := db.WebhooksOnAfter(cursor, c.core.Clock.Now())
+		if err != nil || len(hooks) == 0 {
+			return err
+		}
+		roles, err := db.RolesBehind(hooks)
+		judge := &hubs.Scope{Core: c.core, Roles: roles}
+		for _, hook := range hooks {
+			if paused := judge.WhyPaused(hook) != ""; err == nil && paused != hook.PauseTold {
+				err = c.tellOfPause(ctx, hook)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		cursor.After = hooks[len(hooks)-1].ID
+	}
+	return nil
+}
+
+// tellOfPause judges again under the hub's lock, so that two servers send one mail.
+func (c *Courier) tellOfPause(ctx context.Context, seen models.Webhook) error {
+	_, err := hubs.Write(ctx, c.core, hubs.Hubkeep(seen.HubID), models.WebhookUpdated, func(change *hubs.Change) (bool, error) {
+		change.Unchanged = true
+		hook, err := find(change.Scope, seen.ID)
+		if err != nil {
+			return false, err
+		}
+		why := change.WhyPaused(hook)
+		if err := change.DB.SetPauseTold(hook.ID, why != ""); err != nil || why == "" || hook.PauseTold {
+			return false, err
+		}
+		return true, tellThoseWhoCan(change, hook, mail.WebhookPaused, why)
+	})
+	if fault.Is(err, fault.NoWebhook) || fault.Is(err, fault.NotFound) {
+		return nil // The webhook or its hub has been deleted.
+	}
+	return err
+}
+
+func tellThoseWhoCan(c *hubs.Change, hook models.Webhook, letter func(p product.Product, to, hub, host, why, link string) mail.Message, why string) error {
 	if !c.Outbox.Enabled() || c.Caller.IsInInstallation() {
 		return nil
 	}
@@ -55,7 +101,7 @@ func tellOfOff(c *hubs.Change, hook models.Webhook) error {
 	}
 	link := c.BaseURL + paths.Hub(c.Hub.ID).Webhook(hook.ID)
 	for _, person := range people {
-		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.WebhookOff(c.Product, person.Email, c.Hub.Name, hook.Host, offWords[hook.OffReason], link), c.Now.Add(events.RetryTime)); err != nil {
+		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, letter(c.Product, person.Email, c.Hub.Name, hook.Host, why, link), c.Now.Add(events.RetryTime)); err != nil {
 			return err
 		}
 	}

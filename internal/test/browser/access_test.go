@@ -23,14 +23,14 @@ func TestResourcesAndWhy(t *testing.T) {
 	b.pick("parent", "Produ").press("Create resource").sees("It comes from Production").inspect("resource-inherited")
 
 	b.open(hub+"/access").fill("subject", "priya.nair@sample.invalid", "action", "containers-ssh", "resource", "container/worker").press("Ask").
-		sees("Denied").sees("is given modify by the ACL of Production environment/production").inspect("access")
-	b.press("Open to: Give").sees("applies to 3 resources inside this one").inspect("resource")
+		sees("Denied").sees("access to modify container/worker. Its access comes from Production environment/production").inspect("access")
+	b.open(hub + "/resources/environment/production").sees("applies to 3 resources inside this one").inspect("resource")
 	b.press("Change the access of Developer").click("[value=modify]").
 		press("Continue").sees("2 members with the role Developer").inspect("acl-preview").press("Save access").sees("is saved")
 	b.press("Who can").sees("Role in force").fill("action", "containers-ssh", "resource", "container/worker").press("Ask").until(`location.search.includes("ssh")`).sees("Bo Jensen").inspect("who-can")
 	b.press("Why Bo Jensen").sees("Allowed").press("What can they reach").sees("In the hub").fill("subject", "diego.alvarez@sample.invalid").press("Ask").sees("as Analyst").inspect("reach")
 
-	b.open(hub + "/resources/environment/production").press("Remove the ACL").sees("everyone whose role has the capability").inspect("acl-remove").press("Remove ACL").sees("No ACL Everyone")
+	b.open(hub + "/resources/environment/production").press("Stop restricting").sees("everyone whose role has the capability").inspect("acl-remove").press("Remove the list").sees("Open Everyone")
 	b.press("Rename").fill("name", "Live").inspect("resource-rename").keys("\r").sees("now called Live")
 	b.press("Delete").press("Delete resource").sees("Delete those first").inspect("resource-delete")
 }
@@ -42,7 +42,7 @@ func TestAFirstACLKeepsHigherRolesAndWarnsOfALockOut(t *testing.T) {
 	hub.NewResource("stack/s", "", nil)
 	b := newBrowser(t, w.URL).signIn(hub.NewMember(hub.Role("devops-engineer")).Email).open(hub.Path("resources", "stack", "s"))
 	b.press("Restrict access").sees("can't remove its privileges").click(`[value="` + hub.Role("devops-engineer").ID + `:manage"]`).inspect("acl-first")
-	b.press("Review and save").sees("locks you out").press("Save ACL").sees("is not given manage")
+	b.press("Review and save").sees("locks you out").press("Restrict access").sees("DevOps Engineer has no access to manage")
 	require.True(t, hub.Decide(hub.NewMember(hub.Role("admin")).Caller, "manage", "stack/s").Allowed)
 }
 
@@ -74,11 +74,11 @@ func TestAskingForATemporaryRole(t *testing.T) {
 
 	owner := newBrowser(t, w.URL).signIn(hub.Owner.Email).sees("Temporary roles 1").press("Temporary roles").sees("Restore last").inspect("temporary")
 	owner.press("Approve the request").sees("from Analyst to Admin").inspect("temporary-approve").press("Approve").sees("has the role Admin for 1 hour")
-	owner.press("Grant a role").sees("member's email address").inspect("temporary-grant")
+	owner.press("Grant a role").sees("their name or email address").inspect("temporary-grant")
 	asker.open(hub.Path("members")).sees("You have the temporary role Admin").sees("You can look, but not change").inspect("temporary-active")
 	asker.press("Audit log").sees("Every change")
 	kit.Must(0, w.Usage.Flush(t.Context()))
-	owner.open(hub.Path("members")).choose("[name=role_id]", "Developer").press("Change the role").sees("A temporary role is in force").inspect("standing-preview")
+	owner.open(hub.Path("members")).click("tr:has(.tick input) .menu-cell > button").press("Change role of").choose("[name=role_id]", "Developer").press("Preview the change").sees("A temporary role is in force").inspect("standing-preview")
 	owner.open(hub.Path("temporary-roles")).press("End now").sees("something that is in use").inspect("in-use-preview")
 	asker.press("Temporary roles").press("End now").press("End it").sees("is ended")
 }
@@ -100,13 +100,17 @@ func TestImportingAFile(t *testing.T) {
 		b.signIn(hub.Owner.Email).press("Invites").press("Import a file")
 		upload("nothing").sees("No email address was found").inspect("import")
 		upload("Email,Role\nada@example.com,Developer\nbo@example.com,\nada@example.com,\ncy@example,\n").sees("2 email addresses to invite").inspect("import-preview")
-		b.press("Invite 2").sees("Invited 2 of 2").inspect("import-done").open(hub.Path("invites", "import"))
+		b.press("Invite 2").sees("Invited 2 of 4").inspect("import-done").open(hub.Path("invites", "import"))
 
 		var many strings.Builder
 		for i := range 520 {
 			fmt.Fprintf(&many, "person-%d@example.com\n", i)
 		}
 		upload(many.String()).press("Invite 520").sees("Invited 520 of 520")
-		require.Equal(t, 520, b.count(".copyable"), "every link is shown")
+		const download = `{ const f = document.getElementById("import-results"); fetch(f.action, {method: "POST", body: new URLSearchParams(new FormData(f))}).then((r) => r.text()) }`
+		require.Zero(t, b.count(".copyable"))
+		if !b.noJS {
+			require.Equal(t, 520, strings.Count(evaluate[string](b, download), w.URL+"/invites/"), "one download has every link")
+		}
 	}
 }

@@ -118,7 +118,7 @@ func TestFindingWhySomeoneIsDeniedAndMendingIt(t *testing.T) {
 
 	b.jumpTo("Bo Jensen").sees("What they can do")
 	b.pick("resource", "database").pick("action", "shell").press("Check, and see why").sees("Bo Jensen can't open a shell in a container over SSH, on Database").inspect("why")
-	b.press("Change access").press("Continue").press("Save access")
+	b.press("Share").press("Continue").press("Share")
 
 	b.sees("Allowed Bo Jensen can open a shell")
 	b.fill("subject", "a").until(`document.activeElement.ariaExpanded == "true"`).keys(kb.ArrowDown).inspect("picker")

@@ -61,18 +61,18 @@ func TestTheDemoPrintsOneLinkStopsBothAndRunsAgain(t *testing.T) {
 	require.Equal(t, []string{d.url()}, regexp.MustCompile(`https?://\S+`).FindAllString(running.Out.String(), -1))
 
 	olive := kit.NewVisitor(t, d.url())
-	signUp := kit.Form{"name": {"Olive"}, "email": {"olive@example.com"}, "team": {"Acme"}}
+	signUp := kit.Form{"password": {kit.Password}, "once": {"a form"}, "name": {"Olive"}, "email": {"olive@example.com"}, "team": {"Acme"}}
 	team := olive.Post("/sign-up", signUp).Is(http.StatusOK, "Holidays").URL.Path
 	page := olive.Post(team+"/spaces/handbook", kit.Form{"title": {"<b>Lunch</b>"}}).Is(http.StatusOK, "<b>Lunch</b>").URL.Path
-	olive.Post(page, kit.Form{"text": {"At noon."}}).Is(http.StatusOK, "At noon.")
+	olive.Post(page, kit.Form{"text": {"At noon."}, "version": {"0"}}).Is(http.StatusOK, "At noon.")
 	require.Equal(t, team, olive.Post("/sign-up", signUp).Is(http.StatusOK, "Lunch").URL.Path, "the same form makes no second team")
 
 	// Another customer, even of a team with the same name, gets nowhere in this one.
 	other := kit.NewVisitor(t, d.url())
-	require.NotEqual(t, team, other.Post("/sign-up", kit.Form{"name": {"Otto"}, "email": {"otto@example.com"}, "team": {"Acme"}}).Is(http.StatusOK).URL.Path)
+	require.NotEqual(t, team, other.Post("/sign-up", kit.Form{"password": {kit.Password}, "name": {"Otto"}, "email": {"otto@example.com"}, "team": {"Acme"}}).Is(http.StatusOK).URL.Path)
 	require.NotContains(t, other.Get(page).Body+other.Get(team).Body+other.Post(page, kit.Form{"text": {"Never."}}).Body, "Lunch")
 	other.Post(team+"/settings", nil).Is(http.StatusNotFound)
-	other.Post("/sign-up", kit.Form{"name": {"Otto"}, "email": {"nonsense"}, "team": {"Acme"}}).Is(http.StatusUnprocessableEntity, "email address")
+	other.Post("/sign-up", kit.Form{"password": {kit.Password}, "name": {"Otto"}, "email": {"nonsense"}, "team": {"Acme"}}).Is(http.StatusUnprocessableEntity, "email address")
 
 	require.Zero(t, running.Stop(syscall.SIGINT), running.Err)
 	d.requireStopped(t)

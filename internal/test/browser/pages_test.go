@@ -44,7 +44,7 @@ func TestMembersKeysAndSettings(t *testing.T) {
 	b, hub := sampleHub(t, w)
 	b.press("Members").sees("9 members").inspect("members").fill("search", "jensen").sees("1 member")
 	require.Contains(t, b.location(), "search=jensen")
-	b.choose(".in-place select", "Analyst").press("Change the role").sees("from Developer to Analyst").inspect("member-role").press("Change role").sees("Bo Jensen now has the role Analyst")
+	b.press("Actions for Bo Jensen").inspect("member-menu").press("Change role of Bo").choose("[name=role_id]", "Analyst").inspect("member-role-choice").press("Preview the change").sees("from Developer to Analyst").inspect("member-role").press("Change role").sees("Bo Jensen now has the role Analyst")
 	require.Equal(t, 1, b.count("tbody tr"), "the filter outlasts a change")
 	b.press("Bo Jensen").sees("What they can do").press("Edit the external id").fill("external_id", "a@b").press("Save").sees("can't contain @").inspect("external-id").press("Cancel")
 	b.press("Remove Bo Jensen").sees("loses access").inspect("member-remove").press("Remove member").sees("8 members")

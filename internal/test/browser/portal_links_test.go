@@ -18,7 +18,7 @@ func TestAPortalLinkSaysWhatOnlyTheProductCanPutRight(t *testing.T) {
 
 	b := newBrowser(t, w.URL).open(link.URL).press("Delete").sees("just confirmed who you are").inspect("link-not-fresh")
 	b.open(hub.Path("settings")).fill("name", "Renamed").press("Save").sees("now called Renamed")
-	b.open(hub.Path("audit")).sees("through Service token").inspect("link-audit")
+	b.open(hub.Path("audit")).sees("through " + w.Product.Name).inspect("link-audit")
 	kit.Must(0, w.Exec("UPDATE hubs SET force_2fa = true"))
 	b.open(hub.Path()).sees("requires two factors").inspect("link-two-factors").press("Back to Wiki").sees("ok")
 }

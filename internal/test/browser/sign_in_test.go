@@ -18,7 +18,7 @@ func TestTwoFactors(t *testing.T) {
 	secret := b.text(".copyable code")
 	b.fill("code", w.Code(secret, 0)).keys("\r").sees("Keep these recovery codes").inspect("recovery-codes")
 	recovery := strings.Fields(b.text(".copyable code"))
-	b.press("I have saved them").sees("Your role").open(hub.Path("settings")).click(`form[action$="two-factors"] button`).sees("now required").signOut()
+	b.press("I have saved them").sees("Your role").open(hub.Path("settings")).click(`form[action$="two-factors"] button`).sees("Require two factors?").inspect("require-two-factors").press("Require them").sees("now required").signOut()
 
 	w.Advance(time.Minute)
 	b.signIn(hub.Owner.Email).sees("Enter your code").fill("code", "000000").keys("\r").sees("code is wrong").inspect("code")

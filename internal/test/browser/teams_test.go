@@ -81,8 +81,8 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 	hub.NewResource("cluster/eu", "", nil)
 	hub.NewResource("environment/production", "eu", nil)
 
-	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources", "cluster", "eu")).sees("No ACL").inspect("share-open")
-	b.press("Restrict access").press("Review and save").press("Save ACL").sees("only the Owner has access").inspect("share-empty")
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources", "cluster", "eu")).sees("Open Everyone").inspect("share-open")
+	b.press("Restrict access").press("Review and save").press("Restrict access").sees("only the Owner has access").inspect("share-empty")
 	b.fill("find", "an").sees("Analyst").sees(longPerson).inspect("share-search")
 	b.fill("find", "platform").until(`document.querySelectorAll("#candidates a").length == 1`).enter().sees("Privileges").click("[value=modify]")
 	b.press("Continue").sees("1 of its 2 members can't use all of this").inspect("share-team-preview").press("Share").sees("is saved")
@@ -98,12 +98,12 @@ func TestSharingWithATeamAndAPerson(t *testing.T) {
 
 	b.press("Change Maxi").click("[value=manage]").press("Continue").press("Save access").sees("is saved")
 	require.Equal(t, hub.Path("review"), b.location())
-	b.open(hub.Path("roles", "definition")).fill("file", "roles: []\nteams: [{identifier: web, name: Web}]\nacls: []").press("Show the plan").sees("name single members: the ACLs of cluster/eu").inspect("definition-teams")
+	b.open(hub.Path("roles", "definition")).fill("file", "roles: []\nteams: [{identifier: web, name: Web}]\nacls: []").press("Show the plan").sees("single members have access: the sharing of cluster/eu").inspect("definition-teams")
 
 	b.open(hub.Path("resources", "environment", "production")).sees("It comes from eu").inspect("share-inherited")
-	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Own ACL")
+	b.press("Remove Platform").sees("It stops inheriting").inspect("share-detach").press("Remove access").sees("Restricted")
 	b.press("Change the access of Maxi").sees("Privileges").inspect("share-change").press("Remove").press("Remove access").sees("only the Owner has access")
-	b.press("Inherit again").press("Remove ACL").sees("It comes from eu").sees(longTeam)
+	b.press("Inherit again").press("Remove the list").sees("It comes from eu").sees(longTeam)
 }
 
 func TestSharingWithFewRights(t *testing.T) {
@@ -134,11 +134,11 @@ func TestSuspendingAndRestoring(t *testing.T) {
 		namedTeam(t, w, hub, name, 0, ada)
 	}
 	key := hub.NewKeyBy(ada.Caller, hub.Role("analyst"))
-	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Members").press("Suspend Ada").sees("saw the secret of 1 API key").inspect("member-suspend")
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).press("Members").press("Actions for Ada").press("Suspend Ada").sees("saw the secret of 1 API key").inspect("member-suspend")
 	b.press("Suspend member").sees("Revoked: 1 API key").inspect("members-suspended")
 	require.Error(t, w.TrySecret(key.Secret))
-	b.choose("[name=state]", "Suspended").sees("1 member").press("Restore Ada").sees("getting access back").inspect("member-restore").press("Restore member").sees("Nothing matches")
-	b.choose("[name=state]", "All states").sees("3 members").choose("[name=team]", "Design").sees("1 member").press("2 more teams").sees("5 teams")
+	b.choose("[name=state]", "Suspended").sees("1 member").press("Actions for Ada").press("Restore Ada").sees("getting access back").inspect("member-restore").press("Restore member").sees("Nothing matches")
+	b.choose("[name=state]", "All states").sees("3 members").choose("[name=team]", "Design").sees("1 member").press("+4").sees("5 teams")
 }
 
 func TestInvitingIntoTeams(t *testing.T) {
@@ -163,7 +163,7 @@ func TestImportingIntoTeams(t *testing.T) {
 	require.NoError(t, os.WriteFile(path, []byte("Email,Role,Teams\nada@example.com,Developer,Design\nbo@example.com,Analyst,\ncy@example.com,Analyst,Nowhere\n"), 0o600))
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites", "import")).do("uploading", chromedp.SetUploadFiles("[name=file]", []string{path}))
 	b.press("Add them to teams").fill("team_ids", "every").until(oneOption).click("[data-value]").inspect("import-teams")
-	b.press("Preview the rows").sees("2 email addresses to invite").sees("design, everyone").inspect("import-teams-preview")
+	b.press("Preview the rows").sees("2 email addresses to invite").sees("Design, Everyone").inspect("import-teams-preview")
 	b.choose("[name=teams_column]", "No teams").sees("3 email addresses to invite").press("Invite 3").sees("Invited 3 of 3").open(hub.Path("invites"))
 	require.Equal(t, 3, b.count(`.team-tags [title="Everyone"]`))
 	require.Equal(t, 3, b.count(".team-tags a"))

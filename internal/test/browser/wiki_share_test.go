@@ -20,13 +20,13 @@ func TestSharingInTheWiki(t *testing.T) {
 	kit.Start(t, wiki.Command("-listen", address))
 	kit.AwaitPort(t, address)
 
-	b := newBrowser(t, wikiURL).open("/").fill("name", "Olive Owner", "email", "olive@example.com", "team", "Acme").press("Create the team").sees("Things to try")
+	b := newBrowser(t, wikiURL).open("/").fill("name", "Olive Owner", "email", "olive@example.com", "password", kit.Password, "team", "Acme").press("Create the team").sees("Things to try")
 	team := b.location()
 	acme := kit.Must(client.New(client.Config{URL: w.URL, Secret: token})).InHub(team[len("/teams/"):])
 	join := func(name, email, role string) *kit.Visitor {
 		link := w.API(token).With("X-Hub-Id", kit.Must(acme.Hub(ctx)).ID).Call("POST "+kit.Current+"/invites", `{"recipient": "`+email+`", "role": "`+role+`"}`).At("data.meta.link")
 		visitor := kit.NewVisitor(t, wikiURL)
-		visitor.Post("/join", kit.Form{"token": {path.Base(link)}, "email": {email}, "name": {name}}).Is(http.StatusOK, name)
+		visitor.Post("/join", kit.Form{"token": {path.Base(link)}, "email": {email}, "name": {name}, "password": {kit.Password}}).Is(http.StatusOK, name)
 		return visitor
 	}
 	cleo, dan, ada := join("Cleo Colleague", "cleo@example.com", "reader"), join("Dan Doe", "dan@example.com", "editor"), join("Ada Admin", "ada@example.com", "admin")
@@ -50,8 +50,12 @@ func TestSharingInTheWiki(t *testing.T) {
 	dan.Post(finance+"/share", kit.Form{"email": {"dan@example.com"}, "level": {"Full access"}}).Is(http.StatusForbidden)
 
 	b.open(budget).press("Share").sees("the same access as its space").sees("Cleo Colleague").inspect("wiki-share-page")
-	require.NotContains(t, b.text("main"), "Remove")
-	b.press("share Finance").click(`[aria-label="Remove Cleo Colleague"]`).until(`document.querySelectorAll(".entries li").length == 2`)
+	b.fill("email", "ada@example.com").press("Add person").sees("Ada Admin").inspect("wiki-share-own")
+	ada.Get(budget).Is(http.StatusOK)
+	ada.Get(finance + "/share").Is(http.StatusNotFound)
+	b.press("Stop restricting").press("Follow Finance").sees("the same access as its space")
+	ada.Get(budget).Is(http.StatusForbidden)
+	b.press("Finance").click(`[aria-label="Remove Cleo Colleague"]`).until(`document.querySelectorAll(".entries li").length == 2`)
 	cleo.Get(budget).Is(http.StatusForbidden)
 	dan.Get(budget).Is(http.StatusOK)
 	b.press("Stop restricting").press("Open to everyone").sees("Finance is not restricted")

@@ -78,7 +78,7 @@ func (s wikiStory) look(b *browser, name string) *browser {
 
 func (s wikiStory) run(t *testing.T) {
 	owner := newBrowser(t, s.wikiURL).open("/").sees("This sign-in is a stand-in")
-	s.inWiki(owner, "welcome").fill("name", "Olive Owner", "email", "olive@example.com", "team", "Acme").press("Create the team").sees("Olive Owner, Owner")
+	s.inWiki(owner, "welcome").fill("name", "Olive Owner", "email", "olive@example.com", "password", kit.Password, "team", "Acme").press("Create the team").sees("Olive Owner, Owner")
 	team := s.inWiki(owner, "team").location()
 
 	s.inPortal(owner.press("Team settings").sees("Back to Fern Wiki"), "overview")
@@ -94,7 +94,7 @@ func (s wikiStory) run(t *testing.T) {
 	require.Contains(t, link, s.wikiURL+"/join?token=")
 
 	colleague := newBrowser(t, s.wikiURL).open(link).sees("Olive Owner <olive@example.com> has invited you, with the role Guest")
-	s.inWiki(colleague, "join").fill("name", "Cleo Colleague").press("Join the team").sees("Cleo Colleague, Guest").sees("Holidays Locked")
+	s.inWiki(colleague, "join").fill("name", "Cleo Colleague", "password", kit.Password).press("Join the team").sees("Cleo Colleague, Guest").sees("Holidays Locked")
 	s.inWiki(colleague, "locked").press("Holidays").sees("You don't have access").sees("pages-read")
 	require.NotContains(t, s.inWiki(colleague, "refused").text("main"), "30 days")
 
@@ -113,16 +113,17 @@ func (s wikiStory) run(t *testing.T) {
 	owner.press("I have copied it").press("Revoke search").press("Revoke key").sees("The key search is revoked")
 	script.Get(holidays).Is(http.StatusUnauthorized)
 
-	// A webhook tells the wiki of a removal in the portal.
-	session := kit.NewVisitor(t, s.wikiURL).Staying()
-	session.Post("/sign-in", kit.Form{"email": {"cleo@example.com"}})
-	owner.press("Members").press("Remove Cleo Colleague").sees("loses access").press("Remove member").until(`!document.querySelector("dialog[open]")`)
-	kit.Eventually(t, "the wiki has signed her out", func() bool { return strings.Contains(session.Get(team).Body, "You are signed out") })
-	s.inWiki(colleague.open(team).sees("You are signed out"), "signed-out")
+	owner.press("Members").press("Actions for Cleo").press("Suspend Cleo Colleague").sees("loses access").press("Suspend member").sees("is suspended")
+	s.inWiki(colleague.open(team).sees("This team is closed to you"), "suspended")
 
 	owner.press("Back to Fern Wiki").sees("Things to try")
 	require.Equal(t, team, owner.location())
 	s.inWiki(owner.press("Holidays").press("Edit this page").fill("text", "Take a day more."), "page").press("Save").until(`document.querySelector(".text")?.innerText == "Take a day more."`)
+
+	owner.press("Olive Owner, Owner").press("Turn them on").sees("Two factors are on")
+	s.inWiki(owner, "account").fill("password", kit.Password).press("Confirm and go on").sees("Require two factors")
+	owner.click("form[action$=two-factors] button").sees("Require two factors?").press("Require them").sees("Two factors are now required")
+	owner.press("Transfer ownership").sees("only the new Owner").press("Cancel").press("Back to Fern Wiki").sees("Things to try")
 
 	// Signing out of the wiki closes the portal too, which then leads to the wiki and not to a password form.
 	owner.press("Sign out").sees("This sign-in is a stand-in").open(portal).sees("This sign-in is a stand-in")

@@ -87,8 +87,10 @@ func (v *Visitor) Do(method, target, contentType, body string) *Page {
 	require.NoError(v.t, err)
 	defer response.Body.Close()
 	text := string(Must(io.ReadAll(response.Body)))
+	document := Must(goquery.NewDocumentFromReader(strings.NewReader(text)))
+	document.Find("#quick-search").Remove() // To a browser, a template is no part of the page.
 	return &Page{
-		Document: Must(goquery.NewDocumentFromReader(strings.NewReader(text))),
+		Document: document,
 		Status:   response.StatusCode, Header: response.Header, URL: response.Request.URL, Body: text, visitor: v,
 	}
 }

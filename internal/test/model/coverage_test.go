@@ -51,6 +51,9 @@ const (
 	managedByEntries    = "a team or an own entry let someone change an ACL"
 	previewedByEntries  = "a preview had a shift by entries"
 	previewedRestoring  = "a preview had a restored member"
+	previewedPausing    = "a preview had a webhook that pauses"
+	previewedInvite     = "a preview had a pending invite"
+	previewedInactive   = "a preview had a member who stays suspended"
 	namelessMemberEntry = "a member's entry was shown without their name"
 )
 
@@ -59,7 +62,7 @@ var cases = []string{
 	"allowed " + byToken, "allowed " + byActingAs, "refused " + byActingAs, "allowed " + byPortalLink, "refused " + byPortalLink,
 	invitedWithTeams, resentWithTeams, movedWithTeams, acceptedWithTeams, voidForTeams, voidForSuspension, joinedTeam, leftTeam, detached,
 	restored, suspendedBorrower, suspendedShutOut, removedWithEntries, movedWithEntries, lentWithEntries, managedByEntries,
-	previewedByEntries, previewedRestoring, namelessMemberEntry,
+	previewedByEntries, previewedRestoring, previewedPausing, previewedInvite, previewedInactive, namelessMemberEntry,
 }
 
 // weighted repeats each operation by how much there is to try in it. Rapid by itself favours the first of the alphabet.

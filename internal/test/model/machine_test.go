@@ -60,7 +60,7 @@ type machine struct {
 func newWorld(t *testing.T) (*kit.World, *atomic.Int64) {
 	clock := new(atomic.Int64)
 	clock.Store(time.Now().Unix())
-	return kit.New(t, func(c *kit.Config) {
+	return kit.New(t, kit.AllowLoopback, func(c *kit.Config) {
 		c.App.Catalog = kit.Must(access.ParseCatalog([]byte(catalogFile)))
 		c.App.Clock = func() time.Time { return time.Unix(clock.Load(), 0) }
 	}), clock
@@ -120,6 +120,7 @@ func (s *machine) start(t *rapid.T) {
 		}
 	}
 
+	s.startWebhooks()
 	// The other hub's things are among the targets, and its Owner among the actors.
 	foreign := s.other.NewRole(1)
 	s.other.NewResource("site/b", "", nil)

@@ -17,6 +17,7 @@ import (
 func (s *machine) preview(t *rapid.T, a act, caller hubs.Caller) func() {
 	owner, seen := s.theOwner(), s.roles[s.inForce(a.who)]
 	before, pending, digest := s.decisions(owner), s.invitesIn(owner, models.InvitePending), s.printOf(s.hub)
+	paused, later, void := s.pausedWebhooks(owner), s.laterFacts(owner), s.invitesIn(owner, models.InviteVoid)
 	var preview hubs.Preview
 	err := a.run(caller.DryRun(&preview, hubs.AuditNothing))
 	require.Equal(t, a.allowed, err == nil, "the dry run of %s: the model says %v, and Hubkeep says %v", a.name, a.allowed, err)
@@ -25,6 +26,11 @@ func (s *machine) preview(t *rapid.T, a act, caller hubs.Caller) func() {
 	return func() {
 		voided := where(s.invitesIn(owner, models.InviteVoid), func(id string) bool { return slices.Contains(pending, id) })
 		require.Len(t, voided, preview.VoidInvites.Count)
+		require.Len(t, where(s.invitesIn(owner, models.InvitePending), func(id string) bool { return slices.Contains(void, id) }), preview.RevivedInvites.Count)
+		pausedNow := s.pausedWebhooks(owner)
+		require.Len(t, where(pausedNow, func(id string) bool { return !slices.Contains(paused, id) }), preview.PausedWebhooks.Count, a.name)
+		require.Len(t, where(paused, func(id string) bool { return !slices.Contains(pausedNow, id) }), preview.ResumedWebhooks.Count, a.name)
+		s.count(previewedPausing, preview.PausedWebhooks.Count > 0)
 		seesAll := seen.holds("api-keys-manage") && (seen.holds("hubs-roles-view") || seen.holds("hubs-roles-manage")) &&
 			(seen.holds("hubs-members-view") || seen.holds("hubs-members-manage"))
 		actual, shown := map[fact]bool{}, s.factsOf(preview)
@@ -39,6 +45,7 @@ func (s *machine) preview(t *rapid.T, a act, caller hubs.Caller) func() {
 		if seesAll {
 			require.Equal(t, actual, shown, a.name)
 		}
+		s.checkLater(t, preview, later, s.laterFacts(owner), seesAll && seen.holds("hubs-invites-manage"))
 		require.Subset(t, actual, shown, "a preview may leave out what its actor may not see, but says nothing untrue")
 	}
 }

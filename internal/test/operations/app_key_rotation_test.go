@@ -59,8 +59,8 @@ func TestEverythingWorksUnderANewKeyAndNothingUnderTheOld(t *testing.T) {
 		return kit.Must(w.Accounts.Passwords().SignIn(ctx, hub.Owner.Email, kit.Password, accounts.Browser{Addr: kit.Loopback})).Token
 	}
 	who := kit.Must(w.Accounts.Sessions().Resume(ctx, startSignIn(w), kit.Loopback))
-	totpSecret := kit.Must(w.Accounts.SecondFactors().Offer(who)).Secret()
-	recoveryCodes := kit.Must(w.Accounts.SecondFactors().Enrol(ctx, who, w.Code(totpSecret, 0)))
+	totpSecret := kit.Must(w.Accounts.SecondFactors().Offer(who, "seed")).Secret()
+	recoveryCodes := kit.Must(w.Accounts.SecondFactors().Enrol(ctx, who, "seed", w.Code(totpSecret, 0)))
 	before := kit.Must(w.Store.DB(ctx).Hub(hub.ID))
 	kept := audit.Head{HubID: hub.ID, Seq: before.AuditSeq, MAC: before.AuditMAC}
 

@@ -65,7 +65,7 @@ func TestTheNearestACLAppliesAndNoneIsMerged(t *testing.T) {
 		got := []bool{hub.Decide(one, "containers-deploy", resource).Allowed, hub.Decide(two, "containers-deploy", resource).Allowed}
 		require.Equal(t, allowed, got, resource)
 	}
-	require.Contains(t, hub.Decide(one, "containers-ssh", "container/in-own").Reason, "the ACL of environment/own, which container/in-own inherits")
+	require.Contains(t, hub.Decide(one, "containers-ssh", "container/in-own").Reason, "Its access comes from environment/own.")
 	hub.SetACL("environment/own", nil)
 	require.True(t, hub.Decide(one, "containers-ssh", "container/in-own").Allowed)
 }
@@ -103,7 +103,7 @@ func TestAReasonNamesNothingThatItsAskerMayNotView(t *testing.T) {
 	require.Empty(t, ask("environment/seen").Remedies[0].People)
 
 	_, err := w.Resources.Rename(t.Context(), key, access.ParseResourceName("environment/seen"), new("N"), 0)
-	kit.Refused(t, err, fault.Permissions, "the ACL that environment/seen inherits")
+	kit.Refused(t, err, fault.Permissions, "Its access comes from a resource above it.")
 	kit.Refused(t, kit.Err(w.Decisions.Evaluate(key, []decisions.Question{{Subject: decisions.SubjectOf(hub.Owner.Caller)}}, nil)), fault.Permissions, "only about yourself")
 }
 

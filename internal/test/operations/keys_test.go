@@ -25,7 +25,7 @@ func TestKeysNeedCoverOfACLs(t *testing.T) {
 	hub.NewResource("stack/secret", "", access.ACL{low.ID: access.View.Grant()})
 
 	_, err := w.Keys.Create(t.Context(), issuer, keys.Edit{Name: new("k"), RoleID: &low.ID})
-	kit.Refused(t, err, fault.NotAllowed, "a privilege on an ACL")
+	kit.Refused(t, err, fault.NotAllowed, "a privilege on a resource")
 	require.NotContains(t, err.Error(), "secret")
 	require.NotEmpty(t, kit.Must(w.Keys.Get(t.Context(), issuer, key.ID)).Flag)
 	hub.SetACL("stack/secret", access.ACL{low.ID: access.View.Grant(), boss.ID: access.View.Grant()})

@@ -47,7 +47,7 @@ func TestASuspendedMemberIsAStrangerOnEveryServerAndKeepsEverything(t *testing.T
 	require.Equal(t, []string{hub.Owner.AccountID}, kit.Must(w.Decisions.SearchSubjects(ctx, owner, decisions.UserSubject, question.Permission, models.Cursor{Limit: 10})).IDs)
 	require.Empty(t, kit.Must(w.Decisions.SearchResources(ctx, owner, question.Subject, "view", "stack", models.Cursor{Limit: 10})).IDs)
 	require.Empty(t, kit.Must(w.Settings.HubsOf(ctx, ada.AccountID)))
-	require.Equal(t, "Restore them.", kit.Must(w.Decisions.Explain(ctx, owner, question)).Remedies[0].Change)
+	require.Equal(t, "Restore them.", kit.Must(w.Decisions.Explain(ctx, owner, question)).Remedies[0].Change())
 	require.Equal(t, 2, kit.Must(w.Members.List(ctx, owner, members.Filter{}, models.Page{})).Total)
 	require.Equal(t, ada.ID, kit.Must(w.Members.List(ctx, owner, members.Filter{State: models.MemberSuspended}, models.Page{})).Items[0].ID)
 	require.Equal(t, 1, kit.Must(w.Reviews.Get(ctx, owner, 30)).SuspendedMembers.Total)

@@ -40,9 +40,9 @@ func TestWhatNeedsAttentionIsShownToWhoeverMaySeeIt(t *testing.T) {
 	require.Equal(t, []int{1, 1, 1, 1, 1}, counts(hub.Owner.Caller))
 	require.Equal(t, []int{0, 0, 0, 0, 0}, counts(analyst.Caller))
 
-	days := kit.Must(w.AuditLog.Summary(ctx, hub.Owner.Caller)).Days
+	days := kit.Must(w.AuditLog.Summary(ctx, hub.Owner.Caller, time.UTC)).Days
 	require.Equal(t, []int{0, 2}, []int{days[0].Entries, days[28].Entries + days[29].Entries})
-	kit.Refused(t, kit.Err(w.AuditLog.Summary(ctx, analyst.Caller)), fault.Permissions)
+	kit.Refused(t, kit.Err(w.AuditLog.Summary(ctx, analyst.Caller, time.UTC)), fault.Permissions)
 }
 
 func TestUsesShowFromTheFirstDay(t *testing.T) {

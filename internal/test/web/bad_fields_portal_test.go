@@ -14,6 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -83,7 +85,7 @@ var validForms = map[string]string{
 // formsWithoutText take nothing, only ticks, or a file, which the tests of imports spoil.
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
-	/temporary-roles/:id/end /invites/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
+	/temporary-roles/:id/end /invites/import /invites/results/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
 	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
 	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 
@@ -95,12 +97,13 @@ type formTrial struct {
 	visitor *kit.Visitor
 	target  string
 	valid   kit.Form
+	scene   *scene
 }
 
 func newFormTrial(t *testing.T, w *kit.World, route *echo.Route) formTrial {
 	name := strings.TrimPrefix(route.Path, "/hubs/:hub")
 	s := newScene(t, w, route)
-	trial, form := formTrial{visitor: w.Visitor()}, s.fill(validForms[name])
+	trial, form := formTrial{visitor: w.Visitor(), scene: s}, s.fill(validForms[name])
 	switch name {
 	case "/setup":
 		empty := kit.New(t)
@@ -109,8 +112,17 @@ func newFormTrial(t *testing.T, w *kit.World, route *echo.Route) formTrial {
 	case "/login", "/forgot-password":
 	case "/reset-password/:token":
 		s.ids["reset-password"] = path.Base(kit.Must(w.Operator.ResetPassword(t.Context(), s.Owner.Email, nil)))
-	case "/invites/:token":
+	case "/invites/:token", "/invites/:token/decline":
 		s.ids["invites"] = path.Base(s.NewInvite(s.Role("analyst")).Link)
+	case "/account/sessions/:id/end":
+		trial.visitor.SignIn(s.Owner.Email)
+		s.ids["sessions"] = path.Base(path.Dir(w.SignedIn(s.Owner.Account).Get("/account").Find("li:has(.badge) > form").AttrOr("action", "")))
+	case "/account/email/:token", "/account/confirm/:token", "/invites/:token/sso":
+		s.ids["email"], s.ids["confirm"] = "unknown", "unknown"
+		trial.visitor.SignIn(s.Owner.Email)
+	case "/members/:id/restore":
+		kit.Must(w.Members.Suspend(t.Context(), s.Owner.Caller, hubs.MemberRef{ID: s.ids["members"]}, keys.Choice{}))
+		trial.visitor.SignIn(s.Owner.Email)
 	case "/temporary-roles/request", "/settings/leave", "/account/delete", "/account/two-factor/leave":
 		trial.visitor.SignIn(s.fill("$OTHER_EMAIL"))
 	default:

@@ -94,7 +94,7 @@ func TestAShellForOneHubLeadsNowhereElse(t *testing.T) {
 	require.NoError(t, views.App(shell, templ.NopComponent).Render(t.Context(), &html))
 	page := kit.Page{Document: kit.Must(goquery.NewDocumentFromReader(strings.NewReader(html.String())))}
 	targets := page.Find("a, form").Map(func(_ int, s *goquery.Selection) string { return s.AttrOr("href", s.AttrOr("action", "")) })
-	require.Equal(t, []string{"#main", wikiURL, "/hubs/one/search", shell.SignOutPath}, targets)
+	require.Equal(t, []string{"#main", wikiURL, "/hubs/one/search", shell.SignOutPath, "/hubs/one/search"}, targets)
 	require.Equal(t, "Back to the application", page.Words(".product-bar"))
 	require.Contains(t, page.Words(".menu-account"), "Sam")
 	require.NotContains(t, html.String(), "Other")

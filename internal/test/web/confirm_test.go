@@ -85,7 +85,7 @@ func TestAProviderThatDoesNotAskLeadsToAMailedLink(t *testing.T) {
 	page := visitor.Get(mailed).Is(http.StatusOK)
 	require.False(t, isFresh(visitor), "opening the link changes nothing")
 	page.Submit("form", nil).Is(http.StatusOK, deletionQuestion)
-	page.Submit("form", nil).Is(http.StatusNotFound)
+	visitor.Post(mailed, nil).Is(http.StatusNotFound)
 	require.False(t, isFresh(elsewhere))
 	require.NotContains(t, kit.Dump(t, w.SQL)+w.Log.String(), path.Base(kit.Must(url.Parse(mailed)).Path))
 

@@ -126,7 +126,8 @@ func TestASuspendedMemberInThePortal(t *testing.T) {
 	owner, theirs := w.SignedIn(hub.Owner.Account), w.SignedIn(member.Account)
 
 	owner.Get(hub.Path("members")).Follow("Suspend "+member.Name).Submit(".panel form", nil).Is(http.StatusOK, "is suspended")
-	theirs.Get(hub.Path("teams")).Is(http.StatusNotFound)
+	theirs.Get(hub.Path("teams")).Is(http.StatusForbidden, "You are suspended in Acme")
+	theirs.Get("/").Is(http.StatusOK, "Acme", "You are suspended")
 	owner.Get(hub.Path("resources", "cluster", "eu")).Is(http.StatusOK, "no effect while they are suspended")
 	owner.Get(hub.Path("members")+"?team=gone").Is(http.StatusOK, "That filter can't be used")
 

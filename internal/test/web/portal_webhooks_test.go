@@ -26,13 +26,15 @@ func TestAWebhooksSecretIsShownOnce(t *testing.T) {
 	require.Equal(t, receiver.URL, refused.Fields(webhookForm).Get("url"))
 	added := form.Submit(webhookForm, kit.Form{"url": {receiver.URL}}).Is(http.StatusOK, "never shown again")
 	require.Equal(t, "no-store", added.Header.Get("Cache-Control"))
-	require.NotContains(t, form.Submit(webhookForm, kit.Form{"url": {receiver.URL}}).Is(http.StatusConflict, "sent twice").Body, "whsec_")
+	w.Advance(models.ReplayTime)
+	require.NotContains(t, form.Submit(webhookForm, kit.Form{"url": {receiver.URL}}).Is(http.StatusConflict, "sent before").Body, "whsec_")
+	w.Advance(-models.ReplayTime)
 	require.Equal(t, 1, w.Count("SELECT count(*) FROM webhooks"))
 
 	page := added.Follow("I have copied it").Is(http.StatusOK, "Active")
 	rotation := page.Follow("Rotate secret")
 	rotated := rotation.Submit(".panel form", nil).Is(http.StatusOK, "the old secret too")
-	rotation.Submit(".panel form", nil).Is(http.StatusConflict, "sent twice")
+	require.Equal(t, rotated.Body, rotation.Submit(".panel form", nil).Body)
 
 	waiting := page.Submit("form[action$=test]", nil).Is(http.StatusOK, "Waiting")
 	w.Deliver()

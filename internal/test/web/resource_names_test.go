@@ -56,8 +56,8 @@ func TestWhatLiesAboveAResourceIsNamedOnlyForThoseWhoMayViewIt(t *testing.T) {
 	alone, created := hub.Path("resources")+"?type=environment", hub.Path("audit")+"?event="+string(models.ResourceCreated)
 
 	owner := w.SignedIn(hub.Owner.Account)
-	owner.Get(hub.Path("resources")).Is(http.StatusOK, "From Merger plans")
-	owner.Get(alone).Is(http.StatusOK, "in Merger plans", "From Merger plans")
+	owner.Get(hub.Path("resources")).Is(http.StatusOK, "As in Merger plans")
+	owner.Get(alone).Is(http.StatusOK, "in Merger plans", "As in Merger plans")
 	owner.Get(created).Is(http.StatusOK, "parent: Merger plans (cluster/x)")
 
 	outsiders := w.SignedIn(outsider.Account)

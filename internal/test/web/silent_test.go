@@ -41,41 +41,6 @@ func TestAPatchIsRefusedWhatItWouldNotChange(t *testing.T) {
 	api.Call("PATCH "+prod, api.Call("GET "+prod).Get("data").Raw).Is(http.StatusOK)
 }
 
-func TestAFormThatIsSentTwiceActsOnce(t *testing.T) {
-	w, hub := kit.WithHub(t)
-	owner, role := w.SignedIn(hub.Owner.Account), hub.NewRole(1)
-	key, invite := hub.NewKey(role), hub.NewInvite(role)
-	for _, form := range []struct {
-		page, action string
-		fields       kit.Form
-	}{
-		{hub.Path("api-keys"), hub.Path("api-keys"), kit.Form{"name": {"deploys"}, "role_id": {role.ID}}},
-		{hub.Path("api-keys", key.ID, "rotate"), hub.Path("api-keys", key.ID, "rotate"), nil},
-		{hub.Path("invites"), hub.Path("invites", invite.ID, "resend"), nil},
-		{hub.Path("roles/new"), hub.Path("roles/new"), kit.Form{"name": {"Бухгалтер"}, "rank": {"1"}}},
-		{"/hubs/new", "/hubs", kit.Form{"name": {"Second"}}},
-	} {
-		page, selector := owner.Get(form.page), `form[method=post][action="`+form.action+`"]`
-		before := w.Count("SELECT count(*) FROM audit_entries")
-		statuses := make([]int, 2)
-		send := func(i int) func() error {
-			return func() error {
-				statuses[i] = page.Submit(selector, form.fields).Status
-				return nil
-			}
-		}
-		kit.Together(send(0), send(1))
-		require.ElementsMatch(t, []int{http.StatusOK, http.StatusConflict}, statuses, form.action)
-		page.Submit(selector, form.fields).Is(http.StatusConflict, "sent twice")
-		require.Equal(t, before+1, w.Count("SELECT count(*) FROM audit_entries"), form.action)
-	}
-	w.API(key.Secret).Call("GET /v1/whoami").Is(http.StatusOK)
-
-	page := owner.Get(hub.Path("api-keys"))
-	page.Submit("form[aria-label='Create a key']", kit.Form{"role_id": {role.ID}}).Is(http.StatusUnprocessableEntity)
-	page.Submit("form[aria-label='Create a key']", kit.Form{"name": {"corrected"}, "role_id": {role.ID}}).Is(http.StatusOK, "is ready")
-}
-
 func TestRevokingAKeyOffersToRevokeWhatItMade(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	admin, issuers, low := hub.NewKey(hub.NewRole(9, "all")), hub.NewRole(5, access.KeysManage), hub.NewRole(1)
@@ -98,4 +63,14 @@ func TestRevokingAKeyOffersToRevokeWhatItMade(t *testing.T) {
 		revoke(issuer)
 		w.API(made.Secret).Call("GET /v1/whoami").Fails("401.auth-invalid")
 	}
+}
+
+func TestRemovingAMemberNamesTheInvitesOfHerKeysToo(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	member, low := hub.NewMember(hub.NewRole(9, "all")), hub.Role("analyst")
+	key := hub.NewKeyBy(member.Caller, hub.NewRole(8, "all"))
+	kit.Must(w.Invites.Send(t.Context(), member.Caller, "hers@example.com", low.ID))
+	kit.Must(w.Invites.Send(t.Context(), key.Caller, "keys@example.com", low.ID))
+	step := w.SignedIn(hub.Owner.Account).Get(hub.Path("members", member.ID, "remove")).Words(".panel")
+	require.Regexp(t, `1 pending invite \(hers@example.com\).*If you revoke them, also.*1 pending invite \(keys@example.com\)`, step)
 }

@@ -148,7 +148,7 @@ func TestAHubThatRequiresTwoFactors(t *testing.T) {
 	for _, route := range routesUnder(t, w, "/hubs/:hub") {
 		require.Contains(t, outside.Do(route.Method, target.aim(route, hub.ID), "", "").Is(http.StatusSeeOther).Header.Get("Location"), "/account/two-factor")
 	}
-	w.SignedIn(leaver.Account).Get(hub.Path()).Submit("details form", nil).Is(http.StatusOK, "not in any hub")
+	w.SignedIn(leaver.Account).Get(hub.Path()).Follow("I would rather leave").Confirm().Is(http.StatusOK, "not in any hub")
 
 	owner.Post("/account/two-factor/off", kit.Form{"code": {"123"}}).Is(http.StatusUnauthorized)
 	owner.Post("/account/two-factor/off", kit.Form{"code": {w.Code(secret, 0)}}).Is(http.StatusOK, "Two factors are off")
@@ -165,7 +165,7 @@ func TestGraveChangesNeedAFreshSignIn(t *testing.T) {
 	form := kit.Form{"name": {"Acme"}, "email": {heir.Email}, "role_id": {heir.RoleID}, "password": {kit.Password}, "current_password": {kit.Password}, "new_password": {kit.Password}}
 	for _, path := range []string{
 		hub.Path("settings", "delete"), hub.Path("settings", "transfer"), "/account/password", "/account/password/remove", "/account/email", "/account/delete",
-		"/account/two-factor", "/account/two-factor/off", "/account/two-factor/recovery-codes", "/account/sso", "/account/sso/unlink",
+		"/account/two-factor/off", "/account/two-factor/recovery-codes", "/account/sso", "/account/sso/unlink",
 	} {
 		require.Equal(t, "/account/confirm", visitor.Post(path, form).URL.Path, path)
 	}

@@ -1,0 +1,115 @@
+package browser
+
+import (
+	"net/http"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hubkeep/hubkeep/internal/test/kit"
+)
+
+// runningWiki is the example on a Hubkeep in this process, for people without a browser.
+type runningWiki struct {
+	t          *testing.T
+	w          *kit.World
+	api        kit.API
+	url, pages string
+	start      func() *kit.Process
+	process    *kit.Process
+}
+
+func startWiki(t *testing.T) *runningWiki {
+	t.Parallel()
+	address := kit.FreeAddress(t)
+	w := kit.New(t, kit.OnTheWiki, func(c *kit.Config) { c.App.Product.URL = "http://" + address })
+	token := w.NewProductToken()
+	wk, shell := &runningWiki{t: t, w: w, api: w.API(token), url: "http://" + address, pages: filepath.Join(t.TempDir(), "pages.json")}, w.CLI(token)
+	shell.Program = kit.Wiki()
+	wk.start = func() *kit.Process {
+		running := kit.Start(t, shell.Command("-listen", address, "-pages", wk.pages))
+		kit.Eventually(t, "the wiki runs", func() bool { return strings.Contains(running.Out.String(), wk.url) })
+		return running
+	}
+	wk.process = wk.start()
+	return wk
+}
+
+func (wk *runningWiki) restart() {
+	wk.process.Stop(syscall.SIGTERM)
+	wk.process = wk.start()
+}
+
+func (wk *runningWiki) signUp(name string) (visitor *kit.Visitor, team string) {
+	visitor = kit.NewVisitor(wk.t, wk.url)
+	form := kit.Form{"name": {name}, "email": {name + "@example.com"}, "password": {kit.Password}, "team": {name + " Ltd"}}
+	return visitor, visitor.Get("/").Submit("[action='/sign-up']", form).Is(http.StatusOK, "Things to try").URL.Path
+}
+
+func (wk *runningWiki) join(visitor *kit.Visitor, team, name string) *kit.Page {
+	link := wk.api.With("X-Hub-Id", path.Base(team)).Call("POST "+kit.Current+"/invites", `{"recipient": "`+name+`@example.com", "role": "editor"}`).At("data.meta.link")
+	return visitor.Get("/join?token="+path.Base(link)).Submit("main form", kit.Form{"name": {"Typed anew"}, "password": {kit.Password}}).Is(http.StatusOK, "Holidays")
+}
+
+func TestTheWikiKeepsTeamsAndPeopleApart(t *testing.T) {
+	wk := startWiki(t)
+	olive, acme := wk.signUp("olive")
+	cleo, hers := wk.signUp("cleo")
+	wk.join(cleo, acme, "cleo").Is(http.StatusOK, "cleo, Editor")
+	wk.api.With("X-Hub-Id", path.Base(acme)).Call("POST " + kit.Current + "/members/cleo@example.com/suspend").Is(http.StatusOK)
+	wk.w.Deliver()
+	cleo.Get(acme).Is(http.StatusNotFound, "You may have been suspended")
+	cleo.Get(hers).Is(http.StatusOK, "cleo, Owner")
+
+	// Someone else joins in Olive's browser, where Team settings was open.
+	portal := olive.Post(acme+"/settings", nil).Is(http.StatusOK, "Your role: Owner").URL.String()
+	wk.join(olive, acme, "dan")
+	require.Equal(t, acme, olive.Get(portal).URL.Path)
+
+	cookies := cleo.Client.Jar.Cookies(cleo.Get(hers).URL)
+	cleo.Post("/sign-out", nil)
+	wk.restart()
+	require.Len(t, wk.api.Call("GET /v1/webhooks").List("data.#.id"), 1, "a second start adds no second webhook")
+	cleo.Client.Jar.SetCookies(cleo.Get("/").URL, cookies)
+	asked := cleo.Get(hers+"/pages/budget").Is(http.StatusOK, "Been here before?")
+	asked.Submit("[action='/sign-in']", kit.Form{"email": {"cleo@example.com"}, "password": {"a guess"}}).Is(http.StatusForbidden, "don't match").
+		Submit("[action='/sign-in']", kit.Form{"password": {kit.Password}}).Is(http.StatusOK, "more on coffee")
+}
+
+func TestTheWikiLosesNoEditAndDoublesNothing(t *testing.T) {
+	wk := startWiki(t)
+	olive, team := wk.signUp("olive")
+	first, second := olive.Get(team+"/pages/holidays"), olive.Get(team+"/pages/holidays")
+	for range 2 {
+		first.Submit("details form", kit.Form{"text": {"The first text"}}).Is(http.StatusOK, "The first text")
+	}
+	conflict := second.Submit("details form", kit.Form{"text": {"The second text"}}).Is(http.StatusConflict, "The first text", "The second text")
+	require.Equal(t, "The second text", conflict.Submit("details form", nil).Words(".text"))
+
+	list, account := olive.Get(team), olive.Get(team+"/account")
+	for range 2 {
+		list.Submit("[action$=handbook]", kit.Form{"title": {"Lunch"}}).Is(http.StatusOK)
+		account.Submit("[action='/sign-up']", kit.Form{"team": {"Second"}}).Is(http.StatusOK, "Switch to: olive Ltd")
+	}
+	require.Equal(t, 1, strings.Count(olive.Get(team).Words("main"), "Lunch"))
+	require.Equal(t, 2, wk.w.Count("SELECT count(*) FROM hubs WHERE external_id IS NOT NULL"))
+}
+
+func TestATeamOfTheWikisCanBeDeletedAndMadeAgain(t *testing.T) {
+	wk := startWiki(t)
+	olive, team := wk.signUp("olive")
+	account := olive.Get(team + "/account")
+	account.Submit("[action$=confirm]", kit.Form{"password": {"a guess"}}).Is(http.StatusForbidden, "not your password")
+	account.Submit("[action$=confirm]", kit.Form{"password": {kit.Password}}).Follow("Delete this hub").Submit(".panel form", kit.Form{"name": {"olive Ltd"}})
+
+	olive.Do(http.MethodPost, "/wiki-events", "application/json", `{"id": "1", "type": "hub.delete"}`).Is(http.StatusUnauthorized)
+	require.Contains(t, string(kit.Must(os.ReadFile(wk.pages))), "Holidays")
+	wk.w.Deliver()
+	require.NotContains(t, string(kit.Must(os.ReadFile(wk.pages))), "Holidays")
+	olive.Get("/").Submit("[action='/sign-up']", kit.Form{"team": {"olive Ltd"}}).Is(http.StatusOK, "Holidays")
+}
