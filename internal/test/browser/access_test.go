@@ -32,7 +32,7 @@ func TestResourcesAndWhy(t *testing.T) {
 
 	b.open(hub + "/resources/environment/production").press("Stop restricting").sees("everyone whose role has the capability").inspect("acl-remove").press("Remove the list").sees("Open Everyone")
 	b.press("Rename").fill("name", "Live").inspect("resource-rename").keys("\r").sees("now called Live")
-	b.press("Delete").press("Delete resource").sees("Delete those first").inspect("resource-delete")
+	b.sees("can't be deleted while other resources lie inside").press("worker").press("Delete").sees("is denied").inspect("resource-delete")
 }
 
 func TestAFirstACLKeepsHigherRolesAndWarnsOfALockOut(t *testing.T) {
