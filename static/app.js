@@ -108,6 +108,22 @@ document.documentElement.classList.add("js");
 		event.preventDefault();
 		button.closest("dialog").close();
 	});
+	// The links of an import can't be shown again, so leaving before their download asks first.
+	addEventListener("beforeunload", (event) => document.querySelector("[data-undownloaded]") && event.preventDefault());
+	on("submit", "[data-undownloaded]", (form) => form.removeAttribute("data-undownloaded"));
+
+	on("focusin", "body:has(.row-menu:popover-open)", (_, { target }) => {
+		const menu = document.querySelector(".row-menu:popover-open");
+		if (!menu.parentElement.contains(target)) menu.hidePopover();
+	});
+	on("keydown", "body:has(.row-menu:popover-open)", (_, event) => {
+		const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+		if (!step) return;
+		event.preventDefault();
+		const items = [...document.querySelectorAll(".row-menu:popover-open :is(a[href], button:enabled)")];
+		items.at((Math.max(items.indexOf(document.activeElement), -Math.max(step, 0)) + step) % items.length)?.focus();
+	});
+
 	on("click", "#interruption a[target]", (link) => setTimeout(() => link.closest("dialog").close()));
 
 	// A secret is shown once, so Escape must not take it away.

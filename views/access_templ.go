@@ -358,7 +358,7 @@ func (v Verdict) View() templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if len(v.Remedies) > 1 {
-				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "<p class=\"sub\">Any one of these is enough. The narrowest comes first.</p>")
+				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 21, "<p class=\"sub\">Any one of these is enough.</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

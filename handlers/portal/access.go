@@ -111,7 +111,7 @@ func (r *Request) fixLink(fix decisions.Fix, q question, memberID string) views.
 	case kind == decisions.AddToTeam:
 		return dialog("Add", paths.WithQuery(r.hub.AddToTeam(fix.TeamID), "member", cmp.Or(q.subject, r.viewer.Member.Email)))
 	case kind == decisions.RenewKey || kind == decisions.GiveRole && subject.Type == decisions.KeySubject:
-		return dialog("Edit the key", r.hub.EditKey(subject.ID))
+		return dialog("Edit the key", paths.WithQuery(r.hub.EditKey(subject.ID), "role", fix.RoleID))
 	case kind == decisions.GiveRole:
 		return dialog("Change role", paths.WithQuery(r.hub.MemberRole(memberID), "role", fix.RoleID))
 	case kind == decisions.AddCapability:

@@ -120,7 +120,7 @@ func ShowKey(r *Request) error {
 	return r.panel("Edit "+key.Name, views.KeyEditor{
 		Hub: r.hub, Key: key, Role: roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: refusal(r.viewer.MayIssueKey(role)),
 		Form: r.editForm(url.Values{
-			"name": {key.Name}, "role_id": {key.RoleID}, "expires": {views.ExpiresAsIs}, "expires_at": nil,
+			"name": {key.Name}, "role_id": {cmp.Or(r.http.QueryParam("role"), key.RoleID)}, "expires": {views.ExpiresAsIs}, "expires_at": nil,
 			"ips": {strings.Join(key.Networks.Strings(), "\n")},
 		}, key.Revision),
 	}.View())

@@ -30,7 +30,7 @@ func Search(r *Request) error {
 				found.Roles.Items = []access.Role{r.viewer.Role}
 			}
 		}
-		matches.Groups = r.matchGroups(found, matches.Text)
+		matches.Groups = exactFirst(r.matchGroups(found, matches.Text), matches.Text)
 	}
 	if pages, isExact := r.matchingPages(matches.Text); isExact {
 		matches.Groups = withoutEmpty(slices.Insert(matches.Groups, 0, pages))
@@ -49,6 +49,22 @@ func Search(r *Request) error {
 }
 
 const matchesOfAKind = 5
+
+// exactFirst leads with whatever is called exactly so, since Enter opens the first match.
+func exactFirst(groups []views.MatchGroup, text string) []views.MatchGroup {
+	for i, group := range groups {
+		if j := slices.IndexFunc(group.Matches, func(match views.Match) bool { return input.SameWords(text, match.Label) }); j >= 0 {
+			group.Matches = moveToFront(group.Matches, j)
+			groups[i] = group
+			return moveToFront(groups, i)
+		}
+	}
+	return groups
+}
+
+func moveToFront[T any](items []T, i int) []T {
+	return slices.Concat(items[i:i+1], items[:i], items[i+1:])
+}
 
 func (r *Request) searched(name string) string { return input.Printable(r.asked(name), input.MaxName) }
 
@@ -103,7 +119,7 @@ var accountPages = []views.Match{
 	{Label: "Your hubs", Detail: "Switch to another", Path: paths.Hubs},
 }
 
-// matchingPages starts with the page that is called exactly so, and reports whether there is one.
+// matchingPages starts with the page that is called so, or whose name starts with that word, and reports whether there is one.
 func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bool) {
 	var pages []views.Match
 	for _, item := range r.menu() {
@@ -117,7 +133,7 @@ func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bo
 	}
 	group = views.MatchGroup{Name: "Pages", Icon: "chevron-right"}
 	for _, page := range pages {
-		if input.SameWords(text, page.Label) {
+		if first, _, _ := strings.Cut(page.Label, " "); input.SameWords(text, page.Label) || !isExact && input.SameWords(text, first) {
 			group.Matches, isExact = slices.Insert(group.Matches, 0, page), true
 		} else if hasWords(text, page.Label, page.Detail) {
 			group.Matches = append(group.Matches, page)

@@ -20,8 +20,9 @@ func (wk *wiki) home(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	// Team settings lead back here, also from a team that the person has just left or deleted.
 	if len(teams) > 0 {
-		return redirect(w, r, "/teams/"+teams[0].Hub.ExternalID)
+		return redirect(w, r, "/teams/"+teams[max(0, indexOf(teams, r.FormValue("team")))].Hub.ExternalID)
 	}
 	return wk.showWelcome(w, r, nil)
 }
@@ -65,7 +66,7 @@ func (wk *wiki) openSettings(w http.ResponseWriter, r *http.Request) error {
 func (wk *wiki) sendToSettings(w http.ResponseWriter, r *http.Request, person client.Person, page string, fresh bool) error {
 	team := r.PathValue("team")
 	link, err := wk.hubkeep.InHub(team).CreatePortalLink(r.Context(), client.NewPortalLink{
-		Member: person.ExternalID, Page: page, Fresh: fresh, ReturnURL: wk.url + "/teams/" + team,
+		Member: person.ExternalID, Page: page, Fresh: fresh, ReturnURL: wk.url + "/?team=" + team,
 	})
 	if err != nil {
 		return err
@@ -116,7 +117,7 @@ func (wk *wiki) teamsOf(r *http.Request) ([]client.Membership, error) {
 // teamView starts a page of the team in the path, with the person's other teams to switch to.
 func (wk *wiki) teamView(r *http.Request) (view, error) {
 	teams, err := wk.teamsOf(r)
-	i := slices.IndexFunc(teams, func(team client.Membership) bool { return team.Hub.ExternalID == r.PathValue("team") })
+	i := indexOf(teams, r.PathValue("team"))
 	switch {
 	case err != nil:
 		return view{}, err
@@ -127,4 +128,8 @@ func (wk *wiki) teamView(r *http.Request) (view, error) {
 	}
 	team := teams[i]
 	return view{Title: team.Hub.Name, Person: wk.signedIn(r), Team: &team, OtherTeams: slices.Delete(teams, i, i+1), URL: wk.url}, nil
+}
+
+func indexOf(teams []client.Membership, id string) int {
+	return slices.IndexFunc(teams, func(team client.Membership) bool { return team.Hub.ExternalID == id })
 }

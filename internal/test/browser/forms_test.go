@@ -121,3 +121,20 @@ func TestTheSearchKeepsEarlyKeystrokes(t *testing.T) {
 	b.do("Ctrl-K", chromedp.KeyEvent("k", chromedp.KeyModifiers(kb.ModifierCtrl))).keys("roles\r").until(`location.pathname.endsWith("/roles")`)
 	require.Equal(t, hub.Path("roles"), b.location())
 }
+
+func TestWhatIsTypedWhileAnAnswerIsOnItsWayStays(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	hub.NewTeam(1)
+	b := newBrowser(t, slowly(t, w)).signIn(hub.Owner.Email).open(hub.Path("roles/definition")).fill("file", "teams: []").click("[name=prune]")
+	evaluate[bool](b, `{ const form = document.getElementById("roles-file"); form.elements.preview.click(); form.elements.prune.click(); true }`)
+	b.sees("its plan is withdrawn")
+	require.Zero(t, b.count("[name=prune]:checked, #plan"))
+}
+
+func TestClosingALinkKeepsWhatWasTyped(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	hub.NewInvite(hub.Role("analyst"))
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites")).fill("emails", "next@example.com")
+	b.press("New link").sees("pass this link on").press("Done").until(`!document.querySelector("dialog[open]")`)
+	require.Equal(t, "next@example.com", evaluate[string](b, `document.querySelector("[name=emails]").value`))
+}
