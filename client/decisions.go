@@ -62,6 +62,7 @@ type (
 		evaluation
 		Page struct {
 			Token string `json:"token,omitempty"`
+			Limit int    `json:"limit"`
 		} `json:"page"`
 	}
 	searchAnswer struct {
@@ -137,6 +138,7 @@ func (c *Client) SearchActions(ctx context.Context, subject Subject, resource Re
 func (c *Client) search(ctx context.Context, sought string, asked evaluation) iter.Seq2[string, error] {
 	return func(yield func(string, error) bool) {
 		request := searchRequest{evaluation: asked}
+		request.Page.Limit = 50_000 // The server gives as many as it can.
 		for {
 			answer, err := fetch[searchAnswer](ctx, c, withBody(http.MethodPost, "/access/v1/search/"+sought, request))
 			if err != nil {

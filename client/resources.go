@@ -13,7 +13,7 @@ type Resource struct {
 	Identifier string `json:"identifier"`
 	// Name is what the portal calls it. A new resource without one is called by its identifier.
 	Name string `json:"name,omitempty"`
-	// Parent is the parent's identifier, where the type has one. It never changes.
+	// Parent is the parent's identifier, where the type has one. Only [Client.MoveResource] changes it.
 	Parent string `json:"parent,omitempty"`
 }
 
@@ -56,6 +56,15 @@ func (c *Client) PutResources(ctx context.Context, resources []Resource) ([]Reso
 		Resources []Resource `json:"resources"`
 	}{resources}
 	return fetchData[[]Resource](ctx, c, withBody(http.MethodPost, resourcesPath, body))
+}
+
+// MoveResource puts a resource, with all inside it, under the parent with another identifier. It is safe to repeat.
+// If that puts another ACL in force, it takes what changing the old one takes: call it [Client.As] the member who asked.
+func (c *Client) MoveResource(ctx context.Context, resource Resource, parent string) (Resource, error) {
+	body := struct {
+		Parent string `json:"parent"`
+	}{parent}
+	return fetchData[Resource](ctx, c, withBody(http.MethodPost, resourcesPath, body).atResource(resource).then("move"))
 }
 
 // DeleteResource deletes a resource that has no children.

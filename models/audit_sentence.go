@@ -1,6 +1,9 @@
 package models
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // What an entry has in the place of a person who was erased. ErasedSelf is the target of what they did to themselves.
 const (
@@ -25,6 +28,8 @@ func (e AuditEntry) Sentence() (action, target string) {
 		words, target = EventType{Did: "asked for a temporary role", Tried: "ask for a temporary role"}, ""
 	case self && e.Event == TemporaryRoleEnded:
 		words, target = EventType{Did: "gave up a temporary role", Tried: "give up a temporary role"}, ""
+	case e.Event == HubCreated && slices.ContainsFunc(e.Changes, func(change Change) bool { return change.Field == "imported" }):
+		words.Did = "imported the hub"
 	case e.turnsWebhook() != "":
 		words = EventType{Did: "turned " + e.turnsWebhook() + " the webhook for", Tried: "turn " + e.turnsWebhook() + " the webhook for"}
 	case e.Event == WebhookUpdated && len(e.Changes) == 1 && e.Changes[0].Field == "set by":

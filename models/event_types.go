@@ -52,7 +52,7 @@ func FeedEvents() []EventType {
 // Everything that can happen in a hub.
 var (
 	HubCreated = declare(EventType{Event: "hub.create", Label: "Hub created", Did: "created the hub", Tried: "create the hub",
-		Target: HubTarget, Fields: "external_id, owner, owner_external_id", Note: "Its Owner gets no event of their own, and is in the change `owner`"})
+		Target: HubTarget, Fields: "external_id, imported, owner, owner_external_id", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
 	HubUpdated = declare(EventType{Event: "hub.update", Label: "Hub changed", Did: "changed the hub", Tried: "change the hub",
 		Target: HubTarget, Fields: "external_id, name, strict_delegation, two_factors_required"})
 	HubTransferred = declare(EventType{Event: "hub.transfer", Label: "Ownership transferred", Did: "transferred ownership of", Tried: "transfer ownership of",
@@ -124,7 +124,7 @@ var (
 	InviteRanOut = declare(EventType{Event: "hub.invite.expire", Label: "Invite expired", Did: "noted the expiry of the invite to", Tried: "note the expiry of the invite to",
 		Target: InviteTarget, Fields: "expired_at"})
 	KeyCreated = declare(EventType{Event: "hub.apikey.create", Label: "API key created", Did: "created the API key", Tried: "create the API key",
-		Target: KeyTarget, Fields: "expiry, ips, role", Uses: access.KeysManage})
+		Target: KeyTarget, Fields: "expiry, ips, role, secret", Note: "`secret` is `imported` for one that came by its digest", Uses: access.KeysManage})
 	KeyUpdated = declare(EventType{Event: "hub.apikey.update", Label: "API key changed", Did: "changed the API key", Tried: "change the API key",
 		Target: KeyTarget, Fields: "expiry, ips, name, role", Uses: access.KeysManage})
 	KeyRotated = declare(EventType{Event: "hub.apikey.rotate", Label: "API key rotated", Did: "rotated the API key", Tried: "rotate the API key",
@@ -136,7 +136,9 @@ var (
 	ResourceCreated = declare(EventType{Event: "hub.resource.create", Label: "Resource created", Did: "created the resource", Tried: "create the resource",
 		Target: ResourceTarget, Fields: "acl, name, parent, privileges"})
 	ResourceUpdated = declare(EventType{Event: "hub.resource.update", Label: "Resource renamed", Did: "renamed the resource", Tried: "rename the resource",
-		Target: ResourceTarget, Fields: "name"})
+		Target: ResourceTarget, Fields: "managed, name", Note: "The product's first PUT of one that a customer made counts too"})
+	ResourceMoved = declare(EventType{Event: "hub.resource.move", Label: "Resource moved", Did: "moved the resource", Tried: "move the resource",
+		Target: ResourceTarget, Fields: "acl_from, parent", Note: "What is inside it moves too, and gets no events"})
 	ResourceDeleted = declare(EventType{Event: "hub.resource.delete", Label: "Resource deleted", Did: "deleted the resource", Tried: "delete the resource",
 		Target: ResourceTarget, Fields: "acl, name, parent, privileges"})
 	ACLChanged = declare(EventType{Event: "hub.resource.access.update", Label: "Access to a resource changed", Did: "changed access to", Tried: "change access to",

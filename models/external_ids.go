@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"database/sql"
 	"strings"
 
@@ -16,6 +17,9 @@ import (
 func (h Hub) IsCalled(name string) bool {
 	return name == h.ID || h.ExternalID != nil && name == *h.ExternalID
 }
+
+// ProductID is the hub's external id, or else its own.
+func (h Hub) ProductID() string { return *cmp.Or(h.ExternalID, &h.ID) }
 
 // HubNamed finds a live hub by its id or its external id, which may be any text.
 func (db DB) HubNamed(name string) (Hub, error) {

@@ -25,6 +25,8 @@ type Hub struct {
 	ACLStamp string `gorm:"column:acl_stamp"`
 	// TeamStamp is the same for teams themselves, whoever is in them. It is empty until the first team.
 	TeamStamp string
+	// ImportedRows counts the things that it was imported with, which have no audit entries of their own.
+	ImportedRows int64
 	// AuditSeq and AuditMAC are the head of the audit chain. AuditSeal signs them,
 	// so that the head can't be moved back to hide the newest entries.
 	AuditSeq  int64

@@ -35,7 +35,9 @@ type Key struct {
 	RevokedAt   *time.Time
 	Hint        string
 	SecretHash  []byte
-	// SeenByID is the account, or the service token, that saw the secret.
+	// Imported and OldImported mark a secret that came by its digest. It is for the product's API alone, and not for Hubkeep's.
+	Imported, OldImported bool
+	// SeenByID is the account, the service token or the operator that saw the secret.
 	SeenByID         string `gorm:"column:witness_id"`
 	SeenByGeneration int    `gorm:"column:witness_generation"`
 	// IssuerKeyIDs is the keys by way of which the secret was issued, the nearest first. Whoever has one of them may have it too.
@@ -93,6 +95,7 @@ type Secret struct {
 	SeenByID, SeenByRoleID string
 	SeenByGeneration       int
 	IssuerKeyIDs           []string
+	Imported               bool
 }
 
 // IssuerKey is a key that issued another key's secret.
@@ -130,9 +133,9 @@ func (k Key) WorkingSecrets(now time.Time) []Secret {
 	if k.StateAt(now) != KeyLive {
 		return nil
 	}
-	secrets := []Secret{{k.SecretHash, k.SeenByID, k.SeenByRoleID, k.SeenByGeneration, k.IssuerKeyIDs}}
+	secrets := []Secret{{k.SecretHash, k.SeenByID, k.SeenByRoleID, k.SeenByGeneration, k.IssuerKeyIDs, k.Imported}}
 	if k.OldExpiresAt != nil && k.OldExpiresAt.After(now) {
-		secrets = append(secrets, Secret{k.OldSecretHash, k.OldSeenByID, k.OldSeenByRoleID, k.OldSeenByGeneration, k.OldIssuerKeyIDs})
+		secrets = append(secrets, Secret{k.OldSecretHash, k.OldSeenByID, k.OldSeenByRoleID, k.OldSeenByGeneration, k.OldIssuerKeyIDs, k.OldImported})
 	}
 	return secrets
 }

@@ -1,10 +1,14 @@
 package models
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/database"
 )
 
 const keyIsLive = "api_keys.revoked_at IS NULL AND (api_keys.expires_at IS NULL OR api_keys.expires_at > ?)"
@@ -90,6 +94,26 @@ var keysAtHeads = "SELECT found.* FROM " + pairs("$1", "$2") + " wanted (hub, ke
 // KeyBySecret finds the key that has or had a secret, in any hub.
 func (db DB) KeyBySecret(hash []byte) (Key, error) {
 	return lookUpOne[Key](db, "SELECT * FROM api_keys WHERE secret_hash = $1 OR old_secret_hash = $1", hash)
+}
+
+// TakenDigests finds which of some are of a secret that any key has, or had before its last rotation.
+func (db DB) TakenDigests(digests [][]byte) (taken [][]byte, err error) {
+	const query = `SELECT digest FROM unnest((SELECT $1::bytea[])) digest
+		WHERE coalesce((SELECT true FROM api_keys WHERE secret_hash = digest), (SELECT true FROM api_keys WHERE old_secret_hash = digest))`
+	err = db.lookUp(digestsInto(&taken, query, digests))
+	return taken, err
+}
+
+func digestsInto(list *[][]byte, query string, digests [][]byte) database.Lookup {
+	return database.Lookup{SQL: query, Args: []any{digests}, Scan: func(rows pgx.Rows) error {
+		*list = append(*list, nil)
+		return rows.Scan(&(*list)[len(*list)-1])
+	}}
+}
+
+// LockDigest makes other transactions that want a key with the same digest wait for this one.
+func (db DB) LockDigest(digest []byte) error {
+	return db.gorm.Exec("SELECT pg_advisory_xact_lock(hashtextextended('digest ' || ?, 0))", hex.EncodeToString(digest)).Error
 }
 
 // UnrevokedKeysWithRole lists the live and expired keys of a role.

@@ -20,7 +20,9 @@ type Resource struct {
 	ACL access.ACL `gorm:"column:acl;serializer:json"`
 	// ACLSourceID is the resource whose ACL is in force here: this one, an ancestor, or none.
 	ACLSourceID *string `gorm:"column:guard_id"`
-	Creator     Party   `gorm:"embedded;embeddedPrefix:creator_"`
+	// Managed marks the product's own, which its customers only share.
+	Managed bool
+	Creator Party `gorm:"embedded;embeddedPrefix:creator_"`
 	Tracked
 
 	ACLSourcePath Path       `gorm:"column:guard_path;->"`
@@ -48,7 +50,7 @@ func (p Path) Last() access.ResourceName {
 
 // Access is the resource as the rules see it.
 func (r Resource) Access() access.Resource {
-	seen := access.Resource{ResourceName: r.Path.Last(), Title: r.Name}
+	seen := access.Resource{ResourceName: r.Path.Last(), Title: r.Name, Managed: r.Managed}
 	if r.ACLSourceID != nil {
 		seen.EffectiveACL = access.EffectiveACL{From: r.ACLSourcePath.Last(), FromID: *r.ACLSourceID, ACL: r.SourceACL}
 	}
@@ -126,7 +128,13 @@ func (db DB) ListResources(hubID string, filter ResourceFilter, page Page) (List
 
 // IdentifiersAfter walks the resources of one type in the order of their identifiers.
 func (db DB) IdentifiersAfter(hubID string, filter ResourceFilter, cursor Cursor) ([]string, error) {
-	return after[string](db.filteredResources(hubID, filter).Select("identifier"), "identifier", cursor)
+	rows, err := db.filteredResources(hubID, filter).Select("identifier").Where("identifier > ?::text", cursor.After).Order("identifier").Limit(cursor.Limit).Rows()
+	var identifiers []string
+	err = eachRow(rows, err, func() error {
+		identifiers = append(identifiers, "")
+		return rows.Scan(&identifiers[len(identifiers)-1])
+	})
+	return identifiers, err
 }
 
 // ResourceWithSource is a resource's name, and the id of the resource whose ACL is in force on it, if any.
@@ -152,6 +160,21 @@ func (db DB) CountResources(hubID string) (int, error) { return count(db.resourc
 // HasChildren reports whether any resource lies inside this one.
 func (db DB) HasChildren(resource Resource) (bool, error) {
 	return db.exists(db.gorm.Table("resources").Where("hub_id = ? AND parent_id = ?", resource.HubID, resource.ID))
+}
+
+// HoldsManaged reports whether any of the product's resources lies inside this one.
+func (db DB) HoldsManaged(resource Resource) (bool, error) {
+	return db.exists(inside(db.resources(resource.HubID), resource.Path).Where("managed"))
+}
+
+// MoveDescendants has them follow a resource that had another path.
+func (db DB) MoveDescendants(resource Resource, from Path) error {
+	return inside(db.resources(resource.HubID), from).UpdateColumn("path", gorm.Expr("?::text || substr(path, ?::int)", resource.Path, len(from)+1)).Error
+}
+
+// ResourcesAfter walks a hub's resources in the order of the tree.
+func (db DB) ResourcesAfter(hubID string, cursor Cursor) ([]Resource, error) {
+	return after[Resource](db.resources(hubID).Select("*"), "path", cursor)
 }
 
 // HandDownACL gives the descendants that shared a resource's old ACL source its new one.

@@ -142,6 +142,15 @@ func InsertAll[T Row](db DB, rows []T) error {
 	return nil
 }
 
+// Pointers is rows as InsertAll takes them.
+func Pointers[T any](rows []T) []*T {
+	pointers := make([]*T, len(rows))
+	for i := range rows {
+		pointers[i] = &rows[i]
+	}
+	return pointers
+}
+
 // Update writes every column, because GORM by itself skips zero values such as rank 0.
 func (db DB) Update(row Row) error {
 	return db.write(func(q *gorm.DB) *gorm.DB { return q.Model(row).Select("*").Updates(row) })

@@ -78,7 +78,8 @@ func (db DB) RecordServiceTokenUse(id string, at time.Time) error {
 }
 
 // tokenRole is SQL for the role of a service token that gave out an invite or a key: the Owner's, for as long as the token works.
+// What the operator imported always has it.
 func tokenRole(id string) string {
-	return `(SELECT r.id::text FROM service_tokens t JOIN roles r ON r.hub_id = hubs.id AND r.root
-		WHERE t.id = ` + id + ` AND t.revoked_at IS NULL AND (t.expires_at IS NULL OR t.expires_at > now()))`
+	return `(SELECT r.id::text FROM roles r WHERE r.hub_id = hubs.id AND r.root AND (` + id + ` = '` + ZeroID + `' OR
+		(SELECT t.revoked_at IS NULL AND (t.expires_at IS NULL OR t.expires_at > now()) FROM service_tokens t WHERE t.id = ` + id + `)))`
 }

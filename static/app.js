@@ -108,10 +108,6 @@ document.documentElement.classList.add("js");
 		event.preventDefault();
 		button.closest("dialog").close();
 	});
-	// The links of an import can't be shown again, so leaving before their download asks first.
-	addEventListener("beforeunload", (event) => document.querySelector("[data-undownloaded]") && event.preventDefault());
-	on("submit", "[data-undownloaded]", (form) => form.removeAttribute("data-undownloaded"));
-
 	on("focusin", "body:has(.row-menu:popover-open)", (_, { target }) => {
 		const menu = document.querySelector(".row-menu:popover-open");
 		if (!menu.parentElement.contains(target)) menu.hidePopover();

@@ -19,6 +19,8 @@ type RoleEditor struct {
 	// Sources is the roles to start from. LeftOut counts what a copy could not take along.
 	Sources []RoleSource
 	LeftOut int
+	// DeleteRefusal is set for a role that can't be deleted.
+	DeleteRefusal string
 	// Refusal makes the page read-only, and says why.
 	Refusal              string
 	MayCheckAll, MayCopy bool

@@ -141,6 +141,7 @@ var hubPages = []page{
 	{hub.Share(resource), h.ShowShare, h.Share},
 	{hub.RemoveACL(resource), h.ShowRemoveACL, h.RemoveACL},
 	{hub.RenameResource(resource), h.ShowRenameResource, h.RenameResource},
+	{hub.MoveResource(resource), h.ShowMoveResource, h.MoveResource},
 	{hub.DeleteResource(resource), h.ShowDeleteResource, h.DeleteResource},
 
 	{hub.Access(), h.ShowAccess, nil},

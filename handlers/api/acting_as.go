@@ -2,7 +2,6 @@ package api
 
 import (
 	"net/http"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
@@ -58,7 +57,8 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 // judgesKeyOf reports whether the gate can leave a request's secret to the operation, because nothing else about it can be wrong.
 func (op Operation) judgesKeyOf(request *http.Request) bool {
 	_, actsAsMember := request.Header[memberHeader]
-	return op.checksKey && !actsAsMember && request.URL.RawQuery == "" && request.ContentLength == 0 && strings.HasPrefix(request.Header.Get(echo.HeaderAuthorization), "Bearer "+string(secrets.APIKey))
+	secret, _ := bearer(request)
+	return op.checksKey && !actsAsMember && request.URL.RawQuery == "" && request.ContentLength == 0 && secrets.IsAPIKey(secret)
 }
 
 // countAfterwards is the gate's counting, for such a request. A secret that no longer works must not use up its key's rate limit.

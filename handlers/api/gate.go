@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/secrets"
 
 	"github.com/labstack/echo/v4"
 
@@ -78,16 +79,42 @@ func (g *Gate) Recognise(c echo.Context) (hubs.Caller, error) {
 	return withoutMember(c, g.ops.Recognise)
 }
 
+// CheckSentKey has check judge the bearer key of a request that a proxy asks about. It may be an imported one.
+func (g *Gate) CheckSentKey(c echo.Context, check func(hubs.Caller) error) error {
+	secret, err := bearer(c.Request())
+	if err != nil {
+		return err
+	}
+	if secrets.ServiceToken.Matches(secret) {
+		return fault.New(fault.AuthInvalid, "This route judges API keys, and that is a service token.")
+	}
+	return g.ops.CheckSentKey(c.Request().Context(), hubs.Caller{}, secret, clientAddr(c), func(key hubs.Caller, unknown error) error {
+		key, err := withoutMember(c, func(context.Context, string, netip.Addr) (hubs.Caller, error) { return key, unknown })
+		if err != nil {
+			return err
+		}
+		return check(key)
+	})
+}
+
+func bearer(request *http.Request) (string, error) {
+	scheme, secret, _ := strings.Cut(request.Header.Get(echo.HeaderAuthorization), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return "", fault.New(fault.AuthInvalid, "Send an API key in the header Authorization, after the word Bearer.")
+	}
+	return strings.TrimSpace(secret), nil
+}
+
 // finder looks a bearer secret up.
 type finder func(context.Context, string, netip.Addr) (hubs.Caller, error)
 
 func identify(c echo.Context, find finder) (hubs.Caller, error) {
 	request := c.Request()
-	scheme, secret, _ := strings.Cut(request.Header.Get(echo.HeaderAuthorization), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return hubs.Caller{}, fault.New(fault.AuthInvalid, "Send an API key in the header Authorization: Bearer hk_…")
+	secret, err := bearer(request)
+	if err != nil {
+		return hubs.Caller{}, err
 	}
-	caller, err := find(request.Context(), strings.TrimSpace(secret), clientAddr(c))
+	caller, err := find(request.Context(), secret, clientAddr(c))
 	for _, named := range request.Header[HubHeader] {
 		caller = caller.In(named)
 	}

@@ -66,7 +66,7 @@ func sendInvite(c call, in *inviteCreation) (*inviteAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	sent, err := c.Invites.SendOffer(c.ctx, c.caller, invites.Offer{Email: given.Recipient, Name: given.Name, RoleID: *roleID, Teams: given.TeamIDs})
+	sent, err := c.Invites.SendOffer(c.ctx, c.caller, invites.Offer{Email: given.Recipient, Name: given.Name, RoleID: *roleID, Teams: given.TeamIDs, NoMail: given.Send != nil && !*given.Send})
 	return one(c, Including{}, sent, err, sentInviteShape)
 }
 

@@ -16,7 +16,7 @@ type keyAnswer = answer[wire.One[wire.APIKey]]
 func keyShape(key models.Key, refs *references) wire.APIKey {
 	shaped := wire.APIKey{
 		Object: object(key.InHub, key.Stamps, string(key.State)), Name: key.Name, RoleID: refs.role(key.RoleID), IPs: key.Networks.Strings(),
-		ExpiresAt: key.ExpiresAt, Flagged: key.Flag != "", Creator: refs.party(key.Creator), Secret: key.Hint, FlagReason: key.Flag,
+		ExpiresAt: key.ExpiresAt, Flagged: key.Flag != "", Creator: refs.party(key.Creator), Secret: key.Hint, FlagReason: key.Flag, Imported: key.Imported,
 	}
 	if issuer, byKey := key.IssuerKey(); byKey {
 		shaped.MadeBy.Value = &wire.Named{ID: issuer.ID, Type: string(models.ByKey), Name: issuer.Name}
@@ -92,9 +92,13 @@ func createKey(c call, in *keyCreation) (*keyAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	edit, err := c.keyEdit(wire.KeyInput(given))
+	edit, err := c.keyEdit(given.KeyInput)
 	if err != nil {
 		return nil, err
+	}
+	if given.SHA256 != nil || given.Hint != nil {
+		issued, err := c.Keys.Import(c.ctx, c.caller, edit, keys.Deployed{SHA256: hubs.OrEmpty(given.SHA256), Hint: hubs.OrEmpty(given.Hint)})
+		return one(c, Including{}, issued, err, issuedKeyShape)
 	}
 	issued, err := c.Keys.Create(c.ctx, c.caller, edit)
 	return one(c, Including{}, issued, err, issuedKeyShape)

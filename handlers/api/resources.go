@@ -13,8 +13,7 @@ import (
 
 func resourceShape(resource models.Resource, refs *references) wire.Resource {
 	shaped := wire.Resource{
-		Object: object(resource.InHub, resource.Stamps, live), Type: resource.Type, Identifier: resource.Identifier, Name: resource.Name,
-		Creator: refs.party(resource.Creator),
+		Object: object(resource.InHub, resource.Stamps, live), Type: resource.Type, Identifier: resource.Identifier, Name: resource.Name, Managed: resource.Managed, Creator: refs.party(resource.Creator),
 	}
 	if resource.ParentID != nil {
 		shaped.Parent = new(resource.Path.Parent().Last().Identifier)
@@ -162,6 +161,21 @@ func renameResource(c call, in *resourceRenaming) (*tagged[wire.Resource], error
 	return resourceAnswer(c, Including{}, resource, err)
 }
 
+type resourceMove struct {
+	ByName
+	Matching
+	Body body[wire.MoveInput]
+}
+
+func moveResource(c call, in *resourceMove) (*tagged[wire.Resource], error) {
+	given, err := in.Body.read()
+	if err != nil {
+		return nil, err
+	}
+	resource, err := c.Resources.Move(c.ctx, c.caller, in.name(), given.Parent, in.revision())
+	return resourceAnswer(c, Including{}, resource, err)
+}
+
 type accessChange struct {
 	ByName
 	Matching
@@ -194,7 +208,7 @@ func deleteResource(c call, in *resourceDeletion) (*deleted, error) {
 func listResourceTypes(c call, _ *struct{}) (*answer[wire.Many[wire.ResourceType]], error) {
 	types := models.List[access.ResourceType]{Items: c.Catalog.ResourceTypes, Total: len(c.Catalog.ResourceTypes)}
 	return many(c, Including{}, types, nil, func(t access.ResourceType, _ *references) wire.ResourceType {
-		shaped := wire.ResourceType{ID: t.ID, Name: t.Name, OwnACL: t.OwnACL}
+		shaped := wire.ResourceType{ID: t.ID, Name: t.Name, OwnACL: t.OwnACL, Managed: t.Managed, URL: t.URL}
 		if t.Parent != "" {
 			shaped.Parent = &t.Parent
 		}

@@ -153,7 +153,7 @@ func (a *API) inviteRoutes() {
 	}, showInvite)
 	route(a, Operation{
 		ID: "createHubInvite", Method: post, Path: path, Tag: tag, Summary: "Send an invite", Status: created,
-		Needs: send, Rules: "The role and any teams must be ones that the key may give. Without a mail server, meta.link has the link to pass on.",
+		Needs: send, Rules: "The role and any teams must be ones that the key may give. Without a mail server, or with send: false, meta.link has the link to pass on.",
 		Example: `{"recipient": "new.hire@example.com", "role_id": "ROLE_ID"}`,
 	}, sendInvite)
 	route(a, Operation{
@@ -217,7 +217,7 @@ func (a *API) resourceRoutes() {
 	}, createResource)
 	route(a, Operation{
 		ID: "updateResource", Method: patch, Path: named, Tag: tag, Summary: "Rename a resource", Scopes: registers,
-		Rules: "Needs the action modify on it, or a service token.", Example: `{"name": "Western Europe"}`,
+		Rules: "Needs the action modify on it, or a service token. One that is managed takes a service token.", Example: `{"name": "Western Europe"}`,
 	}, renameResource)
 	route(a, Operation{
 		ID: "putResource", Method: put, Path: named, Tag: tag, Summary: "Create or rename a resource", MayCreate: true, Scopes: registers,
@@ -229,6 +229,12 @@ func (a *API) resourceRoutes() {
 		Example: `{"resources": [{"type": "cluster", "identifier": "eu-west"}, {"type": "environment", "identifier": "production", "parent": "eu-west"}]}`,
 	}, putResources)
 	route(a, Operation{
+		ID: "moveResource", Method: post, safeToRepeat: true, Previews: true, Path: named + "/move", Tag: tag, Summary: "Move a resource, with all inside it", Scopes: registers,
+		Rules: "Needs the action manage on it and what creating under the new parent needs, or a service token. " +
+			"If another ACL comes into force, that is judged as a change to the old one.",
+		Example: `{"parent": "eu-west"}`,
+	}, moveResource)
+	route(a, Operation{
 		ID: "updateResourceAccess", Method: patch, Previews: true, Path: named + "/access", Tag: tag, Summary: "Set or remove a resource's ACL",
 		Rules: "Needs the action manage on it. Each of roles, teams and members is replaced whole, or stays if it is null. Leaving out one that has entries is a 422. " +
 			"Every other role that is not below the key's must keep the privileges that it has there; no ACL counts as all three. " +
@@ -237,7 +243,7 @@ func (a *API) resourceRoutes() {
 	}, changeAccess)
 	route(a, Operation{
 		ID: "deleteResource", Method: del, Path: named, Tag: tag, Summary: "Delete a resource", Status: accepted, Scopes: registers,
-		Rules: "Needs the action manage on it, or a service token. It must have no children. An ACL of its own is judged as if it were removed.",
+		Rules: "Needs the action manage on it, or a service token. One that is managed takes a service token. It must have no children. An ACL of its own is judged as if it were removed.",
 	}, deleteResource)
 }
 

@@ -1,11 +1,11 @@
 package authzen
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
@@ -37,15 +37,11 @@ func (d Decisions) authorize(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	caller, err := d.Gate.Recognise(c)
-	if err == nil && caller.IsService() {
-		return fault.New(fault.AuthInvalid, "This route judges API keys, and that is a service token.")
-	}
-	if err != nil {
-		_, authErr := d.Gate.Authenticate(c)
-		return cmp.Or(authErr, err)
-	}
-	decisions, err := d.decide(c, caller.In(hubID), []decisions.Question{{Subject: decisions.SubjectOf(caller), Permission: permission}}, nil)
+	return d.Gate.CheckSentKey(c, func(key hubs.Caller) error { return d.authorizeKey(c, key.In(hubID), permission) })
+}
+
+func (d Decisions) authorizeKey(c echo.Context, caller hubs.Caller, permission decisions.Permission) error {
+	decisions, err := d.decide(c, caller, []decisions.Question{{Subject: decisions.SubjectOf(caller), Permission: permission}}, nil)
 	if err != nil {
 		return err
 	}

@@ -17,7 +17,11 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-const maxResults = 1000
+// A page has pageSize results, unless the request asks for another number. Only resources, which cost least, go beyond it.
+const (
+	pageSize     = 1000
+	maxResources = 50_000
+)
 
 // search is one request for a page of results.
 type search struct {
@@ -29,7 +33,7 @@ type search struct {
 }
 
 // readSearch has check blank out what the search ignores, and name what is missing.
-func (d Decisions) readSearch(c echo.Context, check func(*wire.Evaluation) error) (s search, err error) {
+func (d Decisions) readSearch(c echo.Context, maxResults int, check func(*wire.Evaluation) error) (s search, err error) {
 	if s.caller, err = d.Gate.Admit(c); err != nil {
 		return s, err
 	}
@@ -44,15 +48,15 @@ func (d Decisions) readSearch(c echo.Context, check func(*wire.Evaluation) error
 	}
 	asked, err := json.Marshal(s.Evaluation)
 	s.fingerprint = fmt.Sprintf("%.8x", sha256.Sum256(append(asked, c.Path()+s.caller.HubID()...)))
-	s.cursor.Limit = min(cmp.Or(s.Page.Limit, maxResults), maxResults)
+	s.cursor.Limit = min(cmp.Or(s.Page.Limit, pageSize), maxResults)
 	if err != nil || s.Page.Token == "" {
 		return s, err
 	}
-	return s, s.resume()
+	return s, s.resume(maxResults)
 }
 
 // resume needs no signature on the token: it is only a place in results that the caller may see.
-func (s *search) resume() error {
+func (s *search) resume(maxResults int) error {
 	text, _ := base64.RawURLEncoding.DecodeString(s.Page.Token)
 	var limit int
 	_, err := fmt.Sscanf(string(text), s.fingerprint+" %d %s", &limit, &s.cursor.After)
@@ -90,7 +94,7 @@ func sought(name string, entity *wire.Entity) error {
 }
 
 func (d Decisions) searchSubjects(c echo.Context) error {
-	s, err := d.readSearch(c, func(e *wire.Evaluation) error {
+	s, err := d.readSearch(c, pageSize, func(e *wire.Evaluation) error {
 		return cmp.Or(sought("subject", e.Subject), needAction(e.Action), need("resource", e.Resource, true))
 	})
 	if err != nil {
@@ -101,7 +105,7 @@ func (d Decisions) searchSubjects(c echo.Context) error {
 }
 
 func (d Decisions) searchResources(c echo.Context) error {
-	s, err := d.readSearch(c, func(e *wire.Evaluation) error {
+	s, err := d.readSearch(c, maxResources, func(e *wire.Evaluation) error {
 		return cmp.Or(need("subject", e.Subject, true), needAction(e.Action), sought("resource", e.Resource))
 	})
 	if err != nil {
@@ -112,7 +116,7 @@ func (d Decisions) searchResources(c echo.Context) error {
 }
 
 func (d Decisions) searchActions(c echo.Context) error {
-	s, err := d.readSearch(c, func(e *wire.Evaluation) error {
+	s, err := d.readSearch(c, pageSize, func(e *wire.Evaluation) error {
 		e.Action = nil
 		return cmp.Or(need("subject", e.Subject, true), need("resource", e.Resource, true))
 	})

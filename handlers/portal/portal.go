@@ -19,6 +19,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -31,12 +32,13 @@ type Portal struct {
 	// basePath is "" or like "/team". Handlers and views use paths without it: render and redirect add it.
 	basePath string
 	look     look.Look
+	trips    throttle.Local
 }
 
 // New takes its base URL and keys from the service.
 func New(service *app.Services) *Portal {
 	return &Portal{
-		accounts: service.Accounts, ops: service, basePath: baseurl.Path(service.BaseURL), look: look.New(service.Product, service.Catalog),
+		accounts: service.Accounts, ops: service, basePath: baseurl.Path(service.BaseURL), look: look.New(service.Product, service.Catalog), trips: throttle.Local{Limit: tripsToProduct},
 		cookies: newCookies(service.Accounts, int(service.Accounts.SessionLifetime.Seconds())), lasting: newCookies(service.Accounts, deviceCookieSeconds),
 	}
 }
@@ -106,7 +108,7 @@ func (p *Portal) InHub(handle Handler) echo.HandlerFunc {
 
 func (r *Request) inHubSignedIn(handle Handler) error {
 	if !r.signedIn() {
-		return r.take(toSignIn, r.returnPath())
+		return r.withoutSignIn(func() error { return r.take(toSignIn, r.returnPath()) })
 	}
 	if i := slices.IndexFunc(r.who.Hubs, func(hub models.JoinedHub) bool { return hub.ID == r.http.Param("hub") && hub.Suspended }); i >= 0 {
 		return fault.New(fault.NotAllowed, "You are suspended in %s, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
@@ -118,6 +120,9 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 	err := r.enterHub(caller)
 	if fault.Is(err, fault.NeedsTwoFactors) {
 		return r.take(toTwoFactors, r.returnPath())
+	}
+	if fault.Is(err, fault.NotFound) {
+		return r.withoutSignIn(func() error { return err })
 	}
 	if err != nil {
 		return err

@@ -67,9 +67,9 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	case errors.Is(err, hubs.ErrLinkEnded):
 		return r.afterLinkEnded(own)
 	case errors.Is(err, hubs.ErrLinkNotFresh):
-		return r.needsProduct(confirmTitle, hubs.ErrLinkNotFresh)
+		return r.confirmInProduct()
 	case fault.Is(err, fault.NeedsTwoFactors):
-		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "%s Go back, turn them on there, and open these settings again.", err))
+		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "%s Go back, turn them on there, and open these settings again.", err), r.productURL(link.returnURL))
 	default:
 		return err
 	}
@@ -84,17 +84,17 @@ func (r *Request) afterLinkEnded(own accounts.SignIn) error {
 			r.linkJar(hubID).remove(r.http, linkCookie)
 		}
 	}
-	if r.isTyping() && r.http.Request().URL.Path != paths.Hub(hubID).SignOut() {
-		return r.interrupt(r.byProduct(toSignIn.title, fault.New(fault.AuthExpired, "Your sign-in has ended. Open these settings again from %s.", r.productName())))
+	if r.http.Request().URL.Path == paths.Hub(hubID).SignOut() {
+		return r.toProduct(r.link.returnURL)
 	}
-	return r.toProduct(r.link.returnURL)
-}
-
-func (r *Request) productName() string { return cmp.Or(r.ops.Product.Name, "the application") }
-
-// byProduct is the detour for what only the product can put right.
-func (r *Request) byProduct(title string, failure *fault.Error) detour {
-	return detour{failure.Code, title, failure.Message, "Open " + r.productName(), r.productURL(r.link.returnURL)}
+	target, err := r.portalURL(r.returnPath(), false)
+	switch {
+	case err != nil:
+		return err
+	case target == "" && !r.isTyping():
+		return r.toProduct(r.link.returnURL)
+	}
+	return r.signInAt(cmp.Or(target, r.productURL(r.link.returnURL)))
 }
 
 // productURL is where to lead back to, or empty if Hubkeep was not told.
@@ -120,13 +120,13 @@ func (r *Request) leaveFor(target string, meanwhile templ.Component) error {
 }
 
 // needsProduct says what only the product can put right, and leads back there.
-func (r *Request) needsProduct(title string, failure *fault.Error) error {
+func (r *Request) needsProduct(title string, failure *fault.Error, target string) error {
 	if r.isTyping() {
-		return r.interrupt(r.byProduct(title, failure))
+		return r.interrupt(r.byProduct(title, failure, target))
 	}
 	r.failure = failure
 	if r.hub != "" || r.viaHTMX() {
-		return r.panel(title, views.BackToProduct(title, failure.Message, r.ops.Product.Name, r.productURL(r.link.returnURL)))
+		return r.panel(title, views.BackToProduct(title, failure.Message, r.ops.Product.Name, target))
 	}
 	return r.gate(title, views.BackToProduct(title, failure.Message, "", "")) // This layout has its own link back.
 }

@@ -5,7 +5,9 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/product"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -42,6 +44,7 @@ func ListResources(r *Request) error {
 	page := views.Resources{Hub: r.hub, Tree: tree}
 	page.Types = r.typeOptions(func(t access.ResourceType) bool { return r.viewer.Can(string(access.View), t.ID, nil) })
 	page.CreateRefusal = refusal(r.viewer.MayCreateAnyResource())
+	page.AllManaged = len(r.typeOptions(func(t access.ResourceType) bool { return !t.Managed })) == 0
 	return r.page("Resources", page.View())
 }
 
@@ -85,7 +88,9 @@ func ShowResource(r *Request) error {
 	resource, t := placed.Access(), sharing.Type
 	page := views.Resource{
 		Hub: r.hub, Resource: placed.Resource, TypeName: t.Name, Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed.WithAncestors), Sharing: sharing,
-		RenameRefusal: refusal(r.viewer.MayDo(access.Modify, resource)), DeleteRefusal: refusal(r.viewer.MayDo(access.Manage, resource)),
+		RenameRefusal: refusal(r.viewer.MayAlter(access.Modify, resource)), DeleteRefusal: refusal(r.viewer.MayAlter(access.Manage, resource)),
+		Movable: t.Parent != "", MoveRefusal: refusal(cmp.Or(r.viewer.MayAlter(access.Manage, resource), r.viewer.MayCreateResources(t))),
+		URL:             product.Fill(t.URL, "{identifier}", placed.Identifier, "{hub}", r.viewer.Hub.ProductID()),
 		AsksAboutOthers: r.viewer.MayAskAboutOthers() == nil,
 	}
 	isChild := func(child access.ResourceType) bool { return child.Parent == t.ID }
@@ -154,7 +159,7 @@ func (r *Request) pathOf(resource models.Resource) string {
 
 func (r *Request) resourceToChange(privilege access.Privilege) (resources.WithAncestors, error) {
 	placed, err := r.ops.Resources.GetWithAncestors(r.ctx, r.caller, r.resourceName())
-	return placed, cmp.Or(err, r.viewer.MayDo(privilege, placed.Access()))
+	return placed, cmp.Or(err, r.viewer.MayAlter(privilege, placed.Access()))
 }
 
 // ShowRenameResource asks for the name.
@@ -173,6 +178,36 @@ func RenameResource(r *Request) error {
 		return r.again(err, ShowRenameResource)
 	}
 	return r.done(r.pathOf(resource), "It is now called %s.", resource.Name)
+}
+
+// ShowMoveResource asks for the new parent.
+func ShowMoveResource(r *Request) error {
+	placed, err := r.resourceToChange(access.Manage)
+	if err != nil {
+		return err
+	}
+	t, _ := r.viewer.Catalog.ResourceType(placed.Type)
+	parentType, _ := r.viewer.Catalog.ResourceType(t.Parent)
+	return r.panel("Move "+placed.Name, views.ResourceMove(r.hub, placed.Resource, cmp.Or(parentType.Name, "Parent"), r.editForm(blank("parent"), placed.Revision)))
+}
+
+// MoveResource shows who gains and loses first.
+func MoveResource(r *Request) error {
+	name := r.resourceName()
+	parent, err := r.typedParent(name.Type, strings.TrimSpace(r.posted("parent")))
+	if err != nil {
+		return r.again(err, ShowMoveResource)
+	}
+	r.http.Request().PostForm.Set("parent", parent) // What is confirmed is this one, whatever is called so by then.
+	var resource models.Resource
+	asked, err := r.change(views.Confirmation{Title: "Move the resource?", Button: "Move", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
+		resource, err = r.ops.Resources.Move(r.ctx, caller, name, parent, r.revision())
+		return err
+	})
+	if asked || err != nil {
+		return r.again(err, ShowMoveResource)
+	}
+	return r.done(r.pathOf(resource), "%s is in its new place.", resource.Name)
 }
 
 // ShowDeleteResource asks first.

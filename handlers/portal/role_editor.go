@@ -48,6 +48,7 @@ func ShowRole(r *Request) error {
 	}
 	editor := r.roleEditor(role.Role, r.editForm(values, role.Revision))
 	editor.Holders, editor.Refusal, editor.Resettable = views.Holders(*role.Holders), refusal(verdict), r.isResettable(role.Role)
+	editor.DeleteRefusal = refusal(r.viewer.MayDeleteRole(role.Access()))
 	if err := r.markNeverUsed(editor); err != nil {
 		return err
 	}

@@ -46,7 +46,7 @@ func (r *Request) managedRole() (roles.Visible, error) {
 // ShowDeleteRole offers only the replacements that would be allowed.
 func ShowDeleteRole(r *Request) error {
 	role, err := r.managedRole()
-	if err != nil {
+	if err := cmp.Or(err, r.viewer.MayDeleteRole(role.Access())); err != nil {
 		return err
 	}
 	page := views.RoleDeletion{Hub: r.hub, Role: role.Role, Holders: views.Holders(*role.Holders)}

@@ -33,7 +33,11 @@ func (r *Request) loginPage(next string) error {
 	}
 	form := r.form(blank("email", "password"))
 	form.Values.Set("next", next)
-	page := views.Login(form, r.waysIn(), needsSetup)
+	entry, err := r.entryURL(next, false)
+	if err != nil {
+		return err
+	}
+	page := views.Login(form, r.waysIn(), needsSetup, cmp.Or(entry, r.ops.Product.URL))
 	if strings.HasPrefix(r.accounts.BaseURL, "https://") && r.seemsPlainHTTP() {
 		page = templ.Join(views.UseHTTPS(r.accounts.BaseURL), page)
 	}

@@ -27,6 +27,8 @@ type Actor struct {
 	Membership    Membership
 	IsKey         bool
 	HasTwoFactors bool
+	// IsProduct is set for a service token, also one that acts as a member, and for the operator.
+	IsProduct bool
 	// ThroughProduct marks a member for whom a product vouches, and whose second factor is therefore the product's.
 	ThroughProduct bool
 }

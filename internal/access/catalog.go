@@ -59,6 +59,8 @@ type Catalog struct {
 	ResourceTypes []ResourceType
 	// DefaultRoles are the roles of a new hub, the Owner first.
 	DefaultRoles []Role
+	// RequiredRoles is the identifiers of those that the product relies on, and that every hub must keep.
+	RequiredRoles []string `json:",omitempty"`
 
 	capabilityByID map[string]Capability
 	sortedIDs      []string

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/product"
 )
 
 type catalogFile struct {
@@ -22,6 +23,7 @@ type defaultRole struct {
 	Description  string        `yaml:"description"`
 	Rank         *yamlfile.Int `yaml:"rank"`
 	Capabilities []string      `yaml:"capabilities"`
+	Required     bool          `yaml:"required"`
 }
 
 // maxDepth keeps the path of every resource short enough for an index.
@@ -126,6 +128,11 @@ func (c *Catalog) addResourceType(t ResourceType, at yamlfile.Place) error {
 			return at.Field("actions").Errorf("the resource type %s needs the action %s", t.ID, required)
 		}
 	}
+	if t.URL != "" {
+		if err := product.CheckTemplate(t.URL, "https://app.example.com/{hub}/projects/{identifier}", "{identifier}", "{hub}"); err != nil {
+			return at.Field("url").Errorf("the url of %s: %w", t.ID, err)
+		}
+	}
 	t.Name = cmp.Or(t.Name, t.ID)
 	c.ResourceTypes = append(c.ResourceTypes, t)
 	return nil
@@ -174,6 +181,9 @@ func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
 		if err := c.checkKnown(id, at.Field("capabilities").Item(i)); err != nil {
 			return err
 		}
+	}
+	if role.Required {
+		c.RequiredRoles = append(c.RequiredRoles, role.Identifier)
 	}
 	c.DefaultRoles = append(c.DefaultRoles, Role{
 		Name: name, Identifier: role.Identifier, Description: description, Rank: int(*role.Rank), Capabilities: NewCapabilities(false, role.Capabilities),

@@ -23,6 +23,8 @@ type Resource struct {
 	// Title is what people call it. It is empty where that is not at hand, or not to be told.
 	Title        string
 	EffectiveACL EffectiveACL
+	// Managed marks the product's own.
+	Managed bool
 }
 
 // Label reads like "Budget (page/budget)".

@@ -14,14 +14,19 @@ func NoResource() *fault.Error {
 
 // MaySeeResources is open to whoever can view or create resources of some type.
 func (a Actor) MaySeeResources() error {
-	if a.MayCreateAnyResource() == nil {
+	if a.needsOnSomeType(Modify, "create") == nil {
 		return nil
 	}
 	return a.needsOnSomeType(View, "view")
 }
 
 // MayCreateAnyResource reports whether there is a type of which the actor may create resources.
-func (a Actor) MayCreateAnyResource() error { return a.needsOnSomeType(Modify, "create") }
+func (a Actor) MayCreateAnyResource() error {
+	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.MayCreateResources(t) == nil }) {
+		return nil
+	}
+	return cmp.Or(a.needsOnSomeType(Modify, "create"), notAllowed("Resources are created in the application, and then appear here."))
+}
 
 func (a Actor) needsOnSomeType(action Privilege, verb string) error {
 	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.Can(string(action), t.ID, nil) }) {
@@ -33,7 +38,15 @@ func (a Actor) needsOnSomeType(action Privilege, verb string) error {
 // MayAskAboutOthers covers decisions and searches on any subject but the actor.
 func (a Actor) MayAskAboutOthers() error { return cmp.Or(a.MaySeeMembers(), a.MaySeeRoles()) }
 
-// MayDo judges viewing, renaming (Modify) or deleting (Manage) a resource.
+// MayAlter judges renaming (Modify), and moving or deleting (Manage).
+func (a Actor) MayAlter(privilege Privilege, r Resource) error {
+	if err := a.MayDo(privilege, r); err != nil || !r.Managed || a.IsProduct {
+		return err
+	}
+	return notAllowed(cmp.Or(r.Title, r.String()) + " belongs to the application. It can be shared here, and is renamed, moved or deleted there.")
+}
+
+// MayDo judges the action view, modify or manage on a resource.
 func (a Actor) MayDo(privilege Privilege, r Resource) error { return a.judge(a, privilege, r) }
 
 // judge hides the resource unless the actor views it, or may do what is asked by the role that counts.
@@ -55,6 +68,9 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 
 // MayCreateResources is the least that creating a resource of a type takes.
 func (a Actor) MayCreateResources(t ResourceType) error {
+	if t.Managed && !a.IsProduct {
+		return notAllowed("Resources of the type " + t.Name + " are created in the application, and then appear here.")
+	}
 	return a.InForce().Needs(t.Actions[string(Modify)].Capability)
 }
 

@@ -28,6 +28,9 @@ type ResourceType struct {
 	Parent  string            `yaml:"parent"`
 	OwnACL  bool              `yaml:"own_acl"`
 	Actions map[string]Action `yaml:"actions"`
+	// Managed leaves creating them to the product. URL is where one is in the product, and has {identifier}.
+	Managed bool   `yaml:"managed" json:",omitempty"`
+	URL     string `yaml:"url" json:",omitempty"`
 }
 
 // Action is what doing one thing to a resource takes.

@@ -2,6 +2,7 @@ package access
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 )
@@ -28,7 +29,22 @@ func (a Actor) MayCreateRole(role Role) error {
 	return cmp.Or(a.Needs(RolesManage), a.mayGiveRank(role.Rank), a.mayAdd(Capabilities{}, role.Capabilities))
 }
 
-// MayManageRole judges deleting a role, and is the least that editing it takes.
+// MayDeleteRole judges deleting a role, its holders aside.
+func (a Actor) MayDeleteRole(role Role) error {
+	if slices.Contains(a.Catalog.RequiredRoles, role.Identifier) {
+		return cmp.Or(a.MayManageRole(role), notAllowed("The application relies on the role "+role.Name+", so it can be edited but not deleted."))
+	}
+	return a.MayManageRole(role)
+}
+
+func (a Actor) mayChangeIdentifier(before, after Role) error {
+	if before.Identifier != after.Identifier && slices.Contains(a.Catalog.RequiredRoles, before.Identifier) {
+		return fault.New(fault.NotAllowed, "The application relies on the role %s, so its identifier stays %s.", before.Name, before.Identifier).At("identifier")
+	}
+	return nil
+}
+
+// MayManageRole is the least that editing or deleting a role takes.
 func (a Actor) MayManageRole(role Role) error {
 	if role.IsOwner() {
 		return cmp.Or(a.Needs(RolesManage), notAllowed("The Owner role can't be edited or deleted."))
@@ -38,7 +54,7 @@ func (a Actor) MayManageRole(role Role) error {
 
 // MayEditRole judges an edit. Capabilities that the actor lacks may stay or go, but not be added.
 func (a Actor) MayEditRole(before, after Role) error {
-	return cmp.Or(a.MayManageRole(before), a.mayGiveRank(after.Rank), a.mayAdd(before.Capabilities, after.Capabilities))
+	return cmp.Or(a.MayManageRole(before), a.mayGiveRank(after.Rank), a.mayAdd(before.Capabilities, after.Capabilities), a.mayChangeIdentifier(before, after))
 }
 
 func (a Actor) mayGiveRank(rank int) error {

@@ -1,7 +1,6 @@
 package accounts
 
 import (
-	"cmp"
 	"errors"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -15,7 +14,21 @@ func (s *Service) ForProduct(db models.DB, email, name string) (models.Account, 
 	if err != nil {
 		return account, err
 	}
-	if err := cmp.Or(CheckEnabled(account), CheckNotSquatted(db, account)); err != nil {
+	if err := CheckEnabled(account); err != nil {
+		return account, err
+	}
+	return s.Adopt(db, account, name)
+}
+
+// NewForProduct is the account of someone who has none yet. It is not stored.
+func (s *Service) NewForProduct(email, name string) models.Account {
+	now := s.Clock.Now()
+	return models.Account{ID: models.NewID(), Email: email, Name: name, EmailVerified: true, ProductOnly: true, Stamps: models.Stamps{CreatedAt: now, UpdatedAt: now}}
+}
+
+// Adopt is ForProduct for an account that is locked already.
+func (s *Service) Adopt(db models.DB, account models.Account, name string) (models.Account, error) {
+	if err := CheckNotSquatted(db, account); err != nil {
 		return account, err
 	}
 	switch {
@@ -39,7 +52,7 @@ func (s *Service) lockOrAddForProduct(db models.DB, email, name string) (models.
 		if !errors.Is(err, models.ErrNotFound) {
 			return account, err
 		}
-		account = models.Account{ID: models.NewID(), Email: email, Name: name, EmailVerified: true, ProductOnly: true}
+		account = s.NewForProduct(email, name)
 		if err := s.Add(db, &account); !fault.Is(err, fault.Duplicate) {
 			return account, err
 		}

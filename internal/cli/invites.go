@@ -99,10 +99,11 @@ func (c *invitesShow) Run(s *session) error {
 }
 
 type invitesCreate struct {
-	Email string   `arg:"" help:"The email address to invite."`
-	Name  string   `help:"The person's name, which fills in the form that accepts the invite."`
-	Role  string   `required:"" predictor:"role" help:"The role that they get."`
-	Team  []string `predictor:"team" help:"Teams that they join."`
+	Email  string   `arg:"" help:"The email address to invite."`
+	Name   string   `help:"The person's name, which fills in the form that accepts the invite."`
+	Role   string   `required:"" predictor:"role" help:"The role that they get."`
+	Team   []string `predictor:"team" help:"Teams that they join."`
+	NoMail bool     `help:"Print the link instead of mailing it. It takes the scope provision."`
 }
 
 func (invitesCreate) Help() string {
@@ -115,14 +116,18 @@ func (c *invitesCreate) Run(s *session) error {
 	if err := cmp.Or(err, teamsErr); err != nil {
 		return err
 	}
-	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(wire.InviteInput{Recipient: c.Email, Name: c.Name, RoleID: roleID, TeamIDs: teamIDs})})
+	invite := wire.InviteInput{Recipient: c.Email, Name: c.Name, RoleID: roleID, TeamIDs: teamIDs}
+	if c.NoMail {
+		invite.Send = new(false)
+	}
+	return s.sendInvite(client.Request{Method: http.MethodPost, Path: invitesPath, Body: jsonBody(invite)})
 }
 
 func (s *session) sendInvite(request client.Request) error {
 	invite, err := call[wire.Invite](s, request)
 	return show(s, invite, err, func() error {
 		if link := cmp.Or(invite.Meta, &wire.InviteMeta{}).Link; link != "" {
-			Note("Invited %s. There is no mail server, so pass this link on yourself. It is shown only now.", invite.Invitation.Recipient)
+			Note("Invited %s. No mail was sent, so pass this link on yourself. It is shown only now.", invite.Invitation.Recipient)
 			printLine("%s", link)
 		} else {
 			printLine("Invited %s. The mail is on its way.", invite.Invitation.Recipient)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/client"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
 
@@ -37,7 +38,7 @@ func (s *session) keyID(name string) (string, error) {
 	if input.IsID(name) {
 		return name, nil
 	}
-	if strings.HasPrefix(name, "hk_") && len(name) > input.MaxSlug {
+	if secrets.IsAPIKey(name) || strings.HasPrefix(name, "hk_") && len(name) > input.MaxSlug {
 		return "", usagef("name the key by its name or id, never by its secret")
 	}
 	list, err := fetchAll[wire.APIKey](s, keysPath, url.Values{"filter[search]": {name}}, 0)
@@ -124,9 +125,11 @@ func (e Expiring) expiry() (field wire.Field[time.Time], err error) {
 }
 
 type keysCreate struct {
-	Name string   `arg:"" help:"What will use the key."`
-	Role string   `required:"" predictor:"role" help:"The key's role."`
-	IPs  []string `name:"ips" aliases:"ip" placeholder:"RANGE" help:"IP addresses and ranges that may use it. By default, any."`
+	Name   string   `arg:"" help:"What will use the key."`
+	Role   string   `required:"" predictor:"role" help:"The key's role."`
+	IPs    []string `name:"ips" aliases:"ip" placeholder:"RANGE" help:"IP addresses and ranges that may use it. By default, any."`
+	SHA256 *string  `name:"sha256" placeholder:"HEX" help:"The digest of a secret that is deployed already, in the place of a new one. It takes the scope provision."`
+	Hint   *string  `help:"With --sha256: the last few characters of that secret."`
 	Expiring
 }
 
@@ -140,7 +143,14 @@ func (c *keysCreate) Run(s *session) error {
 	if err := cmp.Or(err, roleErr); err != nil {
 		return err
 	}
-	return s.issueKey(keysPath, jsonBody(wire.KeyInput{Name: wire.Set(c.Name), RoleID: role, IPs: wire.SetWhole(c.IPs), ExpiresAt: expiry}))
+	body := jsonBody(wire.NewKeyInput{
+		KeyInput: wire.KeyInput{Name: wire.Set(c.Name), RoleID: role, IPs: wire.SetWhole(c.IPs), ExpiresAt: expiry}, SHA256: c.SHA256, Hint: c.Hint,
+	})
+	if c.SHA256 == nil {
+		return s.issueKey(keysPath, body)
+	}
+	key, err := call[wire.APIKey](s, client.Request{Method: http.MethodPost, Path: keysPath, Body: body})
+	return done(s, key, err, "Imported the key %s.", key.Name)
 }
 
 // issueKey prints the secret alone on standard output, so that it can go straight into a file.

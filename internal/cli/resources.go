@@ -24,6 +24,7 @@ type resourcesCommands struct {
 	Put    resourcesPut    `cmd:"" help:"Register a resource, or rename it if it exists."`
 	Import resourcesImport `cmd:"" help:"Put every resource in a file."`
 	Update resourcesUpdate `cmd:"" aliases:"rename" help:"Rename a resource."`
+	Move   resourcesMove   `cmd:"" aliases:"mv" help:"Move a resource, with all inside it, to another parent."`
 	Delete resourcesDelete `cmd:"" help:"Delete a resource."`
 	Types  resourceTypes   `cmd:"" help:"List the types of resource, and their actions."`
 }
@@ -120,6 +121,25 @@ func (resourcesUpdate) Help() string {
 func (c *resourcesUpdate) Run(s *session) error {
 	resource, err := call[wire.Resource](s, client.Request{Method: http.MethodPatch, Path: c.path(), Body: jsonBody(wire.RenamingInput{Name: wire.Set(c.Name)})})
 	return done(s, resource, err, "%s is now called %s.", c.Resource, resource.Name)
+}
+
+type resourcesMove struct {
+	NamedResource
+	Parent string `required:"" placeholder:"IDENTIFIER" help:"The new parent."`
+	Previewing
+}
+
+func (resourcesMove) Help() string {
+	return Examples("hubkeep resources move environment/production --parent eu-west --dry-run")
+}
+
+func (c *resourcesMove) Run(s *session) error {
+	request := client.Request{Method: http.MethodPost, Path: c.path() + "/move", Body: jsonBody(wire.MoveInput{Parent: parentIdentifier(c.Parent)})}
+	if c.DryRun {
+		return s.preview(request)
+	}
+	resource, err := call[wire.Resource](s, request)
+	return done(s, resource, err, "%s is now in %s.", c.Resource, parentIdentifier(c.Parent))
 }
 
 type resourcesDelete struct {

@@ -47,24 +47,28 @@ func (s *Service) VerifyKey(ctx context.Context, caller hubs.Caller, q KeyQuesti
 	if q.Permission != nil && q.Permission.Resource != TheHub && !caller.NamesHub() {
 		return KeyAnswer{}, fault.Invalid("/resource", "With a resource, name its hub in the header X-Hub-Id: anyone's hub can have a resource of the same name.")
 	}
-	// A secret that is no key's has no hub. The read then only checks the token.
-	key, err := s.RecogniseKey(ctx, caller, q.Secret, q.From)
-	if err != nil && fault.As(err) == nil {
-		return KeyAnswer{}, err
-	}
 	var answer KeyAnswer
 	var ev evaluator
-	err = s.readHub(key.HubID(), caller, func(view *cache.View) error {
-		var refusal error
-		ev, refusal = s.newEvaluator(view, key, s.Clock())
-		answer = ev.answerAboutKey(refusal, q.Permission)
-		return nil
+	var tokenErr error
+	err := s.CheckSentKey(ctx, caller, q.Secret, q.From, func(key hubs.Caller, _ error) (refusal error) {
+		// A secret that is no key's has no hub. The read then only checks the token.
+		tokenErr = s.readHub(key.HubID(), caller, func(view *cache.View) error {
+			ev, refusal = s.newEvaluator(view, key, s.Clock())
+			if refusal == nil {
+				answer = ev.answerAboutKey(q.Permission)
+			}
+			return nil
+		})
+		if errors.Is(tokenErr, cache.ErrNoHub) {
+			tokenErr, refusal = nil, fault.New(fault.AuthInvalid, "The key has no hub.")
+		}
+		return refusal
 	})
-	switch {
-	case errors.Is(err, cache.ErrNoHub):
-		return KeyAnswer{Invalid: invalidKeyCodes[fault.AuthInvalid]}, nil
-	case err != nil || answer.Invalid != "":
-		return answer, err
+	switch refusal := fault.As(err); {
+	case tokenErr != nil || err != nil && refusal == nil:
+		return KeyAnswer{}, cmp.Or(tokenErr, err)
+	case refusal != nil:
+		return KeyAnswer{Invalid: cmp.Or(invalidKeyCodes[refusal.Code], invalidKeyCodes[fault.AuthInvalid])}, nil
 	case answer.Decision != nil:
 		s.noteDecisions(&ev, []Decision{*answer.Decision})
 	default:
@@ -73,10 +77,7 @@ func (s *Service) VerifyKey(ctx context.Context, caller hubs.Caller, q KeyQuesti
 	return answer, nil
 }
 
-func (ev *evaluator) answerAboutKey(refusal error, permission *Permission) KeyAnswer {
-	if refusal != nil {
-		return KeyAnswer{Invalid: cmp.Or(invalidKeyCodes[fault.As(refusal).Code], invalidKeyCodes[fault.AuthInvalid])}
-	}
+func (ev *evaluator) answerAboutKey(permission *Permission) KeyAnswer {
 	id := ev.caller.ID()
 	answer := KeyAnswer{Hub: ev.Hub(), KeyID: id, KeyName: ev.Key(id).Name, Role: ev.asker.Role}
 	if permission != nil {

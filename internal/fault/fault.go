@@ -43,6 +43,7 @@ const (
 	Disabled        Code = "409.disabled"
 	NoOwnACL        Code = "409.no-own-acl"
 	Removed         Code = "409.removed"
+	RoleDeleted     Code = "409.role-deleted"
 	Overlapping     Code = "409.overlapping"
 	InProgress      Code = "409.in-progress"
 	AnswerLost      Code = "409.answer-lost"

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"net/netip"
-	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -18,6 +17,11 @@ const RequestTimeout = 30 * time.Second
 func invalidKey() error {
 	return fault.New(fault.AuthInvalid, "This API key is not valid. It may have been revoked or rotated.")
 }
+
+const importedKeyWords = "A key that was imported opens this API only once it is rotated."
+
+// maxSecret is the longest secret that an imported key can have, in bytes.
+const maxSecret = 4096
 
 // Authenticate returns the caller that the secret of an API key or a service token stands for. Every
 // operation checks the secret again, so a revocation also stops requests that are under way.
@@ -35,6 +39,9 @@ func (s *Core) Authenticate(ctx context.Context, secret string, from netip.Addr)
 		s.Usage.NoteToken(token.ID, s.Clock.Now())
 		return caller, nil
 	}
+	if !secrets.IsAPIKey(secret) {
+		return Caller{}, fault.New(fault.AuthInvalid, "This API key is not valid. It may have been revoked or rotated. "+importedKeyWords)
+	}
 	key, caller, err := s.findKey(ctx, secret, from)
 	if err != nil {
 		return Caller{}, err
@@ -49,9 +56,6 @@ func (s *Core) Authenticate(ctx context.Context, secret string, from netip.Addr)
 
 // findKey finds the key that has or had a secret, whether or not that works.
 func (s *Core) findKey(ctx context.Context, secret string, from netip.Addr) (models.Key, Caller, error) {
-	if !secrets.APIKey.Matches(secret) {
-		return models.Key{}, Caller{}, invalidKey()
-	}
 	hash := secrets.Hash(secret)
 	key, err := s.Store.DB(ctx).KeyBySecret(hash)
 	caller := Caller{hubID: key.HubID, party: models.Party{Type: models.ByKey, ID: key.ID}, addr: from, secretHash: hash}
@@ -64,17 +68,27 @@ func (s *Core) Recognise(ctx context.Context, secret string, from netip.Addr) (C
 	return s.remembering(ctx, secret, from, func(ctx context.Context) (Caller, error) { return s.Authenticate(ctx, secret, from) })
 }
 
-// RecogniseKey is Recognise for a key that a product was sent, in the hub that the product names. It counts as no use.
-func (s *Core) RecogniseKey(ctx context.Context, product Caller, secret string, from netip.Addr) (Caller, error) {
-	if !strings.HasPrefix(secret, string(secrets.APIKey)) {
-		return Caller{}, invalidKey()
+// CheckSentKey has check judge a key that a product was sent, in the hub that the product names. Its secret may have any form.
+// check gets the zero caller for a secret that is no key's, and returns why the key is not valid, if so. This counts as no use.
+func (s *Core) CheckSentKey(ctx context.Context, product Caller, secret string, from netip.Addr, check func(key Caller, unknown error) error) error {
+	if secret == "" || len(secret) > maxSecret || secrets.ServiceToken.Matches(secret) {
+		return check(Caller{}, invalidKey())
 	}
-	caller, err := s.remembering(ctx, secret, from, func(ctx context.Context) (Caller, error) {
-		_, caller, err := s.findKey(ctx, secret, from)
-		return caller, err
-	})
-	caller.hubNames = product.hubNames
-	return caller, err
+	for isNew := false; ; {
+		key, err := s.remembering(ctx, secret, from, func(ctx context.Context) (Caller, error) {
+			isNew = true
+			_, key, err := s.findKey(ctx, secret, from)
+			return key, err
+		})
+		if err != nil && fault.As(err) == nil {
+			return err
+		}
+		key.hubNames, key.sentToProduct = product.hubNames, true
+		// An imported secret can come back as another key's, such as when its hub is deleted and imported again.
+		if err = check(key, err); isNew || !fault.Is(err, fault.AuthInvalid) || !s.callers.Delete(sha256.Sum256([]byte(secret))) {
+			return err
+		}
+	}
 }
 
 func (s *Core) remembering(ctx context.Context, secret string, from netip.Addr, find func(context.Context) (Caller, error)) (Caller, error) {
@@ -100,6 +114,8 @@ func CheckKey(key models.Key, caller Caller, now time.Time) (models.Secret, erro
 		return secret, fault.New(fault.AuthExpired, "This API key expired at %s.", TimeWords(key.ExpiresAt))
 	case !works:
 		return secret, invalidKey()
+	case secret.Imported && !caller.sentToProduct:
+		return secret, fault.New(fault.AuthInvalid, importedKeyWords)
 	case len(key.Networks) > 0 && !key.Networks.Contains(caller.addr):
 		return secret, caller.wrongIP("API key")
 	}

@@ -18,6 +18,8 @@ type Caller struct {
 	addr  netip.Addr
 	// secretHash is the secret that a key or a service token presented, or the token of a visitor's link.
 	secretHash []byte
+	// sentToProduct marks a key that is only asked about, for a request to the product. Its secret may be an imported one.
+	sentToProduct bool
 	// hubNames is what the request calls its hub: ids or external ids, which must all fit.
 	hubNames []string
 	// token is the service token that calls, or through which a member does. tokenRule is what the operation asks of it.

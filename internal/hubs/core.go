@@ -54,7 +54,7 @@ type Core struct {
 	keyReads   batch.Batcher[*keyRead]
 	// counts remembers how many of something a hub had.
 	counts memo.Map[[2]string, countAt]
-	// callers remembers whose each secret is, by its hash. That never changes; whether it still works does.
+	// callers remembers whose each secret is, by its hash. Operations check whether it still works.
 	callers memo.Map[[sha256.Size]byte, Caller]
 	// hubIDs remembers which hub each external id stood for.
 	hubIDs memo.Map[string, string]
@@ -89,10 +89,10 @@ type countAt struct{ count, seq int64 }
 // countMargin allows for a count in a transaction that deleted some, and was then rolled back.
 const countMargin = 2000
 
-// CheckRoom counts only when it must: each thing in a hub has an audit entry, so few entries since the last count leave room.
+// CheckRoom counts only when it must: each thing in a hub was imported or has an audit entry, so few entries since the last count leave room.
 func (c *Change) CheckRoom(what string, limit int, count func() (int, error)) error {
 	key, entries := [2]string{c.Hub.ID, what}, c.Hub.AuditSeq+int64(c.earlier+len(c.more))
-	if entries < int64(limit) {
+	if entries+c.Hub.ImportedRows < int64(limit) {
 		return nil
 	}
 	if last, known := c.counts.Get(key); known && last.seq <= c.Hub.AuditSeq && last.count+entries-last.seq+countMargin < int64(limit) {

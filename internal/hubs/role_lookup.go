@@ -1,6 +1,9 @@
 package hubs
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -10,6 +13,20 @@ import (
 // NoRole answers for a role that this hub lacks.
 func NoRole() *fault.Error {
 	return fault.New(fault.NoRole, "This hub has no such role. It may have been deleted.")
+}
+
+// CheckNotDeleted refuses the identifier of a default role that the hub had, and has no more. A product that names one has made no mistake.
+func (sc *Scope) CheckNotDeleted(identifier, field string) error {
+	_, isDefault := sc.Catalog.DefaultRole(identifier)
+	if _, exists := sc.Roles.Identified(identifier); exists || !isDefault {
+		return nil
+	}
+	got, err := sc.DB.HubDefaults(sc.Hub.ID)
+	recorded, err := models.Found(err)
+	if err != nil || recorded && !slices.ContainsFunc(got, func(role models.RecordedDefault) bool { return role.Identifier == identifier }) {
+		return err
+	}
+	return fault.New(fault.RoleDeleted, "This hub has deleted the default role %s, or given it another identifier. Choose another role.", identifier).At(field)
 }
 
 // FindRole looks a role up by its id, or else by its identifier.
@@ -50,7 +67,8 @@ func (sc *Scope) RoleIDOf(ref RoleRef) (string, error) {
 	case ref.ID != "" && !idExists:
 		return "", NoRole().At("role_id")
 	case !exists:
-		return "", fault.New(fault.NoRole, "This hub has no role with the identifier “%s”.", input.Printable(ref.Identifier, input.MaxSlug)).At("/role")
+		return "", cmp.Or(sc.CheckNotDeleted(ref.Identifier, "/role"),
+			error(fault.New(fault.NoRole, "This hub has no role with the identifier “%s”.", input.Printable(ref.Identifier, input.MaxSlug)).At("/role")))
 	case ref.ID != "" && ref.ID != role.ID:
 		return "", fault.Invalid("/role", "role and role_id name different roles. Give one of them.")
 	}

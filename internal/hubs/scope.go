@@ -66,10 +66,13 @@ func (s *Core) open(db models.DB, caller Caller, find func() (knownRows, error))
 	if sc.Roles, err = s.rolesOf(db, sc.Hub); err != nil {
 		return nil, err
 	}
-	return sc, models.OrElse(sc.identify(), caller.NotInHub())
+	err = sc.identify()
+	sc.Actor.IsProduct = caller.token != nil && caller.portalSessionID == "" || caller.party.Type == models.ByOperator
+	return sc, models.OrElse(err, caller.NotInHub())
 }
 
-const operatorName = "The operator"
+// OperatorName is what audit entries call whoever runs hubkeep admin.
+const OperatorName = "The operator"
 
 // identify loads the caller's rights as they are in this transaction.
 func (sc *Scope) identify() error {
@@ -81,7 +84,7 @@ func (sc *Scope) identify() error {
 	case models.ByService:
 		return sc.identifyToken()
 	case models.ByOperator:
-		sc.Actor, sc.ActorName = sc.asOwner(), cmp.Or(sc.Caller.name, operatorName)
+		sc.Actor, sc.ActorName = sc.asOwner(), cmp.Or(sc.Caller.name, OperatorName)
 		return nil
 	case models.ByVisitor:
 		sc.Actor = sc.HolderOf("")

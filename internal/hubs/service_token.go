@@ -139,7 +139,7 @@ func (s *Core) RecordForInstallation(db models.DB, caller Caller, entry models.A
 	if err := claimAttempt(db, caller); err != nil {
 		return err
 	}
-	name := operatorName
+	name := OperatorName
 	if caller.IsService() {
 		name = caller.tokenName()
 	}

@@ -19,6 +19,15 @@ func (m *Map[K, V]) Get(key K) (V, bool) {
 	return value, known
 }
 
+// Delete reports whether there was a value.
+func (m *Map[K, V]) Delete(key K) bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	_, known := m.values[key]
+	delete(m.values, key)
+	return known
+}
+
 func (m *Map[K, V]) Put(key K, value V) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()

@@ -118,7 +118,7 @@ func (h *SyncedHub) sync(c *hubs.Change, from *access.Catalog) error {
 	if err := checkCatalogIsMeant(c.Catalog, last); err != nil {
 		return err
 	}
-	result := mergeDefaults(c.Roles, last, models.DefaultsOf(c.Catalog), c.Limits.Roles)
+	result := mergeDefaults(c.Roles, withoutMissed(c, last), models.DefaultsOf(c.Catalog), c.Limits.Roles)
 	h.Withheld = result.withheld
 	for _, role := range result.updated {
 		if err := h.update(c, role); err != nil {
@@ -137,6 +137,16 @@ func (h *SyncedHub) sync(c *hubs.Change, from *access.Catalog) error {
 		return nil
 	}
 	return c.DB.SetHubDefaults(c.Hub.ID, result.record)
+}
+
+// withoutMissed forgets that a hub deleted a role before the catalog required it, so that it comes back as a new one.
+func withoutMissed(c *hubs.Change, last models.RecordedDefaults) models.RecordedDefaults {
+	return slices.DeleteFunc(slices.Clone(last), func(was models.RecordedDefault) bool {
+		return slices.Contains(c.Catalog.RequiredRoles, was.Identifier) &&
+			!slices.ContainsFunc(c.Roles, func(role models.Role) bool {
+				return role.DefaultRole == was.Identifier || role.Identifier == was.Identifier
+			})
+	})
 }
 
 // checkCatalogIsMeant catches a forgotten --catalog, which would strip every hub of the product's capabilities.

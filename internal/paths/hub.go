@@ -95,6 +95,7 @@ func (h Hub) Resource(name access.ResourceName) string {
 	return h.path("resources", url.PathEscape(name.Type), url.PathEscape(name.Identifier))
 }
 func (h Hub) RenameResource(name access.ResourceName) string { return h.Resource(name) + "/rename" }
+func (h Hub) MoveResource(name access.ResourceName) string   { return h.Resource(name) + "/move" }
 func (h Hub) DeleteResource(name access.ResourceName) string { return h.Resource(name) + "/delete" }
 func (h Hub) RemoveACL(name access.ResourceName) string      { return h.Resource(name) + "/remove-acl" }
 func (h Hub) Share(name access.ResourceName) string          { return h.Resource(name) + "/share" }

@@ -1,7 +1,11 @@
 // Package product describes the application that Hubkeep runs behind.
 package product
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/hubkeep/hubkeep/internal/secrets"
+)
 
 // Product is its zero value for a Hubkeep that stands alone.
 type Product struct {
@@ -11,6 +15,10 @@ type Product struct {
 	URL string
 	// InviteURL has {token} where an invite's token goes. With it, people join inside the product.
 	InviteURL string
+	// PortalURL is where it makes a portal link for whoever comes, and has {hub}, {page} and {fresh}.
+	PortalURL string
+	// KeyPrefix starts new API keys. Empty is Hubkeep's own.
+	KeyPrefix secrets.Prefix
 	// Logo and Color are nil where Hubkeep's own are used.
 	Logo  *File
 	Color *Color

@@ -50,6 +50,29 @@ func (p Prefix) Matches(secret string) bool {
 	return len(secret) == end+checksumLength && strings.HasPrefix(secret, string(p)) && secret[end:] == checksum(secret[:end])
 }
 
+var prefixPattern = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*_$`)
+
+const maxPrefix = 24
+
+// ParseKeyPrefix reads a product's own prefix for API keys, with or without its last underscore.
+func ParseKeyPrefix(text string) (Prefix, error) {
+	prefix := Prefix(strings.TrimSuffix(text, "_") + "_")
+	if !prefix.isForKeys() {
+		return "", fmt.Errorf("use up to %d lower-case letters, digits and underscores, like fern or fern_live; hks is taken by service tokens", maxPrefix-1)
+	}
+	return prefix, nil
+}
+
+func (p Prefix) isForKeys() bool {
+	return p == APIKey || p != ServiceToken && len(p) <= maxPrefix && prefixPattern.MatchString(string(p))
+}
+
+// IsAPIKey reports whether secret is one that Hubkeep could have made for a key, under any prefix: keys outlast a change of it.
+func IsAPIKey(secret string) bool {
+	prefix := Prefix(secret[:strings.LastIndexByte(secret, '_')+1])
+	return prefix.isForKeys() && prefix.Matches(secret)
+}
+
 // Hint is enough of a secret to recognise it by.
 func (p Prefix) Hint(secret string) string {
 	return string(p) + "…" + secret[len(secret)-4:]

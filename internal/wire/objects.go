@@ -153,6 +153,7 @@ type APIKey struct {
 	OldSecretExpiresAt *time.Time      `json:"old_secret_expires_at" doc:"While the secret from before a rotation still works"`
 	LastUsed           LastUse         `json:"last_used"`
 	Flagged            bool            `json:"flagged" doc:"A person or a key that saw a working secret could no longer issue the key"`
+	Imported           bool            `json:"imported" doc:"Its secret came by its digest, and opens the management API only once it is rotated"`
 	FlagReason         string          `json:"flag_reason" doc:"Why it is flagged, in words for a person"`
 	MadeBy             Nullable[Named] `json:"made_by" doc:"The key that issued its current secret, if a key did"`
 	Creator            Party           `json:"creator"`

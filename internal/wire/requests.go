@@ -82,6 +82,7 @@ type InviteInput struct {
 	RoleID    string   `json:"role_id,omitzero" doc:"Either this or role"`
 	Role      string   `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	TeamIDs   []string `json:"team_ids,omitzero" doc:"The teams that they join, by id or identifier. It takes what adding a member to them takes"`
+	Send      *bool    `json:"send,omitzero" doc:"False sends no mail, and answers with meta.link. That takes a service token with the scope provision"`
 }
 
 // KeyInput changes an API key.
@@ -94,7 +95,11 @@ type KeyInput struct {
 }
 
 // NewKeyInput creates an API key.
-type NewKeyInput KeyInput
+type NewKeyInput struct {
+	KeyInput
+	SHA256 *string `json:"sha256,omitzero" doc:"The hex digest of a secret that is deployed already. It takes a service token with the scope provision"`
+	Hint   *string `json:"hint,omitzero" doc:"With sha256: a few characters to know that secret by, usually its last four"`
+}
 
 // TransformSchema implements huma.SchemaTransformer.
 func (NewKeyInput) TransformSchema(_ huma.Registry, schema *huma.Schema) *huma.Schema {

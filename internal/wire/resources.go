@@ -14,6 +14,7 @@ type Resource struct {
 	Parent     *string                `json:"parent" doc:"The parent's identifier"`
 	ACL        Nullable[ACL]          `json:"acl" doc:"Its own"`
 	ACLFrom    Nullable[ResourceName] `json:"acl_from" doc:"The resource whose ACL is in force"`
+	Managed    bool                   `json:"managed" doc:"It is the product's: only a service token renames, moves or deletes it"`
 	Creator    Party                  `json:"creator"`
 }
 
@@ -71,8 +72,13 @@ type ResourceInput struct {
 // RenamingInput changes a resource.
 type RenamingInput struct {
 	Name   Field[string]      `json:"name,omitzero"`
-	Parent string             `json:"parent,omitzero" doc:"It never changes, so another one is refused"`
+	Parent string             `json:"parent,omitzero" doc:"It is changed at /move, so another one is refused here"`
 	ACL    Nullable[GivenACL] `json:"acl,omitzero" doc:"It is changed at /access, so another one is refused here"`
+}
+
+// MoveInput gives a resource another parent.
+type MoveInput struct {
+	Parent string `json:"parent" doc:"The new parent's identifier"`
 }
 
 // AccessInput changes a resource's ACL.
@@ -86,6 +92,8 @@ type ResourceType struct {
 	Name    string           `json:"name"`
 	Parent  *string          `json:"parent"`
 	OwnACL  bool             `json:"own_acl"`
+	Managed bool             `json:"managed" doc:"Only a service token creates resources of this type"`
+	URL     string           `json:"url,omitempty" doc:"Where one is in the product, with {identifier} in it"`
 	Actions []ResourceAction `json:"actions"`
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
@@ -8,7 +9,7 @@ import (
 )
 
 // localPath keeps a link from leading to another site.
-var localPath = regexp.MustCompile(`^(/[\w-]+)+$`)
+var localPath = regexp.MustCompile(`^(/[\w-]+)+(\?[\w%&=.~-]*)?$`)
 
 func (wk *wiki) signIn(w http.ResponseWriter, r *http.Request) error {
 	u, err := wk.userIn(r, false)
@@ -28,7 +29,7 @@ func askToSignIn(w http.ResponseWriter, r *http.Request) error {
 	if r.Method != http.MethodGet {
 		return render(w, http.StatusForbidden, "message", view{Title: "You are signed out", Message: "Nothing was saved. Sign in in another tab, then come back and reload this page."})
 	}
-	return redirect(w, r, "/?next="+url.QueryEscape(r.URL.Path))
+	return redirect(w, r, "/?next="+url.QueryEscape(r.URL.RequestURI()))
 }
 
 // switchTo signs someone in. Whoever used this browser before must not stay signed in to Team settings.
@@ -75,7 +76,7 @@ func (wk *wiki) confirm(w http.ResponseWriter, r *http.Request) error {
 	if err := wk.switchTo(w, r, u); err != nil {
 		return err
 	}
-	return wk.sendToSettings(w, r, u.Person, "settings", true)
+	return wk.sendToSettings(w, r, u.Person, cmp.Or(r.FormValue("page"), "settings"), true)
 }
 
 // setTwoFactors tells each of the person's teams, so that those which require a second factor let them in.

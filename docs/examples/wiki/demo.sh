@@ -15,8 +15,9 @@ fi
 
 # No setting of a real Hubkeep may reach the demo.
 unset DATABASE_URL "${!HUBKEEP_@}"
-export HUBKEEP_DATA_DIR=$data/hubkeep HUBKEEP_CATALOG=$here/../wiki.yaml
+export HUBKEEP_DATA_DIR=$data/hubkeep HUBKEEP_CATALOG=$data/catalog.yaml
 (umask 022 && mkdir -p "$data")
+sed "s/127.0.0.1:3000/$wiki_address/" "$here/catalog.yaml" >"$HUBKEEP_CATALOG"
 
 # Each program gets a process group of its own, so that Ctrl-C reaches only this script, which stops them in order.
 started=()
@@ -43,6 +44,7 @@ echo "Starting Hubkeep. Its data and its log are in $data."
 start "$bin/hubkeep" serve --listen "$hubkeep_address" --hub-creation operator \
 	--product-name "Fern Wiki" --product-logo "$here/assets/logo.svg" --product-color '#1f7a4d' \
 	--product-url "http://$wiki_address" --product-invite-url "http://$wiki_address/join?token={token}" \
+	--product-portal-url "http://$wiki_address/team-settings?hub={hub}&page={page}&fresh={fresh}" --key-prefix fern \
 	>/dev/null 2>>"$log"
 until grep -q '"msg":"listening"' "$log"; do
 	if ! running; then

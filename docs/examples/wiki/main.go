@@ -1,7 +1,7 @@
 // Wiki is a small product with Hubkeep behind it. It stores its users and pages, and nothing about who may do what:
 // teams, roles, invites and API keys are all Hubkeep's. Start it with `make demo`.
 //
-// Read this file first, then teams.go, pages.go, share.go, account.go and events.go. Its catalog is ../wiki.yaml.
+// Read this file first, then teams.go, pages.go, share.go, account.go and events.go. Its catalog is catalog.yaml.
 package main
 
 import (
@@ -53,6 +53,7 @@ func (wk *wiki) routes() http.Handler {
 	open("POST /sign-out", wk.signOut)
 	open("GET /join", wk.showInvite)
 	open("POST /join", wk.join)
+	open("GET /team-settings", wk.enterSettings)
 	open("GET /teams/{team}", wk.listPages)
 	open("POST /teams/{team}/settings", wk.openSettings)
 	open("GET /teams/{team}/account", wk.showAccount)
@@ -61,6 +62,7 @@ func (wk *wiki) routes() http.Handler {
 	guard("POST /teams/{team}/spaces/{space}", members.RequireMember("write", space), wk.addPage)
 	guard("GET /teams/{team}/pages/{page}", members.RequireMember("view", page), wk.showPage)
 	guard("POST /teams/{team}/pages/{page}", members.RequireMember("modify", page), wk.editPage)
+	open("POST /teams/{team}/pages/{page}/move", wk.movePage)
 	open("GET /teams/{team}/{kind}/{id}/share", wk.showAccess)
 	open("POST /teams/{team}/{kind}/{id}/share", wk.changeAccess(wk.share))
 	open("POST /teams/{team}/{kind}/{id}/unshare", wk.changeAccess(wk.unshare))

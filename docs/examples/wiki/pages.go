@@ -171,6 +171,32 @@ func (wk *wiki) editPage(w http.ResponseWriter, r *http.Request) error {
 	return redirect(w, r, r.URL.Path)
 }
 
+// movePage asks as the member, since a page gets the access of its new space. Hubkeep goes first, and both steps are safe to repeat.
+func (wk *wiki) movePage(w http.ResponseWriter, r *http.Request) error {
+	v, err := wk.teamView(r)
+	if err != nil {
+		return err
+	}
+	team, id := r.PathValue("team"), r.PathValue("page")
+	moved, err := wk.hubkeep.InHub(team).As(v.Person.ExternalID).MoveResource(r.Context(), page{ID: id}.resource(), r.FormValue("space"))
+	if err != nil {
+		return err
+	}
+	err = wk.pages.change(func(teams map[string][]page) error {
+		teams[team] = slices.Clone(teams[team])
+		for i := range teams[team] {
+			if teams[team][i].ID == id {
+				teams[team][i].Space = moved.Parent
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return redirect(w, r, v.Home())
+}
+
 func (wk *wiki) pageAsJSON(w http.ResponseWriter, r *http.Request) error {
 	p, err := wk.findPage(r.PathValue("team"), r.PathValue("page"))
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/client"
 )
@@ -40,6 +41,11 @@ func (v view) Home() string {
 		return "/"
 	}
 	return "/teams/" + v.Team.Hub.ExternalID
+}
+
+// OtherSpaces is where the page in view can move.
+func (v view) OtherSpaces() []client.Resource {
+	return slices.DeleteFunc(slices.Clone(spaces), func(space client.Resource) bool { return space.Identifier == v.Page.Space })
 }
 
 // Once goes into a form that makes something, so that a double click makes one.

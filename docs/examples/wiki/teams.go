@@ -34,7 +34,7 @@ func (wk *wiki) showWelcome(w http.ResponseWriter, r *http.Request, failure erro
 // createTeam makes a hub, with the customer as its Owner. Someone who is not signed in signs up with it.
 func (wk *wiki) createTeam(w http.ResponseWriter, r *http.Request) error {
 	u, signedIn := wk.users.get(wk.signedIn(r).ExternalID)
-	if !signedIn {
+	if !signedIn || r.FormValue("email") != "" {
 		var err error
 		if u, err = wk.userIn(r, true); err != nil {
 			return wk.showWelcome(w, r, err)
@@ -60,6 +60,22 @@ func (wk *wiki) openSettings(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return wk.sendToSettings(w, r, v.Person, "", wk.hasJustConfirmed(r))
+}
+
+// enterSettings is where Hubkeep sends someone who has no sign-in there, by --product-portal-url: from a link in a mail, say.
+func (wk *wiki) enterSettings(w http.ResponseWriter, r *http.Request) error {
+	r.SetPathValue("team", r.FormValue("hub"))
+	v, err := wk.teamView(r)
+	if err != nil {
+		return err
+	}
+	// Anyone can type fresh=true. It only asks us to check, and what we tell Hubkeep is whether we have.
+	fresh := wk.hasJustConfirmed(r)
+	if r.FormValue("fresh") == "true" && !fresh {
+		v.Title = "Confirm that it is you"
+		return renderForm(w, r, "confirm", v, nil)
+	}
+	return wk.sendToSettings(w, r, v.Person, r.FormValue("page"), fresh)
 }
 
 // sendToSettings leads a member to a page of the portal, signed in. Hubkeep refuses anyone else a link.

@@ -27,6 +27,8 @@ type adminCommands struct {
 	SyncRoles       syncRolesCommand       `cmd:"" help:"Bring the catalog's changes of default roles to existing hubs."`
 	TestMail        testMailCommand        `cmd:"" help:"Send a mail now, and report what the mail server says."`
 	ServiceToken    serviceTokenCommands   `cmd:"" help:"Manage the tokens with which a product works in any hub."`
+	Import          importCommand          `cmd:"" help:"Bring in a product's customers, with their members, keys and resources."`
+	Export          exportCommand          `cmd:"" help:"Print hubs in the format that import reads."`
 	Backup          backupCommand          `cmd:"" help:"Write everything to one file, while the servers run."`
 	Restore         restoreCommand         `cmd:"" help:"Fill an empty database from a backup."`
 	ReleaseOutbox   releaseOutboxCommand   `cmd:"" help:"Let a restored backup send its mail and webhooks under a new base URL."`

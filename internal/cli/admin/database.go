@@ -38,7 +38,11 @@ var errNoData = errors.New("this database has no data: check --data-dir or --dat
 func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger) (store *models.Store, disconnect func(), err error) {
 	url, stop := s.DatabaseURL, func() {}
 	if url == "" {
-		private, err := postgres.Start(ctx, postgres.Options{Dir: s.DataDir, Brief: mode != serving, Log: log})
+		options := postgres.Options{Dir: s.DataDir, Brief: mode != serving, Log: log}
+		if s.isThrowAway {
+			options.Settings = []string{"fsync=off"}
+		}
+		private, err := postgres.Start(ctx, options)
 		if err != nil {
 			return nil, nil, fmt.Errorf("starting the private PostgreSQL in %s: %w", sourceOf("data-dir"), err)
 		}

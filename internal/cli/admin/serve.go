@@ -11,6 +11,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/web"
@@ -22,10 +24,18 @@ const drainTime = 35 * time.Second
 type serveCommand struct {
 	Settings
 
-	version string
+	Ephemeral bool `help:"For your product's tests: take a free port and a throw-away database, and print one line of JSON with the url and a token that has every scope."`
+	version   string
 }
 
-func (c *serveCommand) Run(ctx context.Context, version Version) error {
+func (c *serveCommand) Run(ctx context.Context, version Version, parsed *kong.Context) error {
+	if c.Ephemeral {
+		remove, err := c.throwAway(ctx, parsed)
+		if err != nil {
+			return err
+		}
+		defer remove()
+	}
 	c.version = string(version)
 	tuneCollector()
 	if _, err := c.config(); err != nil {
@@ -105,6 +115,9 @@ func (c *serveCommand) printStartup(ctx context.Context, running *app.App) error
 		running.Log.Warn(app.CopyNotice)
 	}
 	running.Log.Info("listening", "address", c.Listen, "base_url", running.BaseURL, "version", c.version, "catalog", running.Catalog.Hash())
+	if c.Ephemeral {
+		return printAccess(ctx, running)
+	}
 	greeting := fmt.Sprintf("Hubkeep is running at %s\n", running.BaseURL)
 	if isCopy {
 		greeting += "\n" + app.CopyNotice + "\n"

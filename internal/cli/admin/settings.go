@@ -59,6 +59,9 @@ type Settings struct {
 
 	ProductFlags
 	SecretFiles
+
+	// isThrowAway says that the private PostgreSQL need not outlast a crash.
+	isThrowAway bool
 }
 
 func limitDefaults() kong.Vars {

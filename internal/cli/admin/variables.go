@@ -52,11 +52,14 @@ func CheckInput(parsed *kong.Context) error {
 
 func noteSources(parsed *kong.Context) {
 	for _, flag := range parsed.Flags() {
-		isTyped := slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag == flag })
-		if !isTyped && len(flag.Envs) > 0 && os.Getenv(flag.Envs[0]) != "" {
+		if !isTyped(parsed, flag.Name) && len(flag.Envs) > 0 && os.Getenv(flag.Envs[0]) != "" {
 			sources[flag.Name] = flag.Envs[0] + ", for --" + flag.Name
 		}
 	}
+}
+
+func isTyped(parsed *kong.Context, flag string) bool {
+	return slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag != nil && step.Flag.Name == flag })
 }
 
 // narrowing is the flags without which a command does or allows more.

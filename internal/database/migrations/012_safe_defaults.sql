@@ -128,4 +128,14 @@ UPDATE temporary_roles t SET standing_name = r.name FROM members m JOIN roles r 
 -- Whether people have been told that a webhook is paused.
 ALTER TABLE webhooks ADD pause_told boolean NOT NULL DEFAULT false;
 
+-- Whether a key's secrets came by their digests, and so don't open the management API.
+ALTER TABLE api_keys ADD imported boolean NOT NULL DEFAULT false, ADD old_imported boolean NOT NULL DEFAULT false;
+
+-- A resource that only the product renames, moves or deletes.
+ALTER TABLE resources ADD managed boolean NOT NULL DEFAULT false;
+UPDATE resources SET managed = true WHERE creator_type = 'service-token';
+
+-- How many things a hub was imported with. They have no audit entries of their own.
+ALTER TABLE hubs ADD imported_rows bigint NOT NULL DEFAULT 0;
+
 ANALYZE members, audit_entries;

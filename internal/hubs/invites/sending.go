@@ -19,7 +19,8 @@ import (
 )
 
 const (
-	inviteLifetime = 7 * 24 * time.Hour
+	// Lifetime is how long a link works.
+	Lifetime = 7 * 24 * time.Hour
 	// MaxPastedEmails is how many one list may invite.
 	MaxPastedEmails = 200
 )
@@ -27,7 +28,7 @@ const (
 // Sent is an invite with a fresh link.
 type Sent struct {
 	models.Invite
-	// Link is set only when there is no mail server, and this is the one time that it can be read.
+	// Link is set only when no mail is sent, and this is the one time that it can be read.
 	Link string
 }
 
@@ -40,10 +41,15 @@ func (s *Service) Send(ctx context.Context, caller hubs.Caller, email, roleID st
 type Offer struct {
 	Email, Name, RoleID string
 	Teams               []string
+	// NoMail hands the link to the caller instead, who must be a token with the scope provision.
+	NoMail bool
 }
 
 // SendOffer is Send with the person's name.
 func (s *Service) SendOffer(ctx context.Context, caller hubs.Caller, offer Offer) (Sent, error) {
+	if offer.NoMail {
+		caller = caller.OnlyToken(access.ScopeProvision)
+	}
 	return hubs.Write(ctx, s.Core, caller, models.InviteSent, func(c *hubs.Change) (Sent, error) {
 		invite, err := New(c, offer.Email, offer.RoleID, offer.Teams...)
 		if err == nil && strings.TrimSpace(offer.Name) != "" {
@@ -51,6 +57,9 @@ func (s *Service) SendOffer(ctx context.Context, caller hubs.Caller, offer Offer
 		}
 		if err != nil {
 			return Sent{}, err
+		}
+		if offer.NoMail {
+			return store(c, &invite, Renew(c, &invite))
 		}
 		return sendNew(c, invite)
 	})
@@ -61,9 +70,13 @@ func sendNew(c *hubs.Change, invite models.Invite) (Sent, error) {
 	if err != nil {
 		return Sent{}, err
 	}
-	c.SetTarget(hubs.InviteTarget(invite))
-	err = c.Insert(&invite)
-	return Sent{Invite: invite, Link: link}, err
+	return store(c, &invite, link)
+}
+
+func store(c *hubs.Change, invite *models.Invite, link string) (Sent, error) {
+	c.SetTarget(hubs.InviteTarget(*invite))
+	err := c.Insert(invite)
+	return Sent{Invite: *invite, Link: link}, err
 }
 
 // New judges and describes an invite, and closes a dead one to the same email address. It stores no new one.
@@ -140,7 +153,7 @@ func checkRoomForOne(c *hubs.Change) error {
 // Renew gives the invite a new token and lifetime, with the actor as its sender, and returns its link.
 func Renew(c *hubs.Change, invite *models.Invite) string {
 	token := secrets.NewToken()
-	invite.TokenHash, invite.ExpiresAt = secrets.Hash(token), c.Now.Add(inviteLifetime)
+	invite.TokenHash, invite.ExpiresAt = secrets.Hash(token), c.Now.Add(Lifetime)
 	invite.Sender, invite.SenderName, invite.SenderRoleID = c.Caller.Party(), c.ActorName, c.Actor.Role.ID
 	invite.SenderGeneration, invite.SenderMemberID, invite.SenderTeams = c.Member.Generation, c.Member.ID, c.Member.Teams
 	invite.Mailed, invite.MailID, invite.MailState, invite.MailProblem = false, nil, "", ""

@@ -45,9 +45,18 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Is
 
 // CreateIn is Create inside another change.
 func CreateIn(c *hubs.Change, edit Edit) (Issued, error) {
+	return create(c, edit, func(key *models.Key) (string, error) { return newSecret(c, key), nil })
+}
+
+// Draft is a new key without a secret, neither judged nor stored.
+func Draft(c *hubs.Change, edit Edit) (models.Key, error) {
 	edit.Name, edit.RoleID = cmp.Or(edit.Name, new("")), cmp.Or(edit.RoleID, new(""))
-	c.SetTarget(hubs.KeyTarget(models.Key{Name: *edit.Name}))
-	key, err := applyEdit(c, models.Key{InHub: c.NewID(), Creator: c.Caller.Party(), Networks: input.Networks{}}, edit)
+	return applyEdit(c, models.Key{InHub: c.NewID(), Creator: c.Caller.Party(), Networks: input.Networks{}}, edit)
+}
+
+func create(c *hubs.Change, edit Edit, giveSecret func(*models.Key) (string, error)) (Issued, error) {
+	c.SetTarget(hubs.KeyTarget(models.Key{Name: hubs.OrEmpty(edit.Name)}))
+	key, err := Draft(c, edit)
 	if err != nil {
 		return Issued{}, cmp.Or(c.Actor.Needs(access.KeysManage), err)
 	}
@@ -58,8 +67,11 @@ func CreateIn(c *hubs.Change, edit Edit) (Issued, error) {
 	if err := checkRoom(c); err != nil {
 		return Issued{}, err
 	}
+	secret, err := giveSecret(&key)
+	if err != nil {
+		return Issued{}, err
+	}
 	c.SetTarget(hubs.KeyTarget(key))
-	secret := newSecret(c, &key)
 	if err := c.Insert(&key); err != nil {
 		return Issued{}, err
 	}
@@ -68,8 +80,9 @@ func CreateIn(c *hubs.Change, edit Edit) (Issued, error) {
 }
 
 func newSecret(c *hubs.Change, key *models.Key) string {
-	secret := secrets.APIKey.New()
-	key.SecretHash, key.Hint = secrets.Hash(secret), secrets.APIKey.Hint(secret)
+	prefix := cmp.Or(c.Product.KeyPrefix, secrets.APIKey)
+	secret := prefix.New()
+	key.SecretHash, key.Hint, key.Imported = secrets.Hash(secret), prefix.Hint(secret), false
 	key.SeenByID, key.SeenByGeneration = c.SecretsSeenBy.SeenByID, c.SecretsSeenBy.SeenByGeneration
 	// A key can come to rotate one of the keys that issued it, if their roles have changed.
 	key.IssuerKeyIDs = slices.DeleteFunc(slices.Clone(c.SecretsSeenBy.IssuerKeyIDs), func(id string) bool { return id == key.ID })

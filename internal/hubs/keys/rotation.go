@@ -49,6 +49,7 @@ func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, rot
 			kept = before.WorkingSecrets(c.Now)[0]
 		}
 		after.OldSecretHash, after.OldSeenByID, after.OldSeenByGeneration, after.OldIssuerKeyIDs = kept.Hash, kept.SeenByID, kept.SeenByGeneration, kept.IssuerKeyIDs
+		after.OldImported = kept.Imported
 		// That is how a leaked secret is ended, and whoever had it may have aimed a webhook at themselves.
 		if rotation.Overlap == 0 {
 			if err := c.DB.DisownWebhooks(before.InHub); err != nil {

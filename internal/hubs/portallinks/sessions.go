@@ -3,6 +3,7 @@ package portallinks
 import (
 	"context"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -40,6 +41,29 @@ func (s *Service) Open(ctx context.Context, token string) (Opened, error) {
 func (s *Service) Resume(ctx context.Context, hubID, cookie string, from netip.Addr) (hubs.Caller, error) {
 	caller, err := s.resume(s.Store.DB(ctx), hubID, cookie, from)
 	return caller, models.OrElse(err, hubs.ErrLinkEnded)
+}
+
+// LandedOn reports whether the link behind a cookie led to a page, so that another trip to the product might only lead back.
+func (s *Service) LandedOn(ctx context.Context, hubID, cookie, page string) (bool, error) {
+	session, err := s.liveSession(s.Store.DB(ctx), hubID, cookie)
+	landed, _, _ := strings.Cut(strings.TrimPrefix(session.Page, "/"), "?")
+	page, _, _ = strings.Cut(page, "?")
+	return err == nil && landed == page, models.OrElse(err, nil)
+}
+
+// EntryURL is where someone gets a sign-in for a page of a hub. It is empty if no product knows the hub.
+func (s *Service) EntryURL(ctx context.Context, hubID, page string, fresh bool) (string, error) {
+	if s.Product.URL == "" && s.Product.PortalURL == "" {
+		return "", nil
+	}
+	hub, err := s.Store.DB(ctx).Hub(hubID)
+	if err != nil || hub.ExternalID == nil {
+		return "", models.OrElse(err, nil)
+	}
+	if _, err := parsePage(page); err != nil {
+		page = ""
+	}
+	return s.Product.EntryURL(*hub.ExternalID, page, fresh), nil
 }
 
 func (s *Service) resume(db models.DB, hubID, cookie string, from netip.Addr) (hubs.Caller, error) {

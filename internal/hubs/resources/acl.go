@@ -69,7 +69,7 @@ func withInherited(c *hubs.Change, resource models.Resource, acl access.ACL) (_ 
 
 // withACL judges and describes giving a resource an ACL of its own, or none. It stores nothing.
 func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent models.Resource) (after models.Resource, err error) {
-	if c.Caller.IsService() && !c.Caller.HasScope(access.ScopeProvision) {
+	if !setsACLs(c.Caller) {
 		return before, fault.New(fault.Permissions, "A service token never sets an ACL without the scope provision.").At("acl")
 	}
 	after = before
@@ -77,7 +77,7 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 	if acl != nil {
 		// One that the catalog allowed earlier stays in force, so it must stay editable.
 		if t, _ := c.Catalog.ResourceType(before.Type); !t.OwnACL && before.ACL == nil {
-			return before, fault.Invalid("acl", "A resource of type %s has no ACL of its own.", t.ID)
+			return before, takesNoACL(t)
 		}
 		if after.ACL, err = StoredACL(c.Scope, acl); err != nil {
 			return before, err
@@ -92,6 +92,14 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 	c.SetChanges(append(c.Entry.Changes, changes...))
 	grantees, err := granteesOf(c.Scope, before.SourceACL)
 	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.SourceACL, grantees))
+}
+
+func setsACLs(caller hubs.Caller) bool {
+	return !caller.IsService() || caller.HasScope(access.ScopeProvision)
+}
+
+func takesNoACL(t access.ResourceType) error {
+	return fault.Invalid("acl", "A resource of type %s has no ACL of its own.", t.ID)
 }
 
 func granteesOf(sc *hubs.Scope, acl access.ACL) (access.Grantees, error) {

@@ -55,30 +55,14 @@ type finder func(access.ResourceName) (models.Resource, error)
 
 // prepare judges and describes a new resource. It stores nothing.
 func prepare(c *hubs.Change, given New, find finder) (models.Resource, error) {
-	resource := models.Resource{InHub: c.NewID(), Type: given.Type, Identifier: given.Identifier, Creator: c.Caller.Party()}
 	c.SetTarget(hubs.ResourceTarget(models.Resource{Type: given.Type, Identifier: given.Identifier}))
-	t, err := resourceType(c.Scope, given.Type)
+	resource, parent, err := place(c, given, find)
 	if err != nil {
 		return resource, err
 	}
-	if err := unlessByScope(c, c.Actor.MayCreateResources(t)); err != nil {
-		return resource, err
-	}
-	resource.Name = input.Printable(given.Identifier, input.MaxName-1)
-	if strings.TrimSpace(given.Name) != "" {
-		resource.Name, err = input.Name("name", given.Name)
-	}
-	if err := errors.Join(input.Identifier("identifier", given.Identifier), err); err != nil {
-		return resource, err
-	}
-	parent, err := chosenParent(c, t, given.Parent, find)
-	if err != nil {
-		return resource, err
-	}
-	resource.Path, resource.ACLSourceID, resource.ACLSourcePath, resource.SourceACL = parent.Path.Child(given.ResourceName), parent.ACLSourceID, parent.ACLSourcePath, parent.SourceACL
 	described := models.Changes{}.Value("name", "", resource.Name)
 	if parent.ID != "" {
-		resource.ParentID, described = &parent.ID, described.Value("parent", "", parent.Path.Last().String())
+		described = described.Value("parent", "", parent.Path.Last().String())
 	}
 	c.SetChanges(described)
 	if given.ACL != nil {
@@ -86,8 +70,57 @@ func prepare(c *hubs.Change, given New, find finder) (models.Resource, error) {
 			return resource, revealedByCreation(c, err, resource)
 		}
 	}
-	c.UsesAction(c.Actor.InForce(), access.Modify, t.ID)
+	c.UsesAction(c.Actor.InForce(), access.Modify, given.Type)
 	return resource, checkFree(given.ResourceName, find)
+}
+
+// place judges a new resource and its parent, whose ACL it inherits so far.
+func place(c *hubs.Change, given New, find finder) (resource, parent models.Resource, err error) {
+	resource = models.Resource{InHub: c.NewID(), Type: given.Type, Identifier: given.Identifier, Managed: c.Actor.IsProduct, Creator: c.Caller.Party()}
+	t, err := resourceType(c.Scope, given.Type)
+	if err != nil {
+		return resource, parent, err
+	}
+	if err := unlessByScope(c, c.Actor.MayCreateResources(t)); err != nil {
+		return resource, parent, err
+	}
+	resource.Name = input.Printable(given.Identifier, input.MaxName-1)
+	if strings.TrimSpace(given.Name) != "" {
+		resource.Name, err = input.Name("name", given.Name)
+	}
+	if err := errors.Join(input.Identifier("identifier", given.Identifier), err); err != nil {
+		return resource, parent, err
+	}
+	parent, err = chosenParent(c, t, given.Parent, find)
+	return under(parent, resource), parent, err
+}
+
+// under is a resource in a parent, which is the zero resource at the top.
+func under(parent, resource models.Resource) models.Resource {
+	resource.Path, resource.ParentID = parent.Path.Child(access.ResourceName{Type: resource.Type, Identifier: resource.Identifier}), nil
+	if parent.ID != "" {
+		resource.ParentID = new(parent.ID)
+	}
+	if resource.ACL == nil {
+		resource.ACLSourceID, resource.ACLSourcePath, resource.SourceACL = parent.ACLSourceID, parent.ACLSourcePath, parent.SourceACL
+	} else {
+		resource.ACLSourcePath = resource.Path
+	}
+	return resource
+}
+
+// Draft is a new resource of a hub that is not stored yet, whose resources and members are at hand. The actor must be its Owner.
+func Draft(c *hubs.Change, given New, find func(access.ResourceName) (models.Resource, error), members map[string]models.Member) (models.Resource, error) {
+	resource, _, err := place(c, given, find)
+	if err := cmp.Or(err, checkFree(given.ResourceName, find)); err != nil || given.ACL == nil {
+		return resource, err
+	}
+	if t, _ := c.Catalog.ResourceType(given.Type); !t.OwnACL {
+		return resource, takesNoACL(t)
+	}
+	resource.ACL, err = storedAmong(c.Scope, given.ACL, members)
+	resource.ACLSourceID, resource.ACLSourcePath, resource.SourceACL = new(resource.ID), resource.Path, resource.ACL
+	return resource, cmp.Or(checkEntries(c.Scope, given.ACL), err)
 }
 
 // revealedByCreation words a refusal that would hide a resource which the actor has just named.
@@ -150,13 +183,15 @@ type Edit struct {
 	// Parent and ACL can't change here. If given, they must be as they are, so that nobody believes that they changed.
 	Parent string
 	ACL    ACLEdit
+	// claims makes it the product's.
+	claims bool
 	// Revision is the one that the edit was made from, or zero.
 	Revision int64
 }
 
 func checkOnlyRenames(c *hubs.Change, resource models.Resource, edit Edit) error {
 	if edit.Parent != "" && edit.Parent != resource.Path.Parent().Last().Identifier {
-		return fault.Invalid("parent", "A resource's parent never changes.")
+		return fault.Invalid("parent", "A parent is not changed with the name, so nothing was saved. Send it to the resource's /move.")
 	}
 	if edit.ACL.ACL == nil {
 		return nil
@@ -183,16 +218,16 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, which access.R
 func rename(c *hubs.Change, resource models.Resource, edit Edit) (models.Resource, error) {
 	c.SetTarget(hubs.ResourceTarget(resource))
 	renamed, err := input.Name("name", *cmp.Or(edit.Name, &resource.Name))
-	if err := cmp.Or(unlessByScope(c, c.Actor.MayDo(access.Modify, resource.Access())), err, c.CheckRevision(resource.Revision, edit.Revision), checkOnlyRenames(c, resource, edit)); err != nil {
+	if err := cmp.Or(unlessByScope(c, c.Actor.MayAlter(access.Modify, resource.Access())), err, c.CheckRevision(resource.Revision, edit.Revision), checkOnlyRenames(c, resource, edit)); err != nil {
 		return resource, err
 	}
 	c.UsesAction(c.Actor.InForce(), access.Modify, resource.Type)
-	c.SetChanges(models.Changes{}.Value("name", resource.Name, renamed))
-	c.Unchanged = resource.Name == renamed
+	c.SetChanges(models.Changes{}.Value("name", resource.Name, renamed).Value("managed", "", hubs.OnlyIf(edit.claims && !resource.Managed, "by the application")))
+	c.Unchanged = len(c.Entry.Changes) == 0
 	if c.Unchanged {
 		return resource, nil
 	}
-	resource.Name = renamed
+	resource.Name, resource.Managed = renamed, resource.Managed || edit.claims
 	err = c.Update(&resource)
 	return resource, err
 }
@@ -204,7 +239,7 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name access.Re
 		if err != nil {
 			return resource, err
 		}
-		if err := cmp.Or(unlessByScope(c, c.Actor.MayDo(access.Manage, resource.Access())), c.CheckRevision(resource.Revision, revision)); err != nil {
+		if err := cmp.Or(unlessByScope(c, c.Actor.MayAlter(access.Manage, resource.Access())), c.CheckRevision(resource.Revision, revision)); err != nil {
 			return resource, err
 		}
 		c.UsesAction(c.Actor.InForce(), access.Manage, resource.Type)

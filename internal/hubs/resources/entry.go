@@ -42,6 +42,9 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 			}
 		}
 		key, err := keyOf(c.Scope, share.With, members)
+		if err != nil && share.With.Kind == access.RoleGrantee {
+			err = cmp.Or(c.CheckNotDeleted(share.With.ID, ""), err)
+		}
 		if err != nil {
 			return resource, err
 		}

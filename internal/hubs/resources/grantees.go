@@ -13,14 +13,30 @@ import (
 
 // StoredACL puts ids in the place of other names. It leaves out the entries that say nothing: the Owner role's, and those without a privilege.
 func StoredACL(sc *hubs.Scope, given access.ACL) (access.ACL, error) {
-	memberNames := given.IDs(access.MemberGrantee)
-	if count := len(memberNames) + len(given.IDs(access.TeamGrantee)); count > sc.Limits.ACLEntries {
-		return nil, fault.New(fault.MaxExceeded, "An ACL can name at most %d teams and members; this has %d.", sc.Limits.ACLEntries, count).At("acl")
+	if err := checkEntries(sc, given); err != nil {
+		return nil, err
 	}
-	members, err := sc.MembersNamed(memberNames)
+	for _, identifier := range given.IDs(access.RoleGrantee) {
+		if err := sc.CheckNotDeleted(identifier, "acl"); err != nil {
+			return nil, err
+		}
+	}
+	members, err := sc.MembersNamed(given.IDs(access.MemberGrantee))
 	if err != nil {
 		return nil, err
 	}
+	return storedAmong(sc, given, members)
+}
+
+func checkEntries(sc *hubs.Scope, given access.ACL) error {
+	if count := len(given.IDs(access.MemberGrantee)) + len(given.IDs(access.TeamGrantee)); count > sc.Limits.ACLEntries {
+		return fault.New(fault.MaxExceeded, "An ACL can name at most %d teams and members; this has %d.", sc.Limits.ACLEntries, count).At("acl")
+	}
+	return nil
+}
+
+// storedAmong is StoredACL with the members at hand, by their names.
+func storedAmong(sc *hubs.Scope, given access.ACL, members map[string]models.Member) (access.ACL, error) {
 	acl, seen := access.ACL{}, map[string]bool{}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		grantee := access.ParseGrantee(name)

@@ -153,13 +153,13 @@ func (b *batch) save(c *hubs.Change) error {
 
 func putExisting(c *hubs.Change, resource models.Resource, wanted Wanted) (models.Resource, error) {
 	c.Entry.Event = models.ResourceUpdated
-	var edit Edit
+	edit := Edit{claims: c.Actor.IsProduct}
 	if strings.TrimSpace(wanted.Name) != "" {
 		edit.Name = &wanted.Name
 	}
 	resource, err := rename(c, resource, edit)
 	if err == nil && wanted.Parent != "" && wanted.Parent != resource.Path.Parent().Last().Identifier {
-		return resource, fault.New(fault.Duplicate, "It exists under another parent, and a parent never changes.").At("parent")
+		return resource, fault.New(fault.Duplicate, "It exists under another parent. To change that, move it.").At("parent")
 	}
 	return resource, cmp.Or(err, checkNotSquatted(c, resource, wanted.ACL))
 }

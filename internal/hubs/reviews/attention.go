@@ -8,7 +8,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
-	"github.com/hubkeep/hubkeep/internal/usage"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -39,7 +38,7 @@ func (s *Service) Attention(ctx context.Context, caller hubs.Caller) (Attention,
 			found.ExpiringKeys, expiringErr = keys.ListIn(sc, models.KeyFilter{States: live, ExpiresBy: sc.Now.Add(expiringSoon)}, soonest)
 		}
 		if sc.Actor.Allows(access.MembersManage) && sc.Actor.MaySeeMembers() == nil {
-			found.IdleMembers, idleErr = sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, sc.Now.AddDate(0, 0, -IdleDays).Add(-usage.Resolution), page)
+			found.IdleMembers, idleErr = absentMembers(sc, sc.Now.AddDate(0, 0, -IdleDays), page)
 		}
 		if sc.Outbox.Enabled() && sc.Actor.InForce().Needs(access.InvitesManage, access.InvitesSend) == nil {
 			found.UnsentInvites, unsentErr = sc.DB.UnsentInvites(sc.Hub.ID, hubs.OnlyIf(sc.Actor.MaySeeAllInvites() != nil, caller.ID()), page, sc.Now)

@@ -19,7 +19,7 @@ type UselessEntry struct {
 
 func reviewMembers(sc *hubs.Scope, review *Review, cutoff time.Time, page models.Page, roughly bool) error {
 	var absentErr, suspendedErr, teamsErr, entriesErr error
-	review.AbsentMembers, absentErr = sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, cutoff.Add(-usage.Resolution), models.Page{Size: page.Size, Roughly: roughly})
+	review.AbsentMembers, absentErr = absentMembers(sc, cutoff, models.Page{Size: page.Size, Roughly: roughly})
 	review.SuspendedMembers, suspendedErr = sc.DB.ListMembers(sc.Hub.ID, models.MemberFilter{State: models.MemberSuspended}, page, sc.Now)
 	if sc.Teams().Count() > 0 {
 		review.EmptyTeams, teamsErr = sc.DB.ListTeams(sc.Hub.ID, models.TeamFilter{Empty: true}, page)
@@ -28,6 +28,14 @@ func reviewMembers(sc *hubs.Scope, review *Review, cutoff time.Time, page models
 		review.UselessEntries, entriesErr = uselessEntries(sc, page.Limit())
 	}
 	return errors.Join(absentErr, suspendedErr, teamsErr, entriesErr)
+}
+
+// absentMembers is empty while the hub is too new to say: those who were imported joined long before anyone watched.
+func absentMembers(sc *hubs.Scope, since time.Time, page models.Page) (none models.List[models.Member], err error) {
+	if sc.Hub.ImportedRows > 0 && sc.Hub.CreatedAt.After(since) {
+		return none, nil
+	}
+	return sc.DB.AbsentMembers(sc.Hub.ID, sc.Member.ID, since.Add(-usage.Resolution), page)
 }
 
 func uselessEntries(sc *hubs.Scope, limit int) (list models.List[UselessEntry], err error) {

@@ -38,7 +38,7 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 		return role, err
 	}
 	c.SetTarget(hubs.RoleTarget(role))
-	if err := cmp.Or(c.Actor.MayManageRole(role.Access()), c.CheckRevision(role.Revision, deletion.Revision)); err != nil {
+	if err := cmp.Or(c.Actor.MayDeleteRole(role.Access()), c.CheckRevision(role.Revision, deletion.Revision)); err != nil {
 		return role, err
 	}
 	counts, err := CountHolders(c.Scope)

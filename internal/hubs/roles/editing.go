@@ -45,15 +45,8 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 
 // CreateIn is Create inside another change.
 func CreateIn(c *hubs.Change, edit Edit) (models.Role, error) {
-	edit.Identifier = cmp.Or(edit.Identifier, new(""))
-	if strings.TrimSpace(hubs.OrEmpty(edit.Name)) == "" {
-		edit.Name = edit.Identifier
-	}
-	c.SetTarget(hubs.RoleTarget(models.Role{Name: *edit.Name}))
-	role, err := applyEdit(c, models.Role{InHub: c.NewID(), Creator: c.Caller.Party(), Capabilities: []string{}, Extra: map[string]string{}}, edit)
-	if edit.Rank == nil {
-		err = errors.Join(err, fault.Missing("rank", "Choose a rank."))
-	}
+	c.SetTarget(hubs.RoleTarget(models.Role{Name: edit.newName()}))
+	role, err := draftNew(c, edit)
 	if err != nil {
 		return role, cmp.Or(c.Actor.Needs(access.RolesManage), err)
 	}
@@ -64,6 +57,30 @@ func CreateIn(c *hubs.Change, edit Edit) (models.Role, error) {
 	c.SetTarget(hubs.RoleTarget(role))
 	err = c.Insert(&role)
 	return role, err
+}
+
+func (e Edit) newName() string {
+	if strings.TrimSpace(hubs.OrEmpty(e.Name)) == "" {
+		return hubs.OrEmpty(e.Identifier)
+	}
+	return *e.Name
+}
+
+func draftNew(c *hubs.Change, edit Edit) (models.Role, error) {
+	edit.Name, edit.Identifier = new(edit.newName()), cmp.Or(edit.Identifier, new(""))
+	role, err := applyEdit(c, models.Role{InHub: c.NewID(), Creator: c.Caller.Party(), Capabilities: []string{}, Extra: map[string]string{}}, edit)
+	if edit.Rank == nil {
+		err = errors.Join(err, fault.Missing("rank", "Choose a rank."))
+	}
+	return role, err
+}
+
+// Draft is a role with an edit applied, or a new one if before is nil. It is neither judged nor stored.
+func Draft(c *hubs.Change, before *models.Role, edit Edit) (models.Role, error) {
+	if before == nil {
+		return draftNew(c, edit)
+	}
+	return applyEdit(c, *before, edit)
 }
 
 // Update needs hubs-roles-manage, a lower rank before and after, and that the actor holds what it adds.

@@ -63,37 +63,52 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 	if err := accounts.CheckEnabled(owner); err != nil {
 		return models.Hub{}, err
 	}
-	now := s.Clock.Now()
-	first := models.Tracked{Stamps: models.Stamps{CreatedAt: now, UpdatedAt: now}, Revision: 1}
-	hub := models.Hub{ID: creator.HubID(), Name: name, Identifier: cmp.Or(input.Slugify(name), "hub"), ExternalID: known.Hub, Creator: creator.Party(), Tracked: first}
-	var roles []*models.Role
-	for _, definition := range s.Catalog.DefaultRoles {
-		role := models.DefaultRole(definition, models.InHub{HubID: hub.ID, ID: models.NewID()}, creator.Party())
-		role.Tracked = first
-		roles = append(roles, &role)
-	}
+	hub, roles := Draft(s, creator, name, known.Hub)
+	now, first := hub.CreatedAt, hub.Tracked
 	member := models.Member{
 		InHub: models.InHub{HubID: hub.ID, ID: models.NewID()}, AccountID: owner.ID, RoleID: roles[0].ID, IsOwner: true,
 		Sender: creator.Party(), Recipient: owner.Email, InvitedAt: now, Tracked: first, Name: owner.Name, Email: owner.Email,
 		ExternalID: known.Owner, ProductTwoFactors: known.OwnerTwoFactors,
 	}
-	if err := db.Insert(&hub); err != nil {
-		return hub, err
-	}
-	if err := models.InsertAll(db, roles); err != nil {
+	if err := Insert(s, db, &hub, roles); err != nil {
 		return hub, err
 	}
 	if err := db.Insert(&member); err != nil {
 		return hub, err
 	}
-	if err := db.SetHubDefaults(hub.ID, models.DefaultsOf(s.Catalog)); err != nil {
-		return hub, err
+	return hub, RecordCreation(s, db, creator, member, "")
+}
+
+// Draft is a new hub and its default roles, the Owner's first. It stores nothing.
+func Draft(s *hubs.Core, creator hubs.Caller, name string, externalID *string) (hub models.Hub, roles models.Roles) {
+	hub = models.Hub{ID: creator.HubID(), Name: name, Identifier: cmp.Or(input.Slugify(name), "hub"), ExternalID: externalID, Creator: creator.Party()}
+	hub.Touch(s.Clock.Now(), 1)
+	for _, definition := range s.Catalog.DefaultRoles {
+		role := models.DefaultRole(definition, models.InHub{HubID: hub.ID, ID: models.NewID()}, creator.Party())
+		role.Tracked = hub.Tracked
+		roles = append(roles, role)
 	}
-	return hub, s.WriteIn(db, creator, models.HubCreated, func(c *hubs.Change) error {
-		c.SetTarget(hubs.HubTarget(hub))
-		owner := models.Changes{}.Exactly("owner", "", member.Label(), models.ExactChange{Field: "owner", After: member.Label()})
-		c.SetChanges(hubs.OfMember(owner, member).
-			Value("external id", "", hubs.OrEmpty(known.Hub)).Value("owner's external id", "", hubs.OrEmpty(known.Owner)))
+	return hub, roles
+}
+
+// Insert stores a draft. Its Owner and RecordCreation must follow.
+func Insert(s *hubs.Core, db models.DB, hub *models.Hub, roles models.Roles) error {
+	if err := db.Insert(hub); err != nil {
+		return err
+	}
+	if err := models.InsertAll(db, models.Pointers(roles)); err != nil {
+		return err
+	}
+	return db.SetHubDefaults(hub.ID, models.DefaultsOf(s.Catalog))
+}
+
+// RecordCreation begins a hub's audit log. imported says what it came with, if anything.
+func RecordCreation(s *hubs.Core, db models.DB, creator hubs.Caller, owner models.Member, imported string) error {
+	return s.WriteIn(db, creator, models.HubCreated, func(c *hubs.Change) error {
+		c.SetTarget(hubs.HubTarget(c.Hub))
+		named := models.Changes{}.Exactly("owner", "", owner.Label(), models.ExactChange{Field: "owner", After: owner.Label()})
+		c.SetChanges(hubs.OfMember(named, owner).Value("external id", "", hubs.OrEmpty(c.Hub.ExternalID)).
+			Value("owner's external id", "", hubs.OrEmpty(owner.ExternalID)).Value("imported", "", imported))
 		return nil
 	})
 }

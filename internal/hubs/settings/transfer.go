@@ -55,7 +55,7 @@ func (s *Service) TransferTo(ctx context.Context, caller hubs.Caller, member, ke
 		case keepRole == "":
 			return c.Hub, fault.Missing("keep_role", "Choose the role that the old Owner keeps.")
 		case err != nil:
-			return c.Hub, hubs.NoRole().At("keep_role")
+			return c.Hub, cmp.Or(c.CheckNotDeleted(keepRole, "keep_role"), error(hubs.NoRole().At("keep_role")))
 		case kept.Access().IsOwner():
 			return c.Hub, oneOwner("keep_role")
 		case newOwner.IsOwner:

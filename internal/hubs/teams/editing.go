@@ -34,23 +34,33 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Vi
 
 // CreateIn is Create inside another change.
 func CreateIn(c *hubs.Change, edit Edit) (models.Team, error) {
-	edit.Identifier = cmp.Or(edit.Identifier, new(""))
-	if strings.TrimSpace(hubs.OrEmpty(edit.Name)) == "" {
-		edit.Name = edit.Identifier
-	}
-	c.SetTarget(hubs.TeamTarget(models.Team{Name: *edit.Name}))
-	team, err := applyEdit(c, models.Team{InHub: c.NewID(), Creator: c.Caller.Party()}, edit)
+	team, err := Draft(c, edit)
 	if err != nil {
 		return team, cmp.Or(c.Actor.Needs(access.MembersManage), err)
 	}
 	c.SetChanges(describe(nil, &team))
-	if err := cmp.Or(c.Actor.MayCreateTeam(team.Access()), checkIdentifier(c, team), edit.checkName(c, models.Team{}, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams)); err != nil {
+	if err := cmp.Or(c.Actor.MayCreateTeam(team.Access()), edit.CheckFits(c, team)); err != nil {
 		return team, err
 	}
 	c.SetTarget(hubs.TeamTarget(team))
 	err = c.Insert(&team)
 	c.TeamsChanged().Put(team)
 	return team, err
+}
+
+// Draft is a new team, neither judged nor stored.
+func Draft(c *hubs.Change, edit Edit) (models.Team, error) {
+	edit.Identifier = cmp.Or(edit.Identifier, new(""))
+	if strings.TrimSpace(hubs.OrEmpty(edit.Name)) == "" {
+		edit.Name = edit.Identifier
+	}
+	c.SetTarget(hubs.TeamTarget(models.Team{Name: *edit.Name}))
+	return applyEdit(c, models.Team{InHub: c.NewID(), Creator: c.Caller.Party()}, edit)
+}
+
+// CheckFits refuses a new team whose identifier or name is taken, or for which there is no room.
+func (e Edit) CheckFits(c *hubs.Change, team models.Team) error {
+	return cmp.Or(checkIdentifier(c, team), e.checkName(c, models.Team{}, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams))
 }
 
 // Update needs hubs-members-manage, and a lower rank before and after.

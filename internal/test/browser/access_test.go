@@ -11,6 +11,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -113,4 +114,15 @@ func TestImportingAFile(t *testing.T) {
 			require.Equal(t, 520, strings.Count(evaluate[string](b, download), w.URL+"/invites/"), "one download has every link")
 		}
 	}
+}
+
+func TestMovingAResource(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	hub.NewMember(hub.Role("developer"))
+	hub.NewResource("cluster/europe", "", nil)
+	hub.NewResource("cluster/vault", "", access.ACL{})
+	hub.NewResource("environment/production", "europe", nil)
+	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("resources/environment/production")).inspect("resource-movable")
+	b.press("Move").fill("parent", "vault").inspect("resource-move").keys("\x1b").press("Review the move").sees("Developer").inspect("resource-move-preview")
+	b.press("Move").sees("is in its new place").sees("It comes from vault")
 }

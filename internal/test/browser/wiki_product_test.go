@@ -5,6 +5,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -27,7 +28,9 @@ type runningWiki struct {
 func startWiki(t *testing.T) *runningWiki {
 	t.Parallel()
 	address := kit.FreeAddress(t)
-	w := kit.New(t, kit.OnTheWiki, func(c *kit.Config) { c.App.Product.URL = "http://" + address })
+	w := kit.New(t, kit.OnCatalog(kit.ExampleText("wiki/catalog.yaml")), func(c *kit.Config) {
+		c.App.Product.URL, c.App.Product.PortalURL = "http://"+address, "http://"+address+"/team-settings?hub={hub}&page={page}&fresh={fresh}"
+	})
 	token := w.NewProductToken()
 	wk, shell := &runningWiki{t: t, w: w, api: w.API(token), url: "http://" + address, pages: filepath.Join(t.TempDir(), "pages.json")}, w.CLI(token)
 	shell.Program = kit.Wiki()
@@ -112,4 +115,37 @@ func TestATeamOfTheWikisCanBeDeletedAndMadeAgain(t *testing.T) {
 	wk.w.Deliver()
 	require.NotContains(t, string(kit.Must(os.ReadFile(wk.pages))), "Holidays")
 	olive.Get("/").Submit("[action='/sign-up']", kit.Form{"team": {"olive Ltd"}}).Is(http.StatusOK, "Holidays")
+}
+
+func TestALinkToTeamSettingsLeadsThroughTheWiki(t *testing.T) {
+	wk := startWiki(t)
+	_, team := wk.signUp("olive")
+	hub := "/hubs/" + wk.api.With("X-Hub-Id", path.Base(team)).Call("GET "+kit.Current).At("data.id")
+	b := newBrowser(t, wk.w.URL).open(hub + "/members?search=olive").sees("Been here before?")
+	evaluate[bool](b, `{ document.querySelector("[action='/sign-up']").remove(); true }`)
+	b.fill("email", "olive@example.com", "password", kit.Password).press("Sign in").sees("1 member")
+	require.Equal(t, hub+"/members?search=olive", b.location())
+	b.open(hub + "/resources/page/budget").sees("It can be shared here").inspect("resource-managed").open(hub + "/resources").inspect("resources-managed")
+	b.open("/login").sees("Continue in").inspect("login-by-product")
+
+	// Two minutes after signing in, the wiki no longer knows who is there, whatever the URL says.
+	sessions := filepath.Join(filepath.Dir(wk.pages), "sessions.json")
+	wk.process.Stop(os.Interrupt)
+	require.NoError(t, os.WriteFile(sessions, regexp.MustCompile(`"20\d\d-`).ReplaceAll(kit.Must(os.ReadFile(sessions)), []byte(`"2000-`)), 0o600))
+	wk.start()
+	b.open(hub).open(wk.url + "/team-settings?page=settings/delete&fresh=true&hub=" + path.Base(team)).sees("It counts for 10 minutes").inspect("wiki-confirm")
+	b.fill("password", kit.Password).press("Confirm and go on").sees("to confirm")
+	require.Equal(t, hub+"/settings/delete", b.location())
+}
+
+func TestAPageOfTheWikisMovesToAnotherSpace(t *testing.T) {
+	wk := startWiki(t)
+	olive, team := wk.signUp("olive")
+	editor := kit.NewVisitor(t, wk.url)
+	wk.join(editor, team, "ed")
+	wk.api.With("X-Hub-Id", path.Base(team)).Call("PATCH "+kit.Current+"/resources/space/finance/access", `{"acl": {"roles": {}}}`).Is(http.StatusOK)
+	editor.Get(team+"/pages/holidays").Submit("[action$=move]", kit.Form{"space": {"finance"}}).Is(http.StatusNotFound)
+	moved := olive.Get(team+"/pages/holidays").Submit("[action$=move]", kit.Form{"space": {"finance"}}).Is(http.StatusOK)
+	require.Contains(t, moved.Words("section:last-child"), "Holidays")
+	editor.Get(team + "/pages/holidays").Is(http.StatusForbidden)
 }

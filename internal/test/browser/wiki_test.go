@@ -23,7 +23,7 @@ func TestTheWikisStoryBehindNginxUnderAPath(t *testing.T) {
 	kit.Program(t, "nginx")
 	front, wikiAddress := kit.FreeAddress(t), kit.FreeAddress(t)
 	story := wikiStory{wikiURL: "http://" + front, portalURL: "http://" + front + "/team"}
-	operator := kit.OnDatabase(t, kit.Database(t)).With("HUBKEEP_CATALOG=" + kit.Example("wiki.yaml"))
+	operator := kit.OnDatabase(t, kit.Database(t)).With("HUBKEEP_CATALOG=" + kit.Example("wiki/catalog.yaml"))
 	hubkeep := operator.Serve("--base-url", story.portalURL, "--trusted-proxies", "127.0.0.1",
 		"--product-name", "Fern Wiki", "--product-logo", kit.Example("wiki/assets/logo.svg"), "--product-color", "#1f7a4d",
 		"--product-url", story.wikiURL, "--product-invite-url", story.wikiURL+"/join?token={token}")
@@ -64,7 +64,7 @@ func (s wikiStory) inPortal(b *browser, name string) *browser {
 	require.NotContains(b.t, b.text("body"), "Hubkeep")
 	require.Empty(b.t, evaluate[[]string](b, `performance.getEntriesByType("resource").filter((e) => e.responseStatus >= 400).map((e) => e.name)`))
 	for _, target := range evaluate[[]string](b, `[...document.querySelectorAll("a[href], form[action]")].map((e) => new URL(e.getAttribute("href") ?? e.getAttribute("action"), location).href)`) {
-		require.True(b.t, strings.HasPrefix(target, s.portalURL+"/") || strings.HasPrefix(target, s.wikiURL+"/teams/"), target)
+		require.True(b.t, strings.HasPrefix(target, s.portalURL+"/") || strings.HasPrefix(target, s.wikiURL+"/"), target)
 	}
 	return s.look(b, "dressed-"+name)
 }

@@ -30,7 +30,15 @@ type Form = url.Values
 
 // NewVisitor has no cookies.
 func NewVisitor(t testing.TB, baseURL string) *Visitor {
-	return &Visitor{t: t, baseURL: baseURL, Header: http.Header{}, Client: &http.Client{Jar: Must(cookiejar.New(nil))}}
+	return &Visitor{t: t, baseURL: baseURL, Header: http.Header{}, Client: &http.Client{Jar: Must(cookiejar.New(nil)), CheckRedirect: stayOnThisMachine}}
+}
+
+// stayOnThisMachine stops at a redirect to a product that a test has made up.
+func stayOnThisMachine(next *http.Request, via []*http.Request) error {
+	if strings.HasSuffix(next.URL.Hostname(), "example.com") || len(via) >= 10 {
+		return http.ErrUseLastResponse
+	}
+	return nil
 }
 
 // Visitor is not signed in.

@@ -16,7 +16,8 @@ import (
 func TestMain(m *testing.M) { kit.Main(m) }
 
 const (
-	guide = "protect-your-service.md"
+	guide    = "protect-your-service.md"
+	movingIn = "moving-in.md"
 	// defaultAddress is where the manual has Hubkeep listen.
 	defaultAddress = "127.0.0.1:8080"
 )
@@ -71,21 +72,29 @@ func TestExamplesRunAsWritten(t *testing.T) {
 	kit.Program(t, "curl")
 	kit.Program(t, "jq")
 	for _, page := range pages("*.md") {
-		if code := blocks(page, "sh"); code != nil && page != docs(guide) {
+		if code := blocks(page, "sh"); code != nil && page != docs(guide) && page != docs(movingIn) {
 			t.Run(filepath.Base(page), func(t *testing.T) { run(t, inAcme(t), code) })
 		}
 	}
 }
 
-func TestTheGuideRunsAsWritten(t *testing.T) {
+func TestTheGuideRunsAsWritten(t *testing.T) { runWithItsOwnServer(t, guide, "/tmp/hubkeep-guide") }
+
+func TestMovingInRunsAsWritten(t *testing.T) {
+	kit.Program(t, "psql")
+	kit.Program(t, "openssl")
+	runWithItsOwnServer(t, movingIn, "/tmp/hubkeep-moving-in", "PRODUCT_DB="+kit.EmptyDatabase(t))
+}
+
+func runWithItsOwnServer(t *testing.T, page, dataDir string, env ...string) {
 	t.Parallel()
 	kit.Program(t, "curl")
 	kit.Program(t, "jq")
 	address := kit.FreeAddress(t)
-	shell := kit.NewShell(t, "HUBKEEP_LISTEN="+address)
+	shell := kit.NewShell(t, "HUBKEEP_LISTEN="+address).With(env...)
 	require.NoError(t, os.Symlink(manual, filepath.Join(shell.Dir, "docs")))
-	elsewhere := strings.NewReplacer(defaultAddress, address, "/tmp/hubkeep-guide", filepath.Join(kit.Folder(t), "guide"))
-	code := blocks(docs(guide), "sh")
+	elsewhere := strings.NewReplacer(defaultAddress, address, dataDir, filepath.Join(kit.Folder(t), "data"))
+	code := blocks(docs(page), "sh")
 	for i := range code {
 		code[i] = elsewhere.Replace(code[i])
 	}

@@ -25,12 +25,15 @@ var deciding = map[string][]rule{
 	"DeleteRole":     {teamBelow},
 	"SetACL":         {teamKeepsEntry, memberKeepsEntry},
 	"SetEntry":       {teamKeepsEntry, memberKeepsEntry, aclInForce, askToDetach},
+	"MoveResource":   {mayChangeOldACL},
 	"Transfer":       {notSuspended},
 	"GrantRole":      {notSuspended},
 }
 
 // The cases that the runs must reach besides.
 const (
+	leftToProduct       = "a customer was kept from the product's resource"
+	movedUnderACL       = "a move put another ACL in force"
 	acceptedAgain       = "accepted again"
 	endedSignIn         = "an ended sign-in"
 	invitedWithTeams    = "an invite with teams was sent"
@@ -58,7 +61,7 @@ const (
 )
 
 var cases = []string{
-	putConflict, putAdded, putMatched, putRepeated, putMoved, acceptedAgain, endedSignIn,
+	leftToProduct, movedUnderACL, putConflict, putAdded, putMatched, putRepeated, putMoved, acceptedAgain, endedSignIn,
 	"allowed " + byToken, "allowed " + byActingAs, "refused " + byActingAs, "allowed " + byPortalLink, "refused " + byPortalLink,
 	invitedWithTeams, resentWithTeams, movedWithTeams, acceptedWithTeams, voidForTeams, voidForSuspension, joinedTeam, leftTeam, detached,
 	restored, suspendedBorrower, suspendedShutOut, removedWithEntries, movedWithEntries, lentWithEntries, managedByEntries,

@@ -47,6 +47,8 @@ type machine struct {
 	shot snapshot
 	// refused says that the last step changed nothing.
 	refused bool
+	// byProduct says that the last step was a token's, by itself or as a member.
+	byProduct bool
 	// bulkTurn says that the next allowed step that can is made as a change to many.
 	bulkTurn bool
 
@@ -68,6 +70,7 @@ func newWorld(t *testing.T) (*kit.World, *atomic.Int64) {
 
 func TestHubkeepAgreesWithTheModel(t *testing.T) {
 	w, clock := newWorld(t)
+	elsewhere := kit.New(t, func(c *kit.Config) { c.App.Catalog, c.App.Clock = w.Catalog, w.Clock })
 	outcomes := map[string]int{}
 	var operations map[string]func(*rapid.T)
 	rapid.Check(t, func(rt *rapid.T) {
@@ -81,6 +84,7 @@ func TestHubkeepAgreesWithTheModel(t *testing.T) {
 			outcomes["steps"]++
 			operations[name](t)
 		}})
+		s.checkExport(rt, elsewhere)
 	})
 	requireCoverage(t, sortedKeys(operations), outcomes)
 }
@@ -108,7 +112,7 @@ func (s *machine) start(t *rapid.T) {
 	for _, roleID := range []string{s.roleIDs[1], s.roleIDs[4]} {
 		s.keep(owner.AccountID, kit.Must(s.w.Keys.Create(s.ctx, owner.Caller, s.keyEdit(roleID))))
 	}
-	for _, made := range [][2]string{{"site/a", ""}, {"room/a", "site/a"}, {"door/a", "room/a"}} {
+	for _, made := range [][2]string{{"site/a", ""}, {"room/a", "site/a"}, {"door/a", "room/a"}, {"site/b", ""}, {"room/b", "site/b"}} {
 		s.hub.NewResource(made[0], identifier(made[1]), nil)
 		s.resources[made[0]] = &resource{Parent: made[1]}
 	}
@@ -186,6 +190,8 @@ type act struct {
 	visits bool
 	// ownWords says that its refusal depends on the way in, because it asks for a password or for a token.
 	ownWords bool
+	// productOnly says that only a token may do it, by itself or as a member.
+	productOnly bool
 	// sender is who answers for the teams of an invite that it accepts.
 	sender string
 }
@@ -193,6 +199,11 @@ type act struct {
 // do requires Hubkeep to agree with the model, and returns the verdict.
 func (s *machine) do(t *rapid.T, a act) bool {
 	caller, way := s.callerFor(t, a)
+	s.byProduct = way == byToken || way == byActingAs
+	if a.productOnly {
+		s.count(leftToProduct, a.allowed && !s.byProduct)
+		a.allowed, a.ownWords = a.allowed && s.byProduct, true
+	}
 	before := s.shot
 	var check func()
 	if a.previews {

@@ -12,6 +12,54 @@ type acl map[string][]string
 type resource struct {
 	Parent string
 	ACL    acl
+	// Managed says that a token made it.
+	Managed bool
+}
+
+const mayChangeOldACL rule = "a move takes the right to change the old ACL"
+
+func (m *model) isManaged(name string) bool {
+	return m.resources[name] != nil && m.resources[name].Managed
+}
+
+// holdsManaged counts the resource itself too.
+func (m *model) holdsManaged(name string) bool {
+	for other, r := range m.resources {
+		if r.Parent == name && m.holdsManaged(other) {
+			return true
+		}
+	}
+	return m.isManaged(name)
+}
+
+func (m *model) aclSource(name string) string {
+	for m.resources[name] != nil && m.resources[name].ACL == nil {
+		name = m.resources[name].Parent
+	}
+	return name
+}
+
+// aclAfterMove also says whether it differs from the one in force.
+func (m *model) aclAfterMove(name, parent string) (list acl, differs bool) {
+	if r := m.resources[name]; r == nil || r.ACL != nil {
+		return m.aclOn(name), false
+	}
+	before, after := m.aclOn(name), m.aclOn(parent)
+	same := func(a, b []string) bool {
+		return slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b)))
+	}
+	return after, (before == nil) != (after == nil) || !maps.EqualFunc(before, after, same)
+}
+
+// mayMoveResource lets nobody bring about an ACL that they could not have set by hand: on the resource, or else where its ACL comes from.
+func (m *model) mayMoveResource(who, name, parent string) bool {
+	if m.resources[parent] == nil || !m.decide(who, "manage", name) || !m.lets(who, m.inForce(who), m.aclOn(parent), "modify") {
+		return false
+	}
+	after, differs := m.aclAfterMove(name, parent)
+	before := m.aclOn(name)
+	return !differs || m.obeys(mayChangeOldACL, m.mayReplace(who, name, before, after) &&
+		(typeOf(name) != "door" || before == nil || m.mayReplace(who, m.aclSource(name), before, after)))
 }
 
 func (m *model) aclOn(name string) acl {

@@ -112,20 +112,35 @@ func (s *machine) CreateResource(t *rapid.T) {
 	if s.do(t, act{name: "CreateResource", who: who, allowed: s.mayCreate(who, name, parent, list), run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Resources.Create(s.ctx, a, resources.New{ResourceName: access.ParseResourceName(name), Parent: identifier(parent), ACL: s.asGiven(list)}))
 	}}) {
-		s.resources[name] = &resource{Parent: parent, ACL: list}
+		s.resources[name] = &resource{Parent: parent, ACL: list, Managed: s.byProduct}
 	}
 }
 
 func (s *machine) RenameResource(t *rapid.T) {
 	who, name := s.anActor(t), s.aResource(t)
-	s.do(t, act{name: "RenameResource", who: who, allowed: s.decide(who, "modify", name), run: func(a hubs.Caller) error {
+	s.do(t, act{name: "RenameResource", who: who, productOnly: s.isManaged(name), allowed: s.decide(who, "modify", name), run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Resources.Rename(s.ctx, a, access.ParseResourceName(name), new(s.now.String()), 0))
 	}})
 }
 
+func (s *machine) MoveResource(t *rapid.T) {
+	var who, name, parent string
+	allowed := s.seek(t, "MoveResource", func() {
+		who, name = s.anActor(t), mostly(t, resourceNames, "resource", func(name string) bool { return s.resources[name] != nil && typeOf(name) != "site" })
+		parent = map[string]string{"room": "site", "door": "room"}[typeOf(name)] + "/" + pick(t, []string{"a", "b", "c"}, "parent")
+	}, func() bool { return s.mayMoveResource(who, name, parent) })
+	_, differs := s.aclAfterMove(name, parent)
+	if s.do(t, act{name: "MoveResource", who: who, previews: true, productOnly: s.holdsManaged(name), allowed: allowed, run: func(a hubs.Caller) error {
+		return kit.Err(s.w.Resources.Move(s.ctx, a, access.ParseResourceName(name), identifier(parent), 0))
+	}}) {
+		s.count(movedUnderACL, differs)
+		s.resources[name].Parent = parent
+	}
+}
+
 func (s *machine) DeleteResource(t *rapid.T) {
 	who, name := s.anActor(t), s.aResource(t)
-	if s.do(t, act{name: "DeleteResource", who: who, allowed: s.mayDelete(who, name), run: func(a hubs.Caller) error {
+	if s.do(t, act{name: "DeleteResource", who: who, productOnly: s.isManaged(name), allowed: s.mayDelete(who, name), run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Resources.Delete(s.ctx, a, access.ParseResourceName(name), 0))
 	}}) {
 		delete(s.resources, name)

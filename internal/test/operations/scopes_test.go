@@ -18,7 +18,7 @@ import (
 // opens has the operations of each scope but provision, which opens all except those of decide and act-as.
 var opens = map[access.Scope][]string{
 	access.ScopeDecide:    strings.Fields("Decisions.Evaluate Decisions.SearchSubjects Decisions.SearchResources Decisions.SearchActions Decisions.VerifyKey"),
-	access.ScopeResources: strings.Fields("Resources.Create Resources.Rename Resources.Update Resources.Delete Resources.Put Resources.PutAll"),
+	access.ScopeResources: strings.Fields("Resources.Create Resources.Rename Resources.Update Resources.Move Resources.Delete Resources.Put Resources.PutAll"),
 	access.ScopeActAs:     strings.Fields("PortalLinks.Create PortalLinks.EndSessions"),
 	access.ScopeEvents:    {"Feed.Read"},
 }

@@ -74,6 +74,7 @@ var validForms = map[string]string{
 	"/resources/:type/:identifier":            "grants=$ROLE:view&revision=",
 	"/resources/:type/:identifier/remove-acl": "revision=",
 	"/resources/:type/:identifier/rename":     "name=Europe&revision=",
+	"/resources/:type/:identifier/move":       "parent=us&revision=",
 	"/resources/:type/:identifier/share":      "with=team:$TEAM&privileges=view",
 	"/review/roles/:id":                       "drop=dns-view&revision=",
 	"/settings":                               "name=Renamed&revision=",

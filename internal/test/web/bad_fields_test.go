@@ -67,6 +67,9 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 		installation := hubs.Hubkeep(models.ZeroID)
 		s.ids["webhooks"] = kit.Must(w.Webhooks.Create(t.Context(), installation, webhooks.Edit{URL: new(undialled)})).ID
 		s.ids["deliveries"] = kit.Must(w.Webhooks.Test(t.Context(), installation, s.ids["webhooks"])).ID
+	case strings.HasSuffix(route.Path, "/move"):
+		hub.NewResource("cluster/us", "", nil)
+		s.ids["resources"], s.ids[":type"] = "environment", hub.NewResource("environment/prod", "eu", nil).Identifier
 	case strings.HasSuffix(route.Path, "/reset"):
 		s.ids["roles"] = hub.Role("analyst").ID
 	}

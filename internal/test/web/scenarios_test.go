@@ -34,7 +34,7 @@ type scenario struct {
 
 var leadCapabilities = []string{
 	access.RolesManage, access.MembersManage, access.MembersView, access.InvitesSend, access.InvitesManage, access.KeysManage, "dns-view",
-	"clusters-view", "clusters-manage",
+	"clusters-view", "clusters-manage", "environments-view", "environments-manage",
 }
 
 var scenarios = []scenario{
@@ -121,6 +121,10 @@ var scenarios = []scenario{
 		request: `POST resources/stack {"identifier":"new"}`, command: "resources create stack/new"},
 	{name: "rename a resource", form: "resources/cluster/open/rename name=Other",
 		request: `PATCH resources/cluster/open {"name":"Other"}`, command: "resources update cluster/open --name Other"},
+	{name: "move a resource", form: "resources/environment/prod/move parent=open",
+		request: `POST resources/environment/prod/move {"parent":"open"}`, command: "resources move environment/prod --parent open"},
+	{name: "move a resource where one can't create", code: "403.permissions", form: "resources/environment/prod/move parent=seen",
+		request: `POST resources/environment/prod/move {"parent":"seen"}`, command: "resources move environment/prod --parent seen"},
 	{name: "delete a resource against its ACL", code: "403.permissions", form: "resources/cluster/seen/delete",
 		request: "DELETE resources/cluster/seen", command: "resources delete cluster/seen --yes"},
 	{name: "delete a hidden resource", code: "404.resource", form: "resources/cluster/hidden/delete",
@@ -191,6 +195,8 @@ func newStage(t *testing.T, lacks string) stage {
 	} {
 		s.NewResource("cluster/"+name, "", acl)
 	}
+	s.NewResource("cluster/spare", "", nil)
+	s.NewResource("environment/prod", "spare", nil)
 	s.person, s.key, s.ids = s.NewMember(lead), s.NewKey(lead), strings.NewReplacer(ids...)
 	return s
 }
