@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/app"
@@ -13,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/exporter"
 	"github.com/hubkeep/hubkeep/internal/hubs/importer"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 type importCommand struct {
@@ -137,6 +140,8 @@ func (c *exportCommand) hubIDs(ctx context.Context, running *app.App) (ids []str
 		return []string{hub.ID}, err
 	}
 	all, err := running.Store.DB(ctx).AllHubs()
+	// Two exports of the same hubs can then be compared.
+	slices.SortFunc(all, func(a, b models.Hub) int { return strings.Compare(a.ProductID(), b.ProductID()) })
 	for _, hub := range all {
 		if hub.DeletedAt == nil {
 			ids = append(ids, hub.ID)

@@ -7,8 +7,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync/atomic"
 
 	"github.com/hubkeep/hubkeep/internal/files/hubfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -52,45 +51,81 @@ type run struct {
 	dryRun bool
 	// digests has the line of each secret that a dry run would have stored so far.
 	digests map[[sha256.Size]byte]int
-	stored  int
+	stored  atomic.Int64
 }
 
-// Run takes the hubs one after the other, in the file's order, so that a run which was interrupted and repeated ends as one would have.
+// writers is how many hubs are stored at once. More would take a small database's every core from its servers.
+const writers = 3
+
+// job is a hub that is being stored.
+type job struct {
+	*draft
+	outcome Outcome
+	err     error
+	done    chan struct{}
+}
+
+// Run ends as if it had taken the hubs one after the other in the file's order, and so does a run that is interrupted and repeated.
 // It fails only for what is no line's fault.
-func Run(ctx context.Context, core *hubs.Core, file *hubfile.File, dryRun bool, report func(Result)) error {
+func Run(ctx context.Context, core *hubs.Core, file *hubfile.File, dryRun bool, report func(Result)) (err error) {
 	r := &run{Core: core, dryRun: dryRun, digests: map[[sha256.Size]byte]int{}}
-	group, groupCtx := errgroup.WithContext(ctx)
-	// The next hub is read while the database stores this one.
-	drafts := make(chan *draft, 1)
-	group.Go(func() error {
-		defer close(drafts)
-		for _, place := range file.Hubs {
-			lines, err := file.Read(place)
-			if err != nil {
-				return err
-			}
-			select {
-			case drafts <- newDraft(core, place.Name, lines):
-			case <-groupCtx.Done():
-				return groupCtx.Err()
-			}
+	var running []*job
+	finishOldest := func() {
+		j := running[0]
+		<-j.done
+		if running = running[1:]; j.err == nil {
+			report(j.result(j.outcome))
+		} else if err == nil {
+			err = fmt.Errorf("the hub %s: %w", j.name, j.err)
 		}
-		return nil
-	})
-	group.Go(func() error {
-		for d := range drafts {
-			outcome, err := r.store(groupCtx, d)
-			if err != nil {
-				return fmt.Errorf("the hub %s: %w", d.name, err)
-			}
-			report(d.result(outcome))
+	}
+	for _, place := range file.Hubs {
+		var lines hubfile.Lines
+		if lines, err = file.Read(place); err != nil {
+			break
 		}
-		return nil
-	})
-	if err := group.Wait(); err != nil || r.stored == 0 {
+		j := &job{draft: newDraft(core, place.Name, lines), done: make(chan struct{})}
+		for len(running) >= writers || slices.ContainsFunc(running, func(earlier *job) bool { return dryRun || j.dependsOn(earlier.draft) }) {
+			finishOldest()
+		}
+		if err != nil {
+			break
+		}
+		running = append(running, j)
+		go func() {
+			defer close(j.done)
+			j.outcome, j.err = r.store(ctx, j.draft)
+		}()
+	}
+	for len(running) > 0 {
+		finishOldest()
+	}
+	if err != nil || r.stored.Load() == 0 {
 		return err
 	}
 	return core.Store.DB(ctx).AnalyzeHubs()
+}
+
+// dependsOn reports whether it matters which of two hubs comes first: they share a person or a secret.
+func (d *draft) dependsOn(earlier *draft) bool {
+	if slices.ContainsFunc(d.members, func(m *member) bool { return earlier.named[m.Email] != nil }) {
+		return true
+	}
+	taken := map[string]bool{}
+	for _, digest := range earlier.digests() {
+		taken[digest] = true
+	}
+	return slices.ContainsFunc(d.digests(), func(digest string) bool { return taken[digest] })
+}
+
+func (d *draft) digests() (all []string) {
+	for _, k := range d.keys {
+		all = append(all, string(k.SecretHash))
+	}
+	for _, i := range d.invites {
+		all = append(all, string(i.TokenHash))
+	}
+	return all
 }
 
 func (d *draft) result(outcome Outcome) Result {

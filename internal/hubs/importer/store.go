@@ -39,7 +39,7 @@ func (r *run) store(ctx context.Context, d *draft) (outcome Outcome, err error) 
 		if outcome == Refused || r.dryRun {
 			return errUndo
 		}
-		if r.stored++; r.stored == 1 {
+		if r.stored.Add(1) == 1 {
 			if _, err := db.FinishSetup(d.Now); err != nil {
 				return err
 			}

@@ -117,7 +117,7 @@ func timeSingleCalls(ctx context.Context, admin *sql.DB, cluster *postgres.Serve
 }
 
 func measureImport(ctx context.Context, db *sql.DB, cluster *postgres.Server, dir string) {
-	few, many := sized(2000), sized(20_000)
+	few, many := sized(*importHubs/10), sized(*importHubs)
 	progress("Measuring single calls, and imports of %d and %d hubs", few, many)
 	single := timeSingleCalls(ctx, db, cluster, max(callers, sized(100)))
 	fmt.Printf("| `admin import` | Time | Times as fast as single calls (%s a hub) | Peak memory | p99 of decisions meanwhile | Goal |\n|---|--:|--:|--:|--:|---|\n", single.Round(time.Millisecond))

@@ -19,13 +19,14 @@ import (
 )
 
 var (
-	binary   = flag.String("binary", "bin/hubkeep", "the server to measure")
-	length   = flag.Duration("length", time.Second, "how long each of a measure's rounds lasts")
-	rounds   = flag.Int("rounds", 21, "how many rounds each measure has; the medians count")
-	keep     = flag.String("keep", "", "a folder in which to keep the data, so that later runs need not build it")
-	profiles = flag.String("profiles", "", "a folder for the server's CPU profile of each measure")
-	parts    = flag.String("parts", strings.Join(allParts, ","), "what to measure")
-	tiny     = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
+	binary     = flag.String("binary", "bin/hubkeep", "the server to measure")
+	length     = flag.Duration("length", time.Second, "how long each of a measure's rounds lasts")
+	rounds     = flag.Int("rounds", 21, "how many rounds each measure has; the medians count")
+	keep       = flag.String("keep", "", "a folder in which to keep the data, so that later runs need not build it")
+	profiles   = flag.String("profiles", "", "a folder for the server's CPU profile of each measure")
+	parts      = flag.String("parts", strings.Join(allParts, ","), "what to measure")
+	importHubs = flag.Int("import-hubs", 20_000, "how many hubs the larger of the two imports has")
+	tiny       = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
 var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep", "exports", "import"}
