@@ -30,7 +30,7 @@ type Question struct {
 // Decision answers a question. The zero Decision, which comes with every error, denies.
 type Decision struct {
 	Allowed bool
-	// Code says why not: "subject", "action", "capability", "resource", "acl" or "incomplete".
+	// Code says why not: "subject", "action", "plan", "capability", "resource", "acl" or "incomplete".
 	Code string
 	// Reason says the same in words.
 	Reason string

@@ -24,6 +24,8 @@ type Error struct {
 	Capability string
 	// Changed is what someone else changed meanwhile, with "412.stale".
 	Changed string
+	// With "403.plan", Feature or Limit is what the plan lacks, unless that is Capability. Limit is "seats" or "api_keys".
+	Feature, Limit, UpgradeURL string
 	// RetryAfter is how long Hubkeep asked to wait, or zero.
 	RetryAfter time.Duration
 }
@@ -49,7 +51,10 @@ func readFailure(response *http.Response) error {
 	var failure struct {
 		Error struct {
 			Code, Detail, Source string
-			Extra                struct{ Capability, Changed string }
+			Extra                struct {
+				Capability, Changed, Feature, Limit string
+				UpgradeURL                          string `json:"upgrade_url"`
+			}
 		}
 	}
 	err := json.NewDecoder(io.LimitReader(response.Body, maxFailure)).Decode(&failure)
@@ -60,6 +65,7 @@ func readFailure(response *http.Response) error {
 	return &Error{
 		Status: response.StatusCode, Code: problem.Code, Detail: problem.Detail, Source: problem.Source,
 		Capability: problem.Extra.Capability, Changed: problem.Extra.Changed, RetryAfter: retryAfter(response),
+		Feature: problem.Extra.Feature, Limit: problem.Extra.Limit, UpgradeURL: problem.Extra.UpgradeURL,
 	}
 }
 

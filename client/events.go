@@ -44,6 +44,10 @@ type EventData struct {
 	Changes []EventChange `json:"changes"`
 	// Abridged says that changes past 64 KiB are left out.
 	Abridged bool `json:"abridged,omitempty"`
+	// Source is "product" for one of your own, which then has the id and the time that you gave it. Its details are in Changes.
+	Source         string    `json:"source,omitempty"`
+	ProductEventID string    `json:"product_event_id,omitempty"`
+	OccurredAt     time.Time `json:"occurred_at,omitzero"`
 }
 
 // EventActor is who did it.

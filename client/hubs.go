@@ -32,6 +32,8 @@ type NewHub struct {
 	// ExternalID is your product's id for it, and is required.
 	ExternalID string `json:"external_id"`
 	Owner      Person `json:"owner"`
+	// Plan is left out for the catalog's default.
+	Plan string `json:"plan,omitempty"`
 }
 
 // CreateHub makes a hub with its Owner. If a hub has that external id already, it returns that one unchanged,

@@ -9,10 +9,18 @@ import (
 
 // NewPortalLink describes a link to make.
 type NewPortalLink struct {
-	Member    string `json:"member" doc:"A membership id, email address, account id or external id"`
-	Page      string `json:"page,omitzero" doc:"A path under the hub, like members or resources/space/handbook"`
-	ReturnURL string `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
-	Fresh     bool   `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
+	Member    string   `json:"member,omitzero" doc:"A membership id, email address, account id or external id"`
+	Support   *Support `json:"support,omitzero" doc:"In the place of a member: one of your staff, who can look for an hour. It takes the scope support"`
+	Page      string   `json:"page,omitzero" doc:"A path under the hub, like members or resources/space/handbook"`
+	ReturnURL string   `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
+	Fresh     bool     `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
+}
+
+// Support is one of your staff. The customer reads all three in their audit log.
+type Support struct {
+	Name   string `json:"name"`
+	Email  string `json:"email"`
+	Reason string `json:"reason"`
 }
 
 // PortalLink signs a member in to one hub's portal. It works once, so redirect to it and keep it nowhere.
@@ -21,7 +29,7 @@ type PortalLink struct {
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
-// CreatePortalLink takes the scope act-as.
+// CreatePortalLink takes the scope act-as, or support for a support visit.
 func (c *Client) CreatePortalLink(ctx context.Context, link NewPortalLink) (PortalLink, error) {
 	return fetchData[PortalLink](ctx, c, withBody(http.MethodPost, currentHub+"/portal-links", link))
 }

@@ -72,6 +72,7 @@ const (
 	KeyTarget      = "hub.api_key"
 	ResourceTarget = "hub.resource"
 	WebhookTarget  = "hub.webhook"
+	SupportTarget  = "hub.support"
 	// These three are in the installation's log.
 	InstallationTarget = "installation"
 	ServiceTokenTarget = "service_token"
@@ -175,8 +176,10 @@ type AuditFilter struct {
 	// From is inclusive and Until exclusive.
 	From, Until time.Time
 	// Notable leaves out a product's bookkeeping: its portal links, and the resources that it registers. AfterSeq bounds the search for others.
-	Notable  bool
-	AfterSeq int64
+	Notable bool
+	// NoWebhooks leaves out the entries that have a part of a webhook's URL.
+	NoWebhooks bool
+	AfterSeq   int64
 }
 
 var auditListing = listing{
@@ -204,7 +207,7 @@ func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
 		query = query.Where("actor_id = ?", filter.ActorID)
 	}
 	if filter.TargetID != "" {
-		query = query.Where("target_id = ?", filter.TargetID)
+		query = query.Where("target_id = ? AND NOT "+isProductEvent, filter.TargetID)
 	}
 	if len(filter.Events) > 0 {
 		query = query.Where("event IN ?", filter.Events)
@@ -213,6 +216,9 @@ func (db DB) filteredEntries(hubID string, filter AuditFilter) *gorm.DB {
 		query = query.Where("refusal <> ''")
 	} else if filter.Refused != nil {
 		query = query.Where("refusal = ''")
+	}
+	if filter.NoWebhooks {
+		query = query.Where("target_type <> ?", WebhookTarget)
 	}
 	if filter.Notable {
 		query = query.Where("seq > ? AND event NOT IN ? AND NOT (actor_type = ? AND target_type = ?)",

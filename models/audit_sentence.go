@@ -13,6 +13,9 @@ const (
 
 // Sentence is what follows the actor's name: what they did or tried, and to what.
 func (e AuditEntry) Sentence() (action, target string) {
+	if e.IsProducts() {
+		return e.ProductEvent().sentence()
+	}
 	words, _ := e.Event.Type()
 	target = e.Target.Name
 	switch self := e.Actor.Type != ByKey && (e.ActorName == target && target != ErasedPerson || target == ErasedSelf); {

@@ -52,9 +52,13 @@ func FeedEvents() []EventType {
 // Everything that can happen in a hub.
 var (
 	HubCreated = declare(EventType{Event: "hub.create", Label: "Hub created", Did: "created the hub", Tried: "create the hub",
-		Target: HubTarget, Fields: "external_id, imported, owner, owner_external_id", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
+		Target: HubTarget, Fields: "external_id, imported, owner, owner_external_id, plan", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
 	HubUpdated = declare(EventType{Event: "hub.update", Label: "Hub changed", Did: "changed the hub", Tried: "change the hub",
-		Target: HubTarget, Fields: "external_id, name, strict_delegation, two_factors_required"})
+		Target: HubTarget, Fields: "external_id, name, strict_delegation, support_visits, two_factors_required"})
+	PlanChanged = declare(EventType{Event: "hub.plan.update", Label: "Plan changed", Did: "changed the plan of", Tried: "change the plan of",
+		Target: HubTarget, Fields: "plan, seats"})
+	SupportVisited = declare(EventType{Event: "hub.support.visit", Label: "Support visit", Did: "opened a support visit for", Tried: "open a support visit for",
+		Target: SupportTarget, Fields: "reason, until"})
 	HubTransferred = declare(EventType{Event: "hub.transfer", Label: "Ownership transferred", Did: "transferred ownership of", Tried: "transfer ownership of",
 		Target: HubTarget, Fields: "owner"})
 	HubDeleted = declare(EventType{Event: "hub.delete", Label: "Hub deleted", Did: "deleted the hub", Tried: "delete the hub",

@@ -17,7 +17,7 @@ import (
 
 // The queries in this file serve decisions. They read few columns, and the busiest scan by hand.
 
-// Heads returns, for each of the ids that is a live hub, the MAC of its newest audit entry,
+// Heads returns, for each of the ids that is a live hub, its Head,
 // and for each that is a token's secret what SecretWorks takes.
 func (s *Store) Heads(ctx context.Context, ids []string) (map[string]string, error) {
 	heads := make(map[string]string, len(ids))
@@ -51,10 +51,19 @@ func eachRow(rows *sql.Rows, err error, scan func() error) error {
 	return rows.Err()
 }
 
-// Trail reads which targets some entries of the audit log name. Its limit also keeps the planner on the primary key.
-func (db DB) Trail(hubID string, fromSeq, toSeq int64) ([]AuditEntry, error) {
-	return all[AuditEntry](db.gorm.Select("event, target_type, target_id, refusal, mac").
-		Where("hub_id = ? AND seq BETWEEN ? AND ?", hubID, fromSeq, toSeq).Order("seq").Limit(int(toSeq - fromSeq + 1)))
+// Trail reads which targets a stretch of the audit log names, in up to limit entries. Besides the first, it leaves out the product's own
+// events. length counts them all. The inner limit also keeps the planner on the primary key.
+func (db DB) Trail(hubID string, fromSeq, toSeq int64, limit int) (trail []AuditEntry, length int64, err error) {
+	stretch := db.gorm.Table("audit_entries").Select("seq, event, target_type, target_id, refusal, mac").
+		Where("hub_id = ? AND seq BETWEEN ? AND ?", hubID, fromSeq, toSeq).Order("seq").Limit(int(toSeq - fromSeq + 1))
+	rows, err := db.gorm.Table("(SELECT *, count(*) OVER () AS length FROM (?) stretch) counted", stretch).Select("event, target_type, target_id, refusal, mac, length").
+		Where("seq = ? OR NOT "+isProductEvent, fromSeq).Order("seq").Limit(limit).Rows()
+	err = eachRow(rows, err, func() error {
+		trail = append(trail, AuditEntry{})
+		e := &trail[len(trail)-1]
+		return rows.Scan(&e.Event, &e.Target.Type, &e.Target.ID, &e.Refusal, &e.MAC, &length)
+	})
+	return trail, length, err
 }
 
 // MemberFacts is what a decision needs of a member.

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"bytes"
 	"time"
 
 	"gorm.io/gorm"
@@ -19,6 +20,11 @@ type Hub struct {
 	ExternalID       *string
 	StrictDelegation bool
 	ForceTwoFactors  bool `gorm:"column:force_2fa"`
+	// Plan is an id in the catalog, or empty. Seats takes the place of the plan's, unless it is nil.
+	Plan  string
+	Seats *int
+	// NoSupport keeps the product's staff from visiting.
+	NoSupport bool
 	// Version rises with every change to anything in the hub.
 	Version int64
 	// ACLStamp is a new random id after each change to an ACL.
@@ -32,14 +38,30 @@ type Hub struct {
 	AuditSeq  int64
 	AuditMAC  []byte `gorm:"column:audit_mac"`
 	AuditSeal []byte
-	Trimmed   Checkpoint `gorm:"embedded;embeddedPrefix:trimmed_"`
-	Creator   Party      `gorm:"embedded;embeddedPrefix:creator_"`
+	// While AuditMAC is QuietMAC, the log has gained nothing but the product's own events since it was QuietSince.
+	QuietMAC   []byte `gorm:"column:quiet_mac"`
+	QuietSince []byte
+	Trimmed    Checkpoint `gorm:"embedded;embeddedPrefix:trimmed_"`
+	Creator    Party      `gorm:"embedded;embeddedPrefix:creator_"`
 	Tracked
 	DeletedAt *time.Time
 }
 
 // TableName implements Row.
 func (*Hub) TableName() string { return "hubs" }
+
+// Head is the MAC of the newest audit entry that could bear on a decision.
+func (h Hub) Head() []byte {
+	if h.QuietMAC != nil && bytes.Equal(h.AuditMAC, h.QuietMAC) {
+		return h.QuietSince
+	}
+	return h.AuditMAC
+}
+
+// PlansInUse lists the ids of those that live hubs have.
+func (db DB) PlansInUse() ([]string, error) {
+	return all[string](db.liveHubs().Table("hubs").Distinct("plan").Where("plan <> ''").Order("plan"))
+}
 
 func (db DB) liveHubs() *gorm.DB { return db.gorm.Where("hubs.deleted_at IS NULL") }
 
@@ -108,5 +130,5 @@ func (db DB) AllHubs() ([]Hub, error) { return all[Hub](db.gorm.Order("created_a
 
 // SetHubRules stores the settings on which invites, keys and webhooks depend.
 func (db DB) SetHubRules(hub Hub) error {
-	return db.gorm.Model(&hub).Select("StrictDelegation", "ForceTwoFactors").UpdateColumns(&hub).Error
+	return db.gorm.Model(&hub).Select("StrictDelegation", "ForceTwoFactors", "Plan").UpdateColumns(&hub).Error
 }

@@ -221,6 +221,13 @@ func (db DB) CountMembers(hubID string) (RoleCounts, error) {
 	return countByRole(db.gorm.Table("members").Where("hub_id = ?", hubID))
 }
 
+// CountSeats counts the members who are not suspended, and the invites that are pending or void.
+func (db DB) CountSeats(hubID string, now time.Time) (members, invites int, err error) {
+	err = db.gorm.Raw(`SELECT (SELECT count(*) FROM members WHERE hub_id = ? AND suspended_at IS NULL),
+		(SELECT count(*) FROM invites WHERE hub_id = ? AND outcome = '' AND expires_at > ?)`, hubID, hubID, now).Row().Scan(&members, &invites)
+	return members, invites, err
+}
+
 // MoveMembers gives every holder of one role another.
 func (db DB) MoveMembers(hubID, fromRoleID, toRoleID string, now time.Time, version int64) error {
 	return db.gorm.Exec("UPDATE members SET role_id = ?, updated_at = ?, revision = ? WHERE hub_id = ? AND role_id = ?",

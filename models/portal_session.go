@@ -1,10 +1,17 @@
 package models
 
-import "time"
+import (
+	"time"
+
+	"github.com/hubkeep/hubkeep/internal/access"
+)
 
 // PortalSession is a portal link, and once that is opened the sign-in to one hub that it began.
 type PortalSession struct {
-	ID, HubID, MemberID string
+	ID, HubID string
+	// MemberID is nil for a support visit, which has the visitor's name and email address instead.
+	MemberID                  *string
+	SupportName, SupportEmail string
 	// TokenID is the service token that asked for the link.
 	TokenID       string
 	LinkHash      []byte
@@ -44,6 +51,16 @@ func (db DB) HasPortalSession(id string) (bool, error) {
 // TouchPortalSession records activity.
 func (db DB) TouchPortalSession(id string, now time.Time) error {
 	return db.gorm.Exec("UPDATE portal_sessions SET last_seen_at = ? WHERE id = ?", now, id).Error
+}
+
+// EndSupportVisits ends a hub's, and their unused links.
+func (db DB) EndSupportVisits(hubID string) error {
+	return db.gorm.Where("hub_id = ? AND member_id IS NULL", hubID).Delete(&PortalSession{}).Error
+}
+
+// HasTokenWith reports whether any service token that is not revoked has a scope.
+func (db DB) HasTokenWith(scope access.Scope) (bool, error) {
+	return db.exists(db.gorm.Table("service_tokens").Where("revoked_at IS NULL AND jsonb_exists(scopes, ?)", scope))
 }
 
 // DeletePortalSessions ends a member's link sign-ins and unused links, and counts them.

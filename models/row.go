@@ -68,6 +68,8 @@ const (
 	ByOperator PartyType = "platform"
 	ByVisitor  PartyType = "visitor"
 	ByService  PartyType = "service-token"
+	// BySupport is one of the product's staff on a visit. No row has it, since a visit changes nothing.
+	BySupport PartyType = "support"
 )
 
 // Party is who created, sent or did something.

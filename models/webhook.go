@@ -47,6 +47,8 @@ type Webhook struct {
 	// Health is written by deliveries, outside the hub's lock.
 	Health `gorm:"->"`
 
+	// HubPlan is the id of its hub's plan.
+	HubPlan string `gorm:"->"`
 	// The roles that the two have now, as in a Handover.
 	SetterRoleID string `gorm:"->"`
 	SeenByRoleID string `gorm:"column:witness_role_id;->"`
@@ -68,7 +70,7 @@ func (*Webhook) TableName() string { return "webhooks" }
 var webhookSeenByRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
 
 var webhookListing = listing{
-	columns: `webhooks.*, witness.role_id AS witness_role_id,
+	columns: `webhooks.*, hubs.plan AS hub_plan, witness.role_id AS witness_role_id,
 		CASE WHEN webhooks.setter_type = 'api-key' THEN coalesce(sk.role_id::text, '') ELSE witness.role_id END AS setter_role_id`,
 	searched:  []string{"webhooks.host"},
 	sorts:     map[string]string{"id": "webhooks.id", "host": "webhooks.host", "created": "webhooks.created_at", "updated": "webhooks.updated_at"},

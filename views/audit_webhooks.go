@@ -11,6 +11,8 @@ import (
 func (v Audit) targetPath(ctx context.Context, entry models.AuditEntry) string {
 	_, isMove := teamMoveOf(entry)
 	switch target := entry.Target; {
+	case entry.IsProducts():
+		return ""
 	case target.Type == models.WebhookTarget && slices.Contains(v.WebhookIDs, target.ID):
 		return v.Hub.Webhook(target.ID)
 	case target.Type == models.MemberTarget && !isMove:

@@ -61,7 +61,7 @@ func (v Comparison) View() templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = tabs(roleTabs(v.Hub), v.Hub.Compare()).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = tabs(roleTabs(ctx, v.Hub), v.Hub.Compare()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -1,9 +1,13 @@
 package views
 
 import (
+	"cmp"
+	"context"
 	"slices"
 	"strings"
+	"unicode"
 
+	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -23,7 +27,7 @@ type eventGroup struct {
 }
 
 // eventGroups puts each event into the group with the longest prefix, so a new one is never left out.
-func eventGroups(f Form) []eventGroup {
+func eventGroups(ctx context.Context, f Form) []eventGroup {
 	groups := []eventGroup{
 		{Name: "Members", Prefixes: []string{"hub.membership."}},
 		{Name: "Invites", Prefixes: []string{"hub.invite."}},
@@ -50,8 +54,23 @@ func eventGroups(f Form) []eventGroup {
 		}
 		groups[best].Events = append(groups[best].Events, words)
 	}
+	if own := productEvents(ctx); len(own) > 0 {
+		groups = append(groups, eventGroup{Name: "In " + productName(ctx), Events: own})
+	}
 	return groups
 }
+
+// productEvents is those that the catalog declares, labelled like "Exported …".
+func productEvents(ctx context.Context) (events []models.EventType) {
+	for _, event := range look.ViewerOf(ctx).Catalog.Events {
+		text := []rune(strings.Replace(event.Text, "{target}", "…", 1))
+		text[0] = unicode.ToUpper(text[0])
+		events = append(events, models.EventType{Event: models.Event(event.ID), Label: string(text)})
+	}
+	return events
+}
+
+func productName(ctx context.Context) string { return cmp.Or(look.Of(ctx).Name, "the application") }
 
 func (g eventGroup) isUsedIn(f Form) bool {
 	return slices.ContainsFunc(g.Events, func(words models.EventType) bool { return f.has("types", string(words.Event)) })

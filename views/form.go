@@ -15,6 +15,8 @@ type Form struct {
 	// Problem belongs to no field. Details lists what someone else changed meanwhile.
 	Problem string
 	Details []string
+	// UpgradeURL is set where another plan would solve the problem.
+	UpgradeURL string
 	// Outdated says that the page under the form's dialog is, too.
 	Outdated bool
 }

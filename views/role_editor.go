@@ -21,6 +21,8 @@ type RoleEditor struct {
 	LeftOut int
 	// DeleteRefusal is set for a role that can't be deleted.
 	DeleteRefusal string
+	// PlanRefusal says that capabilities can only be taken away.
+	PlanRefusal string
 	// Refusal makes the page read-only, and says why.
 	Refusal              string
 	MayCheckAll, MayCopy bool
@@ -42,6 +44,8 @@ type Box struct {
 	Saved bool
 	// Unheld says that the actor lacks it, and so can keep or remove it but not add it.
 	Unheld bool
+	// OnlyTaken says the same because of the plan. NotInPlan says that the plan denies it to everyone.
+	OnlyTaken, NotInPlan bool
 	// Inert says that the catalog no longer has it.
 	Inert bool
 	// NeverUsed says that the role has it, and that no holder has been seen to use it.
@@ -55,7 +59,7 @@ type RoleSource struct {
 	CheckedBoxes string
 }
 
-func (b Box) locked() bool { return b.Unheld && !b.Saved }
+func (b Box) locked() bool { return (b.Unheld || b.OnlyTaken) && !b.Saved }
 
 func (g BoxGroup) checked() int {
 	n := 0

@@ -2,11 +2,13 @@ package views
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/look"
 )
 
 // Sharing is who has access to a resource, and who could be given it.
@@ -171,4 +173,11 @@ func (v EntryEditor) sourceWords() string {
 		return "a resource above it"
 	}
 	return v.Source.String()
+}
+
+func addWords(ctx context.Context) string {
+	if look.ViewerOf(ctx).Has(access.Teams) {
+		return "Add a role, a team or a person"
+	}
+	return "Add a role or a person"
 }

@@ -66,7 +66,7 @@ func (v Sharing) search() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = p.searchBox("find", v.Search, "Add a role, a team or a person", v.Search != "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = p.searchBox("find", v.Search, addWords(ctx), v.Search != "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -16,7 +16,7 @@ type Webhook struct {
 	models.WebhookStatus
 	Now time.Time
 	// These say why the viewer can't see its URL and deliveries, can't change it, and can't even turn it off or delete it.
-	InspectRefusal, SetRefusal, StopRefusal string
+	InspectRefusal, SetRefusal, RotateRefusal, StopRefusal string
 }
 
 func (v Webhook) path() string { return v.Hub.Webhook(v.ID) }

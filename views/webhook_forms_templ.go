@@ -231,7 +231,7 @@ func webhookFields(f Form, urlHint string) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, group := range eventGroups(f) {
+		for _, group := range eventGroups(ctx, f) {
 			if group.Name != resourceEvents || !look.Of(ctx).NoResourceTypes || group.isUsedIn(f) {
 				templ_7745c5c3_Err = group.view(f).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {

@@ -92,7 +92,7 @@ var hubPages = []page{
 	{hub.SuspendMember(id), h.ShowSuspendMember, h.SuspendMember},
 	{hub.RestoreMember(id), nil, h.RestoreMember},
 
-	{hub.Teams(), h.ListTeams, nil},
+	{hub.Teams(), h.For(access.Teams, h.ListTeams), nil},
 	{hub.NewTeam(), h.ShowNewTeam, h.CreateTeam},
 	{hub.Team(id), h.ShowTeam, nil},
 	{hub.TeamReach(id), h.ShowTeamReach, nil},
@@ -101,7 +101,7 @@ var hubPages = []page{
 	{hub.AddToTeam(id), h.ShowAddToTeam, h.AddToTeam},
 	{hub.RemoveFromTeam(id, ":member"), nil, h.RemoveFromTeam},
 
-	{hub.TemporaryRoles(), h.ListTemporaryRoles, nil},
+	{hub.TemporaryRoles(), h.For(access.TemporaryRoles, h.ListTemporaryRoles), nil},
 	{hub.RequestRole(), h.ShowRequestRole, h.RequestRole},
 	{hub.GrantRole(), h.ShowGrantRole, h.GrantRole},
 	{hub.ApproveRequest(id), nil, h.ApproveRequest},
@@ -121,7 +121,7 @@ var hubPages = []page{
 	{hub.RotateKey(id), h.ShowRotateKey, h.RotateKey},
 	{hub.RevokeKey(id), h.ShowRevokeKey, h.RevokeKey},
 
-	{hub.Webhooks(), h.ListWebhooks, nil},
+	{hub.Webhooks(), h.For(access.Webhooks, h.ListWebhooks), nil},
 	{hub.NewWebhook(), h.ShowNewWebhook, h.CreateWebhook},
 	{hub.Webhook(id), h.ShowWebhook, nil},
 	{hub.EditWebhook(id), h.ShowEditWebhook, h.UpdateWebhook},
@@ -154,7 +154,9 @@ var hubPages = []page{
 	{hub.SignOut(), nil, h.SignOutOfHub},
 	{hub.Audit(), h.ShowAuditLog, nil},
 
+	{hub.Plan(), h.ShowPlan, nil},
 	{hub.Settings(), h.ShowSettings, h.RenameHub},
+	{hub.SupportVisits(), nil, h.AllowSupport},
 	{hub.Delegation(), nil, h.SetDelegation},
 	{hub.TwoFactors(), nil, h.RequireTwoFactors},
 	{hub.Transfer(), h.ShowTransfer, h.TransferOwnership},

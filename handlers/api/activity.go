@@ -1,9 +1,11 @@
 package api
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/hubkeep/hubkeep/handlers/download"
+	"github.com/hubkeep/hubkeep/internal/hubs/activity"
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -55,4 +57,33 @@ func listActivity(c call, in *activityQuery) (*answer[wire.Many[wire.Activity]],
 	}
 	entries, err := c.AuditLog.List(c.ctx, c.caller, filter, in.page())
 	return many(c, in.Including, entries, err, activityShape)
+}
+
+type activityRecording struct {
+	Keyed
+	Body body[wire.ActivityInput]
+}
+
+func recordActivity(c call, in *activityRecording) (*answer[wire.One[wire.Recorded]], error) {
+	given, err := in.Body.read()
+	if err != nil {
+		return nil, err
+	}
+	done, err := c.Activity.Record(c.ctx, c.caller, shapes(given.Events, func(e wire.ProductEventInput) activity.Event {
+		return activity.Event{ID: e.ID, Event: e.Event, Actor: e.Actor, Target: activity.Target(e.Target), OccurredAt: e.OccurredAt, IP: e.IP, Details: asTexts(e.Details)}
+	}))
+	return one(c, Including{}, done, err, func(done activity.Recorded, _ *references) wire.Recorded { return wire.Recorded(done) })
+}
+
+// asTexts keeps a string as it is, and any other value as its JSON.
+func asTexts(details map[string]json.RawMessage) map[string]string {
+	texts := make(map[string]string, len(details))
+	for name, value := range details {
+		var text string
+		if json.Unmarshal(value, &text) != nil {
+			text = string(value)
+		}
+		texts[name] = text
+	}
+	return texts
 }

@@ -64,7 +64,11 @@ func failure(c echo.Context, cause *fault.Error) *wire.Failure {
 func envelope(cause *fault.Error) *wire.Failure {
 	status := cause.Code.Status()
 	problem := wire.Problem{Status: status, Code: string(cause.Code), Title: http.StatusText(status), Detail: cause.Message, Source: source(cause.Field)}
-	if extra := (wire.ProblemExtra{Capability: cause.Capability, Changed: strings.Join(cause.Details, "; ")}); extra != (wire.ProblemExtra{}) {
+	extra := wire.ProblemExtra{
+		Capability: cause.Capability, Changed: strings.Join(cause.Details, "; "),
+		Feature: cause.Lack.Feature, Limit: cause.Lack.Limit, Max: cause.Lack.Max, UpgradeURL: cause.Lack.UpgradeURL,
+	}
+	if extra != (wire.ProblemExtra{}) {
 		problem.Extra = &extra
 	}
 	return &wire.Failure{Problem: problem}

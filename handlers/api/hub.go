@@ -14,7 +14,7 @@ const live = "live"
 func hubShape(hub models.Hub, refs *references) wire.Hub {
 	return wire.Hub{
 		Object: object(models.InHub{HubID: hub.ID, ID: hub.ID}, hub.Stamps, live), Name: hub.Name, Identifier: hub.Identifier, ExternalID: hub.ExternalID,
-		Creator: refs.party(hub.Creator), Security: wire.HubSecurity{StrictDelegation: hub.StrictDelegation, Force2FA: hub.ForceTwoFactors},
+		Creator: refs.party(hub.Creator), Security: wire.HubSecurity{StrictDelegation: hub.StrictDelegation, Force2FA: hub.ForceTwoFactors, SupportVisits: !hub.NoSupport}, Plan: hub.Plan,
 	}
 }
 
@@ -96,7 +96,12 @@ func (c call) addSecurity(edit *settings.Edit, given wire.HubSecurityInput) erro
 	if given.StrictDelegation != nil && *given.StrictDelegation != viewer.Hub.StrictDelegation {
 		edit.StrictDelegation = given.StrictDelegation
 	}
+	if given.SupportVisits != nil && *given.SupportVisits == viewer.Hub.NoSupport {
+		edit.SupportVisits = given.SupportVisits
+	}
 	switch {
+	case viewer.IsKey && edit.SupportVisits != nil:
+		return fault.Invalid("/security/support_visits", "A key can't turn support visits on or off. The Owner does that in the hub's settings.")
 	case viewer.IsKey && edit.ForceTwoFactors != nil:
 		return fault.Invalid("/security/force_2fa", "A key can't change whether two factors are required. A member who has them does that in the hub's settings.")
 	case viewer.IsKey && edit.StrictDelegation != nil:

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -16,7 +17,15 @@ func createPortalLink(c call, in *portalLinkCreation) (*answer[wire.One[wire.Por
 	if err != nil {
 		return nil, err
 	}
-	link, err := c.PortalLinks.Create(c.ctx, c.caller, portallinks.Request(given))
+	var link portallinks.Link
+	switch staff := given.Support; {
+	case staff == nil:
+		link, err = c.PortalLinks.Create(c.ctx, c.caller, portallinks.Request{Member: given.Member, Page: given.Page, ReturnURL: given.ReturnURL, Fresh: given.Fresh})
+	case given.Member != "" || given.Fresh:
+		err = fault.Invalid("support", "A support visit is no member's sign-in. Leave out member and fresh.")
+	default:
+		link, err = c.PortalLinks.CreateForSupport(c.ctx, c.caller, portallinks.Visit{Name: staff.Name, Email: staff.Email, Reason: staff.Reason, Page: given.Page, ReturnURL: given.ReturnURL})
+	}
 	return one(c, Including{}, link, err, func(link portallinks.Link, _ *references) wire.PortalLink { return wire.PortalLink(link) })
 }
 

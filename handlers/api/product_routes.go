@@ -23,6 +23,16 @@ func (a *API) productRoutes() {
 		Rules:   "It is safe to call at each sign-in: only a new member gets the role, and one whom the hub removed is a 409. A pending invite to the email address is closed.",
 		Example: `{"email": "ada@example.com", "name": "Ada", "role": "developer"}`,
 	}, putMember)
+	route(a, Operation{ID: "getHubPlan", Method: get, Path: current + "/plan", Tag: tag, Summary: "Show the hub's plan"}, showPlan)
+	route(a, Operation{
+		ID: "setHubPlan", Method: put, Previews: true, Path: current + "/plan", Tag: tag, Summary: "Give the hub a plan", TokensOnly: true,
+		Rules: "A downgrade removes nobody and deletes nothing.", Example: `{"id": "team", "seats": 25}`,
+	}, setPlan)
+	route(a, Operation{
+		ID: "recordActivity", Method: post, safeToRepeat: true, Path: current + "/activity", Tag: tag, Summary: "Add your own events to the audit log",
+		TokensOnly: true, Scopes: []access.Scope{access.ScopeAudit}, Rules: "The catalog must declare them. Each id is stored once.",
+		Example: `{"events": [{"id": "evt-1", "event": "project.export", "actor": "user-1042", "target": {"type": "project", "id": "42", "name": "Apollo"}}]}`,
+	}, recordActivity)
 	route(a, Operation{
 		ID: "deleteAccount", Method: del, Path: "/v1/accounts/{id}", Tag: tag, Summary: "Delete an account", Status: accepted, TokensOnly: true, NoHub: true,
 		Rules: "The account must have no way in but portal links, and own no hub. It leaves every hub.",
@@ -37,8 +47,9 @@ func (a *API) productRoutes() {
 	}, download.JSON, func(source download.Source, in *oneAccount) (download.File, error) { return source.Account(in.ID), nil })
 	a.described[len(a.described)-1].Responses["200"].Content[download.JSON].Schema = schemaOf[wire.PersonalFile](a.huma.OpenAPI().Components.Schemas)
 	route(a, Operation{
-		ID: "createPortalLink", Method: post, Path: current + "/portal-links", Tag: tag, Summary: "Make a portal link", Status: created, TokensOnly: true, Scopes: actAs,
-		Rules: "The link works once, for 5 minutes, and signs the member in to this hub alone.", Example: `{"member": "user-1042", "page": "members"}`,
+		ID: "createPortalLink", Method: post, Path: current + "/portal-links", Tag: tag, Summary: "Make a portal link", Status: created, TokensOnly: true,
+		Scopes: []access.Scope{access.ScopeActAs, access.ScopeSupport},
+		Rules:  "The link works once, for 5 minutes, and signs the member in to this hub alone. A member's takes the scope act-as, and a support visit's the scope support.", Example: `{"member": "user-1042", "page": "members"}`,
 	}, createPortalLink)
 	route(a, Operation{
 		ID: "endPortalSessions", Method: del, Path: current + "/members/{id}/sessions", Tag: tag, Summary: "End a member's portal-link sign-ins", Status: accepted,

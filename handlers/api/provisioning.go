@@ -48,7 +48,7 @@ func createHub(c call, in *hubCreation) (*stored[wire.Hub], error) {
 	if err != nil {
 		return nil, err
 	}
-	hub, made, err := c.Provisioning.CreateHub(c.ctx, c.caller, provisioning.NewHub{Name: given.Name, ExternalID: given.ExternalID, Owner: provisioning.Person(given.Owner)})
+	hub, made, err := c.Provisioning.CreateHub(c.ctx, c.caller, provisioning.NewHub{Name: given.Name, ExternalID: given.ExternalID, Owner: provisioning.Person(given.Owner), Plan: given.Plan})
 	plain, err := one(c, Including{}, hub, err, hubShape)
 	return withStatus(plain, made, err)
 }

@@ -41,18 +41,21 @@ func (d Decisions) authorize(c echo.Context) error {
 }
 
 func (d Decisions) authorizeKey(c echo.Context, caller hubs.Caller, permission decisions.Permission) error {
-	decisions, err := d.decide(c, caller, []decisions.Question{{Subject: decisions.SubjectOf(caller), Permission: permission}}, nil)
+	decided, err := d.decide(c, caller, []decisions.Question{{Subject: decisions.SubjectOf(caller), Permission: permission}}, nil)
 	if err != nil {
 		return err
 	}
-	if !decisions[0].Allowed {
-		return fault.New(fault.Permissions, "%s", decisions[0].Reason)
+	if decided[0].Denial == decisions.DeniedPlan {
+		return fault.New(fault.Plan, "%s", decided[0].Reason)
+	}
+	if !decided[0].Allowed {
+		return fault.New(fault.Permissions, "%s", decided[0].Reason)
 	}
 	header := c.Response().Header()
 	header.Set(api.HubHeader, caller.HubID())
 	header.Set("X-Hubkeep-Key-Id", caller.ID())
-	header.Set("X-Hubkeep-Role", decisions[0].Role.Identifier)
-	return reply(c, decisionShape(decisions[0]))
+	header.Set("X-Hubkeep-Role", decided[0].Role.Identifier)
+	return reply(c, decisionShape(decided[0]))
 }
 
 // readCheck is strict, because proxies build the query from parts of their clients' requests.

@@ -17,9 +17,15 @@ func Activity(entry models.AuditEntry) wire.Activity {
 		Component: wire.Named{ID: entry.Target.ID, Type: entry.Target.Type, Name: entry.Target.Name},
 		Session:   wire.ActivitySession{IP: entry.IP}, Changes: []wire.ActivityChange{}, Abridged: entry.Abridged,
 	}
+	by := "through"
+	if entry.IsProducts() {
+		said := entry.ProductEvent()
+		shaped.Source, shaped.ProductEventID, shaped.OccurredAt = wire.FromProduct, said.ID, said.OccurredAt
+		shaped.Component.Type, entry.Changes, by = said.Target.Type, said.Details, "reported by"
+	}
 	if entry.ViaID != "" {
 		shaped.Via = &wire.Named{ID: entry.ViaID, Type: string(models.ByService), Name: entry.ViaName}
-		shaped.Summary += " (through " + entry.ViaName + ")"
+		shaped.Summary += " (" + by + " " + entry.ViaName + ")"
 	}
 	for _, change := range entry.Changes {
 		shaped.Changes = append(shaped.Changes, wire.ActivityChange{

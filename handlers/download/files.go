@@ -95,17 +95,17 @@ func (s Source) Matrix() File {
 // AuditCSV has a row for each entry, the oldest first.
 func (s Source) AuditCSV(filter models.AuditFilter, search string) File {
 	return csvFile("activity.csv", func(ctx context.Context, row func(...string) error) error {
-		if err := row("time", "event", "status", "actor", "actor_type", "actor_id", "ip", "target", "target_type", "target_id", "changes", "refusal", "id", "via"); err != nil {
+		if err := row("time", "event", "status", "actor", "actor_type", "actor_id", "ip", "target", "target_type", "target_id", "changes", "refusal", "id", "via", "source", "occurred_at"); err != nil {
 			return err
 		}
 		return each(s.Hubs.AuditLog.All(ctx, s.Actor, filter, search), func(entry models.AuditEntry) error {
 			shaped := Activity(entry)
-			changes := make([]string, len(entry.Changes))
-			for i, change := range entry.Changes {
-				changes[i] = change.String()
+			changes := make([]string, len(shaped.Changes))
+			for i, change := range shaped.Changes {
+				changes[i] = change.Summary
 			}
 			return row(timeCell(&entry.Time), shaped.Event, shaped.Status, entry.ActorName, shaped.User.Type, entry.Actor.ID, entry.IP,
-				entry.Target.Name, entry.Target.Type, entry.Target.ID, strings.Join(changes, " | "), entry.Refusal, entry.ID, entry.ViaName)
+				entry.Target.Name, shaped.Component.Type, entry.Target.ID, strings.Join(changes, " | "), entry.Refusal, entry.ID, entry.ViaName, shaped.Source, timeCell(shaped.OccurredAt))
 		})
 	})
 }

@@ -95,6 +95,9 @@ func ShowAccess(r *Request) error {
 // fixLink leads a viewer who could make a change to where it is made.
 func (r *Request) fixLink(fix decisions.Fix, q question, memberID string) views.Fix {
 	subject, link := decisions.SubjectNamed(r.caller, q.subject), views.Fix{Text: fix.Text}
+	if fix.Kind == decisions.ChangePlan {
+		link.Label, link.Path = "Your plan", r.hub.Plan()
+	}
 	if !fix.OpenToAsker {
 		return link
 	}

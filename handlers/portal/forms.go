@@ -111,7 +111,7 @@ func (r *Request) form(initial url.Values) views.Form {
 		if initial.Has(failure.Field) {
 			form.FieldErrors = append(form.FieldErrors, views.FieldError{Field: failure.Field, Message: failure.Message})
 		} else if form.Problem == "" {
-			form.Problem, form.Details = failure.Message, failure.Details
+			form.Problem, form.Details, form.UpgradeURL = failure.Message, failure.Details, failure.Lack.UpgradeURL
 		}
 	}
 	return form

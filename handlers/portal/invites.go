@@ -38,6 +38,9 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
 		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil, Sender: r.nameOfAccount(r.asked("from")),
 	}
+	if page.Seats, _, err = r.allowances(); err != nil {
+		return err
+	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
 	if len(page.Givable) == 0 {
 		page.Refusal = cmp.Or(refusal(r.viewer.Needs(access.InvitesSend)), "There is no role that you may give.")

@@ -41,6 +41,10 @@ func (r *Request) keysPage(issued *views.Secret) error {
 		Hub: r.hub, SeenBy: r.nameOfAccount(filter.SeenBy), Issued: issued, Listing: listing, Roles: r.allRoleOptions(), Issuable: r.roleOptions(r.viewer.MayIssueKey),
 		Form: r.form(url.Values{"name": nil, "role_id": nil, "expires": {defaultKeyDays}, "expires_at": nil, "ips": nil}),
 	}
+	if _, page.Room, err = r.allowances(); err != nil {
+		return err
+	}
+	page.Refusal = refusal(r.viewer.MayChangeAnything())
 	for _, key := range keys {
 		page.Rows = append(page.Rows, r.keyRow(key))
 	}

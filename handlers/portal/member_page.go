@@ -30,7 +30,7 @@ func ShowMember(r *Request) error {
 	}
 	page := views.MemberPage{MemberRow: r.memberRow(member), Hub: r.hub, RequiresTwoFactors: r.viewer.Hub.ForceTwoFactors}
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
-	page.MaySetExternalID, page.MayAddToTeams = r.maySetExternalID(member) == nil, page.Refusal == "" && r.viewer.Teams.Count() > 0
+	page.MaySetExternalID, page.MayAddToTeams = r.maySetExternalID(member) == nil, page.Refusal == "" && r.givesTeams()
 	for _, team := range r.viewer.Teams.Of(member.Teams) {
 		page.InTeams = append(page.InTeams, views.TeamOfMember{Team: team, MayRemove: r.viewer.MayRemoveFromTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)) == nil})
 	}

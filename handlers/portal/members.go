@@ -41,6 +41,9 @@ func ListMembers(r *Request) error {
 		Refusal: refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
 		Teams: r.viewer.Teams, ManyTeams: r.viewer.Teams.Count() > teamsListed,
 	}
+	if page.Seats, _, err = r.allowances(); err != nil {
+		return err
+	}
 	if !page.ManyTeams {
 		page.TeamChoices = r.teamOptions()
 	}

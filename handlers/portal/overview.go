@@ -19,7 +19,7 @@ func ShowOverview(r *Request) error {
 	page := views.Overview{Name: r.viewer.Hub.Name, Role: r.viewer.Role, InForce: inForce.Role, RankLevels: r.rankLevels(r.viewer.Role.ID)}
 	page.Hub, page.Teams = r.hub, r.viewer.Teams.Of(r.viewer.Member.Teams)
 	page.OwnPath = r.hub.Member(r.viewer.Member.ID)
-	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.InEffect())
+	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.WithoutPlan().InEffect())
 	for _, group := range r.viewer.Catalog.Groups() {
 		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) })
 		if len(group.Capabilities) > 0 {
@@ -98,16 +98,19 @@ func (r *Request) firstSteps(usage settings.Counts) []views.Step {
 	if r.ops.Product.InviteURL != "" {
 		joining = "They get a link with which to join."
 	}
-	steps := []views.Step{
-		{
+	var steps []views.Step
+	if r.viewer.Has(access.CustomRoles) {
+		steps = append(steps, views.Step{
 			Title: "Build a role", Text: "Choose what it may do, and give it a rank.", Path: r.hub.NewRole(),
 			Done: slices.ContainsFunc(r.viewer.Roles, func(role models.Role) bool { return role.DefaultRole == "" }),
-		},
-		{Title: "Invite a colleague", Text: joining, Path: r.hub.Invites(), Done: usage.Members+usage.PendingInvites > 1},
-		{Title: "Create an API key", Text: "For a script or a service of yours.", Path: r.hub.Keys(), Done: usage.LiveKeys > 0},
+		})
+	}
+	steps = append(steps, views.Step{Title: "Invite a colleague", Text: joining, Path: r.hub.Invites(), Done: usage.Members+usage.PendingInvites > 1})
+	if r.viewer.NeedsRoomForKey(0) == nil {
+		steps = append(steps, views.Step{Title: "Create an API key", Text: "For a script or a service of yours.", Path: r.hub.Keys(), Done: usage.LiveKeys > 0})
 	}
 	isNew := r.ops.Clock.Now().Before(r.viewer.Hub.CreatedAt.AddDate(0, 0, 7))
-	if isNew && r.viewer.Role.IsOwner() && slices.ContainsFunc(steps, func(step views.Step) bool { return !step.Done }) {
+	if isNew && r.viewer.Role.IsOwner() && !r.viewer.IsSupport && slices.ContainsFunc(steps, func(step views.Step) bool { return !step.Done }) {
 		return steps
 	}
 	return nil

@@ -123,7 +123,7 @@ func (r *Request) pickedTeams() (ids []string) {
 
 // teamPicker is nil for a viewer who can put nobody into a team.
 func (r *Request) teamPicker() *views.TeamPicker {
-	if r.viewer.Teams.Count() == 0 || r.viewer.Needs(access.MembersManage) != nil {
+	if !r.givesTeams() || r.viewer.Needs(access.MembersManage) != nil {
 		return nil
 	}
 	return &views.TeamPicker{Chosen: r.chosenTeams()}
@@ -136,3 +136,6 @@ func (r *Request) chosenTeams() (chosen []views.Choice) {
 	}
 	return chosen
 }
+
+// givesTeams reports whether the hub has any into which people can be put.
+func (r *Request) givesTeams() bool { return r.viewer.Teams.Count() > 0 && r.viewer.Has(access.Teams) }

@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -58,6 +59,9 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	if err == nil {
 		err = r.enterHub(caller)
 	}
+	if err == nil && r.isPost() && !r.isSigningOut() {
+		err = caller.CheckNoVisit()
+	}
 	if err == nil {
 		err = handle(r)
 	}
@@ -84,7 +88,8 @@ func (r *Request) afterLinkEnded(own accounts.SignIn) error {
 			r.linkJar(hubID).remove(r.http, linkCookie)
 		}
 	}
-	if r.http.Request().URL.Path == paths.Hub(hubID).SignOut() {
+	// The product's way in is for members.
+	if r.isSigningOut() || portallinks.IsVisit(r.link.cookie) {
 		return r.toProduct(r.link.returnURL)
 	}
 	target, err := r.portalURL(r.returnPath(), false)
@@ -95,6 +100,10 @@ func (r *Request) afterLinkEnded(own accounts.SignIn) error {
 		return r.toProduct(r.link.returnURL)
 	}
 	return r.signInAt(cmp.Or(target, r.productURL(r.link.returnURL)))
+}
+
+func (r *Request) isSigningOut() bool {
+	return r.http.Request().URL.Path == paths.Hub(r.http.Param("hub")).SignOut()
 }
 
 // productURL is where to lead back to, or empty if Hubkeep was not told.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
@@ -82,6 +83,7 @@ func (r *Request) viewerLook() look.Viewer {
 	return look.Viewer{
 		HubID: r.viewer.Hub.ID, Catalog: r.viewer.Catalog, Roles: r.viewer.Roles,
 		SeesMembers: r.viewer.MaySeeMembers() == nil, SeesKeys: r.viewer.MaySeeKeys() == nil, SeesRoles: r.viewer.MaySeeRoles() == nil,
+		Lacks: slices.DeleteFunc(slices.Clone(access.Features), r.viewer.Has), UpgradeURL: r.viewer.UpgradeURL(), OnlyLooks: r.viewer.IsSupport,
 	}
 }
 
@@ -122,6 +124,9 @@ func (r *Request) redirect(path string) error {
 }
 
 func (r *Request) showFailure(failure *fault.Error) error {
+	if failure.Lack.NotOffered && !r.isPost() {
+		failure = fault.NothingHere()
+	}
 	r.failure = failure
 	// The request's deadline may be what failed, and the page must still be drawn.
 	r.ctx = context.WithoutCancel(r.ctx)
@@ -136,7 +141,7 @@ func (r *Request) showFailure(failure *fault.Error) error {
 		r.link, back = &link, cmp.Or(r.productURL(link.returnURL), back)
 	}
 	outdated := slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusConflict, http.StatusPreconditionFailed}, failure.Code.Status())
-	content := views.Failure{Title: title, Message: failure.Message, Details: failure.Details, Back: back, Outdated: outdated}.View()
+	content := views.Failure{Title: title, Message: failure.Message, Details: failure.Details, Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
 	if r.viaHTMX() || r.hub != "" {
 		return r.panel(title, content)
 	}
@@ -144,6 +149,9 @@ func (r *Request) showFailure(failure *fault.Error) error {
 }
 
 func failureTitle(code fault.Code) string {
+	if code == fault.Plan {
+		return "Not in your plan"
+	}
 	switch code.Status() {
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return "Not allowed"

@@ -48,7 +48,7 @@ func ShowRole(r *Request) error {
 	}
 	editor := r.roleEditor(role.Role, r.editForm(values, role.Revision))
 	editor.Holders, editor.Refusal, editor.Resettable = views.Holders(*role.Holders), refusal(verdict), r.isResettable(role.Role)
-	editor.DeleteRefusal = refusal(r.viewer.MayDeleteRole(role.Access()))
+	editor.DeleteRefusal, editor.PlanRefusal = refusal(r.viewer.MayDeleteRole(role.Access())), refusal(r.viewer.NeedsFeature(access.CustomRoles))
 	if err := r.markNeverUsed(editor); err != nil {
 		return err
 	}
@@ -92,6 +92,7 @@ func (r *Request) roleEditor(saved models.Role, form views.Form) views.RoleEdito
 		boxes := views.BoxGroup{Name: group.Name}
 		for _, capability := range group.Capabilities {
 			box := views.Box{Capability: capability, Checked: checked.Has(capability.ID), Saved: has.Has(capability.ID), Unheld: !r.viewer.Holds(capability.ID)}
+			box.OnlyTaken, box.NotInPlan = !r.viewer.Has(access.CustomRoles), r.viewer.Plan.Denies(capability.ID)
 			if starting && box.Checked && box.Unheld && !box.Saved {
 				box.Checked = false
 				editor.LeftOut++

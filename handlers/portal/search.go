@@ -126,7 +126,10 @@ func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bo
 		pages = append(pages, views.Match{Label: item.Label, Path: item.Path})
 	}
 	if text != "" && r.viewer.MaySeeRoles() == nil {
-		pages = append(pages, views.Match{Label: "Compare roles", Path: r.hub.Compare()}, views.Match{Label: "Roles as code", Path: r.hub.RolesFile()})
+		pages = append(pages, views.Match{Label: "Compare roles", Path: r.hub.Compare()})
+	}
+	if text != "" && r.viewer.MayUseRolesFile() == nil {
+		pages = append(pages, views.Match{Label: "Roles as code", Path: r.hub.RolesFile()})
 	}
 	if text != "" && r.link == nil {
 		pages = append(pages, accountPages...)

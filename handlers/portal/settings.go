@@ -13,11 +13,16 @@ import (
 // ShowSettings is open to every member, who can at least leave from it.
 func ShowSettings(r *Request) error {
 	viewer := r.viewer
+	expectsSupport, err := r.ops.Settings.ExpectsSupport(r.ctx)
+	if err != nil {
+		return err
+	}
 	return r.page("Settings", views.Settings{
 		Hub: r.hub, Name: r.editForm(url.Values{"name": {viewer.Hub.Name}}, viewer.Hub.Revision), Strict: viewer.Hub.StrictDelegation,
 		RenameRefusal:     refusal(viewer.MayRenameHub()),
 		DelegationRefusal: refusal(viewer.MaySetStrictDelegation()),
 		TwoFactors:        viewer.Hub.ForceTwoFactors, TwoFactorsRefusal: refusal(viewer.MayRequireTwoFactors()),
+		ExpectsSupport: expectsSupport, Support: !viewer.Hub.NoSupport, SupportRefusal: refusal(viewer.MaySetSupportVisits()),
 		TransferRefusal: refusal(viewer.MayTransferOwnership()),
 		LeaveRefusal:    refusal(viewer.MayLeave()),
 		DeleteRefusal:   refusal(viewer.MayDeleteHub()),
@@ -55,6 +60,18 @@ func RequireTwoFactors(r *Request) error {
 		notice = "Two factors are now required."
 	}
 	return r.changeRule(ask, settings.Edit{ForceTwoFactors: &on}, notice)
+}
+
+// AllowSupport turns support visits on or off.
+func AllowSupport(r *Request) error {
+	on := r.checked("support_visits")
+	ask := views.Confirmation{Title: "Turn support visits off?", Button: "Turn them off", Summary: views.Sentence("Visits that are open end now, and no new one can start. " + views.OperatorHasTheData)}
+	notice := "Support visits are off."
+	if on {
+		ask = views.Confirmation{Title: "Allow support visits?", Button: "Allow them", Summary: views.Sentence("Staff can then look at these pages, for an hour at a time. Each visit is in the audit log.")}
+		notice = "Support visits are allowed."
+	}
+	return r.changeRule(ask, settings.Edit{SupportVisits: &on}, notice)
 }
 
 func (r *Request) changeRule(ask views.Confirmation, edit settings.Edit, notice string) error {

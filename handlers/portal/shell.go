@@ -1,6 +1,7 @@
 package portal
 
 import (
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
@@ -17,6 +18,9 @@ func (r *Request) shell(title string) (shell views.Shell, err error) {
 	}
 	if r.link != nil {
 		shell.Account = models.Account{Name: r.viewer.Member.Name, Email: r.viewer.Member.Email}
+		if shell.Visit = r.caller.SupportVisit(); shell.Visit != nil {
+			shell.Account.Name = shell.Visit.SupportName
+		}
 		shell.HubOnly, shell.SignOutPath, shell.ReturnURL = true, r.hub.SignOut(), r.link.returnURL
 	} else if !r.isPost() { // It has changed none of them.
 		shell.Hubs = settings.OpenOf(r.who.Hubs)
@@ -45,19 +49,20 @@ func (r *Request) menu() []views.MenuItem {
 	add(true, views.MenuItem{Label: "Overview", Icon: "house", Path: r.hub.Overview()})
 	group = "People"
 	add(r.viewer.MaySeeMembers() == nil, views.MenuItem{Label: "Members", Icon: "user", Path: r.hub.Members()})
-	add(true, views.MenuItem{Label: "Teams", Icon: "users", Path: r.hub.Teams()})
+	add(r.viewer.Shows(access.Teams), views.MenuItem{Label: "Teams", Icon: "users", Path: r.hub.Teams()})
 	add(r.viewer.SeesInvites, views.MenuItem{Label: "Invites", Icon: "mail", Path: r.hub.Invites()})
-	add(true, views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
+	add(r.viewer.Shows(access.TemporaryRoles), views.MenuItem{Label: "Temporary roles", Icon: "timer", Path: r.hub.TemporaryRoles(), Waiting: r.viewer.Requests})
 	group = "Permissions"
 	add(r.viewer.MaySeeRoles() == nil, views.MenuItem{Label: "Roles", Icon: "shield-check", Path: r.hub.Roles()})
 	add(r.viewer.MaySeeResources() == nil, views.MenuItem{Label: "Resources", Icon: "boxes", Path: r.hub.Resources()})
 	add(true, views.MenuItem{Label: "Access", Icon: "scan-search", Path: r.hub.Access()})
 	group = "Integrations"
 	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
-	add(r.viewer.MaySeeWebhooks() == nil, views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
+	add(r.viewer.MaySeeWebhooks() == nil && r.viewer.Shows(access.Webhooks), views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
 	group = "Hub"
 	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "Review", Icon: "list-checks", Path: r.hub.Review()})
 	add(r.viewer.MayReadAuditLog() == nil, views.MenuItem{Label: "Audit log", Icon: "scroll-text", Path: r.hub.Audit()})
+	add(r.viewer.Plan != nil, views.MenuItem{Label: "Plan", Icon: "credit-card", Path: r.hub.Plan()})
 	add(true, views.MenuItem{Label: "Settings", Icon: "settings", Path: r.hub.Settings()})
 	return items
 }

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strconv"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
@@ -42,7 +43,7 @@ func ListTeams(r *Request) error {
 func (r *Request) teamPage() (views.Team, error) {
 	team, err := r.ops.Teams.Get(r.ctx, r.caller, r.id())
 	return views.Team{
-		Hub: r.hub, TeamRow: views.TeamRow(team), SelfID: r.viewer.Member.ID,
+		Hub: r.hub, TeamRow: views.TeamRow(team), SelfID: r.viewer.Member.ID, PlanRefusal: refusal(r.viewer.NeedsFeature(access.Teams)),
 		Refusal: refusal(r.viewer.MayManageTeam(team.Access())), MembersRefusal: refusal(r.viewer.MaySeeMembers()),
 	}, err
 }

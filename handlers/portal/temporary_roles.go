@@ -1,6 +1,7 @@
 package portal
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
@@ -26,7 +27,8 @@ func ListTemporaryRoles(r *Request) error {
 	if err != nil {
 		return err
 	}
-	page := views.TemporaryRoles{Hub: r.hub, Listing: listing, AskRefusal: refusal(r.viewer.MayAskForRoles()), MayGrant: r.viewer.MayManageMember(access.Role{}) == nil}
+	page := views.TemporaryRoles{Hub: r.hub, Listing: listing, AskRefusal: refusal(r.viewer.MayAskForRoles()), MayGrant: r.mayGrantRoles() == nil}
+	page.PlanRefusal = refusal(r.viewer.NeedsFeature(access.TemporaryRoles))
 	for _, t := range found {
 		role, standing, own := r.viewer.Roles.Of(t.RoleID), r.viewer.Roles.Of(t.StandingRoleID), t.MemberID == r.viewer.Member.ID
 		row := views.TemporaryRow{TemporaryRole: t}
@@ -78,7 +80,7 @@ func RequestRole(r *Request) error {
 
 // ShowGrantRole offers the roles that the viewer may give.
 func ShowGrantRole(r *Request) error {
-	if err := r.viewer.MayManageMember(access.Role{}); err != nil {
+	if err := r.mayGrantRoles(); err != nil {
 		return err
 	}
 	roles, _ := r.givableRoles(r.viewer.MayGive)
@@ -134,4 +136,8 @@ func EndTemporaryRole(r *Request) error {
 	return r.changeTemporary("End this temporary role now?", "End it", nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
 		return r.ops.Temporary.End(r.ctx, caller, r.id())
 	})
+}
+
+func (r *Request) mayGrantRoles() error {
+	return cmp.Or(r.viewer.MayManageMember(access.Role{}), r.viewer.NeedsFeature(access.TemporaryRoles))
 }

@@ -23,7 +23,7 @@ func ListWebhooks(r *Request) error {
 		return err
 	}
 	return r.page("Webhooks", views.Webhooks{
-		Hub: r.hub, Listing: listing, Rows: hooks, Refusal: refusal(r.viewer.MaySetWebhooks()), HealthOnly: r.viewer.MayInspectWebhooks() != nil,
+		Hub: r.hub, Listing: listing, Rows: hooks, Refusal: refusal(r.viewer.MayDirectWebhooks()), HealthOnly: r.viewer.MayInspectWebhooks() != nil,
 	}.View())
 }
 
@@ -32,18 +32,18 @@ func (r *Request) webhook() (views.Webhook, error) {
 	hook, err := r.ops.Webhooks.Get(r.ctx, r.caller, r.id())
 	return views.Webhook{
 		Hub: r.hub, WebhookStatus: hook, Now: r.ops.Clock.Now(), InspectRefusal: refusal(r.viewer.MayInspectWebhooks()),
-		SetRefusal: refusal(r.mayEditWebhooks()), StopRefusal: refusal(r.viewer.MayStopWebhooks()),
+		SetRefusal: refusal(r.mayEditWebhooks()), RotateRefusal: refusal(r.viewer.MaySetWebhooks()), StopRefusal: refusal(r.viewer.MayStopWebhooks()),
 	}, err
 }
 
 // mayEditWebhooks has two rules, because the forms show the URL, and a temporary role counts only for seeing it.
 func (r *Request) mayEditWebhooks() error {
-	return cmp.Or(r.viewer.MaySetWebhooks(), r.viewer.MayInspectWebhooks())
+	return cmp.Or(r.viewer.MayDirectWebhooks(), r.viewer.MayInspectWebhooks())
 }
 
 // ShowNewWebhook asks for the URL and the events.
 func ShowNewWebhook(r *Request) error {
-	if err := r.viewer.MaySetWebhooks(); err != nil {
+	if err := r.viewer.MayDirectWebhooks(); err != nil {
 		return err
 	}
 	return r.page("Add a webhook", views.NewWebhook(r.hub, r.form(url.Values{"url": nil, "events": {views.AllEvents}, "types": nil})))

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,11 @@ type Policy struct {
 	StrictDelegation bool
 	// ACLs gives every ACL of the hub. It is a function because few rules need them.
 	ACLs func() *ACLs
+	// Plan is nil for a hub without one. UpgradeURL is for refusals, and may be nil.
+	Plan       *Plan
+	UpgradeURL func() string
+	// Unlimited lifts features and limits, for the operator's upkeep.
+	Unlimited bool
 }
 
 // Actor is a member or an API key, as the rules see it. Its May methods return nil,
@@ -29,6 +35,8 @@ type Actor struct {
 	HasTwoFactors bool
 	// IsProduct is set for a service token, also one that acts as a member, and for the operator.
 	IsProduct bool
+	// IsSupport is set for one of the product's staff, who sees what the Owner does and changes nothing.
+	IsSupport bool
 	// ThroughProduct marks a member for whom a product vouches, and whose second factor is therefore the product's.
 	ThroughProduct bool
 }
@@ -63,7 +71,7 @@ func (a Actor) Holds(capability string) bool {
 // Allows reports whether the actor may use the capability.
 func (a Actor) Allows(capability string) bool {
 	entry, known := a.Catalog.Capability(capability)
-	return known && a.Role.Capabilities.Has(capability) && (a.IsKey || !entry.KeysOnly)
+	return known && a.Role.Capabilities.Has(capability) && (a.IsKey || !entry.KeysOnly) && !a.Plan.Denies(capability)
 }
 
 // InEffect lists the capabilities that the actor may use.
@@ -71,10 +79,31 @@ func (a Actor) InEffect() []string {
 	return slices.DeleteFunc(a.Catalog.Expand(a.Role.Capabilities), func(id string) bool { return !a.Allows(id) })
 }
 
-// Needs refuses unless the actor may use one of the capabilities.
-func (a Actor) Needs(anyOf ...string) error {
+// MayChangeAnything refuses a support visit.
+func (a Actor) MayChangeAnything() error {
+	if a.IsSupport {
+		return OnlyLooking()
+	}
+	return nil
+}
+
+// OnlyLooking is the refusal for a support visit.
+func OnlyLooking() error {
+	return notAllowed("A support visit only looks. It changes nothing, and downloads nothing.")
+}
+
+// Needs refuses a change unless the actor may use one of the capabilities.
+func (a Actor) Needs(anyOf ...string) error { return cmp.Or(a.MayChangeAnything(), a.needs(anyOf)) }
+
+// NeedsToSee is Needs for reading, for which a temporary role counts.
+func (a Actor) NeedsToSee(anyOf ...string) error { return a.InForce().needs(anyOf) }
+
+func (a Actor) needs(anyOf []string) error {
 	if slices.ContainsFunc(anyOf, a.Allows) {
 		return nil
+	}
+	if err := a.NeedsInPlan(anyOf[0]); err != nil {
+		return err
 	}
 	err := fault.New(fault.Permissions, "This needs the capability %s, which your role %s lacks.", strings.Join(anyOf, " or "), a.Role.Name)
 	err.Capability = anyOf[0]

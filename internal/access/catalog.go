@@ -61,6 +61,11 @@ type Catalog struct {
 	DefaultRoles []Role
 	// RequiredRoles is the identifiers of those that the product relies on, and that every hub must keep.
 	RequiredRoles []string `json:",omitempty"`
+	// NotOffered is the features that the product does without. DefaultPlan is the id of that of a new hub, or empty.
+	NotOffered  []Feature      `json:",omitempty"`
+	Plans       []*Plan        `json:",omitempty"`
+	DefaultPlan string         `json:",omitempty"`
+	Events      []ProductEvent `json:",omitempty"`
 
 	capabilityByID map[string]Capability
 	sortedIDs      []string

@@ -15,6 +15,10 @@ type catalogFile struct {
 	Capabilities  []Capability   `yaml:"capabilities"`
 	ResourceTypes []ResourceType `yaml:"resource_types"`
 	DefaultRoles  []defaultRole  `yaml:"default_roles"`
+	Features      *[]Feature     `yaml:"features"`
+	Plans         []planEntry    `yaml:"plans"`
+	DefaultPlan   string         `yaml:"default_plan"`
+	Events        []ProductEvent `yaml:"events"`
 }
 
 type defaultRole struct {
@@ -77,6 +81,14 @@ func parseCatalog(data []byte, always []Capability) (*Catalog, error) {
 		if err := c.addDefaultRole(role, root.Field("default_roles").Item(i)); err != nil {
 			return nil, err
 		}
+	}
+	for i, event := range file.Events {
+		if err := c.addEvent(event, root.Field("events").Item(i)); err != nil {
+			return nil, err
+		}
+	}
+	if err := c.addPlans(file, root); err != nil {
+		return nil, err
 	}
 	return c, nil
 }

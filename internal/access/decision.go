@@ -49,6 +49,8 @@ const (
 	ForKeysOnly
 	LacksPrivilege
 	Allowed
+	// NotInPlan comes before all the others.
+	NotInPlan
 )
 
 // Decide is the decision. The role in force must have the capability, which an ACL never
@@ -56,6 +58,8 @@ const (
 func (a Actor) Decide(action Action, acl ACL) Verdict {
 	a = a.InForce()
 	switch {
+	case a.Plan.Denies(action.Capability):
+		return NotInPlan
 	case !a.Holds(action.Capability):
 		return LacksCapability
 	case !a.Allows(action.Capability):
@@ -84,6 +88,8 @@ func (a Actor) ActionsOn(resourceType string, acl ACL) []string {
 // WhyNot words a denial. It names the ancestor that a resource's ACL comes from only if namesSource is true.
 func (a Actor) WhyNot(verdict Verdict, action Action, r Resource, namesSource bool) string {
 	switch role := a.InForce().Role.Name; verdict {
+	case NotInPlan:
+		return a.NeedsInPlan(action.Capability).Error()
 	case LacksCapability:
 		return "The role " + role + " lacks the capability " + action.Capability + "."
 	case ForKeysOnly:

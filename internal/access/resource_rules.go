@@ -25,7 +25,7 @@ func (a Actor) MayCreateAnyResource() error {
 	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.MayCreateResources(t) == nil }) {
 		return nil
 	}
-	return cmp.Or(a.needsOnSomeType(Modify, "create"), notAllowed("Resources are created in the application, and then appear here."))
+	return cmp.Or(a.MayChangeAnything(), a.needsOnSomeType(Modify, "create"), notAllowed("Resources are created in the application, and then appear here."))
 }
 
 func (a Actor) needsOnSomeType(action Privilege, verb string) error {
@@ -40,7 +40,7 @@ func (a Actor) MayAskAboutOthers() error { return cmp.Or(a.MaySeeMembers(), a.Ma
 
 // MayAlter judges renaming (Modify), and moving or deleting (Manage).
 func (a Actor) MayAlter(privilege Privilege, r Resource) error {
-	if err := a.MayDo(privilege, r); err != nil || !r.Managed || a.IsProduct {
+	if err := cmp.Or(a.MayChangeAnything(), a.MayDo(privilege, r)); err != nil || !r.Managed || a.IsProduct {
 		return err
 	}
 	return notAllowed(cmp.Or(r.Title, r.String()) + " belongs to the application. It can be shared here, and is renamed, moved or deleted there.")
@@ -56,8 +56,10 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 	switch {
 	case known && verdict == Allowed:
 		return nil
-	case !a.Views(r):
+	case !a.WithoutPlan().Views(r):
 		return NoResource()
+	case verdict == NotInPlan:
+		return a.NeedsInPlan(action.Capability)
 	}
 	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
 	if verdict != LacksPrivilege {
@@ -85,8 +87,10 @@ func (a Actor) MayCreateIn(parent Resource) error {
 	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
 }
 
-// MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count.
-func (a Actor) MayManageACL(r Resource) error { return a.judge(a.standing(), Manage, r) }
+// MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count, and nor does the plan, so that access can always be taken away.
+func (a Actor) MayManageACL(r Resource) error {
+	return cmp.Or(a.MayChangeAnything(), a.judge(a.standing().WithoutPlan(), Manage, r))
+}
 
 // Protected is what a change by the actor must leave a role on a resource: all that it has
 // now, if it is another role that is not below.
@@ -129,7 +133,7 @@ type Grantees struct {
 
 // MayChangeACL judges putting another ACL in force on a resource.
 func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
-	if err := a.MayManageACL(r); err != nil || after == nil {
+	if err := cmp.Or(a.MayManageACL(r), a.mayWiden(r, after)); err != nil || after == nil {
 		return err
 	}
 	const notBelow = "%s has rank %d, which is not below your rank %d, so it must keep %s on %s."

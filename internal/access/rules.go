@@ -11,7 +11,7 @@ import (
 // capability comes first, so a refusal tells nothing about a target that is out of sight.
 
 // MaySeeRoles covers the roles page, and other roles' capabilities and counts of holders.
-func (a Actor) MaySeeRoles() error { return a.InForce().Needs(RolesView, RolesManage) }
+func (a Actor) MaySeeRoles() error { return a.NeedsToSee(RolesView, RolesManage) }
 
 // MaySeeRole covers everything about one role. Its name and rank are open to every actor.
 func (a Actor) MaySeeRole(role Role) error {
@@ -26,7 +26,7 @@ func (a Actor) MayCreateRoles() error { return a.MayCreateRole(Role{}) }
 
 // MayCreateRole judges a new role.
 func (a Actor) MayCreateRole(role Role) error {
-	return cmp.Or(a.Needs(RolesManage), a.mayGiveRank(role.Rank), a.mayAdd(Capabilities{}, role.Capabilities))
+	return cmp.Or(a.Needs(RolesManage), a.mayGiveRank(role.Rank), a.NeedsFeature(CustomRoles), a.mayAdd(Capabilities{}, role.Capabilities))
 }
 
 // MayDeleteRole judges deleting a role, its holders aside.
@@ -54,7 +54,7 @@ func (a Actor) MayManageRole(role Role) error {
 
 // MayEditRole judges an edit. Capabilities that the actor lacks may stay or go, but not be added.
 func (a Actor) MayEditRole(before, after Role) error {
-	return cmp.Or(a.MayManageRole(before), a.mayGiveRank(after.Rank), a.mayAdd(before.Capabilities, after.Capabilities), a.mayChangeIdentifier(before, after))
+	return cmp.Or(a.MayManageRole(before), a.mayGiveRank(after.Rank), a.mayAdd(before.Capabilities, after.Capabilities), a.mayChangeIdentifier(before, after), a.mayCustomise(before, after))
 }
 
 func (a Actor) mayGiveRank(rank int) error {
@@ -93,7 +93,7 @@ func becauseStrict(cover error) error {
 }
 
 // MaySeeMembers covers the list of members.
-func (a Actor) MaySeeMembers() error { return a.InForce().Needs(MembersView, MembersManage) }
+func (a Actor) MaySeeMembers() error { return a.NeedsToSee(MembersView, MembersManage) }
 
 // MayManageMember judges removing someone else, and is the least that changing their role takes.
 func (a Actor) MayManageMember(held Role) error {
@@ -108,7 +108,7 @@ func (a Actor) MayChangeMemberRole(from, to Role) error {
 // MaySetExternalID needs cover, because whoever the id names gets the member's access in other software.
 func (a Actor) MaySetExternalID(held Role) error {
 	if a.Role.IsOwner() && held.IsOwner() {
-		return nil
+		return a.MayChangeAnything()
 	}
 	return cmp.Or(a.MayManageMember(held), a.Covers(held))
 }
@@ -128,6 +128,8 @@ func (a Actor) MayRestore(held Role, teams []Team, memberID string) error {
 // MayAskForRoles reports whether the actor is someone who can have a temporary role.
 func (a Actor) MayAskForRoles() error {
 	switch {
+	case a.IsSupport || !a.Has(TemporaryRoles):
+		return cmp.Or(a.MayChangeAnything(), a.NeedsFeature(TemporaryRoles))
 	case a.IsKey:
 		return notAllowed("Only a member can ask for a temporary role.")
 	case a.Role.IsOwner():
@@ -147,7 +149,7 @@ func (a Actor) MayAskFor(role Role) error {
 // MayLeave lets every member go but the Owner.
 func (a Actor) MayLeave() error {
 	if a.Role.IsOwner() {
-		return notAllowed("The Owner can't leave. Transfer ownership first, or delete the hub.")
+		return cmp.Or(a.MayChangeAnything(), notAllowed("The Owner can't leave. Transfer ownership first, or delete the hub."))
 	}
 	return nil
 }
@@ -158,7 +160,7 @@ func (a Actor) MayInvite(role Role) error {
 }
 
 // MaySeeAllInvites covers other people's invites. A sender always sees their own.
-func (a Actor) MaySeeAllInvites() error { return a.InForce().Needs(InvitesManage) }
+func (a Actor) MaySeeAllInvites() error { return a.NeedsToSee(InvitesManage) }
 
 // MayRevokeInvite judges revoking an invite; own says that the actor is its sender.
 func (a Actor) MayRevokeInvite(role Role, own bool) error {
@@ -174,7 +176,7 @@ func (a Actor) MayResendInvite(role Role, own bool) error {
 }
 
 // MaySeeKeys covers the list of API keys, never their secrets.
-func (a Actor) MaySeeKeys() error { return a.InForce().Needs(KeysManage) }
+func (a Actor) MaySeeKeys() error { return a.NeedsToSee(KeysManage) }
 
 // MayManageKey judges renaming or revoking a key.
 func (a Actor) MayManageKey(held Role) error {
@@ -200,6 +202,14 @@ func (a Actor) MayDeleteHub() error { return a.Needs(HubDelete) }
 // MaySetStrictDelegation is for the Owner alone.
 func (a Actor) MaySetStrictDelegation() error { return a.needsOwner("change strict delegation") }
 
+// MaySetSupportVisits is for the Owner alone.
+func (a Actor) MaySetSupportVisits() error { return a.needsOwner("turn support visits on or off") }
+
+// MayUseRolesFile is the least that exporting or applying a file of roles takes.
+func (a Actor) MayUseRolesFile() error {
+	return cmp.Or(a.MayChangeAnything(), a.MaySeeRoles(), a.NeedsFeature(RolesAsCode))
+}
+
 // MayRequireTwoFactors judges turning the requirement on or off. Needing them oneself, nobody can lock themselves out.
 func (a Actor) MayRequireTwoFactors() error {
 	if err := a.Needs(SecurityManage); err != nil || a.HasTwoFactors {
@@ -215,19 +225,21 @@ func (a Actor) MayRequireTwoFactors() error {
 func (a Actor) MayTransferOwnership() error { return a.needsOwner("transfer ownership") }
 
 // MayReadAuditLog covers every entry of the hub.
-func (a Actor) MayReadAuditLog() error { return a.InForce().Needs(AuditLogView) }
+func (a Actor) MayReadAuditLog() error {
+	return cmp.Or(a.NeedsToSee(AuditLogView), a.NeedsFeature(AuditLog))
+}
 
 // MayReview is open to whoever may see any of the things that a review is about.
 func (a Actor) MayReview() error {
-	return a.InForce().Needs(RolesView, RolesManage, MembersView, MembersManage, KeysManage)
+	return cmp.Or(a.NeedsToSee(RolesView, RolesManage, MembersView, MembersManage, KeysManage), a.NeedsFeature(Reviews))
 }
 
 // MaySeeUsage covers the hub's counts.
-func (a Actor) MaySeeUsage() error { return a.InForce().Needs(UsageView) }
+func (a Actor) MaySeeUsage() error { return a.NeedsToSee(UsageView) }
 
 func (a Actor) needsOwner(to string) error {
 	if a.Role.IsOwner() {
-		return nil
+		return a.MayChangeAnything()
 	}
 	return notAllowed("Only the Owner can " + to + ".")
 }

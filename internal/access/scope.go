@@ -15,10 +15,14 @@ const (
 	ScopeActAs Scope = "act-as"
 	// ScopeEvents reads the events of every hub, and manages the installation's webhooks.
 	ScopeEvents Scope = "events"
+	// ScopeSupport opens hubs for the product's staff, to look at.
+	ScopeSupport Scope = "support"
+	// ScopeAudit adds the product's own events to audit logs.
+	ScopeAudit Scope = "audit"
 )
 
 // Scopes lists them all, and DefaultScopes those of a token for which none was chosen.
 var (
-	Scopes        = []Scope{ScopeDecide, ScopeResources, ScopeProvision, ScopeActAs, ScopeEvents}
+	Scopes        = []Scope{ScopeDecide, ScopeResources, ScopeProvision, ScopeActAs, ScopeEvents, ScopeSupport, ScopeAudit}
 	DefaultScopes = []Scope{ScopeDecide, ScopeResources}
 )

@@ -11,7 +11,7 @@ func (a Actor) MayCreateTeams() error { return a.MayCreateTeam(Team{}) }
 
 // MayCreateTeam judges a new team.
 func (a Actor) MayCreateTeam(team Team) error {
-	return cmp.Or(a.Needs(MembersManage), a.mayGiveRank(team.Rank))
+	return cmp.Or(a.Needs(MembersManage), a.NeedsFeature(Teams), a.mayGiveRank(team.Rank))
 }
 
 // MayManageTeam is the least that any change to a team takes.
@@ -24,7 +24,7 @@ func (a Actor) MayManageTeam(team Team) error {
 
 // MayEditTeam judges an edit.
 func (a Actor) MayEditTeam(before, after Team) error {
-	return cmp.Or(a.MayManageTeam(before), a.mayGiveRank(after.Rank))
+	return cmp.Or(a.MayManageTeam(before), a.NeedsFeature(Teams), a.mayGiveRank(after.Rank))
 }
 
 // MayDeleteTeam is judged as removing each member by hand. held is the standing roles of its members but the actor.
@@ -56,12 +56,12 @@ func (a Actor) MayGiveTeams(teams ...Team) error {
 
 // MayAddToTeam judges adding another member, who has the standing role held.
 func (a Actor) MayAddToTeam(team Team, held Role) error {
-	return cmp.Or(a.MayManageTeam(team), a.needsBelow(held, ""), a.MayGiveTeams(team))
+	return cmp.Or(a.MayManageTeam(team), a.NeedsFeature(Teams), a.needsBelow(held, ""), a.MayGiveTeams(team))
 }
 
 // MayJoinTeam judges adding oneself, which must never gain the actor a privilege.
 func (a Actor) MayJoinTeam(team Team) error {
-	return cmp.Or(a.MayManageTeam(team), a.CoversMembership([]Team{team}, ""))
+	return cmp.Or(a.MayManageTeam(team), a.NeedsFeature(Teams), a.CoversMembership([]Team{team}, ""))
 }
 
 // MayRemoveFromTeam judges removing another member. Anyone may leave a team.

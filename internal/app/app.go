@@ -4,8 +4,10 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -111,6 +113,15 @@ func Inert(db models.DB, catalog *access.Catalog) (capabilities, types []string,
 	types, typesErr := db.StoredResourceTypes()
 	isKnown := func(id string) bool { return catalog.ActionNames(id) != nil }
 	return slices.DeleteFunc(capabilities, catalog.Has), slices.DeleteFunc(types, isKnown), errors.Join(capabilitiesErr, typesErr)
+}
+
+// CheckPlans refuses a catalog that lacks a plan in use. Nobody could say what such a hub may do.
+func (a *App) CheckPlans(ctx context.Context) error {
+	inUse, err := a.Store.DB(ctx).PlansInUse()
+	if missing := slices.DeleteFunc(inUse, func(id string) bool { _, known := a.Catalog.Plan(id); return known }); len(missing) > 0 {
+		return fmt.Errorf("hubs are on plans that the catalog lacks: %s. Put them back until those hubs have other plans", strings.Join(missing, ", "))
+	}
+	return err
 }
 
 // ReportInert warns of them.

@@ -6,6 +6,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/activity"
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
 	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
 	"github.com/hubkeep/hubkeep/internal/hubs/feed"
@@ -14,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/people"
+	"github.com/hubkeep/hubkeep/internal/hubs/plans"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/hubs/provisioning"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
@@ -47,6 +49,8 @@ type Services struct {
 	People       *people.Service
 	Provisioning *provisioning.Service
 	PortalLinks  *portallinks.Service
+	Plans        *plans.Service
+	Activity     *activity.Service
 	Feed         *feed.Service
 	Webhooks     *webhooks.Service
 	Courier      *webhooks.Courier
@@ -75,6 +79,8 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		People:       &people.Service{Core: core},
 		Provisioning: &provisioning.Service{Core: core, Invites: &invites.Service{Core: core}},
 		PortalLinks:  &portallinks.Service{Core: core},
+		Plans:        &plans.Service{Core: core},
+		Activity:     &activity.Service{Core: core},
 		Feed:         &feed.Service{Core: core},
 		Webhooks:     &webhooks.Service{Core: core},
 		Courier:      webhooks.NewCourier(core, log),

@@ -6,6 +6,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/binary"
+	"slices"
 	"strconv"
 	"time"
 
@@ -25,7 +26,7 @@ func (c Chain) Append(db models.DB, hub *models.Hub, entries []models.AuditEntry
 	if entries[0].Event != models.HubCreated && !hmac.Equal(hub.AuditSeal, c.SealHead(*hub)) {
 		hub.AuditMAC = []byte(afterAlteredHead)
 	}
-	rows := make([]*models.AuditEntry, len(entries))
+	rows, head := make([]*models.AuditEntry, len(entries)), hub.Head()
 	for i := range entries {
 		entry := &entries[i]
 		entry.HubID, entry.ID, entry.Seq, entry.Version = hub.ID, models.NewID(), hub.AuditSeq+1, hub.Version
@@ -35,6 +36,9 @@ func (c Chain) Append(db models.DB, hub *models.Hub, entries []models.AuditEntry
 		rows[i] = entry
 	}
 	hub.AuditSeal = c.SealHead(*hub)
+	if !slices.ContainsFunc(entries, func(entry models.AuditEntry) bool { return !entry.IsProducts() }) {
+		hub.QuietMAC, hub.QuietSince = hub.AuditMAC, head
+	}
 	if err := models.InsertAll(db, rows); err != nil {
 		return err
 	}

@@ -2,10 +2,15 @@ package cli
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"strings"
 	"time"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/hubkeep/hubkeep/client"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
@@ -15,6 +20,7 @@ const activityPath = currentHub + "/activity"
 type auditCommands struct {
 	Connection
 	List   auditList   `cmd:"" default:"withargs" aliases:"ls" help:"List entries, the newest first."`
+	Record auditRecord `cmd:"" help:"Add your product's own events."`
 	Export auditExport `cmd:"" help:"Print entries as CSV or JSON Lines, the oldest first."`
 }
 
@@ -92,4 +98,24 @@ func (c *auditList) Run(s *session) error {
 		}
 		return []string{timeWords(&entry.Time), entry.Event, strings.Join(parts, "; ")}
 	})
+}
+
+type auditRecord struct {
+	File string `arg:"" help:"JSON with a list \"events\" of up to 100. A dash is standard input."`
+}
+
+func (auditRecord) Help() string {
+	return "It needs the scope audit. Each id is stored once.\n\n" + Examples("hubkeep audit record events.json --hub-id org-7")
+}
+
+func (c *auditRecord) Run(s *session) error {
+	data, err := ReadFile(c.File, input.MaxFile)
+	if err != nil {
+		return err
+	}
+	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err != nil {
+		return err
+	}
+	recorded, err := call[wire.Recorded](s, client.Request{Method: http.MethodPost, Path: currentHub + "/activity", Body: data})
+	return done(s, recorded, err, "Stored: %d. Known already: %d.", recorded.Stored, recorded.Repeated)
 }

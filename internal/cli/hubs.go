@@ -11,6 +11,8 @@ type hubsCommands struct {
 	List     hubsList     `cmd:"" default:"withargs" aliases:"ls" help:"List the hubs, or those of one person."`
 	Create   hubsCreate   `cmd:"" help:"Create a hub with its Owner."`
 	Transfer hubsTransfer `cmd:"" help:"Make another member the Owner."`
+	Plan     planShow     `cmd:"" help:"Show a hub's plan, and how much of it is in use."`
+	SetPlan  planSet      `cmd:"" help:"Give a hub a plan."`
 }
 
 type hubsList struct {
@@ -50,6 +52,7 @@ type hubsCreate struct {
 	HubName         string   `arg:"" name:"name" help:"What people call the hub."`
 	ExternalID      string   `required:"" placeholder:"ID" help:"Your product's id for the hub."`
 	OwnerExternalID string   `required:"" placeholder:"ID" help:"Your product's id for its Owner."`
+	Plan            string   `placeholder:"ID" help:"Its plan. By default, the catalog's default one."`
 	Owner           Vouching `embed:"" prefix:"owner-"`
 }
 
@@ -59,7 +62,7 @@ func (hubsCreate) Help() string {
 }
 
 func (c *hubsCreate) Run(s *session) error {
-	hub, err := s.api.CreateHub(s.ctx, client.NewHub{Name: c.HubName, ExternalID: c.ExternalID, Owner: c.Owner.person(c.OwnerExternalID)})
+	hub, err := s.api.CreateHub(s.ctx, client.NewHub{Name: c.HubName, ExternalID: c.ExternalID, Owner: c.Owner.person(c.OwnerExternalID), Plan: c.Plan})
 	return done(s, hub, err, "The hub %s (%s) is ready, with the id %s.", hub.Name, hub.ExternalID, hub.ID)
 }
 

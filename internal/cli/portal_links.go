@@ -9,7 +9,8 @@ import (
 // portalLinksCommands has no --as: a link names its member, and --fresh is the link's own.
 type portalLinksCommands struct {
 	Endpoint
-	Create portalLinksCreate `cmd:"" help:"Make a link that signs a member in to the portal, and print it."`
+	Create  portalLinksCreate  `cmd:"" help:"Make a link that signs a member in to the portal, and print it."`
+	Support portalLinksSupport `cmd:"" help:"Make a link with which one of your staff can look at the hub, and print it."`
 }
 
 // ProvideSession hands the commands their session.
@@ -32,6 +33,26 @@ func (c *portalLinksCreate) Run(s *session) error {
 	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Member: c.Member, Page: c.Page, ReturnURL: c.ReturnURL, Fresh: c.Fresh})
 	return show(s, link, err, func() error {
 		Note("Whoever opens this link is signed in as %s. It works once, until %s.", c.Member, timeWords(&link.ExpiresAt))
+		printLine("%s", link.URL)
+		return nil
+	})
+}
+
+type portalLinksSupport struct {
+	Name   string `required:"" help:"Who visits."`
+	Email  string `required:"" help:"Their email address."`
+	Reason string `required:"" help:"Why. The customer reads all three in their audit log."`
+	Page   string `placeholder:"PATH" help:"The page to land on, like members."`
+}
+
+func (portalLinksSupport) Help() string {
+	return "It needs the scope support.\n\n" + Examples(`hubkeep portal-links support --name Sam --email sam@example.com --reason "Ticket 4711" --hub-id org-7`)
+}
+
+func (c *portalLinksSupport) Run(s *session) error {
+	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Support: &client.Support{Name: c.Name, Email: c.Email, Reason: c.Reason}, Page: c.Page})
+	return show(s, link, err, func() error {
+		Note("Whoever opens this link can look at the hub for an hour. It works once, until %s.", timeWords(&link.ExpiresAt))
 		printLine("%s", link.URL)
 		return nil
 	})

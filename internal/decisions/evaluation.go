@@ -66,7 +66,7 @@ type evaluator struct {
 
 // newEvaluator checks the asker against the same view that the answers come from.
 func (s *Service) newEvaluator(view *cache.View, caller hubs.Caller, now time.Time) (evaluator, error) {
-	ev := evaluator{View: view, policy: access.Policy{Catalog: s.Catalog}, now: now, caller: caller}
+	ev := evaluator{View: view, policy: access.Policy{Catalog: s.Catalog, Plan: s.Catalog.PlanInForce(view.PlanID())}, now: now, caller: caller}
 	if caller.Party().Type == models.ByKey {
 		if _, err := hubs.CheckKey(*cmp.Or(view.Key(caller.Party().ID), &models.Key{}), caller, now); err != nil {
 			return ev, err
@@ -170,6 +170,8 @@ func (ev *evaluator) decide(q Question) Decision {
 		decision.Denial, decision.Reason = DeniedSubject, unknownSubject
 	case !isAction:
 		decision.Denial, decision.Reason = DeniedAction, unknownAction
+	case verdict == access.NotInPlan:
+		decision.Denial, decision.Reason = DeniedPlan, subject.WhyNot(verdict, action, access.Resource{}, false)
 	case verdict == access.LacksCapability || verdict == access.ForKeysOnly:
 		decision.Denial, decision.Reason = DeniedCapability, subject.WhyNot(verdict, action, access.Resource{}, false)
 	case isResource && verdict == access.Allowed:

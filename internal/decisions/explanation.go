@@ -76,8 +76,9 @@ func (x *explainer) explain() Explanation {
 	resource, exists := x.ev.resource(x.question.Resource)
 	isTold := exists && (x.Allowed || x.ev.discloses(resource))
 	x.resource, x.namesSource = x.ev.asTold(resource)
+	isInPlan := !x.ev.policy.Plan.Denies(x.action.Capability)
 	if !isKnown {
-		if _, err := input.Email("", x.question.Subject.ID); err == nil && isAction && isTold {
+		if _, err := input.Email("", x.question.Subject.ID); err == nil && isAction && isTold && isInPlan {
 			x.Remedies = x.remediesForAStranger()
 		}
 		return x.Explanation
@@ -87,14 +88,15 @@ func (x *explainer) explain() Explanation {
 		x.step("Action", unknownAction, false)
 		return x.Explanation
 	}
+	canUpgrade := isInPlan || x.explainPlan()
 	x.explainCapability()
 	if !isTold {
 		x.step("Resource", unknownResource, false)
 		return x.Explanation
 	}
 	x.explainSharing()
-	if !x.Allowed {
-		x.Remedies = x.remedies()
+	if !x.Allowed && canUpgrade {
+		x.Remedies = x.withinPlan(x.remedies())
 	}
 	return x.Explanation
 }
@@ -161,6 +163,16 @@ func (x *explainer) explainRole() {
 	} else {
 		x.step("Role", fmt.Sprintf("%s, of rank %d.", role.Name, role.Rank), true)
 	}
+}
+
+// explainPlan goes on as if the hub had the first plan with the capability, and reports whether there is one.
+func (x *explainer) explainPlan() bool {
+	x.step("Plan", x.subject.WhyNot(access.NotInPlan, x.action, x.resource, false), false)
+	x.subject.Plan = x.sc.Catalog.FirstPlanWith(func(plan *access.Plan) bool { return !plan.Denies(x.action.Capability) })
+	if x.subject.Plan != nil {
+		x.first = append(x.first, changePlan(x.subject.Plan))
+	}
+	return x.subject.Plan != nil
 }
 
 func (x *explainer) explainCapability() {

@@ -23,6 +23,7 @@ const (
 	GiveRole
 	ShareWithRole
 	AddCapability
+	ChangePlan
 )
 
 // Fix is one change.
@@ -40,6 +41,10 @@ type Fix struct {
 
 func enableAccount() Fix {
 	return Fix{Kind: EnableAccount, Text: "Have their account enabled.", Who: "Only the operator of this site.", may: func(access.Actor) error { return errors.ErrUnsupported }}
+}
+
+func changePlan(plan *access.Plan) Fix {
+	return Fix{Kind: ChangePlan, Text: "Move to the " + plan.Name + " plan.", Who: "Whoever pays for the application.", may: func(access.Actor) error { return errors.ErrUnsupported }}
 }
 
 func (x *explainer) restore() Fix {

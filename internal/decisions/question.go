@@ -75,6 +75,7 @@ type Denial string
 const (
 	DeniedSubject    Denial = "subject"
 	DeniedAction     Denial = "action"
+	DeniedPlan       Denial = "plan"
 	DeniedCapability Denial = "capability"
 	DeniedResource   Denial = "resource"
 	DeniedACL        Denial = "acl"

@@ -92,6 +92,14 @@ func (x *explainer) remedies() (all []Remedy) {
 	return all
 }
 
+// withinPlan leaves out the remedies that take a feature which the hub lacks.
+func (x *explainer) withinPlan(all []Remedy) []Remedy {
+	needs := map[FixKind]access.Feature{AddToTeam: access.Teams, AddCapability: access.CustomRoles}
+	return slices.DeleteFunc(all, func(remedy Remedy) bool {
+		return slices.ContainsFunc(remedy.Fixes, func(fix Fix) bool { return needs[fix.Kind] != "" && !x.subject.Has(needs[fix.Kind]) })
+	})
+}
+
 // ownShares shares the resource with a member: by itself if it can be, and where its access comes from.
 func (x *explainer) ownShares() (fixes []Fix) {
 	if x.subject.IsKey || x.resource.EffectiveACL.ACL == nil {
@@ -142,7 +150,7 @@ func (x *explainer) lowestRoles(acl access.ACL) (roles []access.Role) {
 }
 
 func (x *explainer) wouldDo(role access.Role, acl access.ACL) bool {
-	holder := access.Actor{Policy: x.ev.policy, Role: role, IsKey: x.subject.IsKey, Membership: x.subject.Membership}
+	holder := access.Actor{Policy: x.subject.Policy, Role: role, IsKey: x.subject.IsKey, Membership: x.subject.Membership}
 	return holder.Decide(x.action, acl) == access.Allowed
 }
 

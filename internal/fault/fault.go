@@ -27,6 +27,7 @@ const (
 	NotFound        Code = "404.uri"
 	NoHub           Code = "404.hub"
 	NoRole          Code = "404.hub.role"
+	Plan            Code = "403.plan"
 	NoTeam          Code = "404.hub.team"
 	NoMember        Code = "404.hub.membership"
 	NoInvite        Code = "404.hub.invitation"
@@ -78,6 +79,16 @@ type Error struct {
 	RetryAfter time.Duration
 	// Details lists what someone else changed, when an edit is stale.
 	Details []string
+	// Lack is what the plan is short of, with the code Plan.
+	Lack Lack
+}
+
+// Lack names a feature or a limit, unless a capability is what the plan lacks.
+type Lack struct {
+	Feature, Limit, UpgradeURL string
+	Max                        *int
+	// NotOffered says that no plan could have the feature.
+	NotOffered bool
 }
 
 func (e *Error) Error() string { return e.Message }

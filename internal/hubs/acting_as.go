@@ -48,6 +48,37 @@ func ByPortalLink(session models.PortalSession, member models.Member, token mode
 	return caller
 }
 
+// BySupportLink is one of the product's staff, on a visit. What they read is no use of anyone's capability.
+func BySupportLink(session models.PortalSession, token models.ServiceToken, addr netip.Addr) Caller {
+	return Caller{
+		hubID: session.HubID, party: models.Party{Type: models.BySupport, ID: session.ID}, addr: addr, unasked: true,
+		token: &token, secretHash: token.SecretHash, portalSessionID: session.ID, supportVisit: &session,
+	}
+}
+
+// SupportVisit is nil for anyone else. It must not be changed.
+func (c Caller) SupportVisit() *models.PortalSession { return c.supportVisit }
+
+// CheckNoVisit refuses a support visit.
+func (c Caller) CheckNoVisit() error {
+	if c.supportVisit != nil {
+		return access.OnlyLooking()
+	}
+	return nil
+}
+
+func (sc *Scope) identifySupport() error {
+	if sc.Hub.NoSupport || !sc.Caller.supportVisit.EndsAt.After(sc.Now) {
+		return ErrLinkEnded
+	}
+	sc.Actor, sc.ActorName = sc.asOwner(), sc.Caller.supportVisit.SupportName
+	sc.Actor.IsSupport, sc.Actor.Role.Name, sc.Actor.Role.Description = true, "Support", ""
+	if sc.isVouchedFor {
+		return nil
+	}
+	return sc.checkProductStillVouches()
+}
+
 // checkProductStillVouches stops a request that was under way when its token or its sign-in ended.
 func (sc *Scope) checkProductStillVouches() error {
 	err := sc.checkTokenIsLive()

@@ -30,6 +30,10 @@ type Caller struct {
 	name           string
 	// portalSessionID is set for a member who came by a portal link.
 	portalSessionID string
+	// supportVisit is set for one of the product's staff.
+	supportVisit *models.PortalSession
+	// unlimited lifts the plan's features and limits.
+	unlimited bool
 	// fresh says that a person has just proved who they are.
 	fresh           bool
 	skipsTwoFactors bool
@@ -71,6 +75,12 @@ func (c Caller) Fresh() Caller {
 // Unasked is for what a page reads besides its subject. That is no use of a capability, or a review would never find one unused.
 func (c Caller) Unasked() Caller {
 	c.unasked = true
+	return c
+}
+
+// Unlimited is for sample data, which shows every feature.
+func (c Caller) Unlimited() Caller {
+	c.unlimited = true
 	return c
 }
 

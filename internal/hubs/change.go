@@ -36,6 +36,9 @@ type Change struct {
 // undone and the refusal is recorded instead.
 func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Event, fn func(*Change) (T, error)) (T, error) {
 	var result, none T
+	if err := caller.CheckNoVisit(); err != nil {
+		return none, err
+	}
 	leave, err := s.turns.take(ctx, caller.hubID)
 	if err != nil {
 		return none, err
@@ -89,7 +92,7 @@ func (s *Core) WriteIn(db models.DB, caller Caller, event models.Event, fn func(
 func (s *Core) begin(db models.DB, caller Caller, event models.Event) (*Change, error) {
 	sc, err := s.open(db.Queuing(), caller, func() (knownRows, error) { return s.lock(db, caller) })
 	if err == nil {
-		err = claimAttempt(db, caller)
+		err = cmp.Or(caller.CheckNoVisit(), claimAttempt(db, caller))
 	}
 	return &Change{Scope: sc, Entry: models.AuditEntry{Event: event}}, err
 }
@@ -109,7 +112,7 @@ func (c *Change) finish() error {
 		return nil
 	}
 	// Parts that were all refused change nothing.
-	if len(c.byClock) > 0 || slices.ContainsFunc(entries, func(entry models.AuditEntry) bool { return entry.Refusal == "" }) {
+	if len(c.byClock) > 0 || slices.ContainsFunc(entries, func(entry models.AuditEntry) bool { return entry.Refusal == "" && !entry.IsProducts() }) {
 		c.Hub.Version++
 	}
 	for _, entry := range entries {
@@ -153,6 +156,12 @@ func (c *Change) SetChanges(changes models.Changes) { c.Entry.Changes = changes 
 // AlsoRecord adds an entry for something that the operation brings about besides.
 func (c *Change) AlsoRecord(event models.Event, target models.Target, changes models.Changes) {
 	c.more = append(c.more, models.AuditEntry{Event: event, Target: target, Changes: changes})
+}
+
+// RecordForProduct adds one of the product's own events, whose actor it names itself.
+func (c *Change) RecordForProduct(entry models.AuditEntry) {
+	entry.Time, entry.ViaID, entry.ViaName = c.Now, c.Caller.token.ID, c.Caller.tokenName()
+	c.more = append(c.more, entry)
 }
 
 // RecordExpiry adds an entry for something that has run out. It comes before the operation's own, and its actor is Hubkeep.

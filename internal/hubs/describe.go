@@ -1,6 +1,7 @@
 package hubs
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -32,6 +33,9 @@ func TimeWords(at *time.Time) string {
 func KeyTarget(key models.Key) models.Target {
 	return models.Target{Type: models.KeyTarget, ID: key.ID, Name: key.Name, Details: models.TargetDetails{RoleID: key.RoleID}}
 }
+
+// KeyName names a key as an actor.
+func KeyName(key models.Key) string { return "API key " + key.Name }
 
 // MemberTarget names a member in an audit entry.
 func MemberTarget(member models.Member) models.Target {
@@ -69,6 +73,12 @@ func (sc *Scope) TeamsChange(from, to access.TeamIDs) models.Changes {
 		return words
 	}
 	return models.Changes{}.List("teams", identifiers(from), identifiers(to))
+}
+
+// PlanChange describes a move between plans. Either id may be empty.
+func (sc *Scope) PlanChange(fromID, toID string) models.Changes {
+	words := func(id string) string { return NameWords(cmp.Or(sc.Catalog.PlanInForce(id), &access.Plan{}).Name, id) }
+	return models.Changes{}.Exactly("plan", words(fromID), words(toID), models.ExactChange{Field: "plan", Before: fromID, After: toID})
 }
 
 // RoleChange describes a move between roles. Either id may be empty.

@@ -18,10 +18,10 @@ import (
 func (s *Core) Publisher() events.Publisher { return events.Publisher{Store: s.Store, Clock: s.Clock} }
 
 // ParseEventTypes checks a list of them, and puts it into its stored form.
-func ParseEventTypes(field string, names []string) ([]models.Event, error) {
+func (s *Core) ParseEventTypes(field string, names []string) ([]models.Event, error) {
 	types := []models.Event{}
 	for _, name := range names {
-		if !models.Event(name).IsInFeed() {
+		if _, isProducts := s.Catalog.ProductEvent(name); !isProducts && !models.Event(name).IsInFeed() {
 			return nil, fault.Invalid(field, "There is no type of event “%s”. They are named like %s.", input.Printable(name, input.MaxName), models.MemberRemoved)
 		}
 		types = append(types, models.Event(name))
@@ -38,7 +38,9 @@ func (c *Change) appendEvents(entries []models.AuditEntry) error {
 	if c.Caller.inInstallation {
 		return nil
 	}
-	entries = slices.DeleteFunc(slices.Clone(entries), func(entry models.AuditEntry) bool { return entry.Refusal != "" || !entry.Event.IsInFeed() })
+	entries = slices.DeleteFunc(slices.Clone(entries), func(entry models.AuditEntry) bool {
+		return entry.Refusal != "" || !entry.Event.IsInFeed() && !entry.IsProducts()
+	})
 	members, err := c.membersNow(entries)
 	if err != nil {
 		return err
@@ -87,6 +89,9 @@ func (c *Change) eventOf(entry models.AuditEntry) wire.Event {
 		Hub: wire.EventHub{ID: c.Hub.ID, ExternalID: c.Hub.ExternalID}, Seq: entry.Seq,
 		Actor: wire.EventActor{Type: string(entry.Actor.Type), ID: entry.Actor.ID, Name: entry.ActorName, Via: entry.ViaID},
 	}
+	if entry.IsProducts() {
+		return productEventOf(entry, data)
+	}
 	// Someone who accepts an invite was no member when the change began.
 	for _, member := range []models.TargetDetails{MemberTarget(c.Member).Details, entry.Target.Details} {
 		if entry.Actor.Type == models.ByAccount && member.AccountID == entry.Actor.ID {
@@ -95,6 +100,20 @@ func (c *Change) eventOf(entry models.AuditEntry) wire.Event {
 	}
 	data.Changes, data.Abridged = eventChanges(entry.Changes)
 	data.Target = c.eventTarget(entry.Target, data.Changes)
+	return wire.Event{ID: entry.ID, Type: string(entry.Event), Timestamp: entry.Time, Data: data}
+}
+
+// productEventOf takes the product's words as they are. Its target's details are those of the member who acted.
+func productEventOf(entry models.AuditEntry, data wire.EventData) wire.Event {
+	said := entry.ProductEvent()
+	if actor := entry.Target.Details; actor.AccountID != "" {
+		data.Actor.Name, data.Actor.Email, data.Actor.ExternalID = actor.Name, actor.Email, actor.ExternalID
+	}
+	data.Source, data.ProductEventID, data.OccurredAt = wire.FromProduct, said.ID, said.OccurredAt
+	data.Target, data.Changes = wire.EventTarget{Type: said.Target.Type, ID: said.Target.ID, Name: said.Target.Name}, []wire.EventChange{}
+	for _, detail := range said.Details {
+		data.Changes = append(data.Changes, wire.EventChange{Field: detail.Field, After: detail.After})
+	}
 	return wire.Event{ID: entry.ID, Type: string(entry.Event), Timestamp: entry.Time, Data: data}
 }
 

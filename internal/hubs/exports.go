@@ -19,6 +19,9 @@ type exports struct {
 
 // BeginExport takes one of the hub's places until end is called. Outside any hub, each caller has as many.
 func (s *Core) BeginExport(caller Caller) (end func(), err error) {
+	if err := caller.CheckNoVisit(); err != nil {
+		return nil, err
+	}
 	owner := cmp.Or(caller.hubID, caller.party.ID)
 	if !s.exports.add(owner, 1) {
 		return nil, fault.Throttled("exports at once", 5*time.Second)

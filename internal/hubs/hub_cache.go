@@ -126,7 +126,7 @@ func (s *hubCache[T]) extend(hubID, stamp, next string) {
 
 // mayChangeRoles is true for any entry that is not known to leave them alone.
 func mayChangeRoles(entry models.AuditEntry) bool {
-	return entry.Refusal == "" && !slices.Contains([]string{
+	return entry.Refusal == "" && !entry.IsProducts() && !slices.Contains([]string{
 		models.ResourceTarget, models.MemberTarget, models.InviteTarget, models.KeyTarget, models.TeamTarget, models.WebhookTarget,
 	}, entry.Target.Type)
 }

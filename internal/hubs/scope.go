@@ -6,6 +6,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -83,6 +84,8 @@ func (sc *Scope) identify() error {
 		return sc.identifyKey()
 	case models.ByService:
 		return sc.identifyToken()
+	case models.BySupport:
+		return sc.identifySupport()
 	case models.ByOperator:
 		sc.Actor, sc.ActorName = sc.asOwner(), cmp.Or(sc.Caller.name, OperatorName)
 		return nil
@@ -134,17 +137,26 @@ func (sc *Scope) identifyKey() (err error) {
 		return err
 	}
 	sc.SecretsSeenBy.IssuerKeyIDs = append([]string{sc.Key.ID}, sc.SecretsSeenBy.IssuerKeyIDs...)
-	sc.Actor, sc.ActorName = sc.HolderOf(sc.Key.RoleID), "API key "+sc.Key.Name
+	sc.Actor, sc.ActorName = sc.HolderOf(sc.Key.RoleID), KeyName(sc.Key)
 	sc.Actor.IsKey = true
 	return nil
 }
 
 // HolderOf is anyone who has the role. An empty id gives an actor who may do nothing.
 func (sc *Scope) HolderOf(roleID string) access.Actor {
-	return access.Actor{
-		Policy: access.Policy{Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, ACLs: sc.ACLs},
-		Role:   sc.Roles.Of(roleID),
+	return access.Actor{Policy: sc.Policy(), Role: sc.Roles.Of(roleID)}
+}
+
+// Policy is the hub as it is now, for the rules.
+func (sc *Scope) Policy() access.Policy {
+	return access.Policy{
+		Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, ACLs: sc.ACLs, Plan: sc.Catalog.PlanInForce(sc.Hub.Plan), UpgradeURL: sc.upgradeURL,
+		Unlimited: sc.Caller.unlimited || sc.Caller.inInstallation || sc.Caller.party.Type == models.ByOperator,
 	}
+}
+
+func (sc *Scope) upgradeURL() string {
+	return product.Fill(sc.Product.UpgradeURL, "{hub}", sc.Hub.ProductID())
 }
 
 // asOwner may do everything. The installation has no roles, so there it gets one that is not stored.

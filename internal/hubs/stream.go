@@ -23,6 +23,10 @@ func Stream[T any](ctx context.Context, s *Core, caller Caller, next func(sc *Sc
 	return func(yield func(T, error) bool) {
 		models.StopSharing(ctx)
 		var last T
+		if err := caller.CheckNoVisit(); err != nil {
+			yield(last, err)
+			return
+		}
 		streamBatch := func() (more bool) {
 			streaming <- struct{}{}
 			defer func() { <-streaming }()

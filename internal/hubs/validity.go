@@ -114,6 +114,9 @@ func (sc *Scope) WhyPaused(hook models.Webhook) string {
 	if hook.HubID == models.ZeroID {
 		return ""
 	}
+	if err := (access.Policy{Catalog: sc.Catalog, Plan: sc.Catalog.PlanInForce(hook.HubPlan)}).NeedsFeature(access.Webhooks); err != nil {
+		return err.Error()
+	}
 	setter, seenBy := sc.HolderOf(hook.SetterRoleID), sc.HolderOf(hook.SeenByRoleID)
 	setter.IsKey = hook.Setter.Type == models.ByKey
 	seenBy.IsKey = setter.IsKey

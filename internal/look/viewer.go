@@ -3,6 +3,7 @@ package look
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -15,7 +16,15 @@ type Viewer struct {
 	Catalog                          *access.Catalog
 	Roles                            models.Roles
 	SeesMembers, SeesKeys, SeesRoles bool
+	// Lacks is the features that the hub can't use. UpgradeURL is empty if there is nowhere to get more.
+	Lacks      []access.Feature
+	UpgradeURL string
+	// OnlyLooks is set for a support visit.
+	OnlyLooks bool
 }
+
+// Has reports whether the hub can use a feature.
+func (v Viewer) Has(feature access.Feature) bool { return !slices.Contains(v.Lacks, feature) }
 
 // Describe is a capability's description, or empty if it has none beyond its id.
 func (v Viewer) Describe(id string) string {

@@ -91,7 +91,7 @@ func (s *Service) SetUp(ctx context.Context, token string, setup Setup, from net
 		if err != nil || !setup.SampleData {
 			return err
 		}
-		return s.addSampleData(db, owner)
+		return s.addSampleData(db, owner.Unlimited())
 	})
 	return account, hub, err
 }

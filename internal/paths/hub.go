@@ -82,12 +82,14 @@ func (h Hub) SignOut() string { return h.path("sign-out") }
 
 func (h Hub) Audit() string { return h.path("audit") }
 
-func (h Hub) Settings() string   { return h.path("settings") }
-func (h Hub) Delegation() string { return h.path("settings", "delegation") }
-func (h Hub) TwoFactors() string { return h.path("settings", "two-factors") }
-func (h Hub) Transfer() string   { return h.path("settings", "transfer") }
-func (h Hub) Leave() string      { return h.path("settings", "leave") }
-func (h Hub) Delete() string     { return h.path("settings", "delete") }
+func (h Hub) Settings() string      { return h.path("settings") }
+func (h Hub) SupportVisits() string { return h.path("settings", "support") }
+func (h Hub) Plan() string          { return h.path("plan") }
+func (h Hub) Delegation() string    { return h.path("settings", "delegation") }
+func (h Hub) TwoFactors() string    { return h.path("settings", "two-factors") }
+func (h Hub) Transfer() string      { return h.path("settings", "transfer") }
+func (h Hub) Leave() string         { return h.path("settings", "leave") }
+func (h Hub) Delete() string        { return h.path("settings", "delete") }
 
 func (h Hub) Resources() string   { return h.path("resources") }
 func (h Hub) NewResource() string { return h.path("resources", "new") }

@@ -28,6 +28,7 @@ type Snapshot struct {
 	Inactive           []models.Member
 	Webhooks           []Webhook
 	RequiresTwoFactors bool
+	Plan               *access.Plan
 	// Members is only those that the change names. Keys and Invites are all that have not ended, each with its flag or state.
 	Members   []models.Member
 	Keys      []models.Key

@@ -26,11 +26,13 @@ type difference struct {
 	id           string
 }
 
-func newComparison(viewer *Viewer, from, to access.Role, withKeys bool) *comparison {
-	holder := func(role access.Role) access.Actor {
-		return access.Actor{Policy: viewer.Actor.Policy, Role: role, IsKey: withKeys}
+func (f *shiftFinder) compare(from, to access.Role, withKeys bool) *comparison {
+	holder := func(role access.Role, plan *access.Plan) access.Actor {
+		actor := access.Actor{Policy: f.Actor.Policy, Role: role, IsKey: withKeys}
+		actor.Plan = plan
+		return actor
 	}
-	return &comparison{viewer: viewer, from: holder(from), to: holder(to), known: map[situation]difference{}}
+	return &comparison{viewer: f.Viewer, from: holder(from, f.before.Plan), to: holder(to, f.after.Plan), known: map[situation]difference{}}
 }
 
 // on is the difference on a group of resources, for someone with these teams and entries before and after.

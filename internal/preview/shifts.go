@@ -86,7 +86,7 @@ func (f *shiftFinder) place(member, later models.Member, key shiftKey) {
 func (f *shiftFinder) cohortOf(was, is access.Membership, key shiftKey) *cohort {
 	roles := [2]string{key.from, key.to}
 	if f.comparisons[roles] == nil {
-		f.comparisons[roles] = newComparison(f.Viewer, f.before.Roles.Of(key.from), f.after.Roles.Of(key.to), false)
+		f.comparisons[roles] = f.compare(f.before.Roles.Of(key.from), f.after.Roles.Of(key.to), false)
 	}
 	key.departure = f.comparisons[roles].departure(f.resources, was, is)
 	found := f.cohort(key)
@@ -158,7 +158,7 @@ func (f *shiftFinder) placeMembers() error {
 func (f *shiftFinder) listedMembers() ([]models.Member, error) {
 	var changedRoles, sameRoles []string
 	for _, role := range f.before.Roles {
-		if role.Access().Capabilities.Equal(f.after.Roles.Of(role.ID).Capabilities) {
+		if f.before.Plan == f.after.Plan && role.Access().Capabilities.Equal(f.after.Roles.Of(role.ID).Capabilities) {
 			sameRoles = append(sameRoles, role.ID)
 		} else {
 			changedRoles = append(changedRoles, role.ID)
@@ -208,7 +208,7 @@ func (f *shiftFinder) describe(effect *access.Effect) error {
 	aclsChanged := slices.ContainsFunc(f.resources.all, func(group resourceGroup) bool { return group.changed })
 	byEntries := 0
 	for _, found := range f.inOrder() {
-		if found.From.ID == found.To.ID && found.From.Capabilities.Equal(found.To.Capabilities) && !found.ChangesRank() && !aclsChanged && !found.ByEntries {
+		if found.From.ID == found.To.ID && found.From.Capabilities.Equal(found.To.Capabilities) && !found.ChangesRank() && !aclsChanged && f.before.Plan == f.after.Plan && !found.ByEntries {
 			continue
 		}
 		// Whether anything changes for a role would tell of its capabilities and its holders.
@@ -244,7 +244,7 @@ func (f *shiftFinder) describe(effect *access.Effect) error {
 
 // fill sets a cohort's rights. What it loses is in use if its own members and keys used it, or anyone did where it is all of a role.
 func (f *shiftFinder) fill(found *cohort) error {
-	newComparison(f.Viewer, found.From, found.To, found.Keys.Count > 0).fill(&found.Shift, f.resources, found.was, found.is)
+	f.compare(found.From, found.To, found.Keys.Count > 0).fill(&found.Shift, f.resources, found.was, found.is)
 	if found.Lost.None() || found.key.later {
 		return nil
 	}

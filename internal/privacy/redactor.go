@@ -156,6 +156,9 @@ func (r redactor) actorName(actorType models.PartyType, id, name string) string 
 func (r redactor) entry(was models.AuditEntry) (e models.AuditEntry, changed bool) {
 	e = was
 	e.ActorName, e.Target.Name = r.actorName(e.Actor.Type, e.Actor.ID, e.ActorName), r.targetName(e.Target.Type, e.Target.ID, e.Target.Name)
+	if e.IsProducts() {
+		e.Target.Name = r.prose(was.Target.Name, e.ActorName == models.ErasedPerson)
+	}
 	if e.Target.Name == models.ErasedPerson && was.Target.Name == was.ActorName && was.ActorName != models.ErasedPerson {
 		e.Target.Name = models.ErasedSelf
 	}
@@ -166,6 +169,12 @@ func (r redactor) entry(was models.AuditEntry) (e models.AuditEntry, changed boo
 	e.Changes = slices.Clone(e.Changes)
 	for i := range e.Changes {
 		c := &e.Changes[i]
+		if e.IsProducts() {
+			if c.IsDetail() {
+				c.After = r.prose(c.After, e.ActorName == models.ErasedPerson)
+			}
+			continue
+		}
 		c.Field, c.Before, c.After = r.field(c.Field), r.value(e.Target.Type, e.Target.ID, c.Field, c.Before), r.value(e.Target.Type, e.Target.ID, c.Field, c.After)
 	}
 	same := e.ActorName == was.ActorName && e.Target.Name == was.Target.Name && e.IP == was.IP && e.Refusal == was.Refusal && slices.Equal(e.Changes, was.Changes)
@@ -191,6 +200,9 @@ func (r redactor) event(payload string) (string, error) {
 	if actor.Name == models.ErasedPerson || slices.Contains(r.Emails, actor.Email) {
 		actor.Name, actor.Email = r.nameWith(actor.Name, actor.Email), ""
 	}
+	if event.Data.Source == wire.FromProduct {
+		return r.productEvent(event)
+	}
 	target.Name = r.targetName(target.Type, target.ID, target.Name)
 	if slices.Contains(r.MemberIDs, target.ID) || slices.Contains(r.Emails, target.Email) {
 		target.Name, target.Email = r.nameWith(target.Name, target.Email), ""
@@ -201,6 +213,17 @@ func (r redactor) event(payload string) (string, error) {
 		if slices.Contains(r.MemberIDs, strings.TrimPrefix(c.Of, "member:")) || slices.Contains(r.Emails, c.Email) {
 			c.Email = ""
 		}
+	}
+	redacted, err := json.Marshal(event)
+	return string(redacted), err
+}
+
+// productEvent takes all of the product's words for text that people typed.
+func (r redactor) productEvent(event wire.Event) (string, error) {
+	own := event.Data.Actor.Name == models.ErasedPerson
+	event.Data.Target.Name = r.prose(event.Data.Target.Name, own)
+	for i, detail := range event.Data.Changes {
+		event.Data.Changes[i].After = r.prose(detail.After, own)
 	}
 	redacted, err := json.Marshal(event)
 	return string(redacted), err

@@ -17,6 +17,8 @@ type Product struct {
 	InviteURL string
 	// PortalURL is where it makes a portal link for whoever comes, and has {hub}, {page} and {fresh}.
 	PortalURL string
+	// UpgradeURL is where a customer changes their plan. It may have {hub}.
+	UpgradeURL string
 	// KeyPrefix starts new API keys. Empty is Hubkeep's own.
 	KeyPrefix secrets.Prefix
 	// Logo and Color are nil where Hubkeep's own are used.

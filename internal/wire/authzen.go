@@ -40,7 +40,7 @@ type Decision struct {
 
 // Denial says why not.
 type Denial struct {
-	Code   string `json:"code" enum:"subject,action,capability,resource,acl,incomplete"`
+	Code   string `json:"code" enum:"subject,action,plan,capability,resource,acl,incomplete"`
 	Reason string `json:"reason"`
 }
 

@@ -58,6 +58,10 @@ type Problem struct {
 type ProblemExtra struct {
 	Capability string `json:"capability,omitempty" doc:"The capability that is missing"`
 	Changed    string `json:"changed,omitempty" doc:"What someone else changed, on 412.stale"`
+	Feature    string `json:"feature,omitempty" doc:"The feature that is missing, on 403.plan"`
+	Limit      string `json:"limit,omitempty" enum:"seats,api_keys" doc:"The limit that is reached, on 403.plan"`
+	Max        *int   `json:"max,omitempty" doc:"That limit's number"`
+	UpgradeURL string `json:"upgrade_url,omitempty" doc:"Where the customer changes their plan, on 403.plan"`
 }
 
 func (f *Failure) Error() string { return f.Problem.Detail }

@@ -23,6 +23,7 @@ type EventData struct {
 	Target   EventTarget   `json:"target"`
 	Changes  []EventChange `json:"changes"`
 	Abridged bool          `json:"abridged,omitempty" doc:"Changes past 64 KiB are left out. An export of the audit log has them"`
+	ProductsWord
 }
 
 // EventHub is the hub in which it happened.

@@ -43,6 +43,7 @@ type Hub struct {
 	ExternalID *string     `json:"external_id" doc:"Your product's own id for this hub"`
 	Creator    Party       `json:"creator"`
 	Security   HubSecurity `json:"security"`
+	Plan       string      `json:"plan,omitempty" doc:"The id of its plan. It is changed at /plan"`
 	Meta       *HubMeta    `json:"meta,omitempty" doc:"With filter[member]"`
 }
 
@@ -50,6 +51,7 @@ type Hub struct {
 type HubSecurity struct {
 	Force2FA         bool `json:"force_2fa"`
 	StrictDelegation bool `json:"strict_delegation"`
+	SupportVisits    bool `json:"support_visits"`
 }
 
 // Role is a named set of capabilities with a rank.
@@ -206,6 +208,7 @@ type Activity struct {
 	Abridged  bool             `json:"abridged,omitempty" doc:"Its changes were too long for a list. An export has them whole"`
 	Status    string           `json:"status" enum:"success,error"`
 	Error     *ActivityError   `json:"error,omitempty" doc:"Why it was refused"`
+	ProductsWord
 }
 
 // Identity is the entry's id.

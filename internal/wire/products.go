@@ -16,6 +16,7 @@ type NewHubInput struct {
 	Name       string      `json:"name"`
 	ExternalID string      `json:"external_id" doc:"Your product's own id for this customer"`
 	Owner      PersonInput `json:"owner"`
+	Plan       string      `json:"plan,omitzero" doc:"One of the catalog's plans. Left out, its default one"`
 }
 
 // MemberPutInput adds a member, or brings one up to date.

@@ -19,6 +19,7 @@ type HubInput struct {
 type HubSecurityInput struct {
 	Force2FA         *bool `json:"force_2fa,omitzero"`
 	StrictDelegation *bool `json:"strict_delegation,omitzero"`
+	SupportVisits    *bool `json:"support_visits,omitzero" doc:"Once they are off, only the Owner turns them on again"`
 }
 
 // RoleInput changes a role.

@@ -40,3 +40,12 @@ default_roles:
       hubs-members-manage, hubs-invites-send, hubs-invites-manage, hubs-roles-manage, hubs-auditlog-view, api-keys-manage]
   - {identifier: editor, name: Editor, description: Writes pages and invites readers., rank: 4, capabilities: [spaces-view, pages-read, pages-write, hubs-invites-send]}
   - {identifier: reader, name: Reader, description: Reads pages., rank: 1, capabilities: [spaces-view, pages-read]}
+
+features: [custom-roles, teams, audit-log, webhooks]
+plans:
+  - {id: free, name: Free, seats: 3, api_keys: 1, features: [custom-roles], without: [pages-publish]}
+  - {id: team, name: Team}
+default_plan: free
+
+events:
+  - {id: page.edit, text: "edited the page {target}"}

@@ -44,7 +44,8 @@ echo "Starting Hubkeep. Its data and its log are in $data."
 start "$bin/hubkeep" serve --listen "$hubkeep_address" --hub-creation operator \
 	--product-name "Fern Wiki" --product-logo "$here/assets/logo.svg" --product-color '#1f7a4d' \
 	--product-url "http://$wiki_address" --product-invite-url "http://$wiki_address/join?token={token}" \
-	--product-portal-url "http://$wiki_address/team-settings?hub={hub}&page={page}&fresh={fresh}" --key-prefix fern \
+	--product-portal-url "http://$wiki_address/team-settings?hub={hub}&page={page}&fresh={fresh}" \
+	--product-upgrade-url "http://$wiki_address/teams/{hub}/upgrade" --key-prefix fern \
 	>/dev/null 2>>"$log"
 until grep -q '"msg":"listening"' "$log"; do
 	if ! running; then
@@ -56,10 +57,10 @@ until grep -q '"msg":"listening"' "$log"; do
 done
 
 # The wiki's back end gets one service token, which is kept for as long as it can read events.
-token=$HUBKEEP_DATA_DIR/wiki.token
+token=$HUBKEEP_DATA_DIR/back-end.token
 if ! "$bin/hubkeep" events --after now --url "http://$hubkeep_address" --api-key-file "$token" >/dev/null 2>&1; then
 	(umask 077 && "$bin/hubkeep" admin service-token create "wiki-$(date +%s)" \
-		--scope decide --scope resources --scope provision --scope act-as --scope events >"$token" 2>>"$log") || { tail -n 5 "$log" >&2 && exit 1; }
+		--scope decide --scope resources --scope provision --scope act-as --scope events --scope audit >"$token" 2>>"$log") || { tail -n 5 "$log" >&2 && exit 1; }
 fi
 
 HUBKEEP_URL=http://$hubkeep_address HUBKEEP_API_KEY=$(<"$token") start "$bin/wiki" -listen "$wiki_address" -pages "$data/pages.json"

@@ -1,7 +1,7 @@
 // Wiki is a small product with Hubkeep behind it. It stores its users and pages, and nothing about who may do what:
 // teams, roles, invites and API keys are all Hubkeep's. Start it with `make demo`.
 //
-// Read this file first, then teams.go, pages.go, share.go, account.go and events.go. Its catalog is catalog.yaml.
+// Read this file first, then teams.go, pages.go, share.go, plans.go, account.go and events.go. Its catalog is catalog.yaml.
 package main
 
 import (
@@ -63,6 +63,11 @@ func (wk *wiki) routes() http.Handler {
 	guard("GET /teams/{team}/pages/{page}", members.RequireMember("view", page), wk.showPage)
 	guard("POST /teams/{team}/pages/{page}", members.RequireMember("modify", page), wk.editPage)
 	open("POST /teams/{team}/pages/{page}/move", wk.movePage)
+	guard("POST /teams/{team}/pages/{page}/publish", members.RequireMember("publish", page), wk.setPublic(true))
+	guard("POST /teams/{team}/pages/{page}/withdraw", members.RequireMember("modify", page), wk.setPublic(false))
+	open("GET /public/{team}/{page}", wk.showPublicPage)
+	open("GET /teams/{team}/upgrade", wk.showPlans)
+	open("POST /teams/{team}/upgrade", wk.changePlan)
 	open("GET /teams/{team}/{kind}/{id}/share", wk.showAccess)
 	open("POST /teams/{team}/{kind}/{id}/share", wk.changeAccess(wk.share))
 	open("POST /teams/{team}/{kind}/{id}/unshare", wk.changeAccess(wk.unshare))

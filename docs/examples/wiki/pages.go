@@ -18,7 +18,9 @@ type page struct {
 	Title string `json:"title"`
 	Text  string `json:"text"`
 	// Version counts its edits.
-	Version int `json:"version"`
+	Version  int    `json:"version"`
+	EditedBy string `json:"edited_by,omitempty"`
+	Public   bool   `json:"public"`
 }
 
 var (
@@ -49,6 +51,22 @@ func (wk *wiki) findPage(team, id string) (page, error) {
 		return pages[i], nil
 	}
 	return page{}, errNoPage
+}
+
+func (wk *wiki) changePage(team, id string, edit func(*page) error) (changed page, err error) {
+	err = wk.pages.change(func(teams map[string][]page) error {
+		pages := slices.Clone(teams[team])
+		i := slices.IndexFunc(pages, func(p page) bool { return p.ID == id })
+		if i < 0 {
+			return errNoPage
+		}
+		if err := edit(&pages[i]); err != nil {
+			return err
+		}
+		teams[team], changed = pages, pages[i]
+		return nil
+	})
+	return changed, err
 }
 
 // insertPages passes over those that the team has already.
@@ -136,13 +154,14 @@ func (wk *wiki) showEditor(w http.ResponseWriter, r *http.Request, failure error
 	if err != nil {
 		return err
 	}
-	decision, err := wk.hubkeep.InHub(r.PathValue("team")).Decide(r.Context(), client.Question{
-		Subject: client.User(v.Person.ExternalID), Action: "modify", Resource: v.Page.resource(),
+	user, resource := client.User(v.Person.ExternalID), v.Page.resource()
+	decisions, err := wk.hubkeep.InHub(r.PathValue("team")).DecideAll(r.Context(), []client.Question{
+		{Subject: user, Action: "modify", Resource: resource}, {Subject: user, Action: "publish", Resource: resource},
 	})
 	if err != nil {
 		return err
 	}
-	v.Title, v.MayEdit = v.Page.Title, decision.Allowed
+	v.Title, v.MayEdit, v.Publishing = v.Page.Title, decisions[0].Allowed, decisions[1]
 	return renderForm(w, r, "page", v, failure)
 }
 
@@ -151,24 +170,36 @@ func (wk *wiki) editPage(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	team, text := r.PathValue("team"), r.FormValue("text")
-	err := wk.pages.change(func(teams map[string][]page) error {
-		pages := slices.Clone(teams[team])
-		switch i := slices.IndexFunc(pages, func(p page) bool { return p.ID == r.PathValue("page") }); {
-		case i < 0:
-			return errNoPage
-		case pages[i].Text == text: // A second click.
-		case strconv.Itoa(pages[i].Version) != r.FormValue("version"):
+	saved, err := wk.changePage(team, r.PathValue("page"), func(p *page) error {
+		switch {
+		case p.Text == text: // A second click.
+		case strconv.Itoa(p.Version) != r.FormValue("version"):
 			return errEdited
 		default:
-			pages[i].Text, pages[i].Version = text, pages[i].Version+1
+			p.Text, p.Version, p.EditedBy = text, p.Version+1, wk.signedIn(r).ExternalID
 		}
-		teams[team] = pages
 		return nil
 	})
 	if err != nil {
 		return wk.showEditor(w, r, err)
 	}
+	if err := wk.recordEdit(r.Context(), team, saved); err != nil {
+		return err
+	}
 	return redirect(w, r, r.URL.Path)
+}
+
+// recordEdit puts the page's last edit into the team's audit log. Its id is the same on a repeat, so it is stored once.
+func (wk *wiki) recordEdit(ctx context.Context, team string, p page) error {
+	if p.EditedBy == "" {
+		return nil
+	}
+	version := strconv.Itoa(p.Version)
+	_, err := wk.hubkeep.InHub(team).RecordActivity(ctx, client.Activity{
+		ID: p.ID + ":" + version, Event: "page.edit", Actor: p.EditedBy,
+		Target: client.ActivityTarget{Type: "page", ID: p.ID, Name: p.Title}, Details: map[string]string{"version": version},
+	})
+	return err
 }
 
 // movePage asks as the member, since a page gets the access of its new space. Hubkeep goes first, and both steps are safe to repeat.
@@ -182,16 +213,7 @@ func (wk *wiki) movePage(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	err = wk.pages.change(func(teams map[string][]page) error {
-		teams[team] = slices.Clone(teams[team])
-		for i := range teams[team] {
-			if teams[team][i].ID == id {
-				teams[team][i].Space = moved.Parent
-			}
-		}
-		return nil
-	})
-	if err != nil {
+	if _, err := wk.changePage(team, id, func(p *page) error { p.Space = moved.Parent; return nil }); err != nil {
 		return err
 	}
 	return redirect(w, r, v.Home())

@@ -28,6 +28,8 @@ type view struct {
 	Spaces              []listedSpace
 	Page                page
 	MayEdit             bool
+	Publishing          client.Decision
+	Plan                client.Plan
 	Share               sharing
 	Invite              client.Invite
 	HasAccount          bool
@@ -42,6 +44,9 @@ func (v view) Home() string {
 	}
 	return "/teams/" + v.Team.Hub.ExternalID
 }
+
+// IsOwner reports whether the team in view is the person's own.
+func (v view) IsOwner() bool { return v.Team.Role.Identifier == "owner" }
 
 // OtherSpaces is where the page in view can move.
 func (v view) OtherSpaces() []client.Resource {

@@ -159,7 +159,7 @@ func (wk *wiki) restrict(r *http.Request, v view) error {
 			entries[candidate.Grantee] = candidate.Protected
 		}
 	}
-	if v.Team.Role.Identifier != "owner" {
+	if !v.IsOwner() {
 		entries[client.Grantee{Kind: client.MemberGrantee, ID: v.Team.Member.ID}] = everything
 	}
 	return wk.asUser(r).SetACL(r.Context(), v.Share.Resource, entries)

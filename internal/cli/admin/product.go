@@ -12,19 +12,20 @@ import (
 
 // ProductFlags describe the application that Hubkeep runs behind.
 type ProductFlags struct {
-	ProductName      string `env:"HUBKEEP_PRODUCT_NAME" placeholder:"NAME" help:"What pages and mails say in place of Hubkeep."`
-	ProductURL       string `name:"product-url" env:"HUBKEEP_PRODUCT_URL" placeholder:"URL" help:"Your product's home page, to which pages lead back."`
-	ProductLogo      string `env:"HUBKEEP_PRODUCT_LOGO" placeholder:"FILE" help:"Logo and favicon: SVG, PNG, JPEG or WebP, up to 1 MiB."`
-	ProductColor     string `env:"HUBKEEP_PRODUCT_COLOR" placeholder:"'#RRGGBB'" help:"The colour of buttons and links."`
-	ProductInviteURL string `name:"product-invite-url" env:"HUBKEEP_PRODUCT_INVITE_URL" placeholder:"URL" help:"Where invites lead, with {token} in it, so that people join inside your product."`
-	ProductPortalURL string `name:"product-portal-url" env:"HUBKEEP_PRODUCT_PORTAL_URL" placeholder:"URL" help:"Where your product makes a portal link for someone who has no sign-in, with {hub}, {page} and {fresh} in it."`
-	KeyPrefix        string `env:"HUBKEEP_KEY_PREFIX" placeholder:"WORD" help:"What new API keys start with, in the place of hk."`
-	HubCreation      string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
+	ProductName       string `env:"HUBKEEP_PRODUCT_NAME" placeholder:"NAME" help:"What pages and mails say in place of Hubkeep."`
+	ProductURL        string `name:"product-url" env:"HUBKEEP_PRODUCT_URL" placeholder:"URL" help:"Your product's home page, to which pages lead back."`
+	ProductLogo       string `env:"HUBKEEP_PRODUCT_LOGO" placeholder:"FILE" help:"Logo and favicon: SVG, PNG, JPEG or WebP, up to 1 MiB."`
+	ProductColor      string `env:"HUBKEEP_PRODUCT_COLOR" placeholder:"'#RRGGBB'" help:"The colour of buttons and links."`
+	ProductInviteURL  string `name:"product-invite-url" env:"HUBKEEP_PRODUCT_INVITE_URL" placeholder:"URL" help:"Where invites lead, with {token} in it, so that people join inside your product."`
+	ProductPortalURL  string `name:"product-portal-url" env:"HUBKEEP_PRODUCT_PORTAL_URL" placeholder:"URL" help:"Where your product makes a portal link for someone who has no sign-in, with {hub}, {page} and {fresh} in it."`
+	ProductUpgradeURL string `name:"product-upgrade-url" env:"HUBKEEP_PRODUCT_UPGRADE_URL" placeholder:"URL" help:"Where a customer changes their plan. It may have {hub} in it."`
+	KeyPrefix         string `env:"HUBKEEP_KEY_PREFIX" placeholder:"WORD" help:"What new API keys start with, in the place of hk."`
+	HubCreation       string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
 }
 
 func (f ProductFlags) product() (product.Product, error) {
-	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, PortalURL: f.ProductPortalURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
-	var nameErr, urlErr, inviteErr, portalErr, prefixErr, logoErr, colorErr error
+	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, PortalURL: f.ProductPortalURL, UpgradeURL: f.ProductUpgradeURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
+	var nameErr, urlErr, inviteErr, portalErr, upgradeErr, prefixErr, logoErr, colorErr error
 	if f.ProductName != "" {
 		p.Name, nameErr = input.Name("", f.ProductName)
 	}
@@ -37,6 +38,9 @@ func (f ProductFlags) product() (product.Product, error) {
 	if p.PortalURL != "" {
 		portalErr = product.CheckPortalURL(p.PortalURL)
 	}
+	if p.UpgradeURL != "" {
+		upgradeErr = product.CheckTemplate(p.UpgradeURL, "https://app.example.com/billing?hub={hub}", "", "{hub}")
+	}
 	if f.KeyPrefix != "" {
 		p.KeyPrefix, prefixErr = secrets.ParseKeyPrefix(f.KeyPrefix)
 	}
@@ -48,7 +52,7 @@ func (f ProductFlags) product() (product.Product, error) {
 		*p.Color, colorErr = product.ParseColor(f.ProductColor)
 	}
 	return p, errors.Join(flagError("product-name", nameErr), flagError("product-url", urlErr), flagError("product-invite-url", inviteErr),
-		flagError("product-portal-url", portalErr), flagError("key-prefix", prefixErr), flagError("product-logo", logoErr), flagError("product-color", colorErr))
+		flagError("product-portal-url", portalErr), flagError("product-upgrade-url", upgradeErr), flagError("key-prefix", prefixErr), flagError("product-logo", logoErr), flagError("product-color", colorErr))
 }
 
 func readLogo(path string) (*product.File, error) {

@@ -54,6 +54,9 @@ func (c *serveCommand) Run(ctx context.Context, version Version, parsed *kong.Co
 }
 
 func (c *serveCommand) serve(ctx context.Context, running *app.App, listener net.Listener) error {
+	if err := running.CheckPlans(ctx); err != nil {
+		return flagError("catalog", err)
+	}
 	stopHeartbeat, err := running.StartHeartbeat(ctx, c.version)
 	if err != nil {
 		return err

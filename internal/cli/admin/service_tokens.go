@@ -37,7 +37,7 @@ func (n NamedToken) Validate() error { return givenOnce("the token's name", n.To
 
 type createTokenCommand struct {
 	NamedToken
-	Scopes  []string `name:"scope" placeholder:"SCOPE" help:"What it may do: decide, resources, provision, act-as or events. Repeat it for several. By default, decide and resources."`
+	Scopes  []string `name:"scope" placeholder:"SCOPE" help:"What it may do: decide, resources, provision, act-as, events, support or audit. Repeat it for several. By default, decide and resources."`
 	Expires string   `placeholder:"WHEN" help:"A span like 90d or 12h, a last day like 2030-12-31 (UTC), an RFC 3339 time, or never."`
 	IPs     []string `name:"ip" placeholder:"RANGE" help:"IP addresses and ranges that may use it. By default, any."`
 }

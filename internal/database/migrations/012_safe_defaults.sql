@@ -32,13 +32,17 @@ UPDATE invites SET sender_generation = -1 WHERE outcome = '' AND sender_type = '
 ALTER TABLE service_tokens ADD old_secret_hash bytea UNIQUE, ADD old_expires_at timestamptz,
     ADD CHECK ((old_secret_hash IS NULL) = (old_expires_at IS NULL));
 
+-- While audit_mac is quiet_mac, the log has gained nothing but the product's own events since it was quiet_since.
+ALTER TABLE hubs ADD quiet_mac bytea, ADD quiet_since bytea;
+
 -- Every decision waits for this. It takes the ids of hubs, and the hashes of service tokens' secrets in hex.
 -- For a secret, mac is when it ends, in microseconds as text, or empty if it is the token's current one.
 DROP FUNCTION heads;
 CREATE FUNCTION heads_and_secrets(ids text[]) RETURNS TABLE (id text, mac bytea) LANGUAGE plpgsql STABLE
     SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_bitmapscan = off AS $$
 BEGIN
-    RETURN QUERY SELECT h.id::text COLLATE "default", h.audit_mac FROM hubs h WHERE h.id = ANY(ids) AND h.deleted_at IS NULL
+    RETURN QUERY SELECT h.id::text COLLATE "default", CASE WHEN h.audit_mac = h.quiet_mac THEN h.quiet_since ELSE h.audit_mac END
+            FROM hubs h WHERE h.id = ANY(ids) AND h.deleted_at IS NULL
         UNION ALL SELECT encode(t.secret_hash, 'hex'), '' FROM service_tokens t WHERE encode(t.secret_hash, 'hex') = ANY(ids) AND t.revoked_at IS NULL
         UNION ALL SELECT encode(t.old_secret_hash, 'hex'), convert_to((extract(epoch FROM t.old_expires_at) * 1000000)::bigint::text, 'UTF8')
             FROM service_tokens t WHERE encode(t.old_secret_hash, 'hex') = ANY(ids) AND t.revoked_at IS NULL;
@@ -137,5 +141,15 @@ UPDATE resources SET managed = true WHERE creator_type = 'service-token';
 
 -- How many things a hub was imported with. They have no audit entries of their own.
 ALTER TABLE hubs ADD imported_rows bigint NOT NULL DEFAULT 0;
+
+-- plan is an id in the catalog, or empty. seats takes the place of the plan's.
+ALTER TABLE hubs ADD plan text NOT NULL DEFAULT '', ADD seats integer CHECK (seats > 0), ADD no_support boolean NOT NULL DEFAULT false;
+
+-- A support visit is a portal link for no member.
+ALTER TABLE portal_sessions ALTER member_id DROP NOT NULL, ADD support_name text NOT NULL DEFAULT '', ADD support_email text NOT NULL DEFAULT '',
+    ADD CHECK ((member_id IS NULL) = (support_email <> ''));
+
+-- The first change of one of the product's own events is the product's id for it.
+CREATE INDEX audit_by_product_id ON audit_entries (hub_id, (changes -> 0 ->> 'after')) WHERE starts_with(target_type, 'product:');
 
 ANALYZE members, audit_entries;

@@ -136,7 +136,7 @@ func (c *Cache) hub(id string) *cachedHub {
 func (h *cachedHub) tryInMemory(head string, r *reader) bool {
 	h.mutex.RLock()
 	defer h.mutex.RUnlock()
-	return h.state != nil && string(h.state.hub.AuditMAC) == head && r.run(h.state)
+	return h.state != nil && string(h.state.hub.Head()) == head && r.run(h.state)
 }
 
 // load is the only writer of a hub's state, and runs once at a time.

@@ -8,8 +8,8 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// longestTrail is how many audit entries are worth reading before starting afresh is cheaper.
-const longestTrail = 2000
+// longestTrail is how many audit entries are worth reading before starting afresh is cheaper. longestStretch counts the product's own events too.
+const longestTrail, longestStretch = 2000, 50_000
 
 // outdated is what a stretch of the audit log has changed.
 type outdated struct {
@@ -25,7 +25,7 @@ func (h *cachedHub) catchUp(db models.DB, id string) error {
 	if errors.Is(err, models.ErrNotFound) {
 		return ErrNoHub
 	}
-	if err != nil || h.state != nil && bytes.Equal(h.state.hub.AuditMAC, hub.AuditMAC) {
+	if err != nil || h.state != nil && bytes.Equal(h.state.hub.Head(), hub.Head()) {
 		return err
 	}
 	stale, err := h.outdatedAt(db, hub)
@@ -58,18 +58,19 @@ func (h *cachedHub) catchUp(db models.DB, id string) error {
 // outdatedAt trusts the log only if it continues, without a gap, from the entry that the state is at.
 func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 	everything := outdated{everything: true}
-	if h.state == nil || now.AuditSeq < h.state.hub.AuditSeq || now.AuditSeq-h.state.hub.AuditSeq > longestTrail {
+	if h.state == nil || now.AuditSeq < h.state.hub.AuditSeq || now.AuditSeq-h.state.hub.AuditSeq > longestStretch {
 		return everything, nil
 	}
 	then := h.state.hub
-	trail, err := db.Trail(now.ID, then.AuditSeq, now.AuditSeq)
-	if err != nil || len(trail) == 0 || int64(len(trail)) != now.AuditSeq-then.AuditSeq+1 || !bytes.Equal(trail[0].MAC, then.AuditMAC) {
+	trail, length, err := db.Trail(now.ID, then.AuditSeq, now.AuditSeq, longestTrail)
+	if err != nil || len(trail) == 0 || len(trail) == longestTrail || length != now.AuditSeq-then.AuditSeq+1 || !bytes.Equal(trail[0].MAC, then.AuditMAC) {
 		return everything, err
 	}
 	stale := outdated{members: map[string]bool{}, keys: map[string]bool{}, resources: map[string]bool{}}
 	for _, entry := range trail[1:] {
 		switch target := entry.Target; {
 		case entry.Refusal != "" || target.Type == models.InviteTarget || target.Type == models.WebhookTarget || entry.Event == models.HubUpdated:
+		case entry.Event == models.PlanChanged || entry.Event == models.SupportVisited:
 		case entry.Event == models.TeamCreated || entry.Event == models.TeamUpdated:
 		case entry.Event == models.TeamDeleted:
 			stale.gone = append(stale.gone, access.Grantee{Kind: access.TeamGrantee, ID: target.ID})

@@ -45,6 +45,9 @@ func Within(db models.DB, hub models.Hub, roles models.Roles, fn func(*View)) er
 // HubID is the id of the hub in view.
 func (v *View) HubID() string { return v.state.hub.ID }
 
+// PlanID is that of the hub's plan, or empty.
+func (v *View) PlanID() string { return v.state.hub.Plan }
+
 // Role has rank 0 and no capability if there is no such role.
 func (v *View) Role(id string) access.Role { return v.state.roles[id] }
 

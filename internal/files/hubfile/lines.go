@@ -40,14 +40,19 @@ type Hub struct {
 	ID         string   `json:"id,omitzero"`
 	Name       string   `json:"name"`
 	Security   Security `json:"security,omitzero"`
+	// Plan is empty for the catalog's default, unless NoPlan is set. Seats takes the place of the plan's.
+	Plan   string `json:"plan,omitzero"`
+	NoPlan bool   `json:"no_plan,omitzero"`
+	Seats  *int   `json:"seats,omitzero"`
 	// WithoutRoles is the default roles that it doesn't get.
 	WithoutRoles []string `json:"without_roles,omitempty"`
 }
 
 // Security is a hub's settings of that name.
 type Security struct {
-	Force2FA         bool `json:"force_2fa,omitzero"`
-	StrictDelegation bool `json:"strict_delegation,omitzero"`
+	Force2FA         bool  `json:"force_2fa,omitzero"`
+	StrictDelegation bool  `json:"strict_delegation,omitzero"`
+	SupportVisits    *bool `json:"support_visits,omitzero"`
 }
 
 // Role adds one, or edits the default role that has its identifier.

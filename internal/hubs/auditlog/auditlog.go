@@ -31,6 +31,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 		if err := mayRead(sc, filter); err != nil {
 			return none, err
 		}
+		filter.NoWebhooks = sc.Actor.IsSupport
 		// What a search matches can change, when someone is erased.
 		isCounted := page.Search == "" && !page.Roughly && !page.Uncounted
 		if page.Search == "" && reflect.ValueOf(filter).IsZero() {
@@ -53,7 +54,8 @@ func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
 		return err
 	}
 	for _, event := range filter.Events {
-		if _, known := event.Type(); !known {
+		_, isProducts := sc.Catalog.ProductEvent(string(event))
+		if _, known := event.Type(); !known && !isProducts {
 			return fault.Invalid("event", "There is no event “%s”.", input.Printable(string(event), input.MaxName))
 		}
 	}
@@ -101,7 +103,7 @@ func (s *Service) Summary(ctx context.Context, caller hubs.Caller, zone *time.Lo
 		for i := range days {
 			days[i] = Day{starts[i], int(max(0, seqs[i+1]-seqs[i]))}
 		}
-		latest, err := sc.DB.ListAuditEntries(sc.Hub.ID, models.AuditFilter{Notable: true, AfterSeq: sc.Hub.AuditSeq - searchedBack}, models.Page{Size: latestEntries, Uncounted: true})
+		latest, err := sc.DB.ListAuditEntries(sc.Hub.ID, models.AuditFilter{Notable: true, NoWebhooks: sc.Actor.IsSupport, AfterSeq: sc.Hub.AuditSeq - searchedBack}, models.Page{Size: latestEntries, Uncounted: true})
 		return Summary{days, latest.Items}, err
 	})
 }

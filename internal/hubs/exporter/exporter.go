@@ -71,6 +71,10 @@ func (e *export) hub() error {
 		Kind: hubfile.HubKind, Name: e.Hub.Name, ExternalID: hubfile.ID(hubs.OrEmpty(e.Hub.ExternalID)), ID: hubs.OnlyIf(e.Hub.ExternalID == nil, e.Hub.ID),
 		Security: hubfile.Security{Force2FA: e.Hub.ForceTwoFactors, StrictDelegation: e.Hub.StrictDelegation},
 	}
+	line.Plan, line.NoPlan, line.Seats = e.Hub.Plan, e.Hub.Plan == "" && e.Catalog.DefaultPlan != "", e.Hub.Seats
+	if e.Hub.NoSupport {
+		line.Security.SupportVisits = new(false)
+	}
 	for _, role := range e.Catalog.DefaultRoles {
 		if _, exists := e.Roles.Identified(role.Identifier); !exists {
 			line.WithoutRoles = append(line.WithoutRoles, role.Identifier)

@@ -56,18 +56,18 @@ func (s *Service) Read(ctx context.Context, caller hubs.Caller, request Request)
 		}
 	}
 	return hubs.Read(ctx, s.Core, caller.OrScope(access.ScopeEvents), func(sc *hubs.Scope) (Page, error) {
-		if err := sc.Actor.MayReadAuditLog(); err != nil && !sc.AllowedByScope() {
+		if err := cmp.Or(caller.CheckNoVisit(), sc.Actor.MayReadAuditLog()); err != nil && !sc.AllowedByScope() {
 			return Page{}, err
 		}
 		sc.UsesToRead(access.AuditLogView)
-		page, err := read(sc.DB.Feed(hubs.OnlyIf(!caller.IsInInstallation(), sc.Hub.ID)), request)
+		page, err := s.read(sc.DB.Feed(hubs.OnlyIf(!caller.IsInInstallation(), sc.Hub.ID)), request)
 		page.More = page.More || unpublished
 		return page, err
 	})
 }
 
-func read(feed models.Feed, request Request) (page Page, err error) {
-	types, err := hubs.ParseEventTypes("?types", request.Types)
+func (s *Service) read(feed models.Feed, request Request) (page Page, err error) {
+	types, err := s.ParseEventTypes("?types", request.Types)
 	if err != nil {
 		return page, err
 	}

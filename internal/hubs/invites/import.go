@@ -117,6 +117,9 @@ func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row,
 	if err != nil {
 		return nil, err
 	}
+	if !send {
+		b.seats.held += len(firstRow) // Earlier batches have been undone.
+	}
 	for _, row := range rows {
 		part := c.Part(models.InviteSent)
 		result := ImportedRow{Row: printableRow(row), Status: ImportOK}

@@ -13,7 +13,8 @@ type importBatch struct {
 	// known is the email addresses that are a member's or have an open invite. Only those need a closer look.
 	known map[string]bool
 	// room is whether the hub can take a member, which no invite changes.
-	room error
+	room  error
+	seats *seats
 	// tally is nil without a rate limit.
 	tally *throttle.Tally
 	added []*models.Invite
@@ -31,17 +32,21 @@ func newImportBatch(c *hubs.Change, rows []sheet.Row) (*importBatch, error) {
 		return nil, err
 	}
 	b := &importBatch{known: known, room: checkRoomForOne(c)}
-	if c.Limits.InvitesPerHour > 0 {
+	if b.seats, err = countSeats(c); err == nil && c.Limits.InvitesPerHour > 0 {
 		b.tally, err = invitesPerHour(c).Tally(c.DB, c.Now)
 	}
 	return b, err
 }
 
 func (b *importBatch) makeWayFor(c *hubs.Change, address string) error {
+	takeSeat := func(hadVoid bool) error { return b.seats.take(c, address, hadVoid) }
 	if b.known[address] {
-		return makeWayFor(c, address)
+		return makeWayFor(c, address, takeSeat)
 	}
-	return b.room
+	if b.room != nil {
+		return b.room
+	}
+	return takeSeat(false)
 }
 
 func (b *importBatch) send(c *hubs.Change, invite models.Invite) (link string, err error) {

@@ -25,7 +25,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, states []models.
 func (s *Service) ListFrom(ctx context.Context, caller hubs.Caller, senderID string, states []models.InviteState, page models.Page) (models.List[models.Invite], error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (list models.List[models.Invite], err error) {
 		if sees, err := MayList(sc); err != nil || !sees {
-			return list, cmp.Or(err, sc.Actor.InForce().Needs(access.InvitesManage, access.InvitesSend))
+			return list, cmp.Or(err, sc.Actor.NeedsToSee(access.InvitesManage, access.InvitesSend))
 		}
 		filter := models.InviteFilter{States: states, SenderID: senderID}
 		if err := sc.Actor.MaySeeAllInvites(); err != nil {
@@ -51,7 +51,7 @@ func (s *Service) ListFrom(ctx context.Context, caller hubs.Caller, senderID str
 
 // MayList lets in a former sender too, who may still revoke what they sent.
 func MayList(sc *hubs.Scope) (bool, error) {
-	if sc.Actor.InForce().Needs(access.InvitesManage, access.InvitesSend) == nil || sc.Actor.Allows(access.InvitesSend) {
+	if sc.Actor.NeedsToSee(access.InvitesManage, access.InvitesSend) == nil || sc.Actor.Allows(access.InvitesSend) {
 		return true, nil
 	}
 	return sc.DB.HasSentInvites(sc.Hub.ID, sc.Caller.Party().ID)

@@ -85,7 +85,7 @@ func New(c *hubs.Change, email, roleID string, teams ...string) (models.Invite, 
 	if err != nil {
 		return invite, err
 	}
-	return invite, makeWayFor(c, invite.Email)
+	return invite, makeWayFor(c, invite.Email, func(bool) error { return TakeSeat(c, invite.Email) })
 }
 
 // judgeNew puts the invite to the rules, and reads nothing.
@@ -100,22 +100,29 @@ func judgeNew(c *hubs.Change, email, roleID string, teams []string) (models.Invi
 	if err := cmp.Or(c.Actor.Needs(access.InvitesSend), roleErr, c.Actor.MayInvite(role), teamsErr, mayGiveTeams(c, invite), emailErr); err != nil {
 		return invite, err
 	}
+	if err := c.Actor.NeedsFeature(access.Teams); err != nil && teamIDs != "" {
+		return invite, fault.As(err).At("team_ids")
+	}
 	invite.Email = address
 	return invite, nil
 }
 
-// makeWayFor refuses someone who is a member or has a pending invite.
-func makeWayFor(c *hubs.Change, address string) error {
+// makeWayFor refuses someone who is a member or has a pending invite, or for whom there is no seat.
+func makeWayFor(c *hubs.Change, address string, takeSeat func(hadVoid bool) error) error {
 	if err := CheckRoomFor(c, address); err != nil {
 		return err
 	}
 	earlier, err := c.DB.OpenInvite(c.Hub.ID, address, c.Now)
-	if exists, err := models.Found(err); !exists {
+	exists, err := models.Found(err)
+	if err != nil {
 		return err
 	}
 	c.SetInviteState(&earlier)
 	if earlier.State == models.InvitePending {
 		return fault.New(fault.Duplicate, "%s already has a pending invite.", address).At("recipient")
+	}
+	if err := takeSeat(earlier.State == models.InviteVoid); err != nil || !exists {
+		return err
 	}
 	return closeDead(c, &earlier)
 }
@@ -225,6 +232,9 @@ func ResendIn(c *hubs.Change, id string) (Sent, error) {
 		return Sent{}, err
 	}
 	if err := CheckRoomFor(c, invite.Email); err != nil {
+		return Sent{}, err
+	}
+	if err := TakeSeat(c, invite.Email); err != nil {
 		return Sent{}, err
 	}
 	before := invite

@@ -89,7 +89,19 @@ func newSecret(c *hubs.Change, key *models.Key) string {
 	return secret
 }
 
+// CheckPlanHasRoom refuses one more live key than the plan allows.
+func CheckPlanHasRoom(sc *hubs.Scope) error {
+	if sc.Actor.KeyLimit() == nil {
+		return nil
+	}
+	live, err := sc.DB.CountLiveKeys(sc.Hub.ID, sc.Now)
+	return cmp.Or(err, sc.Actor.NeedsRoomForKey(live.Total()))
+}
+
 func checkRoom(c *hubs.Change) error {
+	if err := CheckPlanHasRoom(c.Scope); err != nil {
+		return err
+	}
 	return c.CheckRoom("live API keys", c.Limits.LiveKeys, func() (int, error) {
 		live, err := c.DB.CountLiveKeys(c.Hub.ID, c.Now)
 		return live.Total(), err

@@ -4,6 +4,7 @@ package lookup
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -34,6 +35,8 @@ type Viewer struct {
 	SeesInvites bool
 	// Requests counts the requests for temporary roles that the actor could approve.
 	Requests int
+	// Leftovers is the features that the hub lacks, and of which it still has something to take away.
+	Leftovers []access.Feature
 }
 
 // Viewer returns the actor's own standing. Anyone in the hub may ask.
@@ -41,15 +44,38 @@ func (s *Service) Viewer(ctx context.Context, caller hubs.Caller) (Viewer, error
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (Viewer, error) {
 		seesInvites, err := invites.MayList(sc)
 		requests, requestsErr := temporary.CountRequests(sc)
+		leftovers, leftoversErr := leftoversOf(sc)
 		// A page puts rules to the viewer after this transaction has ended.
 		if !sc.Actor.IsKey && !sc.Actor.Role.IsOwner() {
 			sc.ACLs()
 		}
 		return Viewer{
 			Actor: sc.Actor, Hub: sc.Hub, Roles: sc.Roles, Teams: sc.Teams(), Party: caller.Party(),
-			Member: sc.Member, Key: sc.Key, Token: caller.Token(), SeesInvites: seesInvites, Requests: requests,
-		}, cmp.Or(err, requestsErr)
+			Member: sc.Member, Key: sc.Key, Token: caller.Token(), SeesInvites: seesInvites, Requests: requests, Leftovers: leftovers,
+		}, cmp.Or(err, requestsErr, leftoversErr)
 	})
+}
+
+// Shows reports whether a feature has its pages.
+func (v Viewer) Shows(feature access.Feature) bool {
+	return v.Has(feature) || slices.Contains(v.Leftovers, feature)
+}
+
+func leftoversOf(sc *hubs.Scope) (left []access.Feature, err error) {
+	var hooks int
+	var open []models.TemporaryRole
+	if !sc.Actor.Has(access.Webhooks) {
+		hooks, err = sc.DB.CountWebhooks(sc.Hub.ID)
+	}
+	if !sc.Actor.Has(access.TemporaryRoles) && err == nil {
+		open, err = sc.DB.TemporaryRoles(sc.Hub.ID, models.TemporaryFilter{States: []models.TemporaryState{models.TemporaryRequested, models.TemporaryActive}}, sc.Now)
+	}
+	for feature, count := range map[access.Feature]int{access.Webhooks: hooks, access.TemporaryRoles: len(open), access.Teams: sc.Teams().Count()} {
+		if count > 0 && !sc.Actor.Has(feature) {
+			left = append(left, feature)
+		}
+	}
+	return left, err
 }
 
 // WhoAmI is Viewer for the API. A key gets itself with its flag, and none of what only pages need.

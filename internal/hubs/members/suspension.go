@@ -5,6 +5,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/models"
@@ -75,6 +76,9 @@ func RestoreIn(c *hubs.Change, member models.Member) (_ models.Member, err error
 		return member, c.Actor.MayManageMember(held)
 	}
 	if err := c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID); err != nil {
+		return member, err
+	}
+	if err := invites.TakeSeat(c, member.Email); err != nil {
 		return member, err
 	}
 	member.SuspendedAt = nil

@@ -49,21 +49,28 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 	return hubs.Write(ctx, s.Core, caller.OnlyToken(access.ScopeActAs), models.PortalLinkCreated, func(c *hubs.Change) (Link, error) {
 		member, memberErr := members.FindNamed(c.Scope, request.Member)
 		c.SetTarget(hubs.MemberTarget(member))
-		page, pageErr := parsePage(request.Page)
-		if err := errors.Join(memberErr, hubs.CheckActive(member, "member"), pageErr, checkReturnURL(request.ReturnURL, s.Product.URL)); err != nil {
+		session, link, err := newSession(c, request.Page, request.ReturnURL, sessionLifetime)
+		if err := errors.Join(memberErr, hubs.CheckActive(member, "member"), err); err != nil {
 			return Link{}, err
 		}
-		token := secrets.NewToken()
-		session := models.PortalSession{
-			ID: models.NewID(), HubID: c.Hub.ID, MemberID: member.ID, TokenID: caller.ID(), Page: page, ReturnURL: request.ReturnURL,
-			LinkHash: secrets.Hash(token), LinkExpiresAt: c.Now.Add(linkLifetime), EndsAt: c.Now.Add(sessionLifetime), LastSeenAt: c.Now,
-		}
+		session.MemberID = &member.ID
 		if request.Fresh {
 			session.FreshUntil = c.Now.Add(freshTime)
 			c.SetChanges(models.Changes{}.Value("may transfer or delete the hub until", "", hubs.TimeWords(&session.FreshUntil)))
 		}
-		return Link{URL: s.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, c.DB.Insert(&session)
+		return link, c.DB.Insert(&session)
 	})
+}
+
+// newSession is for nobody yet, and is not stored.
+func newSession(c *hubs.Change, page, returnURL string, lifetime time.Duration) (models.PortalSession, Link, error) {
+	page, err := parsePage(page)
+	token := secrets.NewToken()
+	session := models.PortalSession{
+		ID: models.NewID(), HubID: c.Hub.ID, TokenID: c.Caller.ID(), Page: page, ReturnURL: returnURL,
+		LinkHash: secrets.Hash(token), LinkExpiresAt: c.Now.Add(linkLifetime), EndsAt: c.Now.Add(lifetime), LastSeenAt: c.Now,
+	}
+	return session, Link{URL: c.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, errors.Join(err, checkReturnURL(returnURL, c.Product.URL))
 }
 
 // parsePage returns what follows the hub's own path, with any query. It can't lead out of the hub.

@@ -29,7 +29,7 @@ func (s *Service) Open(ctx context.Context, token string) (Opened, error) {
 	if err != nil {
 		return opened, models.OrElse(err, nil)
 	}
-	cookie := secrets.NewToken()
+	cookie := hubs.OnlyIf(session.MemberID == nil, visitCookie) + secrets.NewToken()
 	worked, err := db.OpenPortalLink(session.ID, secrets.Hash(cookie), s.Clock.Now())
 	if worked {
 		opened.Cookie = cookie
@@ -76,7 +76,10 @@ func (s *Service) resume(db models.DB, hubID, cookie string, from netip.Addr) (h
 	if err != nil {
 		return hubs.Caller{}, err
 	}
-	member, err := db.Member(hubID, session.MemberID)
+	if session.MemberID == nil {
+		return hubs.BySupportLink(session, token, from), nil
+	}
+	member, err := db.Member(hubID, *session.MemberID)
 	if err != nil {
 		return hubs.Caller{}, err
 	}

@@ -19,6 +19,8 @@ import (
 type NewHub struct {
 	Name, ExternalID string
 	Owner            Person
+	// Plan is empty for the catalog's default.
+	Plan string
 }
 
 // CreateHub makes the hub and its Owner. If a hub has the external id already, it returns that one unchanged.
@@ -32,7 +34,7 @@ func (s *Service) CreateHub(ctx context.Context, caller hubs.Caller, given NewHu
 		idErr = fault.Missing("external_id", "Give your product's own id for this customer.")
 	}
 	owner, ownerErr := given.Owner.parsed()
-	if err := errors.Join(nameErr, idErr, atOwner(ownerErr)); err != nil {
+	if err := errors.Join(nameErr, idErr, atOwner(ownerErr), settings.CheckPlan(s.Catalog, "plan", given.Plan)); err != nil {
 		return hub, false, err
 	}
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
@@ -51,7 +53,7 @@ func (s *Service) CreateHub(ctx context.Context, caller hubs.Caller, given NewHu
 		if err := members.CheckNoAccountID(db, owner.ExternalID); err != nil {
 			return atOwner(err)
 		}
-		known := settings.ProductIDs{Hub: externalID, Owner: &owner.ExternalID, OwnerTwoFactors: owner.TwoFactors != nil && *owner.TwoFactors}
+		known := settings.ProductIDs{Hub: externalID, Plan: given.Plan, Owner: &owner.ExternalID, OwnerTwoFactors: owner.TwoFactors != nil && *owner.TwoFactors}
 		hub, err = settings.CreateKnownAs(s.Core, db, caller.InAnyHub(models.NewID()), account, name, known)
 		created = true
 		return err

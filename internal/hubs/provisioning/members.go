@@ -96,6 +96,9 @@ func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) err
 	if err := cmp.Or(c.Actor.MayGive(role), invites.CheckRoomFor(c, person.Email)); err != nil {
 		return err
 	}
+	if err := invites.TakeSeat(c, person.Email); err != nil {
+		return err
+	}
 	account, err := c.Accounts.ForProduct(c.DB, person.Email, person.Name)
 	if err != nil {
 		return err

@@ -81,7 +81,7 @@ func place(c *hubs.Change, given New, find finder) (resource, parent models.Reso
 	if err != nil {
 		return resource, parent, err
 	}
-	if err := unlessByScope(c, c.Actor.MayCreateResources(t)); err != nil {
+	if err := cmp.Or(unlessByScope(c, c.Actor.MayCreateResources(t)), checkInPlan(c, t)); err != nil {
 		return resource, parent, err
 	}
 	resource.Name = input.Printable(given.Identifier, input.MaxName-1)
@@ -93,6 +93,11 @@ func place(c *hubs.Change, given New, find finder) (resource, parent models.Reso
 	}
 	parent, err = chosenParent(c, t, given.Parent, find)
 	return under(parent, resource), parent, err
+}
+
+// checkInPlan binds a token that needs no role too. An import comes in whatever its plan lacks.
+func checkInPlan(c *hubs.Change, t access.ResourceType) error {
+	return c.Actor.NeedsInPlan(t.Actions[string(access.Modify)].Capability)
 }
 
 // under is a resource in a parent, which is the zero resource at the top.

@@ -69,6 +69,9 @@ func (s *Service) Candidates(ctx context.Context, caller hubs.Caller, name acces
 		if err != nil {
 			return nil, err
 		}
+		if !sc.Actor.Has(access.Teams) {
+			teams.Items = nil
+		}
 		members, err := candidateMembers(sc, page)
 		entries := entriesOf(sc, resource.Access(), roles.Items, teams.Items, members)
 		for i, entry := range entries {

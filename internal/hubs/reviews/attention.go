@@ -40,7 +40,7 @@ func (s *Service) Attention(ctx context.Context, caller hubs.Caller) (Attention,
 		if sc.Actor.Allows(access.MembersManage) && sc.Actor.MaySeeMembers() == nil {
 			found.IdleMembers, idleErr = absentMembers(sc, sc.Now.AddDate(0, 0, -IdleDays), page)
 		}
-		if sc.Outbox.Enabled() && sc.Actor.InForce().Needs(access.InvitesManage, access.InvitesSend) == nil {
+		if sc.Outbox.Enabled() && sc.Actor.NeedsToSee(access.InvitesManage, access.InvitesSend) == nil {
 			found.UnsentInvites, unsentErr = sc.DB.UnsentInvites(sc.Hub.ID, hubs.OnlyIf(sc.Actor.MaySeeAllInvites() != nil, caller.ID()), page, sc.Now)
 		}
 		if sc.Actor.MaySeeWebhooks() == nil {

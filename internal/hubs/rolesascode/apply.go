@@ -57,7 +57,7 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 	file, fileErr := rolesfile.Read(given.Text)
 	return hubs.Write(ctx, s.Core, caller, models.RolesFileApplied, func(c *hubs.Change) (Applied, error) {
 		c.SetTarget(hubs.HubTarget(c.Hub))
-		if err := cmp.Or(c.Actor.MaySeeRoles(), fileErr); err != nil {
+		if err := cmp.Or(c.Actor.MayUseRolesFile(), fileErr); err != nil {
 			return Applied{}, err
 		}
 		a := applier{Change: c, Applied: Applied{Basis: basis(c.Scope)}, file: file, prune: given.Prune}

@@ -15,7 +15,7 @@ import (
 // Export writes the roles, the teams, and the ACLs of the resources that the actor may view. It needs the right to see roles.
 func (s *Service) Export(ctx context.Context, caller hubs.Caller) ([]byte, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]byte, error) {
-		if err := sc.Actor.MaySeeRoles(); err != nil {
+		if err := sc.Actor.MayUseRolesFile(); err != nil {
 			return nil, err
 		}
 		sc.UsesToRead(access.RolesView, access.RolesManage)

@@ -56,6 +56,8 @@ func CreateIn(s *hubs.Core, db models.DB, creator hubs.Caller, owner models.Acco
 type ProductIDs struct {
 	Hub, Owner      *string
 	OwnerTwoFactors bool
+	// Plan is empty for the default one.
+	Plan string
 }
 
 // CreateKnownAs is CreateIn for a product.
@@ -64,6 +66,7 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 		return models.Hub{}, err
 	}
 	hub, roles := Draft(s, creator, name, known.Hub)
+	hub.Plan = cmp.Or(known.Plan, hub.Plan)
 	now, first := hub.CreatedAt, hub.Tracked
 	member := models.Member{
 		InHub: models.InHub{HubID: hub.ID, ID: models.NewID()}, AccountID: owner.ID, RoleID: roles[0].ID, IsOwner: true,
@@ -81,7 +84,7 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 
 // Draft is a new hub and its default roles, the Owner's first. It stores nothing.
 func Draft(s *hubs.Core, creator hubs.Caller, name string, externalID *string) (hub models.Hub, roles models.Roles) {
-	hub = models.Hub{ID: creator.HubID(), Name: name, Identifier: cmp.Or(input.Slugify(name), "hub"), ExternalID: externalID, Creator: creator.Party()}
+	hub = models.Hub{ID: creator.HubID(), Name: name, Identifier: cmp.Or(input.Slugify(name), "hub"), ExternalID: externalID, Plan: s.Catalog.DefaultPlan, Creator: creator.Party()}
 	hub.Touch(s.Clock.Now(), 1)
 	for _, definition := range s.Catalog.DefaultRoles {
 		role := models.DefaultRole(definition, models.InHub{HubID: hub.ID, ID: models.NewID()}, creator.Party())
@@ -109,6 +112,7 @@ func RecordCreation(s *hubs.Core, db models.DB, creator hubs.Caller, owner model
 		named := models.Changes{}.Exactly("owner", "", owner.Label(), models.ExactChange{Field: "owner", After: owner.Label()})
 		c.SetChanges(hubs.OfMember(named, owner).Value("external id", "", hubs.OrEmpty(c.Hub.ExternalID)).
 			Value("owner's external id", "", hubs.OrEmpty(owner.ExternalID)).Value("imported", "", imported))
+		c.SetChanges(append(c.Entry.Changes, c.PlanChange("", c.Hub.Plan)...))
 		return nil
 	})
 }

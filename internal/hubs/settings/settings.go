@@ -25,6 +25,7 @@ type Edit struct {
 	Name             *string
 	StrictDelegation *bool
 	ForceTwoFactors  *bool
+	SupportVisits    *bool
 	// ExternalID is cleared by an empty one.
 	ExternalID *string
 	// Revision is the one that the edit was made from, or zero.
@@ -40,6 +41,7 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 		c.SetChanges(models.Changes{}.
 			Value("name", c.Hub.Name, after.Name).
 			Value("external id", hubs.OrEmpty(c.Hub.ExternalID), hubs.OrEmpty(after.ExternalID)).
+			Value("support visits", OnOff(!c.Hub.NoSupport), OnOff(!after.NoSupport)).
 			Value("strict delegation", OnOff(c.Hub.StrictDelegation), OnOff(after.StrictDelegation)).
 			Value("two factors required", OnOff(c.Hub.ForceTwoFactors), OnOff(after.ForceTwoFactors)))
 		if err := mayEdit(c, edit); err != nil {
@@ -50,6 +52,11 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 		}
 		if after.ExternalID != nil && !c.Hub.IsCalled(*after.ExternalID) {
 			if err := checkExternalIDFree(c.DB, *after.ExternalID); err != nil {
+				return after, err
+			}
+		}
+		if after.NoSupport && !c.Hub.NoSupport {
+			if err := c.DB.EndSupportVisits(c.Hub.ID); err != nil {
 				return after, err
 			}
 		}
@@ -80,12 +87,15 @@ func applyEdit(hub models.Hub, edit Edit) (models.Hub, error) {
 	if edit.ForceTwoFactors != nil {
 		hub.ForceTwoFactors = *edit.ForceTwoFactors
 	}
+	if edit.SupportVisits != nil {
+		hub.NoSupport = !*edit.SupportVisits
+	}
 	return hub, errors.Join(nameErr, externalErr)
 }
 
 func mayEdit(c *hubs.Change, edit Edit) error {
-	var renaming, identifying, delegating, forcing error
-	if edit.Name != nil || edit.StrictDelegation == nil && edit.ForceTwoFactors == nil {
+	var renaming, identifying, delegating, forcing, admitting error
+	if edit.Name != nil || edit.StrictDelegation == nil && edit.ForceTwoFactors == nil && edit.SupportVisits == nil {
 		renaming = c.Actor.MayRenameHub()
 		c.Uses(c.Actor, access.HubUpdate)
 	}
@@ -99,7 +109,13 @@ func mayEdit(c *hubs.Change, edit Edit) error {
 		forcing = mayRequireTwoFactors(c)
 		c.Uses(c.Actor, access.SecurityManage)
 	}
-	return cmp.Or(renaming, identifying, delegating, forcing)
+	if edit.SupportVisits != nil {
+		admitting = c.Actor.MaySetSupportVisits()
+		if *edit.SupportVisits && c.Hub.NoSupport && c.Caller.IsService() {
+			admitting = fault.New(fault.NotAllowed, "The Owner has turned support visits off, and only the Owner can turn them on again.")
+		}
+	}
+	return cmp.Or(renaming, identifying, delegating, forcing, admitting)
 }
 
 // mayRequireTwoFactors lets a token do it only if the Owner could, and so would not be shut out.
@@ -113,6 +129,11 @@ func mayRequireTwoFactors(c *hubs.Change) error {
 		actor.HasTwoFactors = owner.TwoFactors || owner.ProductTwoFactors
 	}
 	return actor.MayRequireTwoFactors()
+}
+
+// ExpectsSupport reports whether the product can make support visits at all, so that the setting for them means something.
+func (s *Service) ExpectsSupport(ctx context.Context) (bool, error) {
+	return s.Store.DB(ctx).HasTokenWith(access.ScopeSupport)
 }
 
 // OnOff is a setting as audit entries have it.

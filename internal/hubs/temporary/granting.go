@@ -133,7 +133,7 @@ func (s *Service) Grant(ctx context.Context, caller hubs.Caller, ref hubs.Member
 			return t, err
 		}
 		t, err = newTemporaryRole(c, member, grant)
-		if err := cmp.Or(c.Actor.MayManageMember(c.Roles.Of(member.RoleID)), err, mayGrant(c, t), hubs.CheckActive(member, "member_id")); err != nil {
+		if err := cmp.Or(c.Actor.MayManageMember(c.Roles.Of(member.RoleID)), c.Actor.NeedsFeature(access.TemporaryRoles), err, mayGrant(c, t), hubs.CheckActive(member, "member_id")); err != nil {
 			return t, err
 		}
 		err = activate(c, &t, c.Insert)
@@ -169,7 +169,7 @@ func (s *Service) Answer(ctx context.Context, caller hubs.Caller, id string, app
 
 func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRow) error) error {
 	member, err := c.DB.Member(c.Hub.ID, t.MemberID)
-	if err != nil {
+	if err := cmp.Or(c.Actor.NeedsFeature(access.TemporaryRoles), err); err != nil {
 		return err
 	}
 	if _, active := member.TemporaryAt(c.Now); active {

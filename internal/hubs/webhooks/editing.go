@@ -64,7 +64,7 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Is
 
 func maySet(c *hubs.Change) error {
 	c.Uses(c.Actor, access.AuditLogView)
-	return c.Actor.MaySetWebhooks()
+	return c.Actor.MayDirectWebhooks()
 }
 
 func issue(c *hubs.Change, hook models.Webhook, store func(hubs.TrackedRow) error) (Issued, error) {
@@ -144,7 +144,7 @@ func applyEdit(c *hubs.Change, before models.Webhook, edit Edit) (after models.W
 		changes, urlErr = setURL(c, &after, *edit.URL)
 	}
 	if edit.Types != nil {
-		after.Types, typesErr = hubs.ParseEventTypes("types", *edit.Types)
+		after.Types, typesErr = c.ParseEventTypes("types", *edit.Types)
 	}
 	switch {
 	case edit.Enabled == nil:
@@ -209,7 +209,8 @@ func describeState(before, after models.Webhook) models.Changes {
 // Rotate gives a webhook a new secret. The old one signs too for the overlap, so that the receiver can change over. It is judged like Create.
 func (s *Service) Rotate(ctx context.Context, caller hubs.Caller, id string, overlap hubs.Overlap) (Issued, error) {
 	return hubs.Write(ctx, s.Core, caller, models.WebhookRotated, func(c *hubs.Change) (Issued, error) {
-		hook, err := findTarget(c, id, maySet(c))
+		c.Uses(c.Actor, access.AuditLogView)
+		hook, err := findTarget(c, id, c.Actor.MaySetWebhooks())
 		if err != nil {
 			return Issued{}, err
 		}

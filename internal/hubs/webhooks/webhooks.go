@@ -25,6 +25,9 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, page models.Page
 		if err := maySee(sc); err != nil {
 			return list, err
 		}
+		if sc.Actor.IsSupport {
+			page.Search, page.Sort = "", "" // Either would tell of hosts.
+		}
 		others, err := inOtherStates(sc, states)
 		if err != nil {
 			return list, err
@@ -133,6 +136,9 @@ func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, 
 			Queued: countsOf[hook.ID].Queued, Failed: countsOf[hook.ID].Failed,
 		}
 		seen[i].State, seen[i].Reason = stateOf(sc, hook)
+		if sc.Actor.IsSupport {
+			seen[i].Host = "Webhook " + hook.ID[:6] // A host can be a secret too.
+		}
 		if !whole {
 			continue
 		}

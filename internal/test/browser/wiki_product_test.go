@@ -30,6 +30,7 @@ func startWiki(t *testing.T) *runningWiki {
 	address := kit.FreeAddress(t)
 	w := kit.New(t, kit.OnCatalog(kit.ExampleText("wiki/catalog.yaml")), func(c *kit.Config) {
 		c.App.Product.URL, c.App.Product.PortalURL = "http://"+address, "http://"+address+"/team-settings?hub={hub}&page={page}&fresh={fresh}"
+		c.App.Product.UpgradeURL = "http://" + address + "/teams/{hub}/upgrade"
 	})
 	token := w.NewProductToken()
 	wk, shell := &runningWiki{t: t, w: w, api: w.API(token), url: "http://" + address, pages: filepath.Join(t.TempDir(), "pages.json")}, w.CLI(token)
@@ -148,4 +149,42 @@ func TestAPageOfTheWikisMovesToAnotherSpace(t *testing.T) {
 	moved := olive.Get(team+"/pages/holidays").Submit("[action$=move]", kit.Form{"space": {"finance"}}).Is(http.StatusOK)
 	require.Contains(t, moved.Words("section:last-child"), "Holidays")
 	editor.Get(team + "/pages/holidays").Is(http.StatusForbidden)
+}
+
+func TestATeamOfTheWikisMeetsItsLimitsAndUpgrades(t *testing.T) {
+	wk := startWiki(t)
+	olive, team := wk.signUp("olive")
+	editor := kit.NewVisitor(t, wk.url)
+	wk.join(editor, team, "ed")
+	wk.join(kit.NewVisitor(t, wk.url), team, "eve")
+	for range 2 {
+		editor.Post(team+"/pages/holidays", kit.Form{"text": {"31 days"}, "version": {"0"}}).Is(http.StatusOK, "31 days")
+	}
+	olive.Post(team+"/pages/holidays/publish", nil).Is(http.StatusForbidden, "The Team plan does")
+	editor.Post(team+"/upgrade", kit.Form{"plan": {"team"}}).Is(http.StatusForbidden, "Only the team's Owner")
+
+	api := wk.api.With("X-Hub-Id", path.Base(team))
+	hub := "/hubs/" + api.Call("GET "+kit.Current).At("data.id")
+	b := newBrowser(t, wk.w.URL).open(hub)
+	evaluate[bool](b, `{ document.querySelector("[action='/sign-up']").remove(); true }`)
+	b.fill("email", "olive@example.com", "password", kit.Password).press("Sign in").sees("Your role").inspect("free-overview")
+	b.open(hub + "/plan").sees("3 of 3 seats").inspect("free-plan").open(hub + "/audit").sees("Not in your plan").inspect("free-audit")
+	b.open(wk.url + team + "/pages/holidays").sees("See the plans").inspect("wiki-free-page")
+	b.open(hub + "/members").inspect("free-members").open(hub + "/invites").sees("No seat is free").inspect("free-invites")
+	b.press("See the plans").sees("3 of its 3 seats").inspect("wiki-plans").press("Upgrade to Team").sees("Go back to Free")
+	b.open(hub + "/audit").sees("edited the page Holidays").inspect("audit-of-product")
+	require.Equal(t, 1, strings.Count(b.text("table"), "edited the page"))
+
+	public := "/public/" + path.Base(team) + "/holidays"
+	stranger := kit.NewVisitor(t, wk.url)
+	stranger.Get(public).Is(http.StatusNotFound)
+	olive.Post(team+"/pages/holidays/publish", nil).Is(http.StatusOK, "is on the web")
+	stranger.Get(public).Is(http.StatusOK, "31 days")
+	olive.Post(team+"/upgrade", kit.Form{"plan": {"free"}})
+	editor.Post(team+"/pages/holidays/withdraw", nil).Is(http.StatusOK)
+	stranger.Get(public).Is(http.StatusNotFound)
+
+	link := api.Call("POST "+kit.Current+"/portal-links", `{"support": {"name": "Sam", "email": "sam@fern.example", "reason": "Ticket 12"}}`).At("data.url")
+	b.open(hub + "/settings").sees("Support visits").inspect("settings-support")
+	b.open(link).sees("Support visit.").inspect("support-overview").open(hub + "/members").inspect("support-members").open(hub + "/api-keys").inspect("support-keys")
 }

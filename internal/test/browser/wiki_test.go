@@ -35,7 +35,7 @@ func TestTheWikisStoryBehindNginxUnderAPath(t *testing.T) {
 		location / { proxy_pass http://%s; }
 	}`, front, hubkeep.URL, wikiAddress))
 
-	token := operator.Run(strings.Fields("admin service-token create wiki --scope decide --scope resources --scope provision --scope act-as --scope events")...).Exits(0).Out
+	token := operator.Run(strings.Fields("admin service-token create wiki --scope decide --scope resources --scope provision --scope act-as --scope events --scope audit")...).Exits(0).Out
 	wiki := kit.NewShell(t, "HUBKEEP_URL="+story.portalURL, "HUBKEEP_API_KEY="+token)
 	wiki.Program = kit.Wiki()
 	kit.Start(t, wiki.Command("-listen", wikiAddress, "-url", story.wikiURL))

@@ -18,7 +18,7 @@ func OnTheWiki(c *Config) {
 
 // NewProductToken makes a service token with the scopes that the example wiki has, and returns its secret.
 func (w *World) NewProductToken() string {
-	return w.NewToken("decide", "resources", "provision", "act-as", "events")
+	return w.NewToken("decide", "resources", "provision", "act-as", "events", "support", "audit")
 }
 
 // Wiki is the path of the example wiki, in the folder of Binary.
