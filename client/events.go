@@ -62,7 +62,7 @@ type EventActor struct {
 
 // EventTarget is what it was done to: as it was afterwards, or last of all if it is gone. Each type has some of the fields.
 type EventTarget struct {
-	Type          string   `json:"type" enum:"hub,hub.role,hub.team,hub.membership,hub.invitation,hub.api_key,hub.resource,hub.webhook"`
+	Type          string   `json:"type" doc:"One of Hubkeep's, like hub.role, or of your own events"`
 	ID            string   `json:"id"`
 	Name          string   `json:"name"`
 	Identifier    string   `json:"identifier,omitempty" doc:"A role's, a team's or a resource's"`

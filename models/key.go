@@ -37,6 +37,8 @@ type Key struct {
 	SecretHash  []byte
 	// Imported and OldImported mark a secret that came by its digest. It is for the product's API alone, and not for Hubkeep's.
 	Imported, OldImported bool
+	// ImportedHash is the digest that it came with, which no other key can get.
+	ImportedHash []byte
 	// SeenByID is the account, the service token or the operator that saw the secret.
 	SeenByID         string `gorm:"column:witness_id"`
 	SeenByGeneration int    `gorm:"column:witness_generation"`

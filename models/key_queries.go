@@ -96,10 +96,11 @@ func (db DB) KeyBySecret(hash []byte) (Key, error) {
 	return lookUpOne[Key](db, "SELECT * FROM api_keys WHERE secret_hash = $1 OR old_secret_hash = $1", hash)
 }
 
-// TakenDigests finds which of some are of a secret that any key has, or had before its last rotation.
+// TakenDigests finds which of some are of a secret that any key has, came with, or had before its last rotation.
 func (db DB) TakenDigests(digests [][]byte) (taken [][]byte, err error) {
 	const query = `SELECT digest FROM unnest((SELECT $1::bytea[])) digest
-		WHERE coalesce((SELECT true FROM api_keys WHERE secret_hash = digest), (SELECT true FROM api_keys WHERE old_secret_hash = digest))`
+		WHERE coalesce((SELECT true FROM api_keys WHERE secret_hash = digest), (SELECT true FROM api_keys WHERE old_secret_hash = digest),
+			(SELECT true FROM api_keys WHERE imported_hash = digest))`
 	err = db.lookUp(digestsInto(&taken, query, digests))
 	return taken, err
 }

@@ -116,19 +116,28 @@ func (a Actor) mayCustomise(before, after Role) error {
 	return a.NeedsFeature(CustomRoles)
 }
 
-// mayWiden judges by the plan whatever a new ACL gives that the one in force doesn't.
+// widensFor lists the keys to which a new ACL gives what the one before doesn't.
+func widensFor(before, after ACL) (keys []string) {
+	for key, grant := range after {
+		if grant&^before[key] != 0 {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+// MayShareWithTeams judges a resource's own ACL. What it inherits from teams stays in force under any plan.
+func (a Actor) MayShareWithTeams(before, after ACL) error {
+	if slices.ContainsFunc(widensFor(before, after), func(key string) bool { return ParseGrantee(key).Kind == TeamGrantee }) {
+		return a.NeedsFeature(Teams)
+	}
+	return nil
+}
+
+// mayWiden lets a plan that denies managing a type still narrow its ACLs.
 func (a Actor) mayWiden(r Resource, after ACL) error {
 	before := r.EffectiveACL.ACL
-	widens := after == nil && before != nil
-	for key, grant := range after {
-		if grant&^before[key] == 0 {
-			continue
-		}
-		if err := a.NeedsFeature(Teams); err != nil && ParseGrantee(key).Kind == TeamGrantee {
-			return err
-		}
-		widens = widens || before != nil
-	}
+	widens := before != nil && (after == nil || len(widensFor(before, after)) > 0)
 	if manage, _ := a.Catalog.Action(r.Type, string(Manage)); widens {
 		return a.NeedsInPlan(manage.Capability)
 	}

@@ -134,6 +134,9 @@ ALTER TABLE webhooks ADD pause_told boolean NOT NULL DEFAULT false;
 
 -- Whether a key's secrets came by their digests, and so don't open the management API.
 ALTER TABLE api_keys ADD imported boolean NOT NULL DEFAULT false, ADD old_imported boolean NOT NULL DEFAULT false;
+-- The digest that a key came with. It stays taken after a rotation, or the product could bring a leaked secret back.
+ALTER TABLE api_keys ADD imported_hash bytea;
+CREATE UNIQUE INDEX api_keys_by_imported_hash ON api_keys (imported_hash) WHERE imported_hash IS NOT NULL;
 
 -- A resource that only the product renames, moves or deletes.
 ALTER TABLE resources ADD managed boolean NOT NULL DEFAULT false;

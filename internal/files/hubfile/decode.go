@@ -121,7 +121,7 @@ func fieldsOf(t reflect.Type) (names []string) {
 func expected(t reflect.Type) string {
 	switch kind := t.Kind(); {
 	case t == reflect.TypeFor[time.Time]():
-		return "a time with its zone, like 2030-01-31T09:00:00Z"
+		return "a time with a T in the middle and a zone like Z or +01:00, as in 2030-01-31T09:00:00Z"
 	case t == reflect.TypeFor[ID]():
 		return "a text or a whole number"
 	case kind == reflect.Bool:

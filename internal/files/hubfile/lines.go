@@ -133,6 +133,8 @@ type Resource struct {
 	Name       string `json:"name,omitzero"`
 	Parent     ID     `json:"parent,omitzero"`
 	ACL        *ACL   `json:"acl,omitzero"`
+	// Managed is false for one that a customer made.
+	Managed *bool `json:"managed,omitzero"`
 }
 
 // ACL has roles and teams by identifier, and members by external id or email address.

@@ -72,9 +72,7 @@ func (e *export) hub() error {
 		Security: hubfile.Security{Force2FA: e.Hub.ForceTwoFactors, StrictDelegation: e.Hub.StrictDelegation},
 	}
 	line.Plan, line.NoPlan, line.Seats = e.Hub.Plan, e.Hub.Plan == "" && e.Catalog.DefaultPlan != "", e.Hub.Seats
-	if e.Hub.NoSupport {
-		line.Security.SupportVisits = new(false)
-	}
+	line.Security.SupportVisits = falseOrNil(!e.Hub.NoSupport)
 	for _, role := range e.Catalog.DefaultRoles {
 		if _, exists := e.Roles.Identified(role.Identifier); !exists {
 			line.WithoutRoles = append(line.WithoutRoles, role.Identifier)
@@ -175,7 +173,7 @@ func (e *export) resources() error {
 			if _, known := e.Catalog.ResourceType(resource.Type); known {
 				err = errors.Join(err, hubfile.Write(&e.text, hubfile.Resource{
 					Head: e.head(hubfile.ResourceKind), Type: resource.Type, Identifier: hubfile.ID(resource.Identifier), Name: resource.Name,
-					Parent: hubfile.ID(resource.Path.Parent().Last().Identifier), ACL: e.acl(resource.ACL),
+					Parent: hubfile.ID(resource.Path.Parent().Last().Identifier), ACL: e.acl(resource.ACL), Managed: falseOrNil(resource.Managed),
 				}))
 			}
 		}
@@ -202,6 +200,14 @@ func (e *export) acl(stored access.ACL) *hubfile.ACL {
 		}
 	}
 	return &acl
+}
+
+// falseOrNil is for a field that is true when it is left out.
+func falseOrNil(value bool) *bool {
+	if value {
+		return nil
+	}
+	return &value
 }
 
 func utc(at *time.Time) *time.Time {

@@ -52,6 +52,7 @@ func newDraft(core *hubs.Core, name string, lines hubfile.Lines) *draft {
 	d.addInvites(lines.Invites)
 	each(d, lines.Keys, d.addKey)
 	d.addResources(lines.Resources)
+	d.noteVoidInvites()
 	if len(lines.Hubs) > 0 {
 		d.fail(d.hubLine, errors.Join(d.checkHasOwner(), d.checkLimits()))
 	}

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/hubfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -112,6 +114,8 @@ func (d *draft) giveTemporaryRole(m *member, line hubfile.Member) error {
 		return fault.Missing("temporary_until", "Say when the temporary role ends.")
 	case m.IsOwner || m.IsSuspended():
 		return fault.Invalid("temporary_role", "Neither the Owner nor a member who is suspended has a temporary role.")
+	case err == nil && until.After(d.Now.Add(temporary.MaxDuration+time.Minute)): // Two installations' clocks may differ.
+		return fault.Invalid("temporary_until", "A temporary role lasts at most 7 days. For longer, make it their role.")
 	case err == nil && until.After(d.Now):
 		m.Temporary = models.Temporary{TemporaryRoleID: &role.ID, TemporaryUntil: until}
 	}
@@ -151,6 +155,25 @@ func (d *draft) addInvites(lines []hubfile.Line[hubfile.Invite]) {
 		}
 		return nil
 	})
+}
+
+// noteVoidInvites comes last, since ACLs can decide what a sender may give.
+func (d *draft) noteVoidInvites() {
+	for _, i := range d.invites {
+		if i.sender == nil {
+			continue
+		}
+		handover := models.Handover{GiverRoleID: i.sender.RoleID, RoleID: i.RoleID, Teams: i.Teams, GiverMemberID: i.sender.ID, GiverTeams: i.sender.Teams}
+		switch {
+		case i.sender.Disabled:
+			handover.GiverRoleID = models.DisabledGiver
+		case i.sender.IsSuspended():
+			handover.GiverRoleID = models.SuspendedGiver
+		}
+		if why := d.WhyVoid(handover); why != "" {
+			d.note(i.line, "The invite can't be accepted. %s Leave out sent_by to have it work.", why)
+		}
+	}
 }
 
 func (d *draft) draftInvite(number int, line hubfile.Invite) (*invite, error) {

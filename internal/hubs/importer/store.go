@@ -6,9 +6,9 @@ import (
 	"crypto/sha256"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/database"
@@ -16,6 +16,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -186,16 +187,16 @@ func (d *draft) insert(db models.DB) error {
 func (d *draft) insertMembers(db models.DB) error {
 	var rows []*models.Member
 	var inTeams []*models.TeamMember
-	var temporary []*models.TemporaryRole
+	var lent []*models.TemporaryRole
 	for _, m := range d.members {
 		rows = append(rows, &m.Member)
 		for id := range m.Teams.All() {
 			inTeams = append(inTeams, &models.TeamMember{HubID: m.HubID, TeamID: id, MemberID: m.ID, RoleID: m.RoleID})
 		}
 		if id, active := m.TemporaryAt(d.Now); active {
-			temporary = append(temporary, &models.TemporaryRole{
+			lent = append(lent, &models.TemporaryRole{
 				InHub: d.NewID(), MemberID: m.ID, RoleID: id, Reason: "Imported", Outcome: models.TemporaryActive, DeciderName: hubs.OperatorName, Tracked: d.Hub.Tracked,
-				RoleName: d.Roles.Of(id).Name, StandingName: d.Roles.Of(m.RoleID).Name, EndsAt: *m.TemporaryUntil, Seconds: int(min(m.TemporaryUntil.Sub(d.Now).Seconds()+1, math.MaxInt32)),
+				RoleName: d.Roles.Of(id).Name, StandingName: d.Roles.Of(m.RoleID).Name, EndsAt: *m.TemporaryUntil, Seconds: int(min(m.TemporaryUntil.Sub(d.Now)+time.Second, temporary.MaxDuration).Seconds()),
 			})
 		}
 	}
@@ -204,7 +205,7 @@ func (d *draft) insertMembers(db models.DB) error {
 			return err
 		}
 	}
-	return cmp.Or(models.InsertAll(db, rows), models.InsertAll(db, inTeams), models.InsertAll(db, temporary))
+	return cmp.Or(models.InsertAll(db, rows), models.InsertAll(db, inTeams), models.InsertAll(db, lent))
 }
 
 func (d *draft) insertInvites(db models.DB) error {

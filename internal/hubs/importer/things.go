@@ -58,6 +58,7 @@ func (d *draft) addResources(lines []hubfile.Line[hubfile.Resource]) {
 		name := access.ResourceName{Type: line.Type, Identifier: string(line.Identifier)}
 		acl, listed := d.aclOf(line.ACL)
 		resource, err := resources.Draft(d.Change, resources.New{ResourceName: name, Name: d.tidyName(number, line.Name), Parent: string(line.Parent), ACL: acl}, find, listed)
+		resource.Managed = *cmp.Or(line.Managed, new(true))
 		earlier, repeated := placeOf[name]
 		resource.Tracked, placeOf[name], d.resources = d.Hub.Tracked, len(d.resources), append(d.resources, resource)
 		if resource.ACL != nil {

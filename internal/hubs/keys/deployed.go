@@ -33,7 +33,7 @@ func (d Deployed) ApplyTo(key *models.Key) error {
 	if !strings.Contains(hint, "…") {
 		hint = "…" + hint
 	}
-	key.SecretHash, key.Hint, key.Imported = digest, hint, true
+	key.SecretHash, key.ImportedHash, key.Hint, key.Imported = digest, digest, hint, true
 	return errors.Join(digestErr, hintErr)
 }
 

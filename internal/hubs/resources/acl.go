@@ -91,7 +91,7 @@ func withACL(c *hubs.Change, before models.Resource, acl access.ACL, parent mode
 	}
 	c.SetChanges(append(c.Entry.Changes, changes...))
 	grantees, err := granteesOf(c.Scope, before.SourceACL)
-	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.SourceACL, grantees))
+	return after, cmp.Or(err, c.Actor.MayChangeACL(before.Access(), after.SourceACL, grantees), c.Actor.MayShareWithTeams(before.SourceACL, after.ACL))
 }
 
 func setsACLs(caller hubs.Caller) bool {

@@ -72,13 +72,15 @@ func TestExamplesRunAsWritten(t *testing.T) {
 	kit.Program(t, "curl")
 	kit.Program(t, "jq")
 	for _, page := range pages("*.md") {
-		if code := blocks(page, "sh"); code != nil && page != docs(guide) && page != docs(movingIn) {
+		if code := blocks(page, "sh"); code != nil && !strings.Contains(strings.Join(code, ""), "HUBKEEP_DATA_DIR=/tmp/") {
 			t.Run(filepath.Base(page), func(t *testing.T) { run(t, inAcme(t), code) })
 		}
 	}
 }
 
 func TestTheGuideRunsAsWritten(t *testing.T) { runWithItsOwnServer(t, guide, "/tmp/hubkeep-guide") }
+
+func TestPlansRunAsWritten(t *testing.T) { runWithItsOwnServer(t, "plans.md", "/tmp/hubkeep-plans") }
 
 func TestMovingInRunsAsWritten(t *testing.T) {
 	kit.Program(t, "psql")

@@ -72,6 +72,7 @@ func (s *machine) Check(t *rapid.T) {
 		want := s.keys[k.ID]
 		require.Equal(t, []bool{want.Revoked, s.live(want), s.flagged(want)}, []bool{k.State == models.KeyRevoked, k.State == models.KeyLive, k.Flag != ""}, k.Name)
 	}
+	s.checkSeats(t)
 	s.checkInvites(t, owner)
 	s.checkMembers(t)
 	s.checkStored(t)

@@ -35,6 +35,7 @@ func (s *machine) Invite(t *rapid.T) {
 	}, func() bool {
 		return s.mayInvite(who, roleID, teams) && s.members[account.ID] == nil && s.stateOf(s.openInvite(account.Email)) != "pending"
 	})
+	allowed = s.paid("Invite", allowed, s.hasSeatFor(account.Email) && (len(teams) == 0 || s.plan.includes("teams")))
 	var sent invites.Sent
 	if s.do(t, act{name: "Invite", who: who, allowed: allowed, run: func(a hubs.Caller) (err error) {
 		sent, err = s.w.Invites.Send(s.ctx, a, account.Email, roleID, teams...)
@@ -58,6 +59,7 @@ func (s *machine) Resend(t *rapid.T) {
 		who, id = s.anActor(t), s.anInvite(t)
 		i = s.invites[id]
 	}, func() bool { return s.mayRevokeInvite(who, i) && s.mayInvite(who, i.Role, i.Teams) })
+	allowed = s.paid("Resend", allowed, allowed && s.hasSeatFor(i.Email))
 	var sent invites.Sent
 	if s.do(t, act{name: "Resend", who: who, allowed: allowed, run: s.orInviteInBulk(allowed, id, bulk.Resend, &sent.Link, func(a hubs.Caller) (err error) {
 		sent, err = s.w.Invites.Resend(s.ctx, a, id)

@@ -63,7 +63,7 @@ func newWorld(t *testing.T) (*kit.World, *atomic.Int64) {
 	clock := new(atomic.Int64)
 	clock.Store(time.Now().Unix())
 	return kit.New(t, kit.AllowLoopback, func(c *kit.Config) {
-		c.App.Catalog = kit.Must(access.ParseCatalog([]byte(catalogFile)))
+		c.App.Catalog = kit.Must(access.ParseCatalog([]byte(catalogFile + plansInCatalog)))
 		c.App.Clock = func() time.Time { return time.Unix(clock.Load(), 0) }
 	}), clock
 }

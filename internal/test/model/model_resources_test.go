@@ -114,8 +114,8 @@ func (m *model) dropEntries(entry string) {
 	}
 }
 
-func (m *model) mayDo(who, roleID, action, name string, list acl) bool {
-	capability, privilege := typeOf(name)+"-"+action, action
+func needsOf(action, name string) (capability, privilege string) {
+	capability, privilege = typeOf(name)+"-"+action, action
 	switch {
 	case typeOf(name) == "hub":
 		capability = action
@@ -126,18 +126,25 @@ func (m *model) mayDo(who, roleID, action, name string, list acl) bool {
 	case action == "stream":
 		privilege = "view"
 	}
+	return capability, privilege
+}
+
+// mayDo leaves the plan aside.
+func (m *model) mayDo(who, roleID, action, name string, list acl) bool {
+	capability, privilege := needsOf(action, name)
 	return slices.Contains(actionsOn(name), action) && m.roles[roleID].holds(capability) &&
 		(m.keys[who] != nil || capability != "door-stream") && m.lets(who, roleID, list, privilege)
 }
 
 func (m *model) decide(who, action, name string) bool {
-	return (name == "hub/current" || m.resources[name] != nil) && m.mayDo(who, m.inForce(who), action, name, m.aclOn(name))
+	capability, _ := needsOf(action, name)
+	return !m.plan.denies(capability) && (name == "hub/current" || m.resources[name] != nil) && m.mayDo(who, m.inForce(who), action, name, m.aclOn(name))
 }
 
 // mayReplace judges one ACL in force giving way to another. It goes by the standing role.
 func (m *model) mayReplace(who, name string, before, after acl) bool {
 	mine := m.standing(who)
-	may := m.mayDo(who, mine, "manage", name, before)
+	may := m.mayDo(who, mine, "manage", name, before) && m.planAllowsACL(name, before, after)
 	for entry := range after {
 		may = may && m.exists(entry)
 	}
@@ -166,7 +173,7 @@ func (m *model) protects(who, entry string) bool {
 
 func (m *model) maySetACL(who, name string, list acl) bool {
 	r := m.resources[name]
-	if r == nil || list != nil && typeOf(name) == "door" {
+	if r == nil || list != nil && typeOf(name) == "door" || !m.planAllowsEntries(m.aclOn(name), list) {
 		return false
 	}
 	if list == nil {
@@ -193,7 +200,7 @@ func (m *model) maySetEntry(who, name, entry string, given []string, detach bool
 
 func (m *model) mayCreate(who, name, parent string, list acl) bool {
 	inherited := m.aclOn(parent)
-	return m.resources[name] == nil && (typeOf(name) == "site" || m.resources[parent] != nil) &&
+	return !m.plan.denies(typeOf(name)+"-manage") && m.planAllowsEntries(inherited, list) && m.resources[name] == nil && (typeOf(name) == "site" || m.resources[parent] != nil) &&
 		m.roles[m.inForce(who)].holds(typeOf(name)+"-manage") && m.lets(who, m.inForce(who), inherited, "modify") &&
 		(list == nil || typeOf(name) != "door" && m.mayReplace(who, name, inherited, list))
 }

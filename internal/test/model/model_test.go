@@ -86,6 +86,7 @@ type invite struct {
 type model struct {
 	now       time.Time
 	strict    bool
+	plan      plan
 	owner     string
 	roles     map[string]role
 	members   map[string]*member

@@ -34,7 +34,7 @@ func (s *machine) CreateRole(t *rapid.T) {
 		defined = drawRole(t)
 	}
 	var made models.Role
-	if s.do(t, act{name: "CreateRole", who: who, allowed: s.mayDefine(who, role{}, defined), run: func(a hubs.Caller) (err error) {
+	if s.do(t, act{name: "CreateRole", who: who, allowed: s.paid("CreateRole", s.mayDefine(who, role{}, defined), s.plan.includes("custom-roles")), run: func(a hubs.Caller) (err error) {
 		made, err = s.w.Roles.Create(s.ctx, a, roleEdit(defined))
 		return err
 	}}) {
@@ -54,7 +54,11 @@ func (s *machine) EditRole(t *rapid.T) {
 		edited.Rank = upTo(t, 10, "rank")
 	}
 	edit := roleEdit(edited)
-	if s.do(t, act{name: "EditRole", who: who, previews: true, allowed: !s.isGone(id) && s.mayDefine(who, s.roles[id], edited), run: func(a hubs.Caller) error {
+	if !s.plan.includes("custom-roles") {
+		edit.Name = nil
+	}
+	allowed := s.paid("EditRole", !s.isGone(id) && s.mayDefine(who, s.roles[id], edited), s.plan.includes("custom-roles") || onlyTakes(s.roles[id], edited))
+	if s.do(t, act{name: "EditRole", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Roles.Update(s.ctx, a, id, edit))
 	}}) {
 		s.roles[id] = edited
@@ -141,7 +145,7 @@ func (s *machine) CreateKey(t *rapid.T) {
 	who := s.anActor(t)
 	roleID := s.aRole(t, who)
 	var issued keys.Issued
-	if s.do(t, act{name: "CreateKey", who: who, allowed: s.mayIssue(who, roleID), run: func(a hubs.Caller) (err error) {
+	if s.do(t, act{name: "CreateKey", who: who, allowed: s.paid("CreateKey", s.mayIssue(who, roleID), s.hasRoomForKey()), run: func(a hubs.Caller) (err error) {
 		issued, err = s.w.Keys.Create(s.ctx, a, s.keyEdit(roleID))
 		return err
 	}}) {
@@ -169,7 +173,7 @@ func (s *machine) RotateKey(t *rapid.T) {
 	who := s.anActor(t)
 	id, k := s.aKey(t)
 	var issued keys.Issued
-	if s.do(t, act{name: "RotateKey", who: who, allowed: k != nil && s.mayIssue(who, k.Role), run: func(a hubs.Caller) (err error) {
+	if s.do(t, act{name: "RotateKey", who: who, allowed: k != nil && s.mayIssue(who, k.Role) && (s.live(k) || s.hasRoomForKey()), run: func(a hubs.Caller) (err error) {
 		issued, err = s.w.Keys.Rotate(s.ctx, a, id, keys.Rotation{Expiry: s.keyEdit("").Expiry})
 		return err
 	}}) {
@@ -203,6 +207,7 @@ func (s *machine) AskForRole(t *rapid.T) {
 	p := s.members[who]
 	var asked models.TemporaryRole
 	allowed := p != nil && s.active(who) && p.Role != s.owner && roleID != s.owner && roleID != p.Role && !s.isGone(roleID) && !p.Asked.Until.After(s.now)
+	allowed = s.paid("AskForRole", allowed, s.plan.includes("temporary-roles"))
 	if s.do(t, act{name: "AskForRole", who: who, allowed: allowed, run: func(a hubs.Caller) (err error) {
 		asked, err = s.w.Temporary.Request(s.ctx, a, hour(roleID))
 		return err
@@ -223,6 +228,7 @@ func (s *machine) withGrant(t *rapid.T, of func(*member) grant) string {
 func (s *machine) AnswerRequest(t *rapid.T) {
 	who, p, approve := s.anActor(t), s.members[s.withGrant(t, func(p *member) grant { return p.Asked })], upTo(t, 4, "approve") > 0
 	allowed := p.Asked.Until.After(s.now) && s.mayMove(who, p.Role, p.Asked.Role) && (!approve || !p.Lent.Until.After(s.now))
+	allowed = s.paid("AnswerRequest", allowed, !approve || s.plan.includes("temporary-roles"))
 	if s.do(t, act{name: "AnswerRequest", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Temporary.Answer(s.ctx, a, p.Asked.ID, approve))
 	}}) {
@@ -242,6 +248,7 @@ func (s *machine) GrantRole(t *rapid.T) {
 	}, func() bool {
 		return p != nil && s.active(target) && roleID != p.Role && s.mayMove(who, p.Role, roleID) && !p.Lent.Until.After(s.now)
 	})
+	allowed = s.paid("GrantRole", allowed, s.plan.includes("temporary-roles"))
 	var granted models.TemporaryRole
 	if s.do(t, act{name: "GrantRole", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) (err error) {
 		granted, err = s.w.Temporary.Grant(s.ctx, a, s.ref(target), hour(roleID))

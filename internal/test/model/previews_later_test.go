@@ -40,8 +40,9 @@ func (s *machine) laterFacts(owner hubs.Caller) map[fact]bool {
 			acls[name] = resource.SourceACL
 		}
 	}
+	plan := s.w.Catalog.PlanInForce(kit.Must(s.w.Plans.Get(s.ctx, owner)).ID)
 	add := func(who, roleID string, membership access.Membership) {
-		actor := access.Actor{Policy: access.Policy{Catalog: s.w.Catalog}, Role: roles.Of(roleID), Membership: membership}
+		actor := access.Actor{Policy: access.Policy{Catalog: s.w.Catalog, Plan: plan}, Role: roles.Of(roleID), Membership: membership}
 		for name, acl := range acls {
 			for _, action := range s.w.Catalog.ActionNames(access.ParseResourceName(name).Type) {
 				facts[fact{who, action, name}] = actor.Can(action, access.ParseResourceName(name).Type, acl)

@@ -180,8 +180,9 @@ func (s *machine) PutMember(t *rapid.T) {
 		s.removed[externalID] = true
 	}
 	s.outcomes[verdict]++
+	allowed := s.paid("PutMember", verdict != putForbidden && verdict != putConflict, verdict != putAdded || s.hasSeatFor(account.Email))
 	var stored provisioning.Stored
-	if !s.do(t, act{name: "PutMember", who: who, exempt: true, ownWords: true, allowed: verdict != putForbidden && verdict != putConflict, run: func(a hubs.Caller) (err error) {
+	if !s.do(t, act{name: "PutMember", who: who, exempt: true, ownWords: true, allowed: allowed, run: func(a hubs.Caller) (err error) {
 		stored, err = put(s.ctx, a, asProductHas(account, externalID), hubs.RoleRef{ID: roleID})
 		require.Equal(t, verdict == putConflict, fault.Is(err, fault.Duplicate), "the model says %s, and Hubkeep says %v", verdict, err)
 		return err

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"flag"
 	"testing"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -26,13 +26,13 @@ var staged = []string{
 	refusedOnlyBy("DeleteRole", teamBelow),
 	refusedOnlyBy("Restore", teamBelow),
 	refusedOnlyBy("Restore", coverOfTeams),
+	refusedOnlyBy("Restore", coverOfRole),
+	refusedOnlyBy("Resend", coverOfTeams),
+	voidForTeams,
 }
 
 func TestHubkeepAgreesWithTheModelInRareCases(t *testing.T) {
-	checks := flag.Lookup("rapid.checks").Value
-	was := checks.String()
-	t.Cleanup(func() { kit.Must(0, checks.Set(was)) })
-	kit.Must(0, checks.Set("1"))
+	setChecks(t, "1")
 
 	w, clock := newWorld(t)
 	outcomes := map[string]int{}
@@ -78,8 +78,13 @@ func (s *machine) playRareCases(t *rapid.T) {
 	_, suspendedLead := s.stageTeam(0, s.stageRole(role{Rank: 5, All: true}))
 	visitorRole := s.stageRole(role{Has: []string{"site-view"}})
 	visitor := s.stageMember(visitorRole)
-	s.resources["site/b"] = &resource{ACL: acl{teamKey(trusted): {"view"}, visitor.RoleID: {"view"}, memberKey(recruiter): {"view"}}}
-	s.hub.NewResource("site/b", "", s.asGiven(s.resources["site/b"].ACL))
+	unseenRole := s.stageRole(role{})
+	_, inUnseenRole := s.stageTeam(0, unseenRole)
+	s.resources["site/b"].ACL = acl{teamKey(trusted): {"view"}, visitor.RoleID: {"view"}, unseenRole.ID: {"view"}, memberKey(recruiter): {"view"}}
+	s.hub.SetACL("site/b", s.asGiven(s.resources["site/b"].ACL))
+	kit.Must(s.w.Settings.Update(s.ctx, owner.Caller, settings.Edit{StrictDelegation: new(false)}))
+	toTrusted := kit.Must(s.w.Invites.Send(s.ctx, s.actors[lead], kit.NewEmail(), plain.ID, trusted))
+	s.track(lead, []string{trusted}, toTrusted)
 	s.hub.MakeStrict()
 	s.strict = true
 	borrower := s.stageMember(plain)
@@ -102,6 +107,9 @@ func (s *machine) playRareCases(t *rapid.T) {
 	refuse("Resend", lead, teamBelow, func() bool { return s.mayInvite(lead, doomed.ID, []string{high}) }, func(a hubs.Caller) error {
 		return kit.Err(s.w.Invites.Resend(s.ctx, a, sent.ID))
 	})
+	refuse("Resend", lead, coverOfTeams, func() bool { return s.mayInvite(lead, plain.ID, []string{trusted}) }, func(a hubs.Caller) error {
+		return kit.Err(s.w.Invites.Resend(s.ctx, a, toTrusted.ID))
+	})
 	refuse("DeleteRole", lead, teamBelow, func() bool { return s.deleteRole(lead, doomed.ID, plain.ID) != nil }, func(a hubs.Caller) error {
 		return kit.Err(s.w.Roles.Delete(s.ctx, a, roles.Deletion{ID: doomed.ID, ReplacementID: plain.ID}))
 	})
@@ -117,6 +125,7 @@ func (s *machine) playRareCases(t *rapid.T) {
 	s.Check(t)
 	restore(inHigh, teamBelow)
 	restore(inTrusted, coverOfTeams)
+	restore(inUnseenRole, coverOfRole)
 	for range 2 {
 		s.acceptInProduct(t, s.token, sent.ID, externalIDs[4], guest)
 		s.Check(t)

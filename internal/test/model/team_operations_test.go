@@ -59,6 +59,7 @@ func (s *machine) CreateTeam(t *rapid.T) {
 	var who string
 	var rank int
 	allowed := s.seek(t, "CreateTeam", func() { who, rank = s.anActor(t), upTo(t, 10, "rank") }, func() bool { return s.mayRankTeam(who, rank) })
+	allowed = s.paid("CreateTeam", allowed, s.plan.includes("teams"))
 	edit := teams.Edit{Name: new(fmt.Sprint("Drawn ", serial.Add(1))), Rank: &rank}
 	var made teams.Visible
 	if s.do(t, act{name: "CreateTeam", who: who, allowed: allowed, run: func(a hubs.Caller) (err error) {
@@ -74,6 +75,7 @@ func (s *machine) EditTeam(t *rapid.T) {
 	var rank int
 	allowed := s.seek(t, "EditTeam", func() { who, team, rank = s.anActor(t), s.aTeam(t), upTo(t, 10, "rank") },
 		func() bool { return s.mayManageTeam(who, team) && s.mayRankTeam(who, rank) })
+	allowed = s.paid("EditTeam", allowed, s.plan.includes("teams"))
 	if s.do(t, act{name: "EditTeam", who: who, previews: true, allowed: allowed, run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Teams.Update(s.ctx, a, team, teams.Edit{Rank: &rank}))
 	}}) {
@@ -105,6 +107,7 @@ func (s *machine) AddToTeam(t *rapid.T) {
 		who, target = s.aPersonOrSelf(t)
 		team = s.aTeam(t)
 	}, func() bool { return s.mayAddToTeam(who, team, target) })
+	allowed = s.paid("AddToTeam", allowed, s.plan.includes("teams"))
 	if s.do(t, act{name: "AddToTeam", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.AddToTeam, Team: team}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Teams.AddMember(s.ctx, a, team, s.ref(target)))
 	})}) {
@@ -152,6 +155,7 @@ func (s *machine) Restore(t *rapid.T) {
 	allowed := s.seek(t, "Restore", func() {
 		who, target = s.anActor(t), mostly(t, s.people(), "person", func(id string) bool { return s.members[id] != nil && !s.active(id) })
 	}, func() bool { return s.mayRestore(who, target) })
+	allowed = s.paid("Restore", allowed, allowed && (!s.members[target].Suspended || s.hasSeatFor("")))
 	if s.do(t, act{name: "Restore", who: who, previews: true, allowed: allowed, run: s.orInBulk(allowed, target, bulk.MembersChange{Action: bulk.Restore}, func(a hubs.Caller) error {
 		return kit.Err(s.w.Members.Restore(s.ctx, a, s.ref(target)))
 	})}) {

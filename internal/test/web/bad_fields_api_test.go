@@ -36,7 +36,10 @@ const (
 
 // validRequests has, by operation id, every field of a body and the parameters without which a request would fail.
 var validRequests = map[string]struct{ query, body string }{
-	"updateHub":              {body: `{"name": "Renamed", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true}}`},
+	"updateHub":  {body: `{"name": "Renamed", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true, "support_visits": false}}`},
+	"setHubPlan": {body: `{"id": "team", "seats": 25}`},
+	"recordActivity": {body: `{"events": [{"id": "e-1", "event": "project.export", "actor": "$OTHER_EMAIL", "target": {"type": "project", "id": "42", "name": "Apollo"},
+		"occurred_at": "2020-01-01T00:00:00Z", "ip": "192.0.2.1", "details": {}}]}`},
 	"createRole":             {body: roleBody},
 	"updateRole":             {body: roleBody},
 	"deleteRole":             {query: "replace_with=$OTHER_ROLE"},
@@ -71,7 +74,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"searchSubjects":         {body: search},
 	"searchResources":        {body: search},
 	"searchActions":          {body: search},
-	"createHub":              {body: `{"name": "Acme", "external_id": "$NEW_ID", "owner": {"email": "$NEW_EMAIL", "external_id": "u-1", ` + newcomer + `}}`},
+	"createHub":              {body: `{"name": "Acme", "external_id": "$NEW_ID", "plan": "team", "owner": {"email": "$NEW_EMAIL", "external_id": "u-1", ` + newcomer + `}}`},
 	"transferHub":            {body: `{"member": "$OTHER_EMAIL", "keep_role": "admin"}`},
 	"putHubMember":           {body: `{"email": "$NEW_EMAIL", "rejoin": true, ` + otherRole + `, ` + newcomer + `}`},
 	"putResource":            {body: `{"name": "Production", "parent": "eu", "acl": ` + acl + `}`},
@@ -87,6 +90,9 @@ var validRequests = map[string]struct{ query, body string }{
 	"rotateWebhook":          {body: `{"overlap_seconds": 60, "ends": "older"}`},
 	"verifyKey":              {body: `{"secret": "$SECRET", "ip": "192.0.2.1", "action": "view", "resource": {"type": "cluster", "id": "eu"}}`},
 }
+
+// testedApart is the fields that turn a request into another one.
+var testedApart = []string{"/sha256", "/hint", "/support"}
 
 // beyondKeys has the operations that a key may call, but never with every field.
 var beyondKeys = []string{"updateHub", "transferHub"}
@@ -113,7 +119,7 @@ type apiTrial struct {
 
 func TestTheAPIPointsAtTheOneBadField(t *testing.T) {
 	kit.Long(t)
-	w, _ := kit.WithHub(t, withProduct)
+	w, _ := kit.WithHub(t, withProduct, selling)
 	token := w.API(w.NewToken(everyScope...))
 	document := apiDocument(w)
 	for _, route := range routesUnder(t, w, "/") {
@@ -211,6 +217,9 @@ func (a *apiTrial) spoilInside(pointer string, value, schema gjson.Result) {
 	for name, property := range schema.Get("properties").Map() {
 		if property.Get("additionalProperties").Type == gjson.True {
 			continue // AuthZEN's properties and context may hold anything.
+		}
+		if slices.Contains(testedApart, pointer+"/"+name) {
+			continue
 		}
 		require.True(a.t, value.Get(name).Exists(), "add %s/%s to validRequests", pointer, name)
 		required := slices.ContainsFunc(schema.Get("required").Array(), func(field gjson.Result) bool { return field.String() == name })

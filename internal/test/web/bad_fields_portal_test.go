@@ -87,7 +87,7 @@ var validForms = map[string]string{
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
 	/temporary-roles/:id/end /invites/import /invites/results/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
-	/settings/delegation /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
+	/settings/delegation /settings/support /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
 	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 
 // lenientFields fall back to a default, match nothing, or are hashed, so some bad text does them no harm.

@@ -41,7 +41,7 @@ func TestEveryPageHasTheProductsNameAndLeadsBackToIt(t *testing.T) {
 		}
 		require.NotContains(t, page.Body, "Hubkeep", page.URL)
 		require.True(t, strings.HasSuffix(page.Words("head title"), " · "+wikiName), page.URL)
-		require.Equal(t, "Back to "+wikiName, page.Words(`a[href="`+wikiURL+`"]`), page.URL)
+		require.Regexp(t, "^(Continue in .* )?Back to "+wikiName+"$", page.Words(`a[href="`+wikiURL+`"]`), page.URL)
 	})
 }
 

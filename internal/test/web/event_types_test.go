@@ -136,6 +136,7 @@ func (m eventMaker) members() {
 	m.do("PUT /members/external/u3", `{"email": "moved@example.com", "name": "Moved", "two_factors": false}`)
 	moved := m.do("PATCH /members/u3", `{"role": "developer", "external_id": "u4"}`)
 	m.link("u4", `"fresh": true`)
+	m.visitLink()
 	m.do("DELETE /members/u4/sessions")
 	m.do("POST /members/u4/suspend")
 	m.do("POST /members/u4/restore")
@@ -154,7 +155,7 @@ func (m eventMaker) members() {
 
 // newDefaults is a release in which the Analyst has other capabilities, and there is one more default role.
 func (m eventMaker) newDefaults() {
-	catalog := *access.BuiltinCatalog()
+	catalog := *m.w.Catalog
 	catalog.DefaultRoles = slices.Clone(catalog.DefaultRoles)
 	analyst := &catalog.DefaultRoles[len(catalog.DefaultRoles)-1]
 	analyst.Capabilities = access.Capabilities{Specific: []string{"dns-view"}}
@@ -168,14 +169,15 @@ func (m eventMaker) newDefaults() {
 func (m eventMaker) hub() {
 	m.put("heir", kit.NewEmail(), `"role": "admin"`, `"two_factors": true`).Is(http.StatusCreated)
 	m.do("POST /transfer", `{"member": "heir", "keep_role": "admin"}`)
-	m.as("heir").Call("PATCH "+kit.Current, `{"security": {"force_2fa": true, "strict_delegation": true}}`).Is(http.StatusOK)
+	m.as("heir").Call("PATCH "+kit.Current, `{"security": {"force_2fa": true, "strict_delegation": true, "support_visits": false}}`).Is(http.StatusOK)
+	m.do("PUT /plan", `{"id": "team", "seats": 20}`)
 	m.do("PATCH ", `{"name": "Renamed", "external_id": "org-9"}`)
 	m.With("X-Hub-Id", m.id).Call("DELETE " + kit.Current).Is(http.StatusAccepted)
 }
 
 // everyEvent returns real events by their type.
 func everyEvent(t *testing.T) (*kit.World, map[string][]gjson.Result) {
-	w, acme := withCustomer(t, kit.AllowLoopback)
+	w, acme := withCustomer(t, kit.AllowLoopback, selling)
 	m := eventMaker{acme, t, kit.NewReceiver(t)}
 	m.add("u1", "analyst")
 	for _, part := range []func(){m.rolesTeamsAndResources, m.invites, m.keysAndWebhooks, m.temporaryRoles, m.members, m.newDefaults, m.hub} {

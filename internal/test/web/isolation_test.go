@@ -68,7 +68,7 @@ func routesUnder(t *testing.T, w *kit.World, prefix string) (routes []*echo.Rout
 }
 
 func TestNoHubPageIsOpenToOutsiders(t *testing.T) {
-	w, own := kit.WithHub(t)
+	w, own := kit.WithHub(t, selling)
 	victim := furnish(w.NewHub())
 	stranger, outsider, owner := w.Visitor().Staying(), w.SignedIn(own.Owner.Account).Staying(), w.SignedIn(victim.Owner.Account)
 	before := len(victim.Entries())

@@ -4,6 +4,7 @@ package web_test
 import (
 	"testing"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -18,7 +19,19 @@ const productURL = "https://app.example.com"
 
 func withProduct(c *kit.Config) { c.App.Product.URL = productURL }
 
-var everyScope = []string{"decide", "resources", "provision", "act-as", "events"}
+var everyScope = []string{"decide", "resources", "provision", "act-as", "events", "support", "audit"}
+
+const plansAndEvents = `
+plans:
+  - {id: free, name: Free, seats: 3, api_keys: 1, features: [], without: [dns-view]}
+  - {id: team, name: Team, seats: 10, features: [custom-roles, teams, audit-log, webhooks]}
+  - {id: enterprise, name: Enterprise}
+events:
+  - {id: project.export, text: "exported {target}"}
+`
+
+// selling is the built-in catalog with plans and an event. New hubs get the plan that has everything.
+var selling = kit.OnCatalog(string(access.BuiltinCatalogFile) + plansAndEvents + "default_plan: enterprise\n")
 
 // In request lines, these stand for the paths of the key's own hub.
 const (

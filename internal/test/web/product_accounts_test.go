@@ -87,7 +87,7 @@ func TestANewEmailAddressMovesTheMembershipWhole(t *testing.T) {
 	require.Equal(t, []string{"false", "false", "true"}, []string{isMember(holder.Email), isMember(holder.ID), isMember("new@example.com")})
 	require.Equal(t, returnURL, leadsTo(here.Get(acme.page(""))))
 	require.Equal(t, productURL, leadsTo(w.Visitor().Staying().Get(unused)))
-	own.Get(acme.page("")).Is(http.StatusNotFound)
+	require.Equal(t, productURL, leadsTo(own.Get(acme.page(""))))
 	own.Get(other.page("")).Is(http.StatusOK)
 	elsewhere.Get(other.page("")).Is(http.StatusOK)
 

@@ -38,7 +38,8 @@ var scopesOf = map[string][]string{
 	"searchSubjects": {"decide"}, "searchResources": {"decide"}, "searchActions": {"decide"},
 	"createResource": {"resources", "provision"}, "updateResource": {"resources", "provision"}, "deleteResource": {"resources", "provision"},
 	"putResource": {"resources", "provision"}, "putResources": {"resources", "provision"},
-	"createPortalLink": {"act-as"}, "endPortalSessions": {"act-as"},
+	"moveResource": {"resources", "provision"}, "recordActivity": {"audit"},
+	"createPortalLink": {"act-as", "support"}, "endPortalSessions": {"act-as"},
 	"getHubEvents": {"events", "provision"}, "getEvents": {"events"},
 	"getWebhooks": {"events"}, "getWebhook": {"events"}, "createWebhook": {"events"}, "updateWebhook": {"events"}, "deleteWebhook": {"events"},
 	"rotateWebhook": {"events"}, "testWebhook": {"events"}, "retryWebhook": {"events"},
@@ -47,7 +48,7 @@ var scopesOf = map[string][]string{
 
 func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 	kit.Long(t)
-	w, _ := kit.WithHub(t, withProduct)
+	w, _ := kit.WithHub(t, withProduct, selling)
 	document, tokens := apiDocument(w), map[string]kit.API{}
 	for _, scope := range access.Scopes {
 		tokens[string(scope)] = w.API(w.NewToken(string(scope)))
@@ -69,7 +70,8 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 		}
 		assert.Equal(t, wanted, kit.Answer{Result: operation}.List("x-scopes"), id)
 		for scope, token := range tokens {
-			if !slices.Contains(wanted, scope) {
+			// The link that it asks for is a member's.
+			if !slices.Contains(wanted, scope) || scope == "support" {
 				answer := refusing.sendValid(token, route, operation)
 				assert.Equal(t, "403.permissions", answer.At("error.code"), "%s with %s", id, scope)
 				assert.Contains(t, answer.At("error.detail"), "the scope "+wanted[0], "%s with %s", id, scope)
@@ -78,6 +80,8 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 			answer := sceneFor(t, w, route, refusing).sendValid(token, route, operation)
 			if slices.Contains([]string{"createResource", "putResource", "putResources"}, id) && scope == "resources" {
 				assert.Contains(t, answer.At("error.detail"), "never sets an ACL")
+			} else if id == "moveResource" && scope == "resources" && answer.Status == http.StatusForbidden {
+				assert.Contains(t, answer.At("error.detail"), "ACL")
 			} else {
 				assert.Less(t, answer.Status, 300, "%s with %s: %s", id, scope, answer.Raw)
 			}

@@ -37,7 +37,7 @@ func TestAPatchIsRefusedWhatItWouldNotChange(t *testing.T) {
 	hub.NewResource("environment/prod", "eu", access.ACL{api.Call("GET /v1/whoami").At("data.role.id"): access.Everything})
 	const prod = kit.Current + "/resources/environment/prod"
 	api.Call("PATCH "+prod, `{"acl": {"roles": {"`+role.ID+`": {"view": true}}}}`).Fails("422.invalid-argument", "/access")
-	api.Call("PATCH "+prod, `{"parent": "us"}`).Fails("422.invalid-argument", "never changes")
+	api.Call("PATCH "+prod, `{"parent": "us"}`).Fails("422.invalid-argument", "/move")
 	api.Call("PATCH "+prod, api.Call("GET "+prod).Get("data").Raw).Is(http.StatusOK)
 }
 
