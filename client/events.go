@@ -52,7 +52,7 @@ type EventData struct {
 
 // EventActor is who did it.
 type EventActor struct {
-	Type       string `json:"type" enum:"account,api-key,service-token,platform,visitor" doc:"platform is the operator, or Hubkeep itself. A visitor holds an invite's link"`
+	Type       string `json:"type" enum:"account,api-key,service-token,platform,visitor,directory,setup-link" doc:"platform is the operator, or Hubkeep itself. A visitor holds an invite's link"`
 	ID         string `json:"id"`
 	Name       string `json:"name"`
 	Email      string `json:"email,omitempty" doc:"A member's"`

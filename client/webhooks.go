@@ -65,11 +65,12 @@ const (
 
 // RotateWebhookEnding is [Client.RotateWebhook], and says which secret ends at once if an overlap runs.
 func (c *Client) RotateWebhookEnding(ctx context.Context, id string, overlap time.Duration, ends Ending) (Webhook, error) {
-	body := struct {
-		OverlapSeconds int64  `json:"overlap_seconds"`
-		Ends           Ending `json:"ends,omitempty"`
-	}{int64(overlap / time.Second), ends}
-	return fetchData[Webhook](ctx, c, withBody(http.MethodPost, c.webhooksPath(), body).at("webhook", id).then("rotate"))
+	return fetchData[Webhook](ctx, c, withBody(http.MethodPost, c.webhooksPath(), rotation{int64(overlap / time.Second), ends}).at("webhook", id).then("rotate"))
+}
+
+type rotation struct {
+	OverlapSeconds int64  `json:"overlap_seconds"`
+	Ends           Ending `json:"ends,omitempty"`
 }
 
 // DeleteWebhook deletes a webhook and its deliveries.

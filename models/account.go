@@ -19,6 +19,8 @@ type Account struct {
 	LinksByHand bool
 	// ProductOnly marks an account that a service token made. It has no way in but portal links.
 	ProductOnly bool
+	// FromDirectory marks one that a hub's directory made. Until it has a way in, a mailed link can give it one, or a product can claim it.
+	FromDirectory bool
 	// Generation rises when a reset takes the account from whoever held it before it was verified.
 	Generation int
 	// DisabledAt is nil unless the operator has shut the person out of everything.

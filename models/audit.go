@@ -64,15 +64,17 @@ type TargetDetails struct {
 
 // The types of target.
 const (
-	HubTarget      = "hub"
-	RoleTarget     = "hub.role"
-	TeamTarget     = "hub.team"
-	MemberTarget   = "hub.membership"
-	InviteTarget   = "hub.invitation"
-	KeyTarget      = "hub.api_key"
-	ResourceTarget = "hub.resource"
-	WebhookTarget  = "hub.webhook"
-	SupportTarget  = "hub.support"
+	HubTarget       = "hub"
+	RoleTarget      = "hub.role"
+	TeamTarget      = "hub.team"
+	MemberTarget    = "hub.membership"
+	InviteTarget    = "hub.invitation"
+	KeyTarget       = "hub.api_key"
+	ResourceTarget  = "hub.resource"
+	WebhookTarget   = "hub.webhook"
+	SupportTarget   = "hub.support"
+	DomainTarget    = "hub.domain"
+	DirectoryTarget = "hub.directory"
 	// These three are in the installation's log.
 	InstallationTarget = "installation"
 	ServiceTokenTarget = "service_token"

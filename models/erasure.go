@@ -130,6 +130,8 @@ func (db DB) DeleteTraces(t Mentions) error {
 		"DELETE FROM outbox WHERE state = 'queued' AND id IN (SELECT mail_id FROM invites WHERE " + fromThem + ")",
 		"DELETE FROM invites WHERE " + toThem,
 		"DELETE FROM email_changes WHERE " + toThem,
+		"DELETE FROM directory_users WHERE member_id IS NULL AND (account_id = ANY(CAST(@accounts AS text[])) OR " + toThem + ")",
+		"DELETE FROM directory_failures WHERE " + mentions("request || problem"),
 		"UPDATE identities SET label = '' WHERE label = ANY(CAST(@emails AS text[]))",
 		"UPDATE api_keys SET last_used_ip = '' WHERE id = ANY(CAST(@keys AS text[])) AND last_used_ip = ANY(CAST(@ips AS text[]))",
 		// A mail server or a receiver may have quoted them, and a test names whoever sent it.

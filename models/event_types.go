@@ -59,6 +59,24 @@ var (
 		Target: HubTarget, Fields: "plan, seats"})
 	SupportVisited = declare(EventType{Event: "hub.support.visit", Label: "Support visit", Did: "opened a support visit for", Tried: "open a support visit for",
 		Target: SupportTarget, Fields: "reason, until"})
+	DomainAdded = declare(EventType{Event: "hub.domain.create", Label: "Domain added", Did: "added the domain", Tried: "add the domain",
+		Target: DomainTarget})
+	DomainVerified = declare(EventType{Event: "hub.domain.verify", Label: "Domain verified", Did: "verified the domain", Tried: "verify the domain",
+		Target: DomainTarget, Fields: "proof"})
+	DomainRemoved = declare(EventType{Event: "hub.domain.delete", Label: "Domain removed", Did: "removed the domain", Tried: "remove the domain",
+		Target: DomainTarget})
+	DirectoryCreated = declare(EventType{Event: "hub.directory.create", Label: "Directory set up", Did: "set up the directory of", Tried: "set up the directory of",
+		Target: DirectoryTarget, Fields: "default_role, state"})
+	DirectoryUpdated = declare(EventType{Event: "hub.directory.update", Label: "Directory changed", Did: "changed the directory of", Tried: "change the directory of",
+		Target: DirectoryTarget, Fields: "default_role, group_roles, revoke_keys, state"})
+	DirectoryRotated = declare(EventType{Event: "hub.directory.rotate", Label: "Directory's secret rotated", Did: "rotated the directory's secret of", Tried: "rotate the directory's secret of",
+		Target: DirectoryTarget, Fields: "old_secret_ends, secret_that_ends"})
+	DirectoryDeleted = declare(EventType{Event: "hub.directory.delete", Label: "Directory deleted", Did: "deleted the directory of", Tried: "delete the directory of",
+		Target: DirectoryTarget, Note: "Its members and teams stay"})
+	SetupLinkCreated = declare(EventType{Event: "hub.directory.setup-link.create", Label: "Set-up link made", Did: "made a set-up link for", Tried: "make a set-up link for",
+		Target: DirectoryTarget, Fields: "until"})
+	SetupLinkRevoked = declare(EventType{Event: "hub.directory.setup-link.delete", Label: "Set-up link revoked", Did: "revoked the set-up link of", Tried: "revoke the set-up link of",
+		Target: DirectoryTarget})
 	HubTransferred = declare(EventType{Event: "hub.transfer", Label: "Ownership transferred", Did: "transferred ownership of", Tried: "transfer ownership of",
 		Target: HubTarget, Fields: "owner"})
 	HubDeleted = declare(EventType{Event: "hub.delete", Label: "Hub deleted", Did: "deleted the hub", Tried: "delete the hub",
@@ -74,7 +92,7 @@ var (
 	MemberJoined = declare(EventType{Event: "hub.membership.create", Label: "Member joined", Did: "added the member", Tried: "add the member",
 		Target: MemberTarget, Fields: "external_id, invited_by, role, teams, two_factors", Note: "They were added, or accepted an invite"})
 	MemberUpdated = declare(EventType{Event: "hub.membership.update", Label: "Member's role or details changed", Did: "changed the member", Tried: "change the member",
-		Target: MemberTarget, Fields: "email, external_id, name, role, two_factors", Uses: access.MembersManage})
+		Target: MemberTarget, Fields: "directory, email, external_id, name, role, two_factors", Uses: access.MembersManage})
 	MemberRemoved = declare(EventType{Event: "hub.membership.delete", Label: "Member removed or left", Did: "removed the member", Tried: "remove the member",
 		Target: MemberTarget, Fields: "account, external_id, privileges, role, teams, temporary_role", Uses: access.MembersManage, Note: "Deleting their account counts too"})
 	MemberWasSuspended = declare(EventType{Event: "hub.membership.suspend", Label: "Member suspended", Did: "suspended", Tried: "suspend",
@@ -90,7 +108,7 @@ var (
 	TeamCreated = declare(EventType{Event: "hub.team.create", Label: "Team created", Did: "created the team", Tried: "create the team",
 		Target: TeamTarget, Fields: "description, identifier, name, rank", Uses: access.MembersManage})
 	TeamUpdated = declare(EventType{Event: "hub.team.update", Label: "Team changed", Did: "changed the team", Tried: "change the team",
-		Target: TeamTarget, Fields: "description, identifier, name, rank", Uses: access.MembersManage})
+		Target: TeamTarget, Fields: "description, directory, identifier, name, rank", Uses: access.MembersManage})
 	TeamDeleted = declare(EventType{Event: "hub.team.delete", Label: "Team deleted", Did: "deleted the team", Tried: "delete the team",
 		Target: TeamTarget, Fields: "description, identifier, member_count, members, name, privileges, rank", Uses: access.MembersManage, Note: "`members` has the email addresses of up to 1,000"})
 	TeamMemberAdded = declare(EventType{Event: "hub.team.member.add", Label: "Added to a team", Did: "added to a team", Tried: "add to a team",

@@ -114,15 +114,16 @@ func (db DB) MembersNamedAny(hubID string, names []string) ([]Member, error) {
 func (db DB) MoveMembership(member Member, to Account) error {
 	names := []any{
 		sql.Named("hub", member.HubID), sql.Named("member", member.ID), sql.Named("old", member.AccountID), sql.Named("was", member.Generation),
-		sql.Named("new", to.ID), sql.Named("generation", to.Generation), sql.Named("name", to.Name), sql.Named("email", to.Email),
+		sql.Named("new", to.ID), sql.Named("generation", to.Generation),
 	}
 	handOver := func(table, who string) string {
 		return "UPDATE " + table + " SET " + who + "_id = @new, " + who + "_generation = CASE WHEN " + who + "_generation = @was THEN @generation ELSE -1 END" +
 			" WHERE hub_id = @hub AND " + who + "_id = @old"
 	}
 	for _, statement := range []string{
-		"UPDATE members SET account_id = @new, name = @name, email = @email WHERE hub_id = @hub AND id = @member",
+		"UPDATE members SET account_id = @new WHERE hub_id = @hub AND id = @member",
 		handOver("api_keys", "witness"), handOver("api_keys", "old_witness"), handOver("invites", "sender"), handOver("webhooks", "witness"),
+		handOver("directories", "seen_by"), handOver("directories", "old_seen_by"), handOver("setup_links", "seen_by"),
 	} {
 		if err := db.gorm.Exec(statement, names...).Error; err != nil {
 			return err

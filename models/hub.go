@@ -25,6 +25,7 @@ type Hub struct {
 	Seats *int
 	// NoSupport keeps the product's staff from visiting.
 	NoSupport bool
+	Directory DirectoryState
 	// Version rises with every change to anything in the hub.
 	Version int64
 	// ACLStamp is a new random id after each change to an ACL.
@@ -109,7 +110,7 @@ func (db DB) joinedHubs() *gorm.DB {
 // EmptyHub deletes everything in a hub but its audit log and its events.
 func (db DB) EmptyHub(hubID string) error {
 	err := db.gorm.Exec("DELETE FROM outbox WHERE id IN (SELECT mail_id FROM invites WHERE hub_id = ?)", hubID).Error
-	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}, &Webhook{}} {
+	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Directory{}, &Domain{}, &SetupLink{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}, &Webhook{}} {
 		if err == nil {
 			err = db.gorm.Where("hub_id = ?", hubID).Delete(row).Error
 		}

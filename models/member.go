@@ -29,6 +29,11 @@ type Member struct {
 	Temporary
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time
+	// InDirectory says that the hub's directory knows them. DirectoryName, if it has given one, takes the place of their account's.
+	InDirectory   bool
+	DirectoryName string
+	// Deactivated is the directory's word, which suspends anyone but the Owner. OnlyDeactivated says that nobody has also done so by hand.
+	Deactivated, OnlyDeactivated bool
 	Tracked
 
 	Name          string         `gorm:"->"`
@@ -73,6 +78,14 @@ func (m Member) IsActive() bool { return !m.IsSuspended() && !m.Disabled }
 
 // Membership is what ACLs can name of the member.
 func (m Member) Membership() access.Membership { return access.Membership{ID: m.ID, Teams: m.Teams} }
+
+// Listing is what the hub's directory says of the member.
+func (m Member) Listing(teams *Teams, roles Roles) access.Listing {
+	if !m.InDirectory {
+		return access.Listing{}
+	}
+	return access.Listing{Listed: true, Deactivated: m.Deactivated, TiedRoleID: teams.TiedRole(m.Teams, roles)}
+}
 
 // MemberState is where a member stands, under its name in the API.
 type MemberState string

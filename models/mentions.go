@@ -104,6 +104,7 @@ type textColumn struct{ table, column string }
 var textColumns = []textColumn{
 	{"hubs", "name"}, {"roles", "name"}, {"roles", "description"}, {"teams", "name"}, {"teams", "description"}, {"resources", "name"}, {"api_keys", "name"},
 	{"invites", "sender_name"}, {"temporary_roles", "reason"}, {"temporary_roles", "decider_name"}, {"webhooks", "setter_name"}, {"members", "recipient"},
+	{"teams", "group_name"},
 }
 
 func (c textColumn) hub() string {
@@ -120,6 +121,8 @@ func (db DB) HubsThatName(t Mentions) (ids []string, err error) {
 		"SELECT hub_id FROM api_keys WHERE witness_id = ANY(CAST(@accounts AS text[])) OR old_witness_id = ANY(CAST(@accounts AS text[]))",
 		"SELECT id FROM hubs WHERE creator_id = ANY(CAST(@accounts AS text[]))",
 		"SELECT hub_id FROM invites WHERE email = ANY(CAST(@emails AS text[]))",
+		"SELECT hub_id FROM directory_users WHERE email = ANY(CAST(@emails AS text[]))",
+		"SELECT hub_id FROM directory_failures WHERE " + mentions("request || problem"),
 		"SELECT hub_id FROM events WHERE " + mentions("payload"),
 	}
 	for _, c := range textColumns {

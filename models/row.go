@@ -70,6 +70,9 @@ const (
 	ByService  PartyType = "service-token"
 	// BySupport is one of the product's staff on a visit. No row has it, since a visit changes nothing.
 	BySupport PartyType = "support"
+	// ByDirectory is a hub's own, and BySetupLink an IT admin who prepares it.
+	ByDirectory PartyType = "directory"
+	BySetupLink PartyType = "setup-link"
 )
 
 // Party is who created, sent or did something.
@@ -80,7 +83,7 @@ type Party struct {
 
 // PublicType is the type as the API has it, where a service token counts as the operator who issued it.
 func (p Party) PublicType() string {
-	if p.Type == ByService {
+	if p.Type == ByService || p.Type == ByDirectory || p.Type == BySetupLink {
 		return string(ByOperator)
 	}
 	return string(p.Type)

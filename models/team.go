@@ -17,14 +17,22 @@ type Team struct {
 	Name, Identifier, Description string
 	Rank                          int
 	Creator                       Party `gorm:"embedded;embeddedPrefix:creator_"`
+	// GroupName is set for one of the directory's, and is its name there. Its members get TiedRoleID, if that is set.
+	GroupName, GroupExternalID string
+	TiedRoleID                 *string
 	Tracked
 }
+
+// IsGroup reports whether the team is the directory's.
+func (t Team) IsGroup() bool { return t.GroupName != "" }
 
 // TableName implements Row.
 func (*Team) TableName() string { return "teams" }
 
 // Access is the team as the rules see it.
-func (t Team) Access() access.Team { return access.Team{ID: t.ID, Name: t.Name, Rank: t.Rank} }
+func (t Team) Access() access.Team {
+	return access.Team{ID: t.ID, Name: t.Name, Rank: t.Rank, IsGroup: t.IsGroup(), IsTied: t.TiedRoleID != nil}
+}
 
 // Teams is all of a hub's teams. Its zero value has none.
 type Teams struct {
@@ -105,6 +113,24 @@ func (t *Teams) Of(ids access.TeamIDs) (teams []Team) {
 	}
 	slices.SortFunc(teams, byName)
 	return teams
+}
+
+// Groups is All, of the directory's alone.
+func (t *Teams) Groups() []Team {
+	return slices.DeleteFunc(t.All(), func(team Team) bool { return !team.IsGroup() })
+}
+
+// TiedRole is the id of the highest-ranked role that any of some teams is tied to, or empty. Among equals, it is the first by identifier.
+func (t *Teams) TiedRole(ids access.TeamIDs, roles Roles) string {
+	var best access.Role
+	for id := range ids.All() {
+		if tied := t.byID[id].TiedRoleID; tied != nil {
+			if role := roles.Of(*tied); best.ID == "" || cmp.Or(role.Rank-best.Rank, cmp.Compare(best.Identifier, role.Identifier)) > 0 {
+				best = role
+			}
+		}
+	}
+	return best.ID
 }
 
 func byName(a, b Team) int {

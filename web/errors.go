@@ -11,9 +11,11 @@ import (
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/download"
+	"github.com/hubkeep/hubkeep/handlers/scim"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/paths"
 )
 
 // explain is the one place where an internal error is logged and hidden.
@@ -59,9 +61,12 @@ func (s *Server) respondToError(err error, c echo.Context) {
 	if c.Response().Committed {
 		return
 	}
-	if isForPrograms(c.Request().URL.Path) {
+	switch path := c.Request().URL.Path; {
+	case strings.HasPrefix(path, paths.SCIM):
+		err = scim.WriteFailure(c, failure)
+	case isForPrograms(path):
 		err = api.WriteFailure(c, failure)
-	} else {
+	default:
 		err = s.portal.ShowFailure(c, failure)
 	}
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
 	h "github.com/hubkeep/hubkeep/handlers/portal"
+	"github.com/hubkeep/hubkeep/handlers/scim"
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
@@ -154,6 +155,17 @@ var hubPages = []page{
 	{hub.SignOut(), nil, h.SignOutOfHub},
 	{hub.Audit(), h.ShowAuditLog, nil},
 
+	{hub.Directory().Page(), h.For(access.Directory, h.ShowDirectory), h.SaveDirectory},
+	{hub.Directory().Domains(), nil, h.AddDomain},
+	{hub.Directory().VerifyDomain(), nil, h.VerifyDomain},
+	{hub.Directory().RemoveDomain(), nil, h.RemoveDomain},
+	{hub.Directory().Secret(), nil, h.CreateDirectory},
+	{hub.RotateDirectory(), h.ShowRotateDirectory, h.RotateDirectory},
+	{hub.TurnDirectory(), nil, h.TurnDirectory},
+	{hub.TieGroup(), nil, h.TieGroup},
+	{hub.DeleteDirectory(), nil, h.DeleteDirectory},
+	{hub.SetupLink(), nil, h.CreateSetupLink},
+	{hub.RevokeSetupLink(), nil, h.RevokeSetupLink},
 	{hub.Plan(), h.ShowPlan, nil},
 	{hub.Settings(), h.ShowSettings, h.RenameHub},
 	{hub.SupportVisits(), nil, h.AllowSupport},
@@ -162,6 +174,15 @@ var hubPages = []page{
 	{hub.Transfer(), h.ShowTransfer, h.TransferOwnership},
 	{hub.Leave(), h.ShowLeaveHub, h.LeaveHub},
 	{hub.Delete(), h.ShowDeleteHub, h.DeleteHub},
+}
+
+// setupLinkPages are all that an IT admin's link opens.
+var setupLinkPages = []page{
+	{paths.SetupLink(token).Page(), h.ShowDirectory, nil},
+	{paths.SetupLink(token).Domains(), nil, h.AddDomain},
+	{paths.SetupLink(token).VerifyDomain(), nil, h.VerifyDomain},
+	{paths.SetupLink(token).RemoveDomain(), nil, h.RemoveDomain},
+	{paths.SetupLink(token).Secret(), nil, h.PrepareDirectorySecret},
 }
 
 var getAndHead = []string{http.MethodGet, http.MethodHead}
@@ -184,6 +205,8 @@ func (s *Server) routes(sameOrigin echo.MiddlewareFunc) {
 	gate := api.NewGate(s.Hubs, s.RateLimits)
 	management := api.Mount(s.echo, api.Config{Hubs: s.Hubs, Gate: gate, Version: s.Version, Explain: s.explain})
 	authzen.Decisions{API: management, Log: s.Log, Count: s.metrics.countDecisions}.Mount(s.echo)
+	scim.Server{Ops: s.Hubs, Gate: gate}.Mount(s.echo)
+	mount(s.portal.BySetupLink, setupLinkPages)
 	mount(s.portal.Public, []page{{paths.Reference, h.ShowReference(management.Reference()), nil}})
 
 	s.echo.Match(getAndHead, static.Prefix+"*", echo.WrapHandler(look.New(s.Hubs.Product, s.Hubs.Catalog)))

@@ -2,7 +2,11 @@ package api
 
 import (
 	"encoding/json"
+	"slices"
+	"strings"
 	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/hubkeep/hubkeep/handlers/download"
 	"github.com/hubkeep/hubkeep/internal/hubs/activity"
@@ -75,13 +79,20 @@ func recordActivity(c call, in *activityRecording) (*answer[wire.One[wire.Record
 	return one(c, Including{}, done, err, func(done activity.Recorded, _ *references) wire.Recorded { return wire.Recorded(done) })
 }
 
+// plainJSON has no escapes that could hide a name from an erasure.
+func plainJSON(value json.RawMessage) string {
+	plain := jsontext.Value(slices.Clone(value))
+	_ = plain.Format(jsontext.PreserveRawStrings(false)) // It has been read as JSON already.
+	return strings.NewReplacer(`\\`, `\\`, `\n`, " ", `\r`, " ", `\t`, " ").Replace(string(plain))
+}
+
 // asTexts keeps a string as it is, and any other value as its JSON.
 func asTexts(details map[string]json.RawMessage) map[string]string {
 	texts := make(map[string]string, len(details))
 	for name, value := range details {
 		var text string
 		if json.Unmarshal(value, &text) != nil {
-			text = string(value)
+			text = plainJSON(value)
 		}
 		texts[name] = text
 	}

@@ -45,8 +45,11 @@ func (g *Gate) Admit(c echo.Context) (hubs.Caller, error) {
 	if err != nil {
 		return caller, g.Count(c, err)
 	}
-	return caller, g.perKey.Spend(caller.ID(), g.ops.Clock())
+	return caller, g.Spend(caller)
 }
+
+// Spend counts a request against its caller's rate limit.
+func (g *Gate) Spend(caller hubs.Caller) error { return g.perKey.Spend(caller.ID(), g.ops.Clock()) }
 
 // Count holds a failed authentication against the caller's address, and passes on any other error.
 // Only failures count, so one broken script can't lock out its neighbours' valid keys.

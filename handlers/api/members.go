@@ -22,7 +22,7 @@ func memberShape(member models.Member, refs *references) wire.Membership {
 		Object: object(member.InHub, member.Stamps, string(member.State())), AccountID: member.AccountID,
 		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors,
 		RoleID: refs.role(member.RoleID), ExternalID: member.ExternalID, LastSeen: member.SeenAt,
-		TeamIDs: member.Teams.List(), SuspendedAt: member.SuspendedAt, Disabled: member.Disabled,
+		TeamIDs: member.Teams.List(), SuspendedAt: member.SuspendedAt, Disabled: member.Disabled, InDirectory: member.InDirectory, Deactivated: member.Deactivated,
 		Invitation: wire.Invitation{
 			Sender: refs.party(member.Sender), Recipient: member.Recipient,
 			Events: wire.InvitationEvents{Created: member.InvitedAt, Accepted: member.CreatedAt},

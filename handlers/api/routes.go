@@ -36,6 +36,7 @@ func (a *API) routes() {
 	a.reviewRoutes()
 	a.eventRoutes()
 	a.productRoutes()
+	a.directoryRoutes()
 }
 
 func (a *API) hubRoutes() {

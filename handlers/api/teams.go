@@ -12,7 +12,7 @@ import (
 func teamShape(team teams.Visible, refs *references) wire.Team {
 	shaped := wire.Team{
 		Object: object(team.InHub, team.Stamps, live), Name: team.Name, Identifier: team.Identifier, Description: team.Description,
-		Rank: team.Rank, Mine: team.Mine, Creator: refs.party(team.Creator),
+		Rank: team.Rank, Mine: team.Mine, InDirectory: team.IsGroup(), Creator: refs.party(team.Creator),
 	}
 	if team.Members != nil {
 		shaped.Meta = &wire.TeamMeta{Counts: wire.TeamCounts{Members: *team.Members}}

@@ -32,7 +32,7 @@ func ShowMember(r *Request) error {
 	page.Givable, _ = r.givableRoles(r.viewer.MayGive)
 	page.MaySetExternalID, page.MayAddToTeams = r.maySetExternalID(member) == nil, page.Refusal == "" && r.givesTeams()
 	for _, team := range r.viewer.Teams.Of(member.Teams) {
-		page.InTeams = append(page.InTeams, views.TeamOfMember{Team: team, MayRemove: r.viewer.MayRemoveFromTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)) == nil})
+		page.InTeams = append(page.InTeams, views.TeamOfMember{Team: team, MayRemove: r.mayTakeOut(team, member) == nil})
 	}
 	var abilitiesErr, keysErr, invitesErr, activityErr error
 	whyNone := "They are suspended, and can do nothing until they are restored."

@@ -74,6 +74,7 @@ func (r *Request) filterBySeen(filter *members.Filter) error {
 func (r *Request) memberRow(member models.Member) views.MemberRow {
 	role := r.viewer.Roles.Of(member.RoleID)
 	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.viewer.MayManageMember(role))}
+	row.RoleRefusal, row.RemoveRefusal = refusal(r.viewer.MayGiveListed(r.listing(member), "")), refusal(r.viewer.MayRemoveListed(r.listing(member)))
 	if row.Self {
 		row.SeenAt = new(r.ops.Clock.Now()) // This visit is stored only with the next batch.
 	}
@@ -90,7 +91,7 @@ func (r *Request) memberRow(member models.Member) views.MemberRow {
 func ShowMemberRole(r *Request) error {
 	member, err := r.ops.Members.Get(r.ctx, r.caller, r.memberRef())
 	role := r.viewer.Roles.Of(member.RoleID)
-	if err := cmp.Or(err, r.viewer.MayManageMember(role)); err != nil {
+	if err := cmp.Or(err, r.viewer.MayManageMember(role), r.viewer.MayGiveListed(r.listing(member), "")); err != nil {
 		return err
 	}
 	givable, _ := r.givableRoles(r.viewer.MayGive)

@@ -21,7 +21,7 @@ func ShowOverview(r *Request) error {
 	page.OwnPath = r.hub.Member(r.viewer.Member.ID)
 	page.KeysOnly = len(r.viewer.Catalog.Expand(inForce.Role.Capabilities)) - len(inForce.WithoutPlan().InEffect())
 	for _, group := range r.viewer.Catalog.Groups() {
-		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) })
+		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool { return !inForce.Allows(c.ID) || !r.hasUseFor(c.ID) })
 		if len(group.Capabilities) > 0 {
 			page.Allowed = append(page.Allowed, group)
 		}
@@ -63,7 +63,17 @@ func (r *Request) attention() ([]views.Concern, error) {
 	troubled := func(hook models.WebhookStatus) views.Finding {
 		return views.Finding{Name: hook.Host, Detail: "Its events are not arriving", Warning: hook.Reason, Page: r.hub.Webhook(hook.ID)}
 	}
+	var ofDirectory views.Findings
+	if owner := found.DeactivatedOwner; owner != nil {
+		ofDirectory.Rows = []views.Finding{{
+			Name: owner.Name, Detail: "Deactivated in the directory", Warning: "They are the Owner, and keep their access until ownership is transferred.", Page: r.hub.Member(owner.ID),
+		}}
+	}
+	if found.DirectoryFlag != "" {
+		ofDirectory.Rows = append(ofDirectory.Rows, views.Finding{Name: "Its secret", Detail: "Flagged for rotation", Warning: found.DirectoryFlag, Page: r.hub.Directory().Page()})
+	}
 	concerns := []views.Concern{
+		{Title: "The directory", Findings: ofDirectory},
 		{Title: "Waiting for an answer", Findings: requests},
 		{Title: "Keys that are flagged for rotation", Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},
 		{Title: "Keys that expire soon", Path: r.hub.Keys() + "?state=live&sort=expires", Findings: findings(found.ExpiringKeys, r.keyToRotate)},

@@ -20,6 +20,7 @@ var featureParts = []struct {
 	{access.RolesAsCode, "Roles as code", "Keep your roles in a file."},
 	{access.AuditLog, "Audit log", "See who did what, and export it."},
 	{access.Webhooks, "Webhooks", "Tell your own software of each change."},
+	{access.Directory, "Directory sync", "People come and go with Okta, Entra or another directory."},
 }
 
 // ShowPlan is open to every member of a hub that has one.
@@ -73,4 +74,10 @@ func For(feature access.Feature, handle Handler) Handler {
 		}
 		return handle(r)
 	}
+}
+
+// hasUseFor is false for a capability that opens only what the plan lacks.
+func (r *Request) hasUseFor(capability string) bool {
+	feature, needsOne := map[string]access.Feature{access.AuditLogView: access.AuditLog, access.WebhooksView: access.Webhooks, access.WebhooksManage: access.Webhooks}[capability]
+	return !needsOne || r.viewer.Shows(feature)
 }

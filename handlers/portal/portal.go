@@ -60,6 +60,8 @@ type Request struct {
 	caller hubs.Caller
 	viewer lookup.Viewer
 	hub    paths.Hub
+	// setupLink is set instead of viewer and hub, for an IT admin.
+	setupLink paths.Directory
 	// failure is why a posted form is being shown again.
 	failure error
 }

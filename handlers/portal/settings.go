@@ -13,7 +13,7 @@ import (
 // ShowSettings is open to every member, who can at least leave from it.
 func ShowSettings(r *Request) error {
 	viewer := r.viewer
-	expectsSupport, err := r.ops.Settings.ExpectsSupport(r.ctx)
+	expectsSupport, err := r.ops.Settings.ExpectsSupport(r.ctx, r.caller)
 	if err != nil {
 		return err
 	}

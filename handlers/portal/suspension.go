@@ -1,6 +1,8 @@
 package portal
 
 import (
+	"cmp"
+
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/models"
@@ -33,7 +35,7 @@ func SuspendMember(r *Request) error {
 }
 
 func (r *Request) mayRestore(member models.Member) error {
-	return r.viewer.MayRestore(r.viewer.Roles.Of(member.RoleID), r.viewer.Teams.Access(member.Teams), member.ID)
+	return cmp.Or(r.viewer.MayRestore(r.viewer.Roles.Of(member.RoleID), r.viewer.Teams.Access(member.Teams), member.ID), r.viewer.MayRestoreListed(r.listing(member)))
 }
 
 // RestoreMember lets them back in, after the preview.

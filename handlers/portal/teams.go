@@ -44,7 +44,7 @@ func (r *Request) teamPage() (views.Team, error) {
 	team, err := r.ops.Teams.Get(r.ctx, r.caller, r.id())
 	return views.Team{
 		Hub: r.hub, TeamRow: views.TeamRow(team), SelfID: r.viewer.Member.ID, PlanRefusal: refusal(r.viewer.NeedsFeature(access.Teams)),
-		Refusal: refusal(r.viewer.MayManageTeam(team.Access())), MembersRefusal: refusal(r.viewer.MaySeeMembers()),
+		GroupRefusal: refusal(r.viewer.MayEditGroup(team.Access())), Refusal: refusal(r.viewer.MayManageTeam(team.Access())), MembersRefusal: refusal(r.viewer.MaySeeMembers()),
 	}, err
 }
 

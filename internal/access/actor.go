@@ -18,7 +18,8 @@ type Policy struct {
 	Plan       *Plan
 	UpgradeURL func() string
 	// Unlimited lifts features and limits, for the operator's upkeep.
-	Unlimited bool
+	Unlimited     bool
+	DirectoryIsOn bool
 }
 
 // Actor is a member or an API key, as the rules see it. Its May methods return nil,
@@ -37,6 +38,8 @@ type Actor struct {
 	IsProduct bool
 	// IsSupport is set for one of the product's staff, who sees what the Owner does and changes nothing.
 	IsSupport bool
+	// IsDirectory is set for the hub's own, which acts with the Owner's rank. HoldsSetupLink is set for an IT admin, who has no role.
+	IsDirectory, HoldsSetupLink bool
 	// ThroughProduct marks a member for whom a product vouches, and whose second factor is therefore the product's.
 	ThroughProduct bool
 }

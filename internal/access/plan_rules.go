@@ -60,8 +60,8 @@ func (p Policy) NeedsSeat(used, seats int) error {
 	if used < seats || p.Unlimited {
 		return nil
 	}
-	return p.refuse(fault.Lack{Limit: "seats", Max: &seats}, fmt.Sprintf("No seat is free: the %s plan has %d, and members and pending invites take %d. ", p.Plan.Name, seats, used)+
-		"Free one by removing or suspending a member, or by revoking an invite."+p.more(seats, func(plan *Plan) *int { return plan.Seats }))
+	return p.refuse(fault.Lack{Limit: "seats", Max: &seats}, fmt.Sprintf("No seat is free: you have %d on the %s plan, and members and pending invites take %d. ", seats, p.Plan.Name, used)+
+		fmt.Sprintf("Free %d by removing or suspending members, or by revoking invites.", used-seats+1)+p.more(seats, func(plan *Plan) *int { return plan.Seats }))
 }
 
 // KeyLimit is how many live keys the hub may have, or nil for any number.

@@ -119,7 +119,7 @@ func (a Actor) MaySuspend(held Role) error { return a.MayManageMember(held) }
 // MayRestore judges letting a suspended member back in, as giving them their role and teams anew.
 // Their own entries come back too, so strict delegation asks for cover of those.
 func (a Actor) MayRestore(held Role, teams []Team, memberID string) error {
-	if err := cmp.Or(a.MayChangeMemberRole(held, held), a.MayGiveTeams(teams...)); err != nil || !a.StrictDelegation {
+	if err := cmp.Or(a.MayChangeMemberRole(held, held), a.mayGiveBackTeams(teams)); err != nil || !a.StrictDelegation {
 		return err
 	}
 	return becauseStrict(a.CoversMembership(nil, memberID))

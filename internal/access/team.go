@@ -10,6 +10,8 @@ import (
 type Team struct {
 	ID, Name string
 	Rank     int
+	// IsGroup marks one of the directory's, and IsTied one that gives its members a role.
+	IsGroup, IsTied bool
 }
 
 // TeamIDs is a set of teams: their sorted ids, with commas between. As one string it is small,

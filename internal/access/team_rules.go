@@ -24,12 +24,16 @@ func (a Actor) MayManageTeam(team Team) error {
 
 // MayEditTeam judges an edit.
 func (a Actor) MayEditTeam(before, after Team) error {
-	return cmp.Or(a.MayManageTeam(before), a.NeedsFeature(Teams), a.mayGiveRank(after.Rank))
+	err := cmp.Or(a.MayManageTeam(before), a.NeedsFeature(Teams), a.mayGiveRank(after.Rank))
+	if before.Name != after.Name {
+		return cmp.Or(err, a.MayEditGroup(before))
+	}
+	return err
 }
 
 // MayDeleteTeam is judged as removing each member by hand. held is the standing roles of its members but the actor.
 func (a Actor) MayDeleteTeam(team Team, held []Role) error {
-	if err := a.MayManageTeam(team); err != nil {
+	if err := cmp.Or(a.MayManageTeam(team), a.MayEditGroup(team)); err != nil {
 		return err
 	}
 	for _, role := range held {
@@ -43,6 +47,15 @@ func (a Actor) MayDeleteTeam(team Team, held []Role) error {
 
 // MayGiveTeams judges putting someone else into teams, as far as the teams go. Rank alone decides, unless delegation is strict.
 func (a Actor) MayGiveTeams(teams ...Team) error {
+	err := a.mayGiveBackTeams(teams)
+	for _, team := range teams {
+		err = cmp.Or(err, a.mayFillGroup(team))
+	}
+	return err
+}
+
+// mayGiveBackTeams is for those that a suspended member is in already.
+func (a Actor) mayGiveBackTeams(teams []Team) error {
 	for _, team := range teams {
 		if err := a.MayManageTeam(team); err != nil {
 			return err
@@ -61,7 +74,7 @@ func (a Actor) MayAddToTeam(team Team, held Role) error {
 
 // MayJoinTeam judges adding oneself, which must never gain the actor a privilege.
 func (a Actor) MayJoinTeam(team Team) error {
-	return cmp.Or(a.MayManageTeam(team), a.NeedsFeature(Teams), a.CoversMembership([]Team{team}, ""))
+	return cmp.Or(a.MayManageTeam(team), a.NeedsFeature(Teams), a.mayFillGroup(team), a.CoversMembership([]Team{team}, ""))
 }
 
 // MayRemoveFromTeam judges removing another member. Anyone may leave a team.

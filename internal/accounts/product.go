@@ -10,7 +10,7 @@ import (
 // ForProduct finds and locks the account of an email address that a product has verified. A new one has no way in
 // but portal links. It changes nothing of an account that has a way in.
 func (s *Service) ForProduct(db models.DB, email, name string) (models.Account, error) {
-	account, err := s.lockOrAddForProduct(db, email, name)
+	account, err := s.lockOrAdd(db, s.NewForProduct(email, name))
 	if err != nil {
 		return account, err
 	}
@@ -31,7 +31,15 @@ func (s *Service) Adopt(db models.DB, account models.Account, name string) (mode
 	if err := CheckNotSquatted(db, account); err != nil {
 		return account, err
 	}
+	unclaimed, err := IsUnclaimed(db, account)
 	switch {
+	case err != nil:
+		return account, err
+	case unclaimed:
+		if err := db.DeleteLinks(account.ID); err != nil {
+			return account, err
+		}
+		account.FromDirectory, account.ProductOnly = false, true
 	case !account.EmailVerified:
 		// The operator has reset it, and the link may have gone to whoever made it. It is now as if the product had.
 		if err := db.DeleteLinks(account.ID); err != nil {
@@ -45,14 +53,15 @@ func (s *Service) Adopt(db models.DB, account models.Account, name string) (mode
 	return account, db.Update(&account)
 }
 
-func (s *Service) lockOrAddForProduct(db models.DB, email, name string) (models.Account, error) {
+// lockOrAdd adds fresh only if its email address has no account.
+func (s *Service) lockOrAdd(db models.DB, fresh models.Account) (models.Account, error) {
 	// If another transaction adds the account between the two steps, the next round finds it.
 	for {
-		account, err := db.LockAccountByEmail(email)
+		account, err := db.LockAccountByEmail(fresh.Email)
 		if !errors.Is(err, models.ErrNotFound) {
 			return account, err
 		}
-		account = s.NewForProduct(email, name)
+		account = fresh
 		if err := s.Add(db, &account); !fault.Is(err, fault.Duplicate) {
 			return account, err
 		}

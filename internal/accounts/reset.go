@@ -156,7 +156,7 @@ func (s Passwords) ApplyOperatorReset(db models.DB, reset OperatorReset) (link s
 		if err := s.clearCredentialsIfUnverified(db, account); err != nil {
 			return err
 		}
-		account.ProductOnly = false
+		account.ProductOnly, account.FromDirectory = false, false
 		if reset.hash != "" {
 			return s.replacePassword(db, account, reset.hash, "")
 		}

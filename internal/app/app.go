@@ -36,6 +36,8 @@ type Config struct {
 	SMTP *mail.SMTP
 	// Webhooks says where hubs' webhooks may go.
 	Webhooks webhook.Options
+	// DNSServer is where domains' records are looked up. Empty is the system's resolver.
+	DNSServer string
 	// Provider is nil without single sign-on.
 	Provider                     *sso.Provider
 	NoPasswords                  bool
@@ -97,7 +99,7 @@ func assemble(store *models.Store, config Config) *App {
 	worker := outbox.NewWorker(config.Log)
 	mails := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, worker, config.Log)
 	return &App{Log: config.Log, auditRetention: config.AuditRetention, Services: NewServices(&hubs.Core{
-		Worker: worker, Sender: webhook.NewSender(config.Webhooks),
+		Worker: worker, Sender: webhook.NewSender(config.Webhooks), DNSServer: config.DNSServer,
 		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
 		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock},
 		Accounts: &accounts.Service{

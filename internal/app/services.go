@@ -9,6 +9,9 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/activity"
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
 	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
+	"github.com/hubkeep/hubkeep/internal/hubs/directory"
+	"github.com/hubkeep/hubkeep/internal/hubs/dirsync"
+	"github.com/hubkeep/hubkeep/internal/hubs/domains"
 	"github.com/hubkeep/hubkeep/internal/hubs/feed"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
@@ -50,6 +53,9 @@ type Services struct {
 	Provisioning *provisioning.Service
 	PortalLinks  *portallinks.Service
 	Plans        *plans.Service
+	Domains      *domains.Service
+	Directory    *directory.Service
+	Sync         *dirsync.Service
 	Activity     *activity.Service
 	Feed         *feed.Service
 	Webhooks     *webhooks.Service
@@ -80,6 +86,9 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Provisioning: &provisioning.Service{Core: core, Invites: &invites.Service{Core: core}},
 		PortalLinks:  &portallinks.Service{Core: core},
 		Plans:        &plans.Service{Core: core},
+		Domains:      &domains.Service{Core: core},
+		Directory:    &directory.Service{Core: core},
+		Sync:         &dirsync.Service{Core: core},
 		Activity:     &activity.Service{Core: core},
 		Feed:         &feed.Service{Core: core},
 		Webhooks:     &webhooks.Service{Core: core},

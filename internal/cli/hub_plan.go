@@ -49,7 +49,11 @@ func (c *planSet) Run(s *session) error {
 	id := wire.Field[string]{Present: true, Null: c.None, Value: c.Plan}
 	request := client.Request{Method: http.MethodPut, Path: currentHub + "/plan", Body: jsonBody(wire.PlanInput{ID: id, Seats: c.Seats})}
 	if c.DryRun {
-		return s.preview(request)
+		answer, _, err := fetch[wire.One[wire.Plan]](s, dryRun(request))
+		return show(s, answer, err, func() error {
+			printPreview(cmp.Or(answer.Preview, &wire.Preview{}))
+			return planTable(answer.Data).Print()
+		})
 	}
 	plan, err := call[wire.Plan](s, request)
 	return show(s, plan, err, planTable(plan).Print)

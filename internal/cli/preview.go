@@ -32,11 +32,15 @@ func (s *session) preview(request client.Request) error {
 	answer, _, err := fetch[wire.One[struct{}]](s, dryRun(request))
 	preview := cmp.Or(answer.Preview, &wire.Preview{})
 	return show(s, preview, err, func() error {
-		printEdits(preview.Changes)
-		printEffect(*preview)
-		Note(dryRunNote)
+		printPreview(preview)
 		return nil
 	})
+}
+
+func printPreview(preview *wire.Preview) {
+	printEdits(preview.Changes)
+	printEffect(*preview)
+	Note(dryRunNote)
 }
 
 func printEdits(edits []wire.Edit) {

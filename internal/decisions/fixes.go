@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/hubs"
 )
 
 // FixKind is an operation that a remedy can ask for.
@@ -24,6 +25,7 @@ const (
 	ShareWithRole
 	AddCapability
 	ChangePlan
+	AskDirectory
 )
 
 // Fix is one change.
@@ -47,7 +49,15 @@ func changePlan(plan *access.Plan) Fix {
 	return Fix{Kind: ChangePlan, Text: "Move to the " + plan.Name + " plan.", Who: "Whoever pays for the application.", may: func(access.Actor) error { return errors.ErrUnsupported }}
 }
 
+// inDirectory is a fix that nobody can make here.
+func inDirectory(text string) Fix {
+	return Fix{Kind: AskDirectory, Text: text, Who: "Whoever runs the directory.", may: func(access.Actor) error { return errors.ErrUnsupported }}
+}
+
 func (x *explainer) restore() Fix {
+	if x.sc.Actor.MayRestoreListed(x.sc.Listing(x.member)) != nil {
+		return inDirectory("Activate them in the directory." + hubs.OnlyIf(!x.member.OnlyDeactivated, " Then restore them here."))
+	}
 	return Fix{
 		Kind: RestoreMember, Text: "Restore them.", Who: "Someone with " + access.MembersManage + " who is above their role and their teams.",
 		may: func(a access.Actor) error {
@@ -110,6 +120,9 @@ func (x *explainer) endTemporaryRole() Fix {
 }
 
 func (x *explainer) giveRole(role access.Role) Fix {
+	if x.sc.Actor.MayGiveListed(x.sc.Listing(x.member), role.ID) != nil {
+		return inDirectory("Change their groups in the directory, so that they get the role " + role.Name + ".")
+	}
 	whom, capability, move := "them", access.MembersManage, access.Actor.MayChangeMemberRole
 	if x.subject.IsKey {
 		whom, capability, move = "the key", access.KeysManage, access.Actor.MayChangeKey

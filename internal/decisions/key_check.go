@@ -68,7 +68,7 @@ func (s *Service) VerifyKey(ctx context.Context, caller hubs.Caller, q KeyQuesti
 	case tokenErr != nil || err != nil && refusal == nil:
 		return KeyAnswer{}, cmp.Or(tokenErr, err)
 	case refusal != nil:
-		return KeyAnswer{Invalid: cmp.Or(invalidKeyCodes[refusal.Code], invalidKeyCodes[fault.AuthInvalid])}, nil
+		return KeyAnswer{Invalid: cmp.Or(invalidKeyCodes[refusal.Code], invalidKeyCodes[fault.AuthInvalid])}, nil //nolint:nilerr // A bad key is an answer.
 	case answer.Decision != nil:
 		s.noteDecisions(&ev, []Decision{*answer.Decision})
 	default:

@@ -39,8 +39,10 @@ type Core struct {
 	Usage   *usage.Recorder
 	Clock   models.Clock
 	BaseURL string
-	Product product.Product
-	Limits  Limits
+	// DNSServer is empty for the system's resolver.
+	DNSServer string
+	Product   product.Product
+	Limits    Limits
 	// OtherCatalogs counts the running servers whose catalog is not this one's.
 	OtherCatalogs atomic.Int64
 

@@ -44,6 +44,12 @@ func (c Caller) Attempting(attempt models.IdempotencyKey) Caller {
 	return c
 }
 
+// WithoutAttempt is the caller for a step that comes before the change itself.
+func (c Caller) WithoutAttempt() Caller {
+	c.attempt = nil
+	return c
+}
+
 func claimAttempt(db models.DB, caller Caller) error {
 	if caller.attempt == nil {
 		return nil

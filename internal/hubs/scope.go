@@ -22,6 +22,8 @@ type Scope struct {
 	Actor  access.Actor
 	Member models.Member
 	Key    models.Key
+	// Directory is set if that is the caller.
+	Directory models.Directory
 	// ActorName is for the audit log.
 	ActorName string
 	// SecretsSeenBy says who sees the secrets that this actor is shown.
@@ -86,6 +88,10 @@ func (sc *Scope) identify() error {
 		return sc.identifyToken()
 	case models.BySupport:
 		return sc.identifySupport()
+	case models.ByDirectory:
+		return sc.identifyDirectory()
+	case models.BySetupLink:
+		return sc.identifySetupLink()
 	case models.ByOperator:
 		sc.Actor, sc.ActorName = sc.asOwner(), cmp.Or(sc.Caller.name, OperatorName)
 		return nil
@@ -151,7 +157,8 @@ func (sc *Scope) HolderOf(roleID string) access.Actor {
 func (sc *Scope) Policy() access.Policy {
 	return access.Policy{
 		Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, ACLs: sc.ACLs, Plan: sc.Catalog.PlanInForce(sc.Hub.Plan), UpgradeURL: sc.upgradeURL,
-		Unlimited: sc.Caller.unlimited || sc.Caller.inInstallation || sc.Caller.party.Type == models.ByOperator,
+		DirectoryIsOn: sc.Hub.Directory == models.DirectoryOn,
+		Unlimited:     sc.Caller.unlimited || sc.Caller.inInstallation || sc.Caller.party.Type == models.ByOperator,
 	}
 }
 

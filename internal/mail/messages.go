@@ -178,3 +178,13 @@ func (l letter) message(p product.Product, address string) Message {
 	text := fmt.Sprintf("%s\n\n%s:\n%s\n\n%s\n", l.Body, l.Button, l.Link, l.Footer)
 	return Message{To: address, Subject: l.Subject, Text: text, HTML: html.String()}
 }
+
+// OwnerDeactivated tells that a hub's directory could not shut its Owner out.
+func OwnerDeactivated(p product.Product, to, owner, hub, link string) Message {
+	return letter{
+		Subject: "The Owner of " + hub + " was deactivated in your directory, but still has access",
+		Body:    fmt.Sprintf("Your directory tried to deactivate or delete %s. They are the Owner of %s on %s, whom a directory never changes.", owner, hub, p.Title()),
+		Button:  "Open " + hub, Link: link,
+		Footer: "They are suspended as soon as ownership is transferred. If they can't do that themselves, ask the people who run " + p.Title() + ".",
+	}.message(p, to)
+}

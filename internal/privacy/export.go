@@ -210,6 +210,15 @@ func (s *Service) describeMembership(db models.DB, member models.Member) (wire.P
 		ID: member.ID, HubID: hub.ID, HubName: hub.Name, Role: roles.Of(member.RoleID).Name, Teams: []string{}, ExternalID: member.ExternalID,
 		JoinedAt: member.CreatedAt, LastSeenAt: member.SeenAt, SuspendedAt: member.SuspendedAt, TemporaryRoles: []wire.PersonalTemporaryRole{},
 	}
+	users, err := db.DirectoryUsersOf(member.AccountID)
+	if err != nil {
+		return shaped, err
+	}
+	for _, user := range users {
+		if user.HubID == hub.ID {
+			shaped.Directory = &user.Profile
+		}
+	}
 	for _, team := range teams.Of(member.Teams) {
 		shaped.Teams = append(shaped.Teams, team.Name)
 	}

@@ -34,6 +34,7 @@ type Prefix string
 const (
 	APIKey       Prefix = "hk_"
 	ServiceToken Prefix = "hks_"
+	Directory    Prefix = "hkd_"
 )
 
 const checksumLength = 8
@@ -58,13 +59,13 @@ const maxPrefix = 24
 func ParseKeyPrefix(text string) (Prefix, error) {
 	prefix := Prefix(strings.TrimSuffix(text, "_") + "_")
 	if !prefix.isForKeys() {
-		return "", fmt.Errorf("use up to %d lower-case letters, digits and underscores, like fern or fern_live; hks is taken by service tokens", maxPrefix-1)
+		return "", fmt.Errorf("use up to %d lower-case letters, digits and underscores, like fern or fern_live; hks and hkd are taken", maxPrefix-1)
 	}
 	return prefix, nil
 }
 
 func (p Prefix) isForKeys() bool {
-	return p == APIKey || p != ServiceToken && len(p) <= maxPrefix && prefixPattern.MatchString(string(p))
+	return p == APIKey || p != ServiceToken && p != Directory && len(p) <= maxPrefix && prefixPattern.MatchString(string(p))
 }
 
 // IsAPIKey reports whether secret is one that Hubkeep could have made for a key, under any prefix: keys outlast a change of it.

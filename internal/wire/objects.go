@@ -32,7 +32,7 @@ type Events struct {
 // Party is who created or sent something.
 type Party struct {
 	ID   string `json:"id"`
-	Type string `json:"type" enum:"account,api-key,platform" doc:"platform is the operator, or a service token"`
+	Type string `json:"type" enum:"account,api-key,platform" doc:"platform is the operator, a service token, or the hub's directory"`
 }
 
 // Hub is one tenant.
@@ -101,6 +101,8 @@ type Membership struct {
 	TeamIDs     []string          `json:"team_ids"`
 	SuspendedAt *time.Time        `json:"suspended_at" doc:"Null unless the state is suspended"`
 	Disabled    bool              `json:"disabled" doc:"The operator has disabled their account, so they are denied everything, whatever the state"`
+	InDirectory bool              `json:"in_directory" doc:"The hub's directory manages them"`
+	Deactivated bool              `json:"deactivated" doc:"The directory has deactivated them, so only it can restore them"`
 	LastSeen    *time.Time        `json:"last_seen" doc:"Their last visit or allowed decision, to within an hour"`
 	ExternalID  *string           `json:"external_id" doc:"Your application's own id for this person"`
 	Invitation  Invitation        `json:"invitation"`

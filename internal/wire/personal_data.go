@@ -1,6 +1,10 @@
 package wire
 
-import "time"
+import (
+	"time"
+
+	"github.com/hubkeep/hubkeep/internal/scim"
+)
 
 // PersonalFile is what a person downloads.
 type PersonalFile struct {
@@ -60,6 +64,7 @@ type PersonalMembership struct {
 	LastSeenAt     *time.Time              `json:"last_seen_at"`
 	SuspendedAt    *time.Time              `json:"suspended_at"`
 	TemporaryRoles []PersonalTemporaryRole `json:"temporary_roles"`
+	Directory      *scim.Profile           `json:"directory,omitempty" doc:"What the hub's directory says of them"`
 }
 
 // PersonalTemporaryRole is one that they asked for or were given.

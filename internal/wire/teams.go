@@ -10,6 +10,7 @@ type Team struct {
 	Description string    `json:"description"`
 	Rank        int       `json:"rank" doc:"0 to 9. It only says who may manage the team and give it"`
 	Mine        bool      `json:"mine" doc:"The member whom the call acts as is in it"`
+	InDirectory bool      `json:"in_directory" doc:"It is a group in the hub's directory, which alone changes who is in it"`
 	Creator     Party     `json:"creator"`
 	Meta        *TeamMeta `json:"meta,omitempty" doc:"With the right to see members"`
 }

@@ -38,8 +38,8 @@ func (c *serveCommand) throwAway(ctx context.Context, parsed *kong.Context) (rem
 	if c.DataDir, err = os.MkdirTemp("", "hubkeep-"); err != nil {
 		return nil, err
 	}
-	cleaner := exec.CommandContext(context.WithoutCancel(ctx), "/bin/sh", "-c", cleanUp, "sh", c.DataDir) //nolint:gosec // The script is a constant.
-	cleaner.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}                                             // A signal to the server's group must spare it.
+	cleaner := exec.CommandContext(context.WithoutCancel(ctx), "/bin/sh", "-c", cleanUp, "sh", c.DataDir)
+	cleaner.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // A signal to the server's group must spare it.
 	pipe, err := cleaner.StdinPipe()
 	if err == nil {
 		err = cleaner.Start()

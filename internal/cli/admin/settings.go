@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	netmail "net/mail"
+	"net/netip"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -38,6 +39,7 @@ type Settings struct {
 	SMTPURL        string   `name:"smtp-url" env:"HUBKEEP_SMTP_URL" placeholder:"URL" help:"Mail server: smtp:// (STARTTLS), smtps:// (implicit TLS) or smtp+insecure://."`
 	MailFrom       string   `env:"HUBKEEP_MAIL_FROM" placeholder:"EMAIL" help:"Sender of all mail. By default, hubkeep@ the base URL's host."`
 	TrustedProxies []string `env:"HUBKEEP_TRUSTED_PROXIES" placeholder:"RANGE" help:"Proxies whose X-Forwarded-For is trusted."`
+	DNSServer      string   `name:"dns-server" env:"HUBKEEP_DNS_SERVER" placeholder:"IP:PORT" help:"Where the records that verify hubs' domains are looked up. By default, the system's resolver."`
 	WebhookAllow   []string `env:"HUBKEEP_WEBHOOK_ALLOW" placeholder:"RANGE" help:"Private IP addresses that hubs' webhooks may reach, also by plain http and on any port."`
 	Catalog        string   `env:"HUBKEEP_CATALOG" placeholder:"FILE" help:"Your own capabilities, resource types and default roles. Without it, admin commands take the one that the servers run with."`
 
@@ -102,7 +104,10 @@ func (s *Settings) config() (app.Config, error) {
 	config.Catalog, catalogErr = s.catalog()
 	config.NoPasswords = s.NoPasswords
 	config.Provider, providerErr = s.provider(config)
-	var allowErr, retentionErr error
+	var allowErr, retentionErr, dnsErr error
+	if config.DNSServer = s.DNSServer; s.DNSServer != "" {
+		_, dnsErr = netip.ParseAddrPort(s.DNSServer)
+	}
 	config.AuditRetention, retentionErr = parseRetention(s.AuditRetention)
 	config.Webhooks.Allowed, allowErr = input.ParseNetworks("", s.WebhookAllow)
 	_, proxiesErr := s.trustedProxies()
@@ -116,7 +121,7 @@ func (s *Settings) config() (app.Config, error) {
 			keyErr = fmt.Errorf("required with %s, and the same on every server; make one with: openssl rand -hex 32", sourceOf("database-url"))
 		}
 	}
-	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
+	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), flagError("dns-server", dnsErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
 		flagError("database-url", databaseErr), flagError("audit-retention", retentionErr), flagError("secret-key", keyErr),
 		atLeast("session-idle", s.SessionIdle, time.Second), atLeast("session-lifetime", s.SessionLifetime, time.Second),
 		atLeast("key-rate-limit", s.KeyRateLimit, 0), atLeast("auth-rate-limit", s.AuthRateLimit, 0), atLeast("invite-rate-limit", s.InviteRateLimit, 0))

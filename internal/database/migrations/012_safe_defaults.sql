@@ -97,7 +97,12 @@ BEGIN
     END IF;
     FOR i IN 0 .. jsonb_array_length(changes) - 1 LOOP
         change := changes -> i;
-        IF change ->> 'field' IN ('role', 'temporary role', 'requested role', 'replaced with') THEN
+        IF changes -> 0 ->> 'field' = 'product''s id' THEN
+            -- One of the product's own events is found by its details, whose names have no spaces.
+            IF change ->> 'field' NOT LIKE '% %' THEN
+                found_so_far := concat_ws(' ', found_so_far, change ->> 'after');
+            END IF;
+        ELSIF change ->> 'field' IN ('role', 'temporary role', 'requested role', 'replaced with') THEN
             found_so_far := concat_ws(' ', found_so_far, change ->> 'before', change ->> 'after');
         ELSIF change ->> 'field' = 'capabilities' THEN
             found_so_far := concat_ws(' ', found_so_far, (SELECT string_agg(id, ' ' ORDER BY id) FROM (
@@ -154,5 +159,119 @@ ALTER TABLE portal_sessions ALTER member_id DROP NOT NULL, ADD support_name text
 
 -- The first change of one of the product's own events is the product's id for it.
 CREATE INDEX audit_by_product_id ON audit_entries (hub_id, (changes -> 0 ->> 'after')) WHERE starts_with(target_type, 'product:');
+
+-- A hub's own domains. token goes into the TXT record that proves one.
+CREATE TABLE domains (
+    hub_id      object_id NOT NULL REFERENCES hubs,
+    id          object_id NOT NULL,
+    name        text COLLATE "C" NOT NULL,
+    token       text NOT NULL,
+    verified_at timestamptz,
+    revision    bigint NOT NULL,
+    created_at  timestamptz NOT NULL,
+    updated_at  timestamptz NOT NULL,
+    PRIMARY KEY (hub_id, id),
+    UNIQUE (hub_id, name)
+);
+
+-- A hub has a row in directories exactly if this is not empty.
+ALTER TABLE hubs ADD directory text NOT NULL DEFAULT '' CHECK (directory IN ('', 'off', 'on'));
+
+CREATE TABLE directories (
+    hub_id                 object_id NOT NULL UNIQUE REFERENCES hubs,
+    id                     object_id NOT NULL,
+    default_role_id        object_id NOT NULL,
+    revoke_keys            boolean NOT NULL,
+    secret_hash            bytea NOT NULL UNIQUE,
+    hint                   text NOT NULL,
+    seen_by_id             text NOT NULL,
+    seen_by_generation     integer NOT NULL,
+    seen_by_link_id        text NOT NULL,
+    old_secret_hash        bytea UNIQUE,
+    old_hint               text NOT NULL,
+    old_seen_by_id         text NOT NULL,
+    old_seen_by_generation integer NOT NULL,
+    old_seen_by_link_id    text NOT NULL,
+    old_secret_ends_at     timestamptz,
+    last_contact_at        timestamptz,
+    revision               bigint NOT NULL,
+    created_at             timestamptz NOT NULL,
+    updated_at             timestamptz NOT NULL,
+    PRIMARY KEY (hub_id, id),
+    FOREIGN KEY (hub_id, default_role_id) REFERENCES roles (hub_id, id)
+);
+
+CREATE TABLE setup_links (
+    hub_id             object_id NOT NULL UNIQUE REFERENCES hubs,
+    id                 object_id NOT NULL,
+    token_hash         bytea NOT NULL UNIQUE,
+    seen_by_id         text NOT NULL,
+    seen_by_generation integer NOT NULL,
+    created_at         timestamptz NOT NULL,
+    expires_at         timestamptz NOT NULL,
+    PRIMARY KEY (hub_id, id)
+);
+
+-- A user as the directory sent them. The row outlives their membership, to keep them out: account_id and product_id are from then.
+CREATE TABLE directory_users (
+    hub_id     object_id NOT NULL REFERENCES directories (hub_id) ON DELETE CASCADE,
+    id         object_id NOT NULL,
+    member_id  object_id,
+    email      text COLLATE "C" NOT NULL,
+    profile    jsonb NOT NULL,
+    active     boolean NOT NULL,
+    deleted    boolean NOT NULL,
+    suspended_by_hand boolean NOT NULL,
+    account_id text COLLATE "C" NOT NULL,
+    product_id text COLLATE "C" NOT NULL,
+    created_at timestamptz NOT NULL,
+    updated_at timestamptz NOT NULL,
+    PRIMARY KEY (hub_id, id),
+    UNIQUE (hub_id, email),
+    UNIQUE (hub_id, member_id)
+);
+CREATE UNIQUE INDEX directory_users_by_name ON directory_users (hub_id, lower(profile #>> '{userName}')) WHERE NOT deleted;
+CREATE INDEX directory_users_by_external_id ON directory_users (hub_id, (profile #>> '{externalId}')) WHERE NOT deleted;
+CREATE INDEX directory_users_by_emails ON directory_users USING gin ((lower(profile ->> 'emails')::jsonb) jsonb_path_ops) WITH (gin_pending_list_limit = 256);
+CREATE INDEX directory_users_in_order ON directory_users (hub_id, created_at, id) WHERE NOT deleted;
+CREATE INDEX directory_users_by_account ON directory_users (account_id) WHERE account_id <> '';
+CREATE INDEX directory_users_by_product_id ON directory_users (hub_id, product_id) WHERE product_id <> '';
+
+CREATE TABLE directory_failures (
+    hub_id  object_id NOT NULL REFERENCES directories (hub_id) ON DELETE CASCADE,
+    id      object_id NOT NULL,
+    time    timestamptz NOT NULL,
+    request text NOT NULL,
+    problem text NOT NULL,
+    PRIMARY KEY (hub_id, id)
+);
+
+-- A team with a group_name is the directory's.
+ALTER TABLE teams ADD group_name text NOT NULL DEFAULT '', ADD group_external_id text NOT NULL DEFAULT '', ADD tied_role_id object_id,
+    ADD FOREIGN KEY (hub_id, tied_role_id) REFERENCES roles (hub_id, id);
+
+ALTER TABLE accounts ADD from_directory boolean NOT NULL DEFAULT false;
+
+-- directory_name takes the place of the account's name, in this hub alone.
+ALTER TABLE members ADD in_directory boolean NOT NULL DEFAULT false, ADD directory_name text NOT NULL DEFAULT '',
+    ADD deactivated boolean NOT NULL DEFAULT false, ADD only_deactivated boolean NOT NULL DEFAULT false,
+    ADD CHECK (NOT deactivated OR root OR suspended_at IS NOT NULL);
+
+-- +goose StatementBegin
+CREATE OR REPLACE FUNCTION copy_from_account() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    SELECT coalesce(nullif(NEW.directory_name, ''), name), email, disabled_at IS NOT NULL INTO NEW.name, NEW.email, NEW.disabled
+        FROM accounts WHERE id = NEW.account_id FOR SHARE;
+    RETURN NEW;
+END $$;
+
+CREATE OR REPLACE FUNCTION copy_to_members() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE members SET name = coalesce(nullif(directory_name, ''), NEW.name), email = NEW.email, disabled = NEW.disabled_at IS NOT NULL WHERE account_id = NEW.id;
+    RETURN NULL;
+END $$;
+-- +goose StatementEnd
+CREATE TRIGGER members_rename BEFORE UPDATE OF directory_name, account_id ON members FOR EACH ROW
+    WHEN (OLD.directory_name <> NEW.directory_name OR OLD.account_id <> NEW.account_id) EXECUTE FUNCTION copy_from_account();
 
 ANALYZE members, audit_entries;

@@ -70,7 +70,7 @@ func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 	for _, entry := range trail[1:] {
 		switch target := entry.Target; {
 		case entry.Refusal != "" || target.Type == models.InviteTarget || target.Type == models.WebhookTarget || entry.Event == models.HubUpdated:
-		case entry.Event == models.PlanChanged || entry.Event == models.SupportVisited:
+		case entry.Event == models.PlanChanged || entry.Event == models.SupportVisited || target.Type == models.DomainTarget || target.Type == models.DirectoryTarget:
 		case entry.Event == models.TeamCreated || entry.Event == models.TeamUpdated:
 		case entry.Event == models.TeamDeleted:
 			stale.gone = append(stale.gone, access.Grantee{Kind: access.TeamGrantee, ID: target.ID})

@@ -102,7 +102,7 @@ func atItem(i int, err error) error {
 // checkID keeps email addresses out of what an erasure must leave as it is.
 func checkID(id string) error {
 	if strings.Contains(id, "@") || !input.IsIdentifier(id) {
-		return fault.Invalid("id", "Give your own id for it, in 1 to %d of A-Z a-z 0-9 . _ : -", input.MaxIdentifier)
+		return fault.Invalid("id", "Give your own id for it, in 1 to %d letters, digits, dots, colons, hyphens and underscores.", input.MaxIdentifier)
 	}
 	return nil
 }
@@ -110,7 +110,7 @@ func checkID(id string) error {
 func entryOf(c *hubs.Change, event Event, members map[string]models.Member) (entry models.AuditEntry, err error) {
 	declared, known := c.Catalog.ProductEvent(event.Event)
 	if !known {
-		return entry, fault.Invalid("event", "The catalog declares no event “%s”. Add it to its events.", input.Printable(event.Event, input.MaxSlug))
+		return entry, fault.Invalid("event", "The catalog declares no event “%s” among your own.", input.Printable(event.Event, input.MaxSlug))
 	}
 	said := models.ProductEvent{ID: event.ID, Words: declared.Text, OccurredAt: event.OccurredAt}
 	var targetErr, detailsErr error
@@ -132,7 +132,7 @@ func nameActor(c *hubs.Change, entry *models.AuditEntry, name string, members ma
 		entry.Target.Details = hubs.MemberTarget(member).Details
 		return nil
 	}
-	unknown := fault.Invalid("actor", "Name a member of this hub, or one of its keys by its id. “%s” is neither.", input.Printable(name, input.MaxEmail))
+	unknown := fault.Invalid("actor", "The actor is a member of this hub, or one of its keys by its id. “%s” is neither.", input.Printable(name, input.MaxEmail))
 	id := strings.TrimPrefix(name, string(models.ByKey)+"/")
 	if !input.IsID(id) {
 		return unknown
@@ -151,8 +151,10 @@ func parseTarget(given Target, isNeeded bool) (models.Target, error) {
 	id, idErr := input.Line("target/id", given.ID, models.MaxExternalID)
 	name, nameErr := text("target/name", given.Name)
 	switch {
+	case given == Target{}:
+		return models.Target{}, fault.Missing("target", "This event's text needs a target, with a type and an id.")
 	case !plainName.MatchString(given.Type):
-		return models.Target{}, fault.Invalid("target/type", "Give the target's type, in up to 64 of A-Z a-z 0-9 . _ -")
+		return models.Target{}, fault.Invalid("target/type", "Give the target's type, in up to 64 letters, digits, dots, hyphens and underscores.")
 	case strings.HasPrefix(strings.ToLower(given.Type)+".", models.HubTarget+"."):
 		return models.Target{}, fault.Invalid("target/type", "The type hub, and those that start with it, are Hubkeep's own.")
 	case idErr == nil && (id == "" || strings.Contains(id, "@")):
@@ -173,7 +175,7 @@ func parseDetails(given map[string]string) (details models.Changes, err error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		if !plainName.MatchString(name) {
-			return nil, fault.Invalid("details", "Name each detail in up to 64 of A-Z a-z 0-9 . _ -")
+			return nil, fault.Invalid("details", "Name each detail in up to 64 letters, digits, dots, hyphens and underscores.")
 		}
 		value, err := text("details/"+name, given[name])
 		if err != nil {

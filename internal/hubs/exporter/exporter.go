@@ -21,7 +21,7 @@ import (
 )
 
 // LeftOut says what no export has.
-const LeftOut = "audit logs, webhooks, passwords and other ways to sign in, dead keys, keys' secrets from before a rotation, " +
+const LeftOut = "audit logs, webhooks, directories and domains, passwords and other ways to sign in, dead keys, keys' secrets from before a rotation, " +
 	"invites that are not pending, requests for roles, and whatever the catalog no longer has"
 
 // export is one hub on its way out.

@@ -157,8 +157,10 @@ func (d *draft) addInvites(lines []hubfile.Line[hubfile.Invite]) {
 	})
 }
 
-// noteVoidInvites comes last, since ACLs can decide what a sender may give.
+// noteVoidInvites goes by ranks and capabilities. Strict delegation would take the ACLs, which are not stored yet.
 func (d *draft) noteVoidInvites() {
+	byRank := *d.Scope
+	byRank.Hub.StrictDelegation = false
 	for _, i := range d.invites {
 		if i.sender == nil {
 			continue
@@ -170,7 +172,7 @@ func (d *draft) noteVoidInvites() {
 		case i.sender.IsSuspended():
 			handover.GiverRoleID = models.SuspendedGiver
 		}
-		if why := d.WhyVoid(handover); why != "" {
+		if why := byRank.WhyVoid(handover); why != "" {
 			d.note(i.line, "The invite can't be accepted. %s Leave out sent_by to have it work.", why)
 		}
 	}

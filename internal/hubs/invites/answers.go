@@ -98,14 +98,23 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		if err := cmp.Or(err, CheckUsable(invite.State)); err != nil {
 			return Invitation{}, err
 		}
-		_, err = sc.DB.AccountByEmail(invite.Email)
-		hasAccount, err := models.Found(err)
+		hasAccount, err := mustSignIn(sc, invite)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
 			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount,
 			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite),
 		}, err
 	})
+}
+
+// mustSignIn is false also where a directory has made an account that this invite can claim.
+func mustSignIn(sc *hubs.Scope, invite models.Invite) (bool, error) {
+	account, err := sc.DB.AccountByEmail(invite.Email)
+	if err != nil {
+		return models.Found(err)
+	}
+	unclaimed, err := accounts.IsUnclaimed(sc.DB, account)
+	return !unclaimed || !invite.Mailed, err
 }
 
 func invitedTeams(sc *hubs.Scope, invite models.Invite) (names []string) {
@@ -122,7 +131,7 @@ func (s *Service) Accept(ctx context.Context, token string, who accounts.SignIn,
 		return models.Member{}, err
 	}
 	return hubs.Write(ctx, s.Core, caller, models.MemberJoined, func(c *hubs.Change) (models.Member, error) {
-		return accept(c, who.Account, func(invite models.Invite) error {
+		return accept(c, &who.Account, func(invite models.Invite) error {
 			if !invite.Mailed {
 				return nil
 			}
@@ -149,9 +158,9 @@ func (s *Service) AcceptWithNewAccount(ctx context.Context, token, name, passwor
 		return account, models.Member{}, cmp.Or(CheckUsable(invite.State), err)
 	}
 	member, err := hubs.Write(ctx, s.Core, caller, models.MemberJoined, func(c *hubs.Change) (models.Member, error) {
-		return accept(c, account, func(invite models.Invite) error {
+		return accept(c, &account, func(invite models.Invite) error {
 			account.EmailVerified = invite.Mailed
-			return s.Accounts.Add(c.DB, &account)
+			return s.Accounts.AddOrClaim(c.DB, &account, invite.Mailed)
 		})
 	})
 	return account, member, err
@@ -170,9 +179,9 @@ func (s *Service) AcceptThrough(ctx context.Context, token string, person sso.Pe
 	local, _, _ := strings.Cut(person.Email, "@")
 	account := models.Account{ID: models.NewID(), Email: person.Email, Name: cmp.Or(name, input.Printable(local, input.MaxName-1))}
 	return hubs.Write(ctx, s.Core, caller, models.MemberJoined, func(c *hubs.Change) (models.Member, error) {
-		return accept(c, account, func(invite models.Invite) error {
+		return accept(c, &account, func(invite models.Invite) error {
 			account.EmailVerified = invite.Mailed || person.Verified
-			if err := s.Accounts.Add(c.DB, &account); err != nil {
+			if err := s.Accounts.AddOrClaim(c.DB, &account, account.EmailVerified); err != nil {
 				return err
 			}
 			return s.Accounts.Identities().Add(c.DB, account.ID, person)
@@ -181,18 +190,18 @@ func (s *Service) AcceptThrough(ctx context.Context, token string, person sso.Pe
 }
 
 // accept is AcceptIn for a visitor, who becomes the account. admit runs once the invite has passed, to store or verify that.
-func accept(c *hubs.Change, account models.Account, admit func(models.Invite) error) (models.Member, error) {
+func accept(c *hubs.Change, account *models.Account, admit func(models.Invite) error) (models.Member, error) {
 	invite, err := visitedInvite(c.Scope)
 	if err != nil {
 		return models.Member{}, err
 	}
 	member := models.Member{AccountID: account.ID, Name: account.Name, Email: account.Email}
 	c.ActorName = member.Label()
-	return AcceptIn(c, invite, member, func(*models.Member) error {
+	return AcceptIn(c, invite, member, func(member *models.Member) error {
 		if err := admit(invite); err != nil {
 			return err
 		}
-		c.Caller = hubs.Person(c.Hub.ID, account.ID, c.Caller.Addr())
+		member.AccountID, c.Caller = account.ID, hubs.Person(c.Hub.ID, account.ID, c.Caller.Addr())
 		return nil
 	})
 }
@@ -213,6 +222,9 @@ func AcceptIn(c *hubs.Change, invite models.Invite, member models.Member, admit 
 		return member, err
 	}
 	if err := admit(&member); err != nil {
+		return member, err
+	}
+	if err := c.CheckNotKeptOut(member); err != nil {
 		return member, err
 	}
 	if err := closeInvite(c, &invite, models.InviteAccepted); err != nil {

@@ -31,7 +31,7 @@ func newImportBatch(c *hubs.Change, rows []sheet.Row) (*importBatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &importBatch{known: known, room: checkRoomForOne(c)}
+	b := &importBatch{known: known, room: CheckRoomForOne(c)}
 	if b.seats, err = countSeats(c); err == nil && c.Limits.InvitesPerHour > 0 {
 		b.tally, err = invitesPerHour(c).Tally(c.DB, c.Now)
 	}

@@ -109,7 +109,7 @@ func judgeNew(c *hubs.Change, email, roleID string, teams []string) (models.Invi
 
 // makeWayFor refuses someone who is a member or has a pending invite, or for whom there is no seat.
 func makeWayFor(c *hubs.Change, address string, takeSeat func(hadVoid bool) error) error {
-	if err := CheckRoomFor(c, address); err != nil {
+	if err := cmp.Or(CheckRoomFor(c, address), c.CheckNotKeptOut(models.Member{Email: address})); err != nil {
 		return err
 	}
 	earlier, err := c.DB.OpenInvite(c.Hub.ID, address, c.Now)
@@ -147,10 +147,11 @@ func CheckRoomFor(c *hubs.Change, email string) error {
 	if isMember {
 		return fault.New(fault.Duplicate, "%s is already a member.", email).At("recipient")
 	}
-	return checkRoomForOne(c)
+	return CheckRoomForOne(c)
 }
 
-func checkRoomForOne(c *hubs.Change) error {
+// CheckRoomForOne refuses one more member than a hub can have.
+func CheckRoomForOne(c *hubs.Change) error {
 	return c.CheckRoom("members", c.Limits.Members, func() (int, error) {
 		members, err := c.DB.CountMembers(c.Hub.ID)
 		return members.Total(), err

@@ -77,7 +77,7 @@ func applyEdit(c *hubs.Change, before models.Member, edit Edit) (after models.Me
 		return after, err
 	}
 	if after.RoleID != before.RoleID {
-		err = c.Actor.MayChangeMemberRole(held, given)
+		err = cmp.Or(c.Actor.MayChangeMemberRole(held, given), c.Actor.MayGiveListed(c.Listing(before), given.ID))
 	}
 	if wasID != isID {
 		// With a new role too, both must be covered: the id will stand for the new one.

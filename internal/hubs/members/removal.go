@@ -1,6 +1,7 @@
 package members
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 	"slices"
@@ -55,6 +56,11 @@ func Release(c *hubs.Change, member models.Member) error {
 	if err != nil {
 		return err
 	}
+	if member.InDirectory {
+		if err := c.DB.LeaveDirectory(member, hubs.OrEmpty(member.ExternalID)); err != nil {
+			return err
+		}
+	}
 	if err := invites.CloseSentBy(c, member); err != nil {
 		return err
 	}
@@ -65,7 +71,7 @@ func mayRemove(sc *hubs.Scope, member models.Member) error {
 	if sc.IsSelf(member) {
 		return sc.Actor.MayLeave()
 	}
-	return sc.Actor.MayManageMember(sc.Roles.Of(member.RoleID))
+	return cmp.Or(sc.Actor.MayManageMember(sc.Roles.Of(member.RoleID)), sc.Actor.MayRemoveListed(sc.Listing(member)))
 }
 
 // LeaveWithoutTwoFactors lets a member leave a hub that they can't open, because it requires two factors.

@@ -1,6 +1,7 @@
 package members
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -11,7 +12,8 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-func describeState(from, to models.MemberState) models.Changes {
+// DescribeState is a suspension or its end, for the audit log.
+func DescribeState(from, to models.MemberState) models.Changes {
 	words := map[models.MemberState]string{models.MemberActive: "active", models.MemberSuspended: "suspended"}
 	return models.Changes{}.Exactly("state", words[from], words[to], models.ExactChange{Field: "state", Before: string(from), After: string(to)})
 }
@@ -31,12 +33,18 @@ func (s *Service) Suspend(ctx context.Context, caller hubs.Caller, ref hubs.Memb
 // SuspendIn is Suspend inside another change.
 func SuspendIn(c *hubs.Change, member models.Member, revoke keys.Choice) (outcome Outcome, err error) {
 	c.SetTarget(hubs.MemberTarget(member))
-	c.SetChanges(describeState(member.State(), models.MemberSuspended))
+	c.SetChanges(DescribeState(member.State(), models.MemberSuspended))
 	if err := c.Actor.MaySuspend(c.Roles.Of(member.RoleID)); err != nil {
 		return outcome, err
 	}
 	if outcome, err = RevokeKeysAtRisk(c, member, "", revoke); err != nil {
 		return outcome, err
+	}
+	if member.IsSuspended() && member.OnlyDeactivated && !c.Actor.IsDirectory {
+		c.Entry.Changes = models.Changes{}.Exactly("state", "deactivated by the directory", "suspended",
+			models.ExactChange{Field: "state", Before: string(models.MemberSuspended), After: string(models.MemberSuspended)})
+		member.OnlyDeactivated = false
+		return outcome, c.Update(&member)
 	}
 	if member.IsSuspended() {
 		c.RecordOnlyParts()
@@ -69,19 +77,24 @@ func (s *Service) Restore(ctx context.Context, caller hubs.Caller, ref hubs.Memb
 // RestoreIn is Restore inside another change.
 func RestoreIn(c *hubs.Change, member models.Member) (_ models.Member, err error) {
 	c.SetTarget(hubs.MemberTarget(member))
-	c.SetChanges(describeState(member.State(), models.MemberActive))
+	c.SetChanges(DescribeState(member.State(), models.MemberActive))
 	held := c.Roles.Of(member.RoleID)
 	c.Unchanged = !member.IsSuspended()
 	if c.Unchanged {
 		return member, c.Actor.MayManageMember(held)
 	}
-	if err := c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID); err != nil {
+	if err := cmp.Or(c.Actor.MayRestore(held, c.TeamsOf(member.Teams), member.ID), c.Actor.MayRestoreListed(c.Listing(member))); err != nil {
 		return member, err
 	}
 	if err := invites.TakeSeat(c, member.Email); err != nil {
 		return member, err
 	}
-	member.SuspendedAt = nil
+	if member.Deactivated { // The directory is off.
+		if err := c.DB.SetActiveInDirectory(member.InHub, true); err != nil {
+			return member, err
+		}
+	}
+	member.SuspendedAt, member.Deactivated, member.OnlyDeactivated = nil, false, false
 	err = c.Update(&member)
 	return member, err
 }

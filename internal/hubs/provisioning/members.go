@@ -79,6 +79,9 @@ func findMember(c *hubs.Change, person Person) (member models.Member, exists boo
 func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) error {
 	c.Entry.Event = models.MemberJoined
 	c.SetTarget(hubs.MemberTarget(models.Member{Name: person.Name, Email: person.Email}))
+	if err := c.CheckNotKeptOut(models.Member{Email: person.Email, ExternalID: &person.ExternalID}); err != nil {
+		return err
+	}
 	if removed, err := c.DB.WasRemoved(c.Hub.ID, person.ExternalID); err != nil || removed && !rejoin {
 		return cmp.Or(err, error(fault.New(fault.Removed, "%s left this hub, or was removed by someone in it. They come back by an invite, or if you ask to rejoin them.", person.Email)))
 	}
@@ -107,6 +110,9 @@ func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) err
 	person.applyTo(&member, account)
 	c.SetTarget(hubs.MemberTarget(member))
 	c.SetChanges(append(c.RoleChange("", role.ID), describe(models.Member{}, member)...))
+	if err := c.CheckNotKeptOut(member); err != nil {
+		return err
+	}
 	return c.Insert(&member)
 }
 
@@ -126,25 +132,15 @@ func updateMember(c *hubs.Change, before models.Member, person Person) error {
 		return nil
 	}
 	if account.ID != before.AccountID {
-		if err := moveMembership(c, before, account); err != nil {
+		// A suspended member stays suspended, wherever they move.
+		if !before.IsSuspended() {
+			if err := c.CheckNotKeptOut(after); err != nil {
+				return err
+			}
+		}
+		if err := members.MoveTo(c, before, account); err != nil {
 			return err
 		}
 	}
 	return c.Update(&after)
-}
-
-// moveMembership follows a new email address. The old account keeps its own, since it may be in other hubs.
-func moveMembership(c *hubs.Change, member models.Member, to models.Account) error {
-	_, err := c.DB.MemberByAccount(c.Hub.ID, to.ID)
-	taken, err := models.Found(err)
-	if err != nil {
-		return err
-	}
-	if taken {
-		return fault.New(fault.Duplicate, "%s is already a member, so this membership can't move there.", to.Email).At("email")
-	}
-	if _, err := c.DB.DeletePortalSessions(c.Hub.ID, member.ID); err != nil {
-		return err
-	}
-	return c.DB.MoveMembership(member, to)
 }

@@ -3,6 +3,7 @@
 package provisioning
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -40,7 +41,7 @@ func (p Person) parsed() (Person, error) {
 
 // applyTo gives a membership the person's account, and what the product says of them.
 func (p Person) applyTo(member *models.Member, account models.Account) {
-	member.AccountID, member.Name, member.Email, member.ExternalID = account.ID, account.Name, account.Email, &p.ExternalID
+	member.AccountID, member.Name, member.Email, member.ExternalID = account.ID, cmp.Or(member.DirectoryName, account.Name), account.Email, &p.ExternalID
 	if p.TwoFactors != nil {
 		member.ProductTwoFactors = *p.TwoFactors
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/directory"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
 	"github.com/hubkeep/hubkeep/models"
@@ -22,6 +23,9 @@ type Attention struct {
 	UnsentInvites models.List[models.Invite]
 	// TroubledWebhooks is those that fail, are paused, or were turned off by Hubkeep.
 	TroubledWebhooks []models.WebhookStatus
+	// DeactivatedOwner is set if the directory could not carry that out. DirectoryFlag says why its secret should be rotated.
+	DeactivatedOwner *models.Member
+	DirectoryFlag    string
 }
 
 const attentionRows = 5
@@ -46,6 +50,24 @@ func (s *Service) Attention(ctx context.Context, caller hubs.Caller) (Attention,
 		if sc.Actor.MaySeeWebhooks() == nil {
 			found.TroubledWebhooks, webhooksErr = webhooks.Troubled(sc)
 		}
-		return found, errors.Join(flaggedErr, expiringErr, idleErr, unsentErr, webhooksErr)
+		return found, errors.Join(flaggedErr, expiringErr, idleErr, unsentErr, webhooksErr, found.addDirectory(sc))
 	})
+}
+
+func (a *Attention) addDirectory(sc *hubs.Scope) error {
+	if sc.Hub.Directory == "" || !sc.Actor.Allows(access.MembersManage) {
+		return nil
+	}
+	owner, err := sc.DB.Owner(sc.Hub.ID)
+	if owner.Deactivated {
+		a.DeactivatedOwner = &owner
+	}
+	if err != nil || sc.Actor.MaySeeDirectory() != nil {
+		return err
+	}
+	stored, err := sc.DB.Directory(sc.Hub.ID)
+	if err == nil {
+		a.DirectoryFlag, err = directory.WhyFlagged(sc, stored)
+	}
+	return err
 }

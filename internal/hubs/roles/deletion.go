@@ -3,6 +3,7 @@ package roles
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -56,11 +57,19 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 	if err != nil {
 		return role, err
 	}
+	if replacement, err = releaseFromDirectory(c, role, replacement, deletion.ReplacementID); err != nil {
+		return role, err
+	}
 	c.SetChanges(append(describeChanges(c.Scope, &role, nil), c.RoleField("replaced with", "", replacement.ID)...))
 	c.HiddenChanges = privilegesOf(c.Scope, role)
 	// Invites go first: moving their senders could turn a void one into a pending one that nobody judged.
 	for _, release := range []func(c *hubs.Change, from, to string) error{invites.Move, temporary.EndHoldsOf, members.Move, keys.Move} {
 		if err := release(c, role.ID, replacement.ID); err != nil {
+			return role, err
+		}
+	}
+	if c.Actor.DirectoryIsOn {
+		if err := members.FollowTies(c, c.Roles); err != nil {
 			return role, err
 		}
 	}
@@ -72,6 +81,35 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 		c.ACLsChanged()
 	}
 	return role, c.DB.Delete(&role)
+}
+
+// releaseFromDirectory has it give the replacement instead, which such a role needs even without holders.
+func releaseFromDirectory(c *hubs.Change, role models.Role, chosen access.Role, replacementID string) (access.Role, error) {
+	if c.Hub.Directory == "" {
+		return chosen, nil
+	}
+	directory, err := c.DB.Directory(c.Hub.ID)
+	tied := slices.DeleteFunc(c.Teams().Groups(), func(team models.Team) bool { return hubs.OrEmpty(team.TiedRoleID) != role.ID })
+	if err != nil || directory.DefaultRoleID != role.ID && len(tied) == 0 {
+		return chosen, err
+	}
+	if err := cmp.Or(c.Actor.MayDeleteGivenRole(role.Access()), c.Caller.CheckFresh()); err != nil {
+		return chosen, err
+	}
+	replacement, err := c.FindRole(replacementID)
+	if err != nil || replacement.Access().IsOwner() {
+		return chosen, fault.New(fault.InUse, "The directory gives %s. Choose a role to replace it, or first change that on the page Directory.", role.Name).At("replace_with")
+	}
+	for _, team := range tied {
+		team.TiedRoleID = &replacement.ID
+		err = cmp.Or(err, c.Update(&team))
+		c.TeamsChanged().Put(team)
+	}
+	if directory.DefaultRoleID == role.ID {
+		directory.DefaultRoleID = replacement.ID
+		err = cmp.Or(err, c.Update(&directory))
+	}
+	return replacement.Access(), err
 }
 
 // privilegesOf describes the role's entry in each ACL that has one.

@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -134,8 +135,15 @@ func UpdateIn(c *hubs.Change, before models.Role, edit Edit) (models.Role, error
 			after.GrantedAt[id] = c.Now
 		}
 	}
-	err = c.Update(&after)
-	return after, err
+	if err := c.Update(&after); err != nil || !c.Actor.DirectoryIsOn || before.Rank == after.Rank && before.Identifier == after.Identifier {
+		return after, err
+	}
+	// Which of a member's groups counts goes by these two.
+	roles, err := c.DB.Roles(c.Hub.ID)
+	if err != nil {
+		return after, err
+	}
+	return after, members.FollowTies(c, roles)
 }
 
 // applyEdit applies an edit, and reports every field that is malformed.

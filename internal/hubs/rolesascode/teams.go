@@ -19,7 +19,7 @@ func (a *applier) dropTeams() error {
 		return nil
 	}
 	listed := models.ByID(a.file.Teams, func(team rolesfile.Team) string { return team.Identifier })
-	unlisted := slices.DeleteFunc(a.Teams().All(), func(team models.Team) bool { return listed[team.Identifier].Identifier != "" })
+	unlisted := slices.DeleteFunc(a.Teams().All(), func(team models.Team) bool { return team.IsGroup() || listed[team.Identifier].Identifier != "" })
 	total := len(listed)
 	if !a.prune {
 		total += len(unlisted)
@@ -44,7 +44,11 @@ func (a *applier) putTeams() error {
 		edit := teams.Edit{Name: new(cmp.Or(listed.Name, listed.Identifier)), Identifier: &listed.Identifier, Description: &listed.Description, Rank: (*int)(listed.Rank), OthersMayRename: true}
 		where := fmt.Sprintf("line %d, the team %s", listed.At.Line(), listed.Identifier)
 		var err error
-		switch stored, exists := a.Teams().Identified(listed.Identifier); {
+		stored, exists := a.Teams().Identified(listed.Identifier)
+		if stored.IsGroup() { // The directory names it.
+			edit.Name = &stored.Name
+		}
+		switch {
 		case !exists:
 			err = a.part(models.TeamCreated, where, func(c *hubs.Change) error { return hubs.ErrorOf(teams.CreateIn(c, edit)) })
 		case stored.Name != *edit.Name || stored.Description != strings.TrimSpace(listed.Description) || edit.Rank != nil && stored.Rank != *edit.Rank:

@@ -132,8 +132,8 @@ func mayRequireTwoFactors(c *hubs.Change) error {
 }
 
 // ExpectsSupport reports whether the product can make support visits at all, so that the setting for them means something.
-func (s *Service) ExpectsSupport(ctx context.Context) (bool, error) {
-	return s.Store.DB(ctx).HasTokenWith(access.ScopeSupport)
+func (s *Service) ExpectsSupport(ctx context.Context, caller hubs.Caller) (bool, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (bool, error) { return sc.DB.HasTokenWith(access.ScopeSupport) })
 }
 
 // OnOff is a setting as audit entries have it.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -84,6 +85,9 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	if err := errors.Join(newOwnerErr, roleErr); err != nil {
 		return newOwner, err
 	}
+	if err := cmp.Or(checkHasWayIn(c, newOwner), c.DB.EndSetupLink(c.Hub.ID)); err != nil {
+		return newOwner, err
+	}
 	if err := temporary.EndFor(c, &newOwner); err != nil {
 		return newOwner, err
 	}
@@ -96,6 +100,13 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	c.AlsoRecord(models.MemberUpdated, hubs.MemberTarget(newOwner), c.RoleChange(newOwner.RoleID, owner.RoleID))
 	newOwner.RoleID, newOwner.IsOwner = owner.RoleID, true
 	owner.RoleID, owner.IsOwner = kept.ID, false
+	if owner.Deactivated { // That could not be carried out while they were the Owner.
+		owner.SuspendedAt, owner.OnlyDeactivated = &c.Now, true
+		c.AlsoRecord(models.MemberWasSuspended, hubs.MemberTarget(owner), members.DescribeState(models.MemberActive, models.MemberSuspended))
+		if err := cmp.Or(c.DB.SetActiveInDirectory(owner.InHub, false), hubs.ErrorOf(c.DB.DeletePortalSessions(c.Hub.ID, owner.ID))); err != nil {
+			return newOwner, err
+		}
+	}
 	// The old Owner goes first, since the database never allows two.
 	if err := c.Update(&owner); err != nil {
 		return newOwner, err
@@ -104,6 +115,18 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 		return newOwner, err
 	}
 	return newOwner, tellNewOwner(c, newOwner)
+}
+
+// checkHasWayIn refuses someone whom only a directory knows, since that never signs anyone in as the Owner.
+func checkHasWayIn(c *hubs.Change, member models.Member) error {
+	account, err := c.DB.Account(member.AccountID)
+	if err != nil || member.ExternalID != nil {
+		return err
+	}
+	if unclaimed, err := accounts.IsUnclaimed(c.DB, account); err != nil || !unclaimed {
+		return err
+	}
+	return fault.New(fault.InUse, "%s came from the directory, and has no way to sign in yet. They must first sign in to the application, or set a password by “Forgot your password?”.", member.Email)
 }
 
 func findNewOwner(c *hubs.Change, email string) (models.Member, error) {

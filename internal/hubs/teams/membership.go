@@ -74,6 +74,9 @@ func (s *Service) RemoveMember(ctx context.Context, caller hubs.Caller, teamName
 				return member, err
 			}
 		}
+		if err := c.Actor.MayEditGroup(team.Access()); err != nil && member.InDirectory {
+			return member, err
+		}
 		c.Unchanged = !member.Teams.Has(team.ID)
 		if c.Unchanged {
 			return member, nil

@@ -29,7 +29,7 @@ var (
 	tiny       = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
-var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep", "exports", "import", "plans"}
+var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep", "exports", "import", "plans", "directory"}
 
 func wanted(part string) bool { return slices.Contains(strings.Split(*parts, ","), part) }
 
@@ -116,6 +116,9 @@ func run(ctx context.Context) {
 	}
 	if wanted("import") {
 		measureImport(ctx, db, cluster, dir)
+	}
+	if wanted("directory") {
+		measureDirectory(ctx, db, cluster)
 	}
 	if wanted("plans") {
 		measurePlans(ctx, db, cluster, dir)

@@ -23,7 +23,7 @@ events: [{id: project.export, text: "exported {target}"}]
 // measurePlans has two hubs that differ only in that one has a plan.
 func measurePlans(ctx context.Context, admin *sql.DB, cluster *postgres.Server, dir string) {
 	members, catalog, url := sized(10_000), filepath.Join(dir, "plans.yaml"), emptyDatabase(ctx, admin, cluster, "plans")
-	must(0, os.WriteFile(catalog, []byte(string(access.BuiltinCatalogFile)+plansAndEvents), 0o600))
+	must(0, os.WriteFile(catalog, []byte(access.BuiltinCatalogFile+plansAndEvents), 0o600))
 	var lines strings.Builder
 	for hub, plan := range map[string]string{"without": "", "with": "team"} {
 		fmt.Fprintf(&lines, `{"kind": "hub", "external_id": %q, "name": "Customer", "plan": %q}`+"\n", hub, plan)

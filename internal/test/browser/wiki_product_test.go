@@ -73,7 +73,7 @@ func TestTheWikiKeepsTeamsAndPeopleApart(t *testing.T) {
 	// Someone else joins in Olive's browser, where Team settings was open.
 	portal := olive.Post(acme+"/settings", nil).Is(http.StatusOK, "Your role: Owner").URL.String()
 	wk.join(olive, acme, "dan")
-	require.Equal(t, acme, olive.Get(portal).URL.Path)
+	olive.Get(portal).Is(http.StatusOK, "Your role: Editor")
 
 	cookies := cleo.Client.Jar.Cookies(cleo.Get(hers).URL)
 	cleo.Post("/sign-out", nil)

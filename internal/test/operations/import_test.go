@@ -51,7 +51,7 @@ func TestEveryBadLineIsNamedInOneRun(t *testing.T) {
 		{line("member", `"email": "g@example.com", "role": "analyst", "role": "admin"`), "role: It is given twice"},
 		{line("member", `"email": "h@example.com", "role": "admin", "suspended": "yes"`), "suspended: Give true or false"},
 		{line("member", `"email": "i@example.com", "role": "admin", "joined_at": "2024-03-01T09:00:00"`), "joined_at: Give a time with a T in the middle and a zone"},
-		{line("member", `"email": "k@example.com", "role": "analyst", "temporary_role": "admin", "temporary_until": "2999-01-01T00:00:00Z"`), "temporary_until: A temporary role lasts at most 7 days"},
+		{line("member", `"email": "lent@example.com", "role": "analyst", "temporary_role": "admin", "temporary_until": "2999-01-01T00:00:00Z"`), "temporary_until: A temporary role lasts at most 7 days"},
 		{line("member", `"email": "`+disabled.Email+`", "role": "admin"`), "disabled"},
 		{line("member", `"email": "`+squatted.Email+`", "role": "admin"`), "unverified"},
 		{line("member", `"external_id": "`+disabled.ID+`", "email": "j@example.com", "role": "admin"`), "can't be the id of a Hubkeep account"},

@@ -12,7 +12,7 @@ import (
 )
 
 func TestAProductsEventsAreVerifiedErasedAndTrimmed(t *testing.T) {
-	w, hub := kit.WithHub(t, keepFor30Days, kit.OnCatalog(string(access.BuiltinCatalogFile)+`events: [{id: project.share, text: "shared {target}"}]`))
+	w, hub := kit.WithHub(t, keepFor30Days, kit.OnCatalog(access.BuiltinCatalogFile+`events: [{id: project.share, text: "shared {target}"}]`))
 	actor, token := hub.NewMember(hub.Role("analyst")), w.NewTokenCaller("audit").In(hub.ID)
 	kit.Must(w.Activity.Record(t.Context(), token, []activity.Event{
 		{ID: "1", Event: "project.share", Actor: actor.Email, IP: "192.0.2.77", Target: activity.Target{Type: "project", ID: "42", Name: "Apollo"}},

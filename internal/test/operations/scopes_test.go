@@ -21,11 +21,13 @@ var opens = map[access.Scope][]string{
 	access.ScopeResources: strings.Fields("Resources.Create Resources.Rename Resources.Update Resources.Move Resources.Delete Resources.Put Resources.PutAll"),
 	access.ScopeActAs:     strings.Fields("PortalLinks.Create PortalLinks.EndSessions"),
 	access.ScopeEvents:    {"Feed.Read"},
+	access.ScopeSupport:   {"PortalLinks.CreateForSupport"},
+	access.ScopeAudit:     {"Activity.Record"},
 }
 
 func isOpenTo(scope access.Scope, operation string) bool {
 	if scope == access.ScopeProvision {
-		return !isOpenTo(access.ScopeDecide, operation) && !isOpenTo(access.ScopeActAs, operation)
+		return !slices.Contains(slices.Concat(opens[access.ScopeDecide], opens[access.ScopeActAs], opens[access.ScopeSupport], opens[access.ScopeAudit]), operation)
 	}
 	return slices.Contains(opens[scope], operation)
 }

@@ -1,6 +1,7 @@
 package release
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -137,7 +138,10 @@ func (v version) apiSurface(t *testing.T) surface {
 
 func TestReleasedParametersAndFieldsRemain(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, released version) {
-		requireKept(t, released.apiSurface(t), today().apiSurface(t),
+		promised := released.apiSurface(t)
+		// An event's target can also be one of the product's, so its types are no longer listed.
+		maps.DeleteFunc(promised, func(line, _ string) bool { return strings.Contains(line, "data.target.type = ") })
+		requireKept(t, promised, today().apiSurface(t),
 			"POST /v1/hubs/current/roles body application/json .capabilities.specific[] as string",
 			"GET /v1/hubs/current/roles answer 200 application/json .data[].rank",
 			"GET /v1/hubs/current/activity query filter[events]")

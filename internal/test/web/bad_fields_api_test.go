@@ -36,10 +36,14 @@ const (
 
 // validRequests has, by operation id, every field of a body and the parameters without which a request would fail.
 var validRequests = map[string]struct{ query, body string }{
-	"updateHub":  {body: `{"name": "Renamed", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true, "support_visits": false}}`},
-	"setHubPlan": {body: `{"id": "team", "seats": 25}`},
+	"updateHub":       {body: `{"name": "Renamed", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true, "support_visits": false}}`},
+	"setHubPlan":      {body: `{"id": "team", "seats": null}`},
+	"putDomain":       {body: `{"verified": true}`},
+	"putDirectory":    {body: `{"default_role": "consultant"}`},
+	"updateDirectory": {body: `{"enabled": false, "default_role": "consultant", "group_roles": {}, "revoke_keys": true}`},
+	"rotateDirectory": {body: `{"overlap_seconds": 60, "ends": "older"}`},
 	"recordActivity": {body: `{"events": [{"id": "e-1", "event": "project.export", "actor": "$OTHER_EMAIL", "target": {"type": "project", "id": "42", "name": "Apollo"},
-		"occurred_at": "2020-01-01T00:00:00Z", "ip": "192.0.2.1", "details": {}}]}`},
+		"ip": "192.0.2.1"}]}`},
 	"createRole":             {body: roleBody},
 	"updateRole":             {body: roleBody},
 	"deleteRole":             {query: "replace_with=$OTHER_ROLE"},
@@ -91,11 +95,12 @@ var validRequests = map[string]struct{ query, body string }{
 	"verifyKey":              {body: `{"secret": "$SECRET", "ip": "192.0.2.1", "action": "view", "resource": {"type": "cluster", "id": "eu"}}`},
 }
 
-// testedApart is the fields that turn a request into another one.
-var testedApart = []string{"/sha256", "/hint", "/support"}
+// testedApart is the fields that turn a request into another one, or take what others must refuse.
+var testedApart = []string{"/sha256", "/hint", "/support", "/events/0/occurred_at", "/events/0/details"}
 
-// beyondKeys has the operations that a key may call, but never with every field.
-var beyondKeys = []string{"updateHub", "transferHub"}
+// beyondKeys has the operations that a key may not call, or never with every field.
+var beyondKeys = strings.Fields(`updateHub transferHub getDomains getDomain putDomain verifyDomain deleteDomain
+	getDirectory putDirectory updateDirectory rotateDirectory deleteDirectory createSetupLink deleteSetupLink`)
 
 // operationOf is a route as the document describes it.
 func operationOf(t *testing.T, document gjson.Result, route *echo.Route) gjson.Result {

@@ -77,6 +77,11 @@ var validForms = map[string]string{
 	"/resources/:type/:identifier/move":       "parent=us&revision=",
 	"/resources/:type/:identifier/share":      "with=team:$TEAM&privileges=view",
 	"/review/roles/:id":                       "drop=dns-view&revision=",
+	"/directory":                              "default_role=$ROLE",
+	"/directory/secret":                       "default_role=$ROLE",
+	"/directory/domains":                      "domain=example.org",
+	"/directory-setup/:token/domains":         "domain=example.org",
+	"/directory/rotate":                       "overlap_seconds=3600",
 	"/settings":                               "name=Renamed&revision=",
 	"/settings/transfer":                      "email=$OTHER_EMAIL&role_id=$ROLE&password=$PASSWORD",
 	"/settings/leave":                         "revoke=",
@@ -87,6 +92,8 @@ var validForms = map[string]string{
 var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decline /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
 	/temporary-roles/:id/end /invites/import /invites/results/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
+	/directory/state /directory/groups /directory/delete /directory/link /directory/link/revoke /directory/domains/verify /directory/domains/remove
+	/directory-setup/:token/secret /directory-setup/:token/domains/verify /directory-setup/:token/domains/remove
 	/settings/delegation /settings/support /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
 	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 

@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"net/http"
+	"path"
 	"strings"
 	"testing"
 
@@ -53,7 +54,13 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 		"$NEW_EMAIL", kit.NewEmail(), "$NEW_ID", "org-"+hub.ID, "$PASSWORD", kit.Password, "$SECRET", secret,
 		"$TEAM", s.ids["teams"], "$INVITE_ID", s.invite.ID, "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
 	).Replace
-	switch {
+	switch token := w.NewTokenCaller; {
+	case strings.HasPrefix(route.Path, "/directory-setup"):
+		s.ids["directory-setup"] = path.Base(kit.Must(w.Directory.CreateLink(t.Context(), hub.Owner.Caller)).URL)
+	case strings.Contains(route.Path, "/domains"):
+		kit.Must(w.Domains.Put(t.Context(), token("provision").In(hub.ID), corp, true))
+	case strings.Contains(route.Path, "/directory") && route.Method != http.MethodPut && !strings.Contains(route.Path, "/link"):
+		kit.Must(w.Directory.Put(t.Context(), hub.Owner.Caller, "analyst"))
 	case strings.HasSuffix(route.Path, "/approve"), strings.HasSuffix(route.Path, "/:id/decline"):
 		s.ids["temporary-roles"] = kit.Must(w.Temporary.Request(t.Context(), other.Caller, temporary.Grant{RoleID: s.ids["roles"], Reason: "A test", Seconds: 60})).ID
 	case route.Method == http.MethodPost && strings.HasSuffix(route.Path, "/resources/:type"):

@@ -40,6 +40,10 @@ func TestADeployedKeyIsAnOrdinaryOneForTheProductAlone(t *testing.T) {
 		product.Call("POST "+keys+"/"+id+"/rotate", `{"overlap_seconds": 0}`).Is(http.StatusOK)
 		require.Equal(t, "invalid 401 401 true", works(secret))
 
+		product.Call("POST "+keys, body(secret)).Fails("409.duplicate-found", "has or had")
+
+		// Only when its hub is deleted and imported anew does a secret come back.
+		require.NoError(t, w.Exec("UPDATE api_keys SET imported_hash = NULL"))
 		id = product.Call("POST "+keys, body(secret)).Is(http.StatusCreated).At("data.id")
 		require.Equal(t, " 200 401 true", works(secret), "the server must not go by whose the secret was")
 		require.NoError(t, w.Usage.Flush(t.Context()))

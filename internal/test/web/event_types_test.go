@@ -166,6 +166,22 @@ func (m eventMaker) newDefaults() {
 	kit.Must(release.Operator.SyncRoles(m.t.Context(), operator.RoleSync{}))
 }
 
+func (m eventMaker) directory() {
+	m.do("POST /setup-links")
+	m.do("DELETE /setup-links")
+	d := m.connect(m.t)
+	d.user("kim")
+	group := d.group("Staff")
+	d.patch("/Groups/"+group, `{"op": "replace", "path": "externalId", "value": "g1"}`)
+	m.put("linked", "lee@"+corp, `"role": "analyst"`)
+	d.user("lee")
+	m.do("PATCH /directory", `{"enabled": false, "default_role": "developer", "revoke_keys": true, "group_roles": {"staff": "admin"}}`)
+	m.do("POST /directory/rotate", `{"overlap_seconds": 60}`)
+	m.do("POST /directory/rotate", `{"overlap_seconds": 60, "ends": "newer"}`)
+	m.do("DELETE /directory")
+	m.do("DELETE /domains/" + corp)
+}
+
 func (m eventMaker) hub() {
 	m.put("heir", kit.NewEmail(), `"role": "admin"`, `"two_factors": true`).Is(http.StatusCreated)
 	m.do("POST /transfer", `{"member": "heir", "keep_role": "admin"}`)
@@ -180,7 +196,7 @@ func everyEvent(t *testing.T) (*kit.World, map[string][]gjson.Result) {
 	w, acme := withCustomer(t, kit.AllowLoopback, selling)
 	m := eventMaker{acme, t, kit.NewReceiver(t)}
 	m.add("u1", "analyst")
-	for _, part := range []func(){m.rolesTeamsAndResources, m.invites, m.keysAndWebhooks, m.temporaryRoles, m.members, m.newDefaults, m.hub} {
+	for _, part := range []func(){m.rolesTeamsAndResources, m.invites, m.keysAndWebhooks, m.temporaryRoles, m.members, m.newDefaults, m.directory, m.hub} {
 		part()
 	}
 	byType := map[string][]gjson.Result{"hub.webhook.test": {m.receiver.Await("hub.webhook.test").Result}}

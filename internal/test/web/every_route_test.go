@@ -28,7 +28,7 @@ type routeTrial struct {
 
 // eachManagementRoute takes the operations from the document, so that none can be forgotten. Those that a key may call are called with one.
 func eachManagementRoute(t *testing.T, try func(routeTrial)) {
-	w, _ := kit.WithHub(t, withProduct)
+	w, _ := kit.WithHub(t, withProduct, selling)
 	token, document, tried := w.API(w.NewToken(everyScope...)), apiDocument(w), 0
 	for _, route := range routesUnder(t, w, "/v1/") {
 		if route.Path == authzen.AuthorizePath {

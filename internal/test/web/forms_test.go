@@ -17,7 +17,8 @@ import (
 
 // refusedAsStaged need a provider, a mail, a link or a second factor that the scene lacks. Both clicks must be refused alike.
 var refusedAsStaged = strings.Fields(`/invites/:token/sso /account/password/remove /account/email/:token /account/confirm/:token
-	/account/sso /account/sso/unlink /invites/import /invites/bulk /settings/two-factors /sign-out
+	/account/sso /account/sso/unlink /invites/import /invites/bulk /settings/two-factors /sign-out /directory/groups
+	/directory/domains/verify /directory/domains/remove /directory-setup/:token/domains/verify /directory-setup/:token/domains/remove
 	/webhooks/:id/deliveries/:delivery/retry`)
 
 func TestEveryFormCanBeSentTwice(t *testing.T) {

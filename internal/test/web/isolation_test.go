@@ -13,6 +13,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
+	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -37,7 +38,7 @@ func furnish(hub *kit.Hub) furnished {
 		"webhooks": hook.ID, "deliveries": hub.NewDelivery(hook.ID).ID,
 		"external": "user-" + member.ID, "teams": hub.NewTeam(0, member).ID, "accounts": member.AccountID,
 		"roles": role.ID, "members": member.ID, "account": member.AccountID, "invites": invite.ID, "api-keys": hub.NewKey(role).ID,
-		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
+		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "domains": corp, "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
 	}}
 }
 
@@ -57,9 +58,10 @@ func (f furnished) aim(route *echo.Route, hubID string) string {
 	return strings.Join(parts, "/")
 }
 
+// routesUnder leaves out SCIM, which has a walk of its own.
 func routesUnder(t *testing.T, w *kit.World, prefix string) (routes []*echo.Route) {
 	for _, route := range w.Server.Routes() {
-		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead {
+		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead && !strings.HasPrefix(route.Path, paths.SCIM) {
 			routes = append(routes, route)
 		}
 	}

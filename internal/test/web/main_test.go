@@ -31,7 +31,7 @@ events:
 `
 
 // selling is the built-in catalog with plans and an event. New hubs get the plan that has everything.
-var selling = kit.OnCatalog(string(access.BuiltinCatalogFile) + plansAndEvents + "default_plan: enterprise\n")
+var selling = kit.OnCatalog(access.BuiltinCatalogFile + plansAndEvents + "default_plan: enterprise\n")
 
 // In request lines, these stand for the paths of the key's own hub.
 const (

@@ -170,11 +170,11 @@ func TestAfterADowngradeAllStaysAndCanBeTakenAway(t *testing.T) {
 }
 
 func TestWhatTheProductDoesNotOfferIsGoneFromThePortal(t *testing.T) {
-	w, hub := kit.WithHub(t, kit.OnCatalog(string(access.BuiltinCatalogFile)+"features: []\n"))
+	w, hub := kit.WithHub(t, kit.OnCatalog(access.BuiltinCatalogFile+"features: []\n"))
 	hub.NewMember(hub.Role("analyst"))
 	hub.NewResource("cluster/eu", "", access.ACL{})
 	owner := w.SignedIn(hub.Owner.Account)
-	for _, gone := range []string{"teams", "teams/new", "temporary-roles", "review", "roles/new", "roles/definition", "audit", "webhooks", "webhooks/new", "plan"} {
+	for _, gone := range []string{"teams", "teams/new", "temporary-roles", "review", "roles/new", "roles/definition", "audit", "webhooks", "webhooks/new", "plan", "directory"} {
 		owner.Get(hub.Path(gone)).Is(http.StatusNotFound)
 	}
 	seen := map[string]bool{}

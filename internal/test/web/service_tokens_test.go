@@ -3,8 +3,8 @@ package web_test
 import (
 	"net/http"
 	"path"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -78,11 +78,12 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 				continue
 			}
 			answer := sceneFor(t, w, route, refusing).sendValid(token, route, operation)
-			if slices.Contains([]string{"createResource", "putResource", "putResources"}, id) && scope == "resources" {
+			switch {
+			case slices.Contains([]string{"createResource", "putResource", "putResources"}, id) && scope == "resources":
 				assert.Contains(t, answer.At("error.detail"), "never sets an ACL")
-			} else if id == "moveResource" && scope == "resources" && answer.Status == http.StatusForbidden {
-				assert.Contains(t, answer.At("error.detail"), "ACL")
-			} else {
+			case id == "moveResource" && scope == "resources":
+				assert.Contains(t, answer.At("error.detail"), "would change who has access")
+			default:
 				assert.Less(t, answer.Status, 300, "%s with %s: %s", id, scope, answer.Raw)
 			}
 		}
@@ -95,7 +96,7 @@ func TestEveryScopeAgainstEveryRoute(t *testing.T) {
 
 // sceneFor spares a request that changes nothing a new hub.
 func sceneFor(t *testing.T, w *kit.World, route *echo.Route, unchanged *scene) *scene {
-	if route.Method == http.MethodGet && !strings.HasPrefix(route.Path, "/v1/webhooks") && !strings.HasPrefix(route.Path, "/v1/accounts/") {
+	if route.Method == http.MethodGet && !regexp.MustCompile(`^/v1/(webhooks|accounts/)|/domains|/directory`).MatchString(route.Path) {
 		return unchanged
 	}
 	return newScene(t, w, route)

@@ -65,9 +65,9 @@ func TestASupportVisitChangesNothingAndSeesNoSecret(t *testing.T) {
 			seen[kind] = true
 			page := staff.Get(queue[i])
 			assert.NotRegexp(t, `receiver\.invalid|whsec_|hks?_\w{20}|/exports/|/invites/[\w-]{30}`, page.Body, queue[i])
-assert.True(t, strings.Contains(page.Body, "Support visit.") || strings.Contains(queue[i], "only=options"), queue[i])
+			assert.True(t, strings.Contains(page.Body, "Support visit.") || strings.Contains(queue[i], "only=options"), queue[i])
 			assert.True(t, page.Status == http.StatusOK || i < routes && page.Status < http.StatusInternalServerError, "%s: %d", queue[i], page.Status)
-			assert.Zero(t, page.Find("main form[method=post] button:not([disabled], [type=button])").Length(), "%s offers a change", queue[i])
+			assert.Zero(t, page.Find("main form[method=post] button:not([disabled], [type=button], fieldset[disabled] *)").Length(), "%s offers a change", queue[i])
 			if page.Status == http.StatusOK {
 				opened++
 			}

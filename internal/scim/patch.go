@@ -1,0 +1,158 @@
+package scim
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/hubkeep/hubkeep/internal/input"
+)
+
+const (
+	opAdd     = "add"
+	opReplace = "replace"
+	opRemove  = "remove"
+)
+
+// step is one operation on one attribute. value is nil if it was null or left out.
+type step struct {
+	op string
+	path
+	value json.RawMessage
+}
+
+// Change is the body of a POST, a PUT or a PATCH. It has all that could be read, even if some could not.
+type Change struct {
+	steps []step
+	// whole says that what it leaves out is to go.
+	whole bool
+	err   error
+}
+
+// ReadWhole reads a resource.
+func ReadWhole(body []byte) Change {
+	change := Change{whole: true}
+	change.spread(opReplace, "", body)
+	return change
+}
+
+// ReadPatch reads a PatchOp.
+func ReadPatch(body []byte) (change Change) {
+	var message struct{ Operations []json.RawMessage }
+	if json.Unmarshal(body, &message) != nil || len(message.Operations) == 0 {
+		change.fail(Bad(InvalidSyntax, "Send a JSON object with a list Operations."))
+	}
+	for _, operation := range message.Operations {
+		change.readOperation(operation)
+	}
+	return change
+}
+
+func (c *Change) fail(err error) { c.err = cmp.Or(c.err, err) }
+
+func (c *Change) readOperation(text json.RawMessage) {
+	var operation struct {
+		Op, Path string
+		Value    json.RawMessage
+	}
+	err := json.Unmarshal(text, &operation)
+	switch op := strings.ToLower(operation.Op); {
+	case err != nil || op != opAdd && op != opReplace && op != opRemove:
+		c.fail(Bad(InvalidSyntax, "Each operation has an op, which is add, replace or remove."))
+	case op == opRemove && operation.Path == "":
+		c.fail(Bad(NoTarget, "To remove something, give its path."))
+	case op != opRemove && operation.Value == nil:
+		c.fail(Bad(InvalidValue, "To %s something, give a value.", op))
+	case operation.Path == "":
+		c.spread(op, "", operation.Value)
+	default:
+		at, err := parsePath(operation.Path)
+		if first, _, _ := strings.Cut(at.key, "."); err == nil && (first == "id" || first == "meta") {
+			err = Bad(Mutability, "The attribute %s can't be changed.", first)
+		}
+		if c.fail(err); err == nil {
+			c.add(step{op, at, operation.Value})
+		}
+	}
+}
+
+// spread makes a step of each of an object's attributes. Entra puts whole paths into their names.
+func (c *Change) spread(op, parent string, object json.RawMessage) {
+	var attributes map[string]json.RawMessage
+	if json.Unmarshal(object, &attributes) != nil || attributes == nil {
+		c.fail(Bad(InvalidSyntax, "Send %s as a JSON object.", cmp.Or(parent, "the resource")))
+	}
+	for _, name := range slices.Sorted(maps.Keys(attributes)) {
+		// A name that is no path is not one that is kept.
+		if at, err := parsePath(name); err == nil && at.key != "" {
+			at.key = inside(parent, at.key)
+			c.add(step{op, at, attributes[name]})
+		}
+	}
+}
+
+const managerKey = enterprise + ".manager"
+
+func (c *Change) add(s step) {
+	if string(s.value) == "null" {
+		s.value = nil
+	}
+	if s.key == managerKey {
+		// Entra sends a bare id, or a list of one.
+		if items := itemsOf(s.value); len(items) > 0 {
+			s.value = items[0]
+		}
+		if !bytes.HasPrefix(s.value, []byte("{")) {
+			s.key += ".value"
+		}
+	}
+	if s.op != opRemove && s.value != nil && slices.Contains([]string{"", "name", enterprise, managerKey}, s.key) {
+		c.spread(s.op, s.key, s.value)
+		return
+	}
+	c.steps = append(c.steps, s)
+}
+
+// itemsOf takes a single item for a list of one.
+func itemsOf(value json.RawMessage) (items []json.RawMessage) {
+	if value != nil && json.Unmarshal(value, &items) != nil {
+		return []json.RawMessage{value}
+	}
+	return items
+}
+
+// text is empty for a step that removes. A number reads like its digits.
+func (s step) text() (text string, err error) {
+	if s.op == opRemove || s.value == nil {
+		return "", nil
+	}
+	if json.Unmarshal(s.value, &text) != nil {
+		if _, err := strconv.ParseFloat(string(s.value), 64); err != nil {
+			return "", Bad(InvalidValue, "The attribute %s takes a text.", inside(s.key, s.sub))
+		}
+		text = string(s.value)
+	}
+	if utf8.RuneCountInString(text) > maxText || input.Encoding("", text) != nil {
+		return "", Bad(InvalidValue, "The attribute %s takes up to %d characters, and no NUL.", inside(s.key, s.sub), maxText)
+	}
+	return text, nil
+}
+
+// truth is nil for a step that removes. Entra may send "False".
+func (s step) truth() (*bool, error) {
+	if s.op == opRemove || s.value == nil {
+		return nil, nil
+	}
+	switch strings.ToLower(strings.Trim(string(s.value), `"`)) {
+	case "true":
+		return new(true), nil
+	case "false":
+		return new(false), nil
+	}
+	return nil, Bad(InvalidValue, "The attribute %s takes true or false.", inside(s.key, s.sub))
+}
