@@ -8,6 +8,7 @@ import (
 
 // Domain is one of a hub's own. Its directory speaks only for email addresses in those that are verified.
 type Domain struct {
+	ID       string `json:"id"`
 	Name     string `json:"name"`
 	Verified bool   `json:"verified"`
 	// Record is what proves it, once it is in the DNS.
@@ -48,6 +49,7 @@ func (c *Client) DeleteDomain(ctx context.Context, name string) error {
 
 // Directory is how a hub's members come and go by SCIM.
 type Directory struct {
+	ID string `json:"id"`
 	// URL and Secret go into the customer's directory. The secret is set only when it is new.
 	URL     string `json:"url"`
 	Secret  string `json:"secret,omitempty" doc:"Only when it is new"`

@@ -19,7 +19,7 @@ type Account struct {
 	LinksByHand bool
 	// ProductOnly marks an account that a service token made. It has no way in but portal links.
 	ProductOnly bool
-	// FromDirectory marks one that a hub's directory made. Until it has a way in, a mailed link can give it one, or a product can claim it.
+	// FromDirectory marks one that a hub's directory made, and that has no way in yet. A mailed link can give it one, or a product can claim it.
 	FromDirectory bool
 	// Generation rises when a reset takes the account from whoever held it before it was verified.
 	Generation int
@@ -27,6 +27,11 @@ type Account struct {
 	DisabledAt *time.Time
 	SecondFactor
 	Stamps
+}
+
+// ClaimAccount is for one that has got a way in.
+func (db DB) ClaimAccount(id string) error {
+	return db.gorm.Exec("UPDATE accounts SET from_directory = false WHERE id = ? AND from_directory", id).Error
 }
 
 // SecondFactor is empty for an account that has none.

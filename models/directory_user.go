@@ -1,6 +1,8 @@
 package models
 
 import (
+	"time"
+
 	"gorm.io/gorm"
 
 	"github.com/hubkeep/hubkeep/internal/scim"
@@ -68,8 +70,8 @@ func (db DB) LatestDirectoryUsers(hubID string, limit int) ([]DirectoryUser, int
 }
 
 // SetActiveInDirectory is for when that changes without the directory's asking.
-func (db DB) SetActiveInDirectory(member InHub, active bool) error {
-	return db.gorm.Exec("UPDATE directory_users SET active = ? WHERE hub_id = ? AND member_id = ?", active, member.HubID, member.ID).Error
+func (db DB) SetActiveInDirectory(member InHub, active bool, now time.Time) error {
+	return db.gorm.Exec("UPDATE directory_users SET active = ?, updated_at = ? WHERE hub_id = ? AND member_id = ?", active, now, member.HubID, member.ID).Error
 }
 
 // LeaveDirectory is for a membership that ends. One whom the directory has deactivated stays known to it, and it may activate them again.

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -45,7 +46,7 @@ func (a *API) directoryRoutes() {
 }
 
 func domainShape(domain models.Domain, _ *references) wire.Domain {
-	return wire.Domain{Name: domain.Name, Verified: domain.VerifiedAt != nil, Record: client.DNSRecord{Type: "TXT", Name: domain.RecordName(), Value: domain.RecordValue()}}
+	return wire.Domain{ID: domain.ID, Name: domain.Name, Verified: domain.VerifiedAt != nil, Record: client.DNSRecord{Type: "TXT", Name: domain.RecordName(), Value: domain.RecordValue()}}
 }
 
 // ByDomain is the input of an operation on one.
@@ -62,7 +63,7 @@ func listDomains(c call, _ *Keyed) (*answer[wire.One[[]wire.Domain]], error) {
 }
 
 func showDomain(c call, in *ByDomain) (*answer[wire.One[wire.Domain]], error) {
-	domain, err := c.Domains.Get(c.ctx, c.caller, in.Domain)
+	domain, err := c.Domains.Get(c.ctx, c.caller, c.unescaped(in.Domain))
 	return one(c, Including{}, domain, err, domainShape)
 }
 
@@ -76,23 +77,23 @@ func putDomain(c call, in *domainPut) (*stored[wire.Domain], error) {
 	if err != nil {
 		return nil, err
 	}
-	put, err := c.Domains.Put(c.ctx, c.caller, in.Domain, given.Verified)
+	put, err := c.Domains.Put(c.ctx, c.caller, c.unescaped(in.Domain), given.Verified)
 	plain, err := one(c, Including{}, put.Domain, err, domainShape)
 	return withStatus(plain, put.Created, err)
 }
 
 func verifyDomain(c call, in *ByDomain) (*answer[wire.One[wire.Domain]], error) {
-	domain, err := c.Domains.Verify(c.ctx, c.caller, in.Domain)
+	domain, err := c.Domains.Verify(c.ctx, c.caller, c.unescaped(in.Domain))
 	return one(c, Including{}, domain, err, domainShape)
 }
 
 func deleteDomain(c call, in *ByDomain) (*deleted, error) {
-	return c.confirmDeletion(hubs.ErrorOf(c.Domains.Delete(c.ctx, c.caller, in.Domain)))
+	return c.confirmDeletion(hubs.ErrorOf(c.Domains.Delete(c.ctx, c.caller, c.unescaped(in.Domain))))
 }
 
 func directoryShape(status directory.Status, _ *references) wire.Directory {
 	return wire.Directory{
-		URL: status.URL, Secret: status.Secret, Hint: status.Directory.Secret.Hint, Enabled: status.Enabled, DefaultRole: status.DefaultRole, GroupRoles: status.GroupRoles,
+		ID: status.ID, URL: status.URL, Secret: status.Secret, Hint: status.Directory.Secret.Hint, Enabled: status.Enabled, DefaultRole: status.DefaultRole, GroupRoles: status.GroupRoles,
 		RevokeKeys: status.RevokeKeys, Flagged: status.Flag != "", Flag: status.Flag, LastContact: status.LastContactAt,
 		Failures: shapes(status.Failures, func(f models.DirectoryFailure) client.DirectoryFailure {
 			return client.DirectoryFailure{Time: f.Time, Request: f.Request, Problem: f.Problem}
@@ -103,6 +104,14 @@ func directoryShape(status directory.Status, _ *references) wire.Directory {
 func showDirectory(c call, _ *Keyed) (*answer[wire.One[wire.Directory]], error) {
 	status, err := c.Directory.Get(c.ctx, c.caller)
 	return one(c, Including{}, status, err, directoryShape)
+}
+
+// atDefaultRole tells the field default_role from the parameter that an import of invites has for it.
+func atDefaultRole(err error) error {
+	if failure := fault.As(err); failure != nil && failure.Field == "default_role" {
+		return failure.At("/default_role")
+	}
+	return err
 }
 
 type directoryPut struct {
@@ -116,7 +125,7 @@ func putDirectory(c call, in *directoryPut) (*stored[wire.Directory], error) {
 		return nil, err
 	}
 	status, err := c.Directory.Put(c.ctx, c.caller, given.DefaultRole)
-	plain, err := one(c, Including{}, status, err, directoryShape)
+	plain, err := one(c, Including{}, status, atDefaultRole(err), directoryShape)
 	return withStatus(plain, status.Secret != "", err)
 }
 
@@ -131,7 +140,7 @@ func updateDirectory(c call, in *directoryUpdate) (*answer[wire.One[wire.Directo
 		return nil, err
 	}
 	status, err := c.Directory.Update(c.ctx, c.caller, directory.Edit{Enabled: given.Enabled, RevokeKeys: given.RevokeKeys, DefaultRole: given.DefaultRole, GroupRoles: given.GroupRoles})
-	return one(c, Including{}, status, err, directoryShape)
+	return one(c, Including{}, status, atDefaultRole(err), directoryShape)
 }
 
 type directoryRotation struct {

@@ -24,7 +24,7 @@ func ShowSettings(r *Request) error {
 		TwoFactors:        viewer.Hub.ForceTwoFactors, TwoFactorsRefusal: refusal(viewer.MayRequireTwoFactors()),
 		ExpectsSupport: expectsSupport, Support: !viewer.Hub.NoSupport, SupportRefusal: refusal(viewer.MaySetSupportVisits()),
 		TransferRefusal: refusal(viewer.MayTransferOwnership()),
-		LeaveRefusal:    refusal(viewer.MayLeave()),
+		LeaveRefusal:    refusal(cmp.Or(viewer.MayLeave(), viewer.MayLeaveListed(r.listing(viewer.Member)))),
 		DeleteRefusal:   refusal(viewer.MayDeleteHub()),
 	}.View())
 }

@@ -43,6 +43,14 @@ func (a Actor) MayRemoveListed(member Listing) error {
 	return nil
 }
 
+// MayLeaveListed keeps a member from shedding the link by which the directory would deactivate them.
+func (a Actor) MayLeaveListed(member Listing) error {
+	if a.yieldsToDirectory() && member.Listed {
+		return notAllowed("You come and go with your company's directory. Ask whoever runs that to remove you.")
+	}
+	return nil
+}
+
 // MayRestoreListed judges ending a suspension.
 func (a Actor) MayRestoreListed(member Listing) error {
 	if a.yieldsToDirectory() && member.Deactivated {
@@ -76,7 +84,7 @@ func (a Actor) mayFillGroup(team Team) error {
 }
 
 func groupIsTheDirectorys(team Team) error {
-	return fault.New(fault.NotAllowed, "The team %s is a group in the directory, which sets its name and who is in it. Change it there.", team.Name)
+	return fault.New(fault.NotAllowed, "The team %s is a group in the directory, which sets its name and who is in it.", team.Name)
 }
 
 // MayDeleteGivenRole judges deleting a role that the directory gives.

@@ -88,7 +88,7 @@ func (s Identities) Add(db models.DB, accountID string, person sso.Person) error
 	if err == nil && !added {
 		return fault.New(fault.Duplicate, "That %s identity is already linked to an account, or this account already has one.", s.Provider.Name)
 	}
-	return err
+	return cmp.Or(err, db.ClaimAccount(accountID))
 }
 
 func (s Identities) notifyOfIdentity(db models.DB, account *models.Account, how string) error {

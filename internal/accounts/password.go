@@ -139,7 +139,7 @@ func (s Passwords) Remove(ctx context.Context, who SignIn) error {
 // replacePassword shuts out whoever knew the old password or holds a reset link.
 func (s Passwords) replacePassword(db models.DB, account *models.Account, hash, keepSessionID string) error {
 	what := "The password was changed."
-	account.PasswordHash = hash
+	account.PasswordHash, account.FromDirectory = hash, false
 	if hash == "" {
 		what = "The password was removed."
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"slices"
@@ -105,7 +106,7 @@ func directoryTable(d client.Directory) *Table {
 	for _, team := range slices.Sorted(maps.Keys(d.GroupRoles)) {
 		ties = append(ties, team+"="+d.GroupRoles[team])
 	}
-	table := NewTable().Row("URL", d.URL).Row("Secret", strings.TrimSpace(d.Hint+" "+d.Flag)).Row("Enabled", yesNo(d.Enabled)).Row("Default role", d.DefaultRole).
+	table := NewTable().Row("URL", d.URL).Row("Secret", d.Hint).Row("Flagged", cmp.Or(d.Flag, "no")).Row("Enabled", yesNo(d.Enabled)).Row("Default role", d.DefaultRole).
 		Row("Group roles", strings.Join(ties, ", ")).Row("Revokes keys", yesNo(d.RevokeKeys)).Row("Last contact", timeWords(d.LastContact))
 	for _, failure := range d.Failures {
 		table.Row("Failed", timeWords(&failure.Time)+" "+failure.Request+": "+failure.Problem)
@@ -116,7 +117,7 @@ func directoryTable(d client.Directory) *Table {
 func showDirectorySecret(s *session, directory client.Directory, err error) error {
 	return show(s, directory, err, func() error {
 		if directory.Secret == "" {
-			Note("The hub has a directory already. For a new secret, rotate it.")
+			Note("The hub had a directory already, whose default role is now %s. For a new secret, rotate it.", directory.DefaultRole)
 			return nil
 		}
 		Note("The directory calls %s with this secret, which is shown only once.", directory.URL)

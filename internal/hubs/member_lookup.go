@@ -70,6 +70,9 @@ func CheckActive(member models.Member, field string) error {
 	if member.Disabled {
 		return accounts.Disabled(member.Email).At(field)
 	}
+	if member.Deactivated && member.IsSuspended() {
+		return fault.New(fault.Suspended, "%s is suspended, because the directory has deactivated them.", member.Email).At(field)
+	}
 	if member.IsSuspended() {
 		return fault.New(fault.Suspended, "%s is suspended. Restore them first.", member.Email).At(field)
 	}

@@ -1,6 +1,8 @@
 package invites
 
 import (
+	"cmp"
+
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -43,8 +45,8 @@ func (b *importBatch) makeWayFor(c *hubs.Change, address string) error {
 	if b.known[address] {
 		return makeWayFor(c, address, takeSeat)
 	}
-	if b.room != nil {
-		return b.room
+	if err := cmp.Or(b.room, c.CheckNotKeptOut(models.Member{Email: address})); err != nil {
+		return err
 	}
 	return takeSeat(false)
 }

@@ -141,6 +141,9 @@ func CheckRoomFor(c *hubs.Change, email string) error {
 	if err != nil {
 		return err
 	}
+	if member.Deactivated && member.IsSuspended() {
+		return fault.New(fault.Duplicate, "%s is already a member, whom the directory has deactivated.", email).At("recipient")
+	}
 	if member.IsSuspended() {
 		return fault.New(fault.Duplicate, "%s is already a member, and is suspended. Restore them instead.", email).At("recipient")
 	}

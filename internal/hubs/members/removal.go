@@ -69,7 +69,7 @@ func Release(c *hubs.Change, member models.Member) error {
 
 func mayRemove(sc *hubs.Scope, member models.Member) error {
 	if sc.IsSelf(member) {
-		return sc.Actor.MayLeave()
+		return cmp.Or(sc.Actor.MayLeave(), sc.Actor.MayLeaveListed(sc.Listing(member)))
 	}
 	return cmp.Or(sc.Actor.MayManageMember(sc.Roles.Of(member.RoleID)), sc.Actor.MayRemoveListed(sc.Listing(member)))
 }

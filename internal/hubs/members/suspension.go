@@ -90,7 +90,7 @@ func RestoreIn(c *hubs.Change, member models.Member) (_ models.Member, err error
 		return member, err
 	}
 	if member.Deactivated { // The directory is off.
-		if err := c.DB.SetActiveInDirectory(member.InHub, true); err != nil {
+		if err := c.DB.SetActiveInDirectory(member.InHub, true, c.Now); err != nil {
 			return member, err
 		}
 	}

@@ -14,9 +14,9 @@ func NoAccount() error {
 	return fault.New(fault.NotFound, "There is no such account. It may have been deleted.")
 }
 
-// CheckProductMayDelete refuses an account that is not a product's alone, and a disabled one, which the product could then make anew.
+// CheckProductMayDelete refuses an account that has a way in of its own, and a disabled one, which the product could then make anew.
 func CheckProductMayDelete(account models.Account) error {
-	if !account.ProductOnly {
+	if !account.ProductOnly && !account.FromDirectory {
 		return fault.New(fault.InUse, "This account has a sign-in of its own, so only its holder or the operator can do that. Remove it from your hubs instead.")
 	}
 	return accounts.CheckEnabled(account)

@@ -103,7 +103,7 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	if owner.Deactivated { // That could not be carried out while they were the Owner.
 		owner.SuspendedAt, owner.OnlyDeactivated = &c.Now, true
 		c.AlsoRecord(models.MemberWasSuspended, hubs.MemberTarget(owner), members.DescribeState(models.MemberActive, models.MemberSuspended))
-		if err := cmp.Or(c.DB.SetActiveInDirectory(owner.InHub, false), hubs.ErrorOf(c.DB.DeletePortalSessions(c.Hub.ID, owner.ID))); err != nil {
+		if err := cmp.Or(c.DB.SetActiveInDirectory(owner.InHub, false, c.Now), hubs.ErrorOf(c.DB.DeletePortalSessions(c.Hub.ID, owner.ID))); err != nil {
 			return newOwner, err
 		}
 	}

@@ -13,7 +13,7 @@ import (
 func TestFromNothingToTheFirstPersonArriving(t *testing.T) {
 	dns := kit.NewDNS(t)
 	w, hub := kit.WithHub(t, dns.Use)
-	owner := signedIn(t, w, hub.Owner.Account).open(hub.Path("directory")).sees("Verify your domains").inspect("directory-empty")
+	owner := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("directory")).sees("Verify your domains").inspect("directory-empty")
 	link := owner.press("Make a set-up link").sees("shown only once").text(".setting .copyable code")
 
 	it := newBrowser(t, w.URL).open(link).fill("domain", "corp.example").press("Add").sees("Not verified").press("Check the record").sees("no TXT record yet").inspect("directory-by-link")
@@ -33,7 +33,7 @@ func TestFromNothingToTheFirstPersonArriving(t *testing.T) {
 
 	send("/Groups", `{"displayName": "Engineering", "members": [{"value": "`+path.Base(kim)+`"}]}`).Is(http.StatusCreated)
 	team := kit.Must(w.Teams.Get(t.Context(), hub.Owner.Caller, "engineering"))
-	owner.open(hub.Path("directory")).fill("team", team.ID, "role", hub.Role("developer").ID).press("Preview").sees("Kim Park").inspect("directory-tie")
+	owner.open(hub.Path("directory")).choose("#field-team", "Engineering").choose("#field-role", "Developer").press("Preview").sees("Kim Park").inspect("directory-tie")
 	owner.press("Change it").sees("Engineering gives Developer").inspect("directory")
 	owner.open(hub.Path("teams", team.ID)).sees("is a group in the directory").inspect("directory-team").press("Kim Park").sees("come and go with the directory").inspect("directory-member")
 	require.NotContains(t, owner.text("main"), "Remove")

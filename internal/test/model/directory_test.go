@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"testing"
 
@@ -15,7 +16,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/provisioning"
 	"github.com/hubkeep/hubkeep/internal/scim"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
-	"github.com/hubkeep/hubkeep/models"
 )
 
 // employee states docs/integrating/directory.md a second time, for one person and two groups.
@@ -56,93 +56,122 @@ func (e *employee) join() {
 
 func (e *employee) leave() { e.isMember, e.in, e.byHand = false, [2]bool{}, e.byHand && e.known }
 
+// company is one run. Each of its exported methods is an operation that rapid may choose.
+type company struct {
+	employee
+	w             *kit.World
+	ctx           context.Context
+	hub           *kit.Hub
+	token, idp    hubs.Caller
+	email, userID string
+	groups        [2]string
+}
+
 func TestADirectoryAndTheHandAgreeWithTheModel(t *testing.T) {
 	setChecks(t, "12")
-	w, ctx, runs := kit.New(t), t.Context(), 0
+	w, ctx := kit.New(t), t.Context()
 	rapid.Check(t, func(t *rapid.T) {
-		runs++
-		hub, email := w.NewHub(), fmt.Sprintf("kim%d@corp.example", runs)
-		token, kim := w.NewTokenCaller("provision").In(hub.ID), hubs.MemberRef{Name: email}
-		kit.Must(w.Domains.Put(ctx, token, "corp.example", true))
-		idp := kit.Must(w.AuthenticateDirectory(ctx, kit.Must(w.Directory.Put(ctx, token, "analyst")).Secret, kit.Loopback))
-		var groups [2]string
-		for i := range groups {
-			groups[i] = kit.Must(w.Sync.CreateGroup(ctx, idp, scim.GroupChange{DisplayName: new(fmt.Sprint("Group ", i))})).ID
+		c := &company{w: w, ctx: ctx, hub: w.NewHub(), email: kit.NewEmail(), userID: "none"}
+		c.token = w.NewTokenCaller("provision").In(c.hub.ID)
+		kit.Must(w.Domains.Put(ctx, c.token, "example.com", true))
+		c.idp = kit.Must(w.AuthenticateDirectory(ctx, kit.Must(w.Directory.Put(ctx, c.token, "analyst")).Secret, kit.Loopback))
+		for i := range c.groups {
+			c.groups[i] = kit.Must(w.Sync.CreateGroup(ctx, c.idp, scim.GroupChange{DisplayName: new(fmt.Sprint("Group ", i))})).ID
 		}
-		e, userID := &employee{}, "none"
-		agrees := func(t *rapid.T, allowed bool, err error) bool {
-			require.Equal(t, allowed, err == nil, "%+v: %v", e, err)
-			return allowed
-		}
-		saying := func(t *rapid.T) (bool, scim.Change) {
-			active := upTo(t, 3, "active") > 0
-			return active, scim.ReadWhole(fmt.Appendf(nil, `{"userName": %q, "active": %v}`, email, active))
-		}
-		t.Repeat(map[string]func(*rapid.T){
-			"create": func(t *rapid.T) {
-				active, body := saying(t)
-				if user, err := w.Sync.CreateUser(ctx, idp, body); agrees(t, !e.known, err) {
-					e.join()
-					userID, e.known, e.deleted, e.deactivated = user.ID, true, false, !active
-				}
-			},
-			"set active": func(t *rapid.T) {
-				if active, body := saying(t); agrees(t, e.known, kit.Err(w.Sync.ChangeUser(ctx, idp, userID, body))) {
-					if e.deactivated = !active; active {
-						e.join()
-					}
-				}
-			},
-			"delete": func(t *rapid.T) {
-				if agrees(t, e.known, w.Sync.DeleteUser(ctx, idp, userID)) {
-					e.leave()
-					e.known, e.deleted, e.deactivated = false, true, false
-				}
-			},
-			"regroup": func(t *rapid.T) {
-				i, isIn := upTo(t, 2, "group"), upTo(t, 3, "in") > 0
-				err := kit.Err(w.Sync.ChangeGroup(ctx, idp, groups[i], scim.GroupChange{Members: map[string]bool{userID: isIn}}, false))
-				if agrees(t, e.known || e.deleted || !isIn, err) && e.known && e.isMember {
-					e.regroup(func() { e.in[i] = isIn })
-				}
-			},
-			"tie": func(t *rapid.T) {
-				i, role := upTo(t, 2, "group"), pick(t, []string{"", "consultant", "admin"}, "role")
-				kit.Must(w.Directory.Update(ctx, token, directory.Edit{GroupRoles: map[string]string{groups[i]: role}, KeepOtherTies: true}))
-				e.regroup(func() { e.ties[i] = role })
-			},
-			"put": func(t *rapid.T) {
-				person := provisioning.Person{Email: email, Name: "Kim", ExternalID: "u1"}
-				if agrees(t, e.isMember || !e.deactivated && !e.deleted, kit.Err(w.Provisioning.PutMemberAgain(ctx, token, person, hubs.RoleRef{Identifier: "analyst"}))) {
-					e.join()
-				}
-			},
-			"suspend": func(t *rapid.T) {
-				e.byHand = agrees(t, e.isMember, kit.Err(w.Members.Suspend(ctx, hub.Owner.Caller, kim, keys.Choice{}))) || e.byHand
-			},
-			"restore": func(t *rapid.T) {
-				e.byHand = !agrees(t, e.isMember && !e.deactivated, kit.Err(w.Members.Restore(ctx, hub.Owner.Caller, kim))) && e.byHand
-			},
-			"remove": func(t *rapid.T) {
-				if agrees(t, e.isMember && (!e.known || e.deactivated), kit.Err(w.Members.Remove(ctx, hub.Owner.Caller, kim, keys.Choice{}))) {
-					e.leave()
-				}
-			},
-			"give a role": func(t *rapid.T) {
-				if agrees(t, e.isMember && e.tiedRole() == "", kit.Err(w.Members.Update(ctx, hub.Owner.Caller, kim, members.Edit{RoleID: new(hub.Role("developer").ID)}))) {
-					e.role = "developer"
-				}
-			},
-			"": func(t *rapid.T) {
-				member, err := w.Members.Get(ctx, hub.Owner.Caller, kim)
-				if require.Equal(t, !e.isMember, fault.Is(err, fault.NoMember), "%+v", e); !e.isMember {
-					return
-				}
-				require.Equal(t, hub.Role(e.role).ID, member.RoleID, "%+v", e)
-				require.Equal(t, e.in, [2]bool{member.Teams.Has(groups[0]), member.Teams.Has(groups[1])})
-				require.Equal(t, e.deactivated || e.byHand, member.State() == models.MemberSuspended, "%+v", e)
-				require.Equal(t, !member.IsSuspended(), hub.Decide(hubs.Person(hub.ID, member.AccountID, kit.Loopback), "containers-view", "").Allowed)
-			},
-		})
+		t.Repeat(rapid.StateMachineActions(c))
 	})
+}
+
+func (c *company) agrees(t *rapid.T, allowed bool, err error) bool {
+	require.Equal(t, allowed, err == nil, "%+v: %v", c.employee, err)
+	return allowed
+}
+
+func (c *company) saying(t *rapid.T) (active bool, body scim.Change) {
+	active = upTo(t, 3, "active") > 0
+	return active, scim.ReadWhole(fmt.Appendf(nil, `{"userName": %q, "active": %v}`, c.email, active))
+}
+
+func (c *company) ref() hubs.MemberRef { return hubs.MemberRef{Name: c.email} }
+
+func (c *company) CreateUser(t *rapid.T) {
+	active, body := c.saying(t)
+	if user, err := c.w.Sync.CreateUser(c.ctx, c.idp, body); c.agrees(t, !c.known, err) {
+		c.join()
+		c.userID, c.known, c.deleted, c.deactivated = user.ID, true, false, !active
+	}
+}
+
+func (c *company) SetActive(t *rapid.T) {
+	if active, body := c.saying(t); c.agrees(t, c.known, kit.Err(c.w.Sync.ChangeUser(c.ctx, c.idp, c.userID, body))) {
+		if c.deactivated = !active; active {
+			c.join()
+		}
+	}
+}
+
+func (c *company) DeleteUser(t *rapid.T) {
+	if c.agrees(t, c.known, c.w.Sync.DeleteUser(c.ctx, c.idp, c.userID)) {
+		c.leave()
+		c.known, c.deleted, c.deactivated = false, true, false
+	}
+}
+
+func (c *company) ChangeGroup(t *rapid.T) {
+	i, isIn := upTo(t, 2, "group"), upTo(t, 3, "in") > 0
+	err := kit.Err(c.w.Sync.ChangeGroup(c.ctx, c.idp, c.groups[i], scim.GroupChange{Members: map[string]bool{c.userID: isIn}}, false))
+	if c.agrees(t, c.known || c.deleted || !isIn, err) && c.known && c.isMember {
+		c.regroup(func() { c.in[i] = isIn })
+	}
+}
+
+func (c *company) Tie(t *rapid.T) {
+	i, role := upTo(t, 2, "group"), pick(t, []string{"", "consultant", "admin"}, "role")
+	kit.Must(c.w.Directory.Update(c.ctx, c.token, directory.Edit{GroupRoles: map[string]string{c.groups[i]: role}, KeepOtherTies: true}))
+	c.regroup(func() { c.ties[i] = role })
+}
+
+func (c *company) PutMember(t *rapid.T) {
+	_, err := c.w.Provisioning.PutMemberAgain(c.ctx, c.token, provisioning.Person{Email: c.email, Name: "Kim", ExternalID: "u1"}, hubs.RoleRef{Identifier: "analyst"})
+	if c.agrees(t, c.isMember || !c.deactivated && !c.deleted, err) {
+		c.join()
+	}
+}
+
+func (c *company) Suspend(t *rapid.T) {
+	if c.agrees(t, c.isMember, kit.Err(c.w.Members.Suspend(c.ctx, c.hub.Owner.Caller, c.ref(), keys.Choice{}))) {
+		c.byHand = true
+	}
+}
+
+func (c *company) Restore(t *rapid.T) {
+	if c.agrees(t, c.isMember && !c.deactivated, kit.Err(c.w.Members.Restore(c.ctx, c.hub.Owner.Caller, c.ref()))) {
+		c.byHand = false
+	}
+}
+
+func (c *company) Remove(t *rapid.T) {
+	if c.agrees(t, c.isMember && (!c.known || c.deactivated), kit.Err(c.w.Members.Remove(c.ctx, c.hub.Owner.Caller, c.ref(), keys.Choice{}))) {
+		c.leave()
+	}
+}
+
+func (c *company) GiveRole(t *rapid.T) {
+	_, err := c.w.Members.Update(c.ctx, c.hub.Owner.Caller, c.ref(), members.Edit{RoleID: new(c.hub.Role("developer").ID)})
+	if c.agrees(t, c.isMember && c.tiedRole() == "", err) {
+		c.role = "developer"
+	}
+}
+
+func (c *company) Check(t *rapid.T) {
+	member, err := c.w.Members.Get(c.ctx, c.hub.Owner.Caller, c.ref())
+	if require.Equal(t, !c.isMember, fault.Is(err, fault.NoMember), "%+v", c.employee); !c.isMember {
+		return
+	}
+	require.Equal(t, c.hub.Role(c.role).ID, member.RoleID, "%+v", c.employee)
+	for i, group := range c.groups {
+		require.Equal(t, c.in[i], member.Teams.Has(group))
+	}
+	require.Equal(t, c.deactivated || c.byHand, member.IsSuspended(), "%+v", c.employee)
+	require.Equal(t, !member.IsSuspended(), c.hub.Decide(hubs.Person(c.hub.ID, member.AccountID, kit.Loopback), "containers-view", "").Allowed)
 }

@@ -132,6 +132,7 @@ func TestNothingButTheDirectoryBringsBackWhomItDeactivated(t *testing.T) {
 	kim := "/Users/" + d.user("kim")
 	acme.Call("PATCH"+directoryPath, `{"revoke_keys": true}`)
 	acme.Call("DELETE"+membersPath+"/u1").Fails("403.not-allowed", "would add them again")
+	acme.as("u1").Call("DELETE"+membersPath+"/u1").Fails("403.not-allowed", "come and go")
 	require.True(t, isIn())
 
 	d.patch(kim, deactivation).is(http.StatusOK)
@@ -149,6 +150,7 @@ func TestNothingButTheDirectoryBringsBackWhomItDeactivated(t *testing.T) {
 		putBack("u1", "private@elsewhere.example").Fails("409.removed")
 		putBack("u2", kimAt).Fails("409.removed")
 		acme.inviteOf(kimAt).Fails("409.removed")
+		require.Contains(t, acme.Do(http.MethodPost, kit.Current+"/invites/import?role=analyst", "text/csv", "email\n"+kimAt).Body, "only the directory")
 		acme.acceptAs("u1", acme.inviteOf(kit.NewEmail())).Fails("409.removed")
 	}
 	acme.Call("DELETE" + membersPath + "/u1").Is(http.StatusAccepted)
@@ -329,6 +331,11 @@ func TestAnAccountThatADirectoryMadeGetsAWayInOnlyByMail(t *testing.T) {
 		w.Visitor().SignIn(name+"@"+corp).Get(hub.Path()).Is(http.StatusOK, "Your role: Analyst")
 	}
 	w.Visitor().Post("/invites/"+path.Base(shown), kit.Form{"name": {"Thief"}, "password": {kit.Password}}).Is(http.StatusConflict)
+	erase := func(name string) kit.Answer {
+		return acme.Call("POST /v1/accounts/" + accountOf(t, w, name+"@"+corp).ID + "/erase")
+	}
+	erase("reset").Fails("409.in-use", "sign-in of its own")
+	erase("shown").Is(http.StatusAccepted)
 	require.Equal(t, []string{"Given Family", "Own Name"}, []string{acme.Call("GET" + membersPath + "/invited@" + corp).At("data.name"), other.Call("GET" + membersPath + "/invited@" + corp).At("data.name")})
 }
 

@@ -117,7 +117,7 @@ func TestEveryPOSTWithAnIdempotencyKeyHasOneEffect(t *testing.T) {
 		}
 		require.True(t, r.operation.Get(`parameters.#(name=="Idempotency-Key")`).Exists(), r.id)
 		if second == nil {
-			second = kit.New(t, kit.Beside(r.w), withProduct)
+			second = kit.New(t, kit.Beside(r.w), withProduct, selling)
 		}
 		entries := func() int { return r.w.Count("SELECT count(*) FROM audit_entries") }
 		effectOf := func(act func()) int {

@@ -13,7 +13,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
-
 // exported is one of the product's events. more replaces or adds fields.
 func exported(id, name string, more ...string) string {
 	return object(append(more, fmt.Sprintf(`"id": %q, "event": "project.export", "actor": "u1", "target": {"type": "project", "id": "42", "name": %q}`, id, name))...)
