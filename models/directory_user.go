@@ -106,7 +106,8 @@ func (db DB) DirectoryMembersIn(hubID string, teamIDs []string) ([]Member, error
 
 // Regroup puts some members into a team that they are not in, and takes others out.
 func (db DB) Regroup(team InHub, joining, leaving []string) error {
-	return db.gorm.Exec(`WITH gone AS (DELETE FROM team_members WHERE hub_id = ? AND team_id = ? AND member_id = ANY(?::text[]))
+	// With || it goes by the members, and never reads a large team whole.
+	return db.gorm.Exec(`WITH gone AS (DELETE FROM team_members WHERE hub_id = ? AND team_id || '' = ? AND member_id = ANY(?::text[]))
 		INSERT INTO team_members SELECT hub_id, ?, id, role_id FROM members WHERE hub_id = ? AND id = ANY(?::text[])`,
 		team.HubID, team.ID, textArray(leaving), team.ID, team.HubID, textArray(joining)).Error
 }

@@ -186,6 +186,9 @@ func (db DB) SomeHolders(hubID string, roleIDs []string, limit int) ([]Member, e
 
 // MembersByID finds those of the memberships that exist, by email address.
 func (db DB) MembersByID(hubID string, ids []string) ([]Member, error) {
+	if len(ids) == 1 { // Most changes are about one, and this statement is planned already.
+		return all[Member](prepared(db.namedMembers(hubID).Where("members.id = ?::text", ids[0])))
+	}
 	return all[Member](db.namedMembers(hubID).Where("members.id = ANY(?::text[])", textArray(ids)).Order("members.email"))
 }
 
