@@ -87,7 +87,8 @@ func (r *Request) memberToRemove(member models.Member) views.Finding {
 	role := r.viewer.Roles.Of(member.RoleID)
 	return views.Finding{
 		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
-		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Refusal: refusal(r.viewer.MayManageMember(role)), Page: r.hub.Member(member.ID),
+		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Page: r.hub.Member(member.ID),
+		Refusal: refusal(cmp.Or(r.viewer.MayManageMember(role), r.viewer.MayRemoveListed(r.listing(member)))),
 	}
 }
 
@@ -100,7 +101,8 @@ func (r *Request) suspendedToRemove(member models.Member) views.Finding {
 func (r *Request) teamToDelete(team models.Team) views.Finding {
 	return views.Finding{
 		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
-		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Refusal: refusal(r.viewer.MayManageTeam(team.Access())), Page: r.hub.Team(team.ID),
+		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Page: r.hub.Team(team.ID),
+		Refusal: refusal(cmp.Or(r.viewer.MayManageTeam(team.Access()), r.viewer.MayEditGroup(team.Access()))),
 	}
 }
 

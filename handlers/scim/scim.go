@@ -2,7 +2,6 @@
 package scim
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -48,6 +47,11 @@ func (s Server) Mount(e *echo.Echo) {
 		route(http.MethodPut, path+"/:id", withBody(scim.ReadWhole, kind.change))
 		route(http.MethodPatch, path+"/:id", withBody(scim.ReadPatch, kind.change))
 		route(http.MethodDelete, path+"/:id", kind.remove)
+	}
+	for path, method := range map[string]string{"/Me": http.MethodGet, "/Bulk": http.MethodPost} {
+		route(method, path, func(request) error {
+			return &scim.Error{Status: http.StatusNotImplemented, Detail: "Hubkeep has no " + path + "."}
+		})
 	}
 	route(http.MethodGet, "/ServiceProviderConfig", showConfig)
 	for path, all := range map[string]func(string) []scim.Described{"/ResourceTypes": scim.ResourceTypes, "/Schemas": scim.Schemas} {
@@ -139,7 +143,7 @@ func (r request) body() ([]byte, error) {
 	if tooLarge, is := errors.AsType[*http.MaxBytesError](err); is {
 		return nil, fault.BodyTooLarge(tooLarge.Limit)
 	}
-	return body, cmp.Or(err, input.Encoding("", string(body)))
+	return body, err
 }
 
 func withBody(read func([]byte) scim.Change, handle func(request, scim.Change) error) func(request) error {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/scim"
 )
@@ -32,7 +33,7 @@ func (r request) searchInBody(kind resource) error {
 		return err
 	}
 	var asked search
-	if json.Unmarshal(body, &asked) != nil {
+	if json.Unmarshal(body, &asked) != nil || !utf8.Valid(body) {
 		return scim.Bad(scim.InvalidSyntax, "Send a SearchRequest.")
 	}
 	return r.search(kind, asked)

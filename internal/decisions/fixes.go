@@ -104,6 +104,9 @@ func (x *explainer) share(fix Fix, on access.Resource, whom string) Fix {
 }
 
 func (x *explainer) addToTeam(team access.Team) Fix {
+	if x.sc.Actor.MayEditGroup(team) != nil {
+		return inDirectory("Add them to the group " + team.Name + " in the directory.")
+	}
 	return Fix{
 		Kind: AddToTeam, TeamID: team.ID, Text: "Add them to the team " + team.Name + ".",
 		Who: "Someone with " + access.MembersManage + " who is above both the member and the team.",

@@ -36,13 +36,14 @@ type Change struct {
 
 // ReadWhole reads a resource.
 func ReadWhole(body []byte) Change {
-	change := Change{whole: true}
+	change := Change{whole: true, err: input.Encoding("", string(body))}
 	change.spread(opReplace, "", body)
 	return change
 }
 
 // ReadPatch reads a PatchOp.
 func ReadPatch(body []byte) (change Change) {
+	change.fail(input.Encoding("", string(body)))
 	var message struct{ Operations []json.RawMessage }
 	if json.Unmarshal(body, &message) != nil || len(message.Operations) == 0 {
 		change.fail(Bad(InvalidSyntax, "Send a JSON object with a list Operations."))

@@ -33,7 +33,7 @@ func TestHubkeepAgreesWithTheModelUnderPlans(t *testing.T) {
 		operations["ChangePlan"] = func(t *rapid.T) { s.changePlan(t, second, s.aProvisioner(t), pick(t, plans, "plan")) }
 		names := weighted(sortedKeys(operations))
 		for range 6 {
-			names = append(names, "ChangePlan", "Invite", "Invite", "CreateKey", "EditRole")
+			names = append(names, "ChangePlan", "Invite", "Invite", "CreateKey", "EditRole", "GrantRole", "AddToTeam")
 		}
 		s.changePlan(rt, second, s.token, pick(rt, plans[1:], "plan"))
 		rt.Repeat(map[string]func(*rapid.T){"": s.Check, "step": func(t *rapid.T) {
