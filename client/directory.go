@@ -107,13 +107,13 @@ func (c *Client) DeleteDirectory(ctx context.Context) error {
 	return perform(ctx, c, newCall(http.MethodDelete, directoryPath))
 }
 
-// SetupLink lets an IT admin who is no member verify domains and get the directory's secret.
+// SetupLink lets an IT admin who is no member verify domains, get the directory's secret, and enter and test a provider.
 type SetupLink struct {
 	URL       string    `json:"url"`
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
-// CreateSetupLink ends an earlier one. The directory must not be on.
+// CreateSetupLink ends an earlier one. It is good only for what is not on yet.
 func (c *Client) CreateSetupLink(ctx context.Context) (SetupLink, error) {
 	return fetchData[SetupLink](ctx, c, newCall(http.MethodPost, currentHub+"/setup-links"))
 }

@@ -18,6 +18,7 @@ type Person struct {
 	Email      string `json:"email" doc:"An email address that your product has verified: Hubkeep takes your word for it"`
 	Name       string `json:"name"`
 	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
+	SSO        *bool  `json:"sso,omitzero" doc:"They sign in to your product through the hub's single sign-on. Left out, it stays"`
 }
 
 // Member is a person in one hub.
@@ -31,6 +32,7 @@ type Member struct {
 	// RoleID is their standing role, also while they have a temporary one.
 	RoleID     string   `json:"role_id"`
 	TwoFactors bool     `json:"two_factors"`
+	SSO        bool     `json:"sso"`
 	TeamIDs    []string `json:"team_ids"`
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time `json:"suspended_at"`

@@ -14,6 +14,7 @@ type NewPortalLink struct {
 	Page      string   `json:"page,omitzero" doc:"A path under the hub, like members or resources/space/handbook"`
 	ReturnURL string   `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
 	Fresh     bool     `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
+	SSO       bool     `json:"sso,omitzero" doc:"This sign-in of theirs came through the hub's single sign-on"`
 }
 
 // Support is one of your staff. The customer reads all three in their audit log.

@@ -75,10 +75,12 @@ const (
 	SupportTarget   = "hub.support"
 	DomainTarget    = "hub.domain"
 	DirectoryTarget = "hub.directory"
-	// These three are in the installation's log.
+	SSOTarget       = "hub.sso"
+	// These are in the installation's log.
 	InstallationTarget = "installation"
 	ServiceTokenTarget = "service_token"
 	AccountTarget      = "account"
+	SSOClientTarget    = "sso_client"
 )
 
 // Change is one field's value before and after, in words.

@@ -130,6 +130,7 @@ func (db DB) DeleteTraces(t Mentions) error {
 		"DELETE FROM outbox WHERE state = 'queued' AND id IN (SELECT mail_id FROM invites WHERE " + fromThem + ")",
 		"DELETE FROM invites WHERE " + toThem,
 		"DELETE FROM email_changes WHERE " + toThem,
+		"DELETE FROM departures WHERE " + toThem + " OR sso_subject = ANY(CAST(@emails AS text[]))",
 		"DELETE FROM directory_users WHERE member_id IS NULL AND (account_id = ANY(CAST(@accounts AS text[])) OR " + toThem + ")",
 		"DELETE FROM directory_failures WHERE " + mentions("request || problem"),
 		"UPDATE identities SET label = '' WHERE label = ANY(CAST(@emails AS text[]))",

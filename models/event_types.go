@@ -73,6 +73,14 @@ var (
 		Target: DirectoryTarget, Fields: "old_secret_ends, secret_that_ends"})
 	DirectoryDeleted = declare(EventType{Event: "hub.directory.delete", Label: "Directory deleted", Did: "deleted the directory of", Tried: "delete the directory of",
 		Target: DirectoryTarget, Note: "Its members and teams stay"})
+	SSOEntered = declare(EventType{Event: "hub.sso.create", Label: "Provider entered", Did: "entered a provider for", Tried: "enter a provider for",
+		Target: SSOTarget, Fields: "provider, type", Note: "It is not used until it passes a test"})
+	SSOTested = declare(EventType{Event: "hub.sso.test", Label: "Single sign-on tested", Did: "tested the single sign-on of", Tried: "test the single sign-on of",
+		Target: SSOTarget, Fields: "result", ChangesNothing: true})
+	SSOUpdated = declare(EventType{Event: "hub.sso.update", Label: "Single sign-on changed", Did: "changed the single sign-on of", Tried: "change the single sign-on of",
+		Target: SSOTarget, Fields: "certificates, connection, join_role, provider, sign_in_url, state, two_factors"})
+	SSODeleted = declare(EventType{Event: "hub.sso.delete", Label: "Single sign-on deleted", Did: "deleted the single sign-on of", Tried: "delete the single sign-on of",
+		Target: SSOTarget, Note: "Its members stay"})
 	SetupLinkCreated = declare(EventType{Event: "hub.directory.setup-link.create", Label: "Set-up link made", Did: "made a set-up link for", Tried: "make a set-up link for",
 		Target: DirectoryTarget, Fields: "until"})
 	SetupLinkRevoked = declare(EventType{Event: "hub.directory.setup-link.delete", Label: "Set-up link revoked", Did: "revoked the set-up link of", Tried: "revoke the set-up link of",
@@ -90,9 +98,9 @@ var (
 	RolesFileApplied = declare(EventType{Event: "hub.definition.apply", Label: "File of roles applied", Did: "applied a file of roles to", Tried: "apply a file of roles to",
 		Target: HubTarget})
 	MemberJoined = declare(EventType{Event: "hub.membership.create", Label: "Member joined", Did: "added the member", Tried: "add the member",
-		Target: MemberTarget, Fields: "external_id, invited_by, role, teams, two_factors", Note: "They were added, or accepted an invite"})
+		Target: MemberTarget, Fields: "external_id, invited_by, role, sso, teams, two_factors", Note: "They were added, or accepted an invite"})
 	MemberUpdated = declare(EventType{Event: "hub.membership.update", Label: "Member's role or details changed", Did: "changed the member", Tried: "change the member",
-		Target: MemberTarget, Fields: "directory, email, external_id, name, role, two_factors", Uses: access.MembersManage})
+		Target: MemberTarget, Fields: "directory, email, external_id, name, provider, role, sso, two_factors", Uses: access.MembersManage})
 	MemberRemoved = declare(EventType{Event: "hub.membership.delete", Label: "Member removed or left", Did: "removed the member", Tried: "remove the member",
 		Target: MemberTarget, Fields: "account, external_id, privileges, role, teams, temporary_role", Uses: access.MembersManage, Note: "Deleting their account counts too"})
 	MemberWasSuspended = declare(EventType{Event: "hub.membership.suspend", Label: "Member suspended", Did: "suspended", Tried: "suspend",
@@ -119,6 +127,8 @@ var (
 		Target: MemberTarget})
 	MemberFactorReset = declare(EventType{Event: "hub.membership.two-factor-reset", Label: "Member's second factor reset", Did: "reset the second factor of", Tried: "reset the second factor of",
 		Target: MemberTarget})
+	SignedInBySSO = declare(EventType{Event: "hub.membership.sign-in", Label: "Signed in by single sign-on", Did: "used single sign-on as", Tried: "use single sign-on as",
+		Target: MemberTarget, ChangesNothing: true})
 	PortalLinkCreated = declare(EventType{Event: "hub.membership.portal-link.create", Label: "Portal link made", Did: "made a portal link for", Tried: "make a portal link for",
 		Target: MemberTarget, Fields: "fresh_until"})
 	PortalSessionsEnded = declare(EventType{Event: "hub.membership.sessions.delete", Label: "Portal-link sign-ins ended", Did: "ended the portal-link sign-ins of", Tried: "end the portal-link sign-ins of",
@@ -184,6 +194,11 @@ const (
 	ServiceTokenCreated Event = "service-token.create"
 	ServiceTokenRotated Event = "service-token.rotate"
 	ServiceTokenRevoked Event = "service-token.revoke"
+	SSOClientCreated    Event = "sso-client.create"
+	SSOClientUpdated    Event = "sso-client.update"
+	SSOClientRotated    Event = "sso-client.rotate"
+	SSOClientDeleted    Event = "sso-client.delete"
+	SigningKeyRotated   Event = "signing-key.rotate"
 	AccountDeleted      Event = "account.delete"
 	AccountDisabled     Event = "account.disable"
 	AccountEnabled      Event = "account.enable"

@@ -123,7 +123,7 @@ func (db DB) MoveMembership(member Member, to Account) error {
 	for _, statement := range []string{
 		"UPDATE members SET account_id = @new WHERE hub_id = @hub AND id = @member",
 		handOver("api_keys", "witness"), handOver("api_keys", "old_witness"), handOver("invites", "sender"), handOver("webhooks", "witness"),
-		handOver("directories", "seen_by"), handOver("directories", "old_seen_by"), handOver("setup_links", "seen_by"),
+		handOver("directories", "seen_by"), handOver("directories", "old_seen_by"), handOver("setup_links", "seen_by"), handOver("sso_connections", "seen_by"),
 	} {
 		if err := db.gorm.Exec(statement, names...).Error; err != nil {
 			return err

@@ -26,6 +26,10 @@ type Hub struct {
 	// NoSupport keeps the product's staff from visiting.
 	NoSupport bool
 	Directory DirectoryState
+	SSO       SSOState
+	// SSOTwoFactors is the Owner's word that the hub's provider asks for a second factor. SSOJoinRoleID is empty unless newcomers may join through it.
+	SSOTwoFactors bool
+	SSOJoinRoleID string
 	// Version rises with every change to anything in the hub.
 	Version int64
 	// ACLStamp is a new random id after each change to an ACL.
@@ -110,7 +114,7 @@ func (db DB) joinedHubs() *gorm.DB {
 // EmptyHub deletes everything in a hub but its audit log and its events.
 func (db DB) EmptyHub(hubID string) error {
 	err := db.gorm.Exec("DELETE FROM outbox WHERE id IN (SELECT mail_id FROM invites WHERE hub_id = ?)", hubID).Error
-	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Directory{}, &Domain{}, &SetupLink{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}, &Webhook{}} {
+	for _, row := range []Row{&Resource{}, &Invite{}, &Key{}, &Directory{}, &Connection{}, &departure{}, &Domain{}, &SetupLink{}, &Team{}, &Member{}, &Role{}, &hubDefaults{}, &Webhook{}} {
 		if err == nil {
 			err = db.gorm.Where("hub_id = ?", hubID).Delete(row).Error
 		}
@@ -131,5 +135,5 @@ func (db DB) AllHubs() ([]Hub, error) { return all[Hub](db.gorm.Order("created_a
 
 // SetHubRules stores the settings on which invites, keys and webhooks depend.
 func (db DB) SetHubRules(hub Hub) error {
-	return db.gorm.Model(&hub).Select("StrictDelegation", "ForceTwoFactors", "Plan").UpdateColumns(&hub).Error
+	return db.gorm.Model(&hub).Select("StrictDelegation", "ForceTwoFactors", "Plan", "SSO", "SSOTwoFactors").UpdateColumns(&hub).Error
 }

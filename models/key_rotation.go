@@ -42,6 +42,8 @@ var (
 	WebhookURLs       = SealedColumn{"webhooks", "sealed_url"}
 	WebhookSecrets    = SealedColumn{"webhooks", "sealed_secret"}
 	OldWebhookSecrets = SealedColumn{"webhooks", "sealed_old_secret"}
+	ClientSecrets     = SealedColumn{"sso_connections", "sealed_secret"}
+	SigningKeys       = SealedColumn{"signing_keys", "sealed"}
 	StoredAnswers     = SealedColumn{"idempotency_keys", "sealed_answer"}
 )
 

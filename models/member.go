@@ -23,9 +23,11 @@ type Member struct {
 	ExternalID *string
 	// ProductTwoFactors is the product's word that the person signs in there with a second factor.
 	ProductTwoFactors bool
-	Sender            Party `gorm:"embedded;embeddedPrefix:sender_"`
-	Recipient         string
-	InvitedAt         time.Time
+	// ProductSSO is its word that they sign in there through the hub's provider.
+	ProductSSO bool
+	Sender     Party `gorm:"embedded;embeddedPrefix:sender_"`
+	Recipient  string
+	InvitedAt  time.Time
 	Temporary
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time
@@ -43,6 +45,11 @@ type Member struct {
 	TwoFactors    bool           `gorm:"->"`
 	Generation    int            `gorm:"->"`
 	Teams         access.TeamIDs `gorm:"->"`
+	// SSOSubject is who they are at SSOProvider, since they first signed in there. See DB.LinkMember.
+	SSOProvider string `gorm:"->"`
+	SSOSubject  string `gorm:"->"`
+	// SSOBound holds them to a required single sign-on, whatever their email address.
+	SSOBound bool `gorm:"->"`
 	// SeenAt is their last visit or allowed decision, to within an hour.
 	SeenAt *time.Time `gorm:"->"`
 }

@@ -24,6 +24,8 @@ type MemberFilter struct {
 	SeenSince, NotSeenSince time.Time
 	// LacksTwoFactors keeps the active ones who have no second factor, here or in the product.
 	LacksTwoFactors bool
+	// BoundBySSO keeps the active ones for whom a required single sign-on holds.
+	BoundBySSO bool
 	// Except is memberships to leave out.
 	Except *[]string
 }
@@ -84,7 +86,11 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 		query = db.absent(query, hubID, filter.NotSeenSince)
 	}
 	if filter.LacksTwoFactors {
-		query = query.Where(isActive + " AND NOT members.product_two_factors AND NOT " + hasTwoFactors("members"))
+		query = query.Where(isActive + " AND NOT members.product_two_factors AND NOT " + hasTwoFactors("members") +
+			" AND NOT (SELECT " + providerAsksForTwoFactors("members") + " FROM hubs WHERE id = members.hub_id)")
+	}
+	if filter.BoundBySSO {
+		query = query.Where(isActive + " AND " + boundBySSO)
 	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))

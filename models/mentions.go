@@ -122,6 +122,7 @@ func (db DB) HubsThatName(t Mentions) (ids []string, err error) {
 		"SELECT id FROM hubs WHERE creator_id = ANY(CAST(@accounts AS text[]))",
 		"SELECT hub_id FROM invites WHERE email = ANY(CAST(@emails AS text[]))",
 		"SELECT hub_id FROM directory_users WHERE email = ANY(CAST(@emails AS text[]))",
+		"SELECT hub_id FROM departures WHERE email = ANY(CAST(@emails AS text[]))",
 		"SELECT hub_id FROM directory_failures WHERE " + mentions("request || problem"),
 		"SELECT hub_id FROM events WHERE " + mentions("payload"),
 	}

@@ -12,8 +12,10 @@ type PortalSession struct {
 	// MemberID is nil for a support visit, which has the visitor's name and email address instead.
 	MemberID                  *string
 	SupportName, SupportEmail string
-	// TokenID is the service token that asked for the link.
-	TokenID       string
+	// TokenID is the service token that asked for the link. It is nil for a sign-in through the hub's provider, which has no link.
+	TokenID *string
+	// SSO says that the member came through that provider, here or in the product.
+	SSO           bool
 	LinkHash      []byte
 	LinkExpiresAt time.Time
 	// CookieHash is nil until the link is opened.

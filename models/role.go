@@ -155,8 +155,14 @@ func giverRole(member, generation string) string {
 		WHEN a.generation <> ` + generation + ` THEN '` + EarlierHolder + `'
 		WHEN a.disabled_at IS NOT NULL THEN '` + DisabledGiver + `'
 		WHEN ` + member + `.suspended_at IS NOT NULL THEN '` + SuspendedGiver + `'
-		WHEN hubs.force_2fa AND coalesce(length(a.totp_secret), 0) = 0 AND NOT ` + member + `.product_two_factors THEN '` + ShutOut + `'
+		WHEN hubs.force_2fa AND coalesce(length(a.totp_secret), 0) = 0 AND NOT ` + member + `.product_two_factors
+			AND NOT ` + providerAsksForTwoFactors(member) + ` THEN '` + ShutOut + `'
 		ELSE ` + member + `.role_id::text END FROM accounts a WHERE a.id = ` + member + `.account_id)`
+}
+
+// providerAsksForTwoFactors is SQL about the member with this alias, in a query that has hubs.
+func providerAsksForTwoFactors(member string) string {
+	return "(" + ssoIsOn + " AND hubs.sso_two_factors AND NOT " + member + ".root AND " + member + ".sso_subject <> '')"
 }
 
 func handoverKeys(handovers []Handover) textArray {

@@ -16,6 +16,9 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 	resetsErr := db.gorm.Where("expires_at <= ?", now).Delete(&PasswordReset{}).Error
 	emailChangesErr := db.gorm.Where("expires_at <= ?", now).Delete(&EmailChange{}).Error
 	portalErr := db.gorm.Where("ends_at <= ?", now).Delete(&PortalSession{}).Error
+	// A ticket outlasts its use, so that a late answer is told from one that nobody asked for.
+	ticketsErr := db.gorm.Where("expires_at <= ?", now.Add(-time.Hour)).Delete(&Ticket{}).Error
+	keysErr := db.gorm.Where("ends_at <= ?", now).Delete(&SigningKey{}).Error
 	throttlesErr := db.gorm.Where("resets_at <= ?", now).Delete(&Throttle{}).Error
 	answersErr := db.gorm.Where("created_at <= ?", now.Add(-IdempotencyLife)).Delete(&IdempotencyKey{}).Error
 	mailErr := db.gorm.Where(isMail+" AND give_up_at <= ?", now.Add(-mailRetention)).Delete(&Mail{}).Error
@@ -26,5 +29,5 @@ func (db DB) Sweep(now time.Time, sessions SessionCutoff) error {
 			AND NOT EXISTS (SELECT FROM api_keys WHERE hub_id = u.hub_id AND id = u.holder_id AND revoked_at IS NULL)
 			FOR UPDATE SKIP LOCKED)`).Error
 	serversErr := db.gorm.Exec("DELETE FROM servers WHERE seen_at < now() - interval '1 day'").Error
-	return errors.Join(db.catchUpAbsences(), db.sweepForms(now), serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, throttlesErr, answersErr, mailErr, usesErr)
+	return errors.Join(db.catchUpAbsences(), db.sweepForms(now), serversErr, sessionsErr, resetsErr, emailChangesErr, portalErr, ticketsErr, keysErr, throttlesErr, answersErr, mailErr, usesErr)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/download"
+	"github.com/hubkeep/hubkeep/handlers/oidc"
 	"github.com/hubkeep/hubkeep/handlers/scim"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/database"
@@ -64,6 +65,8 @@ func (s *Server) respondToError(err error, c echo.Context) {
 	switch path := c.Request().URL.Path; {
 	case strings.HasPrefix(path, paths.SCIM):
 		err = scim.WriteFailure(c, failure)
+	case strings.HasPrefix(path, paths.OpenID) && path != paths.Authorize:
+		err = oidc.WriteFailure(c, failure)
 	case isForPrograms(path):
 		err = api.WriteFailure(c, failure)
 	default:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/handlers/authzen"
+	"github.com/hubkeep/hubkeep/handlers/oidc"
 	h "github.com/hubkeep/hubkeep/handlers/portal"
 	"github.com/hubkeep/hubkeep/handlers/scim"
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -23,9 +24,11 @@ type page struct {
 
 // The parameters of the paths.
 const (
-	hub   = paths.Hub(":hub")
-	id    = ":id"
-	token = ":token"
+	hub       = paths.Hub(":hub")
+	id        = ":id"
+	token     = ":token"
+	company   = paths.Company(":company")
+	setupLink = paths.SetupLink(token)
 )
 
 var resource = access.ResourceName{Type: ":type", Identifier: ":identifier"}
@@ -43,7 +46,20 @@ var publicPages = []page{
 	{paths.JoinThroughSSO(token), nil, h.InProduct(h.JoinThroughSSO)},
 	{paths.DeclineInvitation(token), h.InProduct(h.ShowDeclineInvitation), h.InProduct(h.DeclineInvitation)},
 	{paths.PortalLink(token), h.OpenPortalLink, nil},
+
+	{paths.CompanyLogin, h.ShowCompanyLogin, h.AsQuery},
+	{company.Page(), h.ShowCompany, nil},
+	{company.Start(), h.StartCompany, nil},
+	{company.Tile(), h.StartFromTile, nil},
+	{company.Page() + "/test/" + token, h.StartTest, nil},
+	{company.Metadata(), h.ShowMetadata, nil},
+	{company.Finish(), h.FinishSAML, nil},
+	{company.Callback(), h.FinishOIDC, nil},
+	{paths.Authorize, h.Authorize, nil},
 }
+
+// crossSiteForms are sent by a provider's or a product's page. Neither reads a cookie.
+var crossSiteForms = map[string]h.Handler{company.ACS(): h.TakeSAML, paths.Authorize: h.AsQuery}
 
 var signedInPages = []page{
 	{paths.Home, h.Home, nil},
@@ -156,16 +172,18 @@ var hubPages = []page{
 	{hub.Audit(), h.ShowAuditLog, nil},
 
 	{hub.Directory().Page(), h.For(access.Directory, h.ShowDirectory), h.SaveDirectory},
-	{hub.Directory().Domains(), nil, h.AddDomain},
-	{hub.Directory().VerifyDomain(), nil, h.VerifyDomain},
-	{hub.Directory().RemoveDomain(), nil, h.RemoveDomain},
 	{hub.Directory().Secret(), nil, h.CreateDirectory},
 	{hub.RotateDirectory(), h.ShowRotateDirectory, h.RotateDirectory},
 	{hub.TurnDirectory(), nil, h.TurnDirectory},
 	{hub.TieGroup(), nil, h.TieGroup},
 	{hub.DeleteDirectory(), nil, h.DeleteDirectory},
-	{hub.SetupLink(), nil, h.CreateSetupLink},
-	{hub.RevokeSetupLink(), nil, h.RevokeSetupLink},
+
+	{hub.SSO().Page(), h.For(access.SSO, h.ShowSSO), h.SaveSSO},
+	{hub.TurnSSO(), nil, h.TurnSSO},
+	{hub.RequireSSO(), nil, h.RequireSSO},
+	{hub.UnlinkSSO(), nil, h.UnlinkFromProvider},
+	{hub.DeleteSSO(), nil, h.DeleteSSO},
+
 	{hub.Plan(), h.ShowPlan, nil},
 	{hub.Settings(), h.ShowSettings, h.RenameHub},
 	{hub.SupportVisits(), nil, h.AllowSupport},
@@ -176,13 +194,20 @@ var hubPages = []page{
 	{hub.Delete(), h.ShowDeleteHub, h.DeleteHub},
 }
 
-// setupLinkPages are all that an IT admin's link opens.
+// setupLinkPages are all that an IT admin's link opens, with sharedSteps.
 var setupLinkPages = []page{
-	{paths.SetupLink(token).Page(), h.ShowDirectory, nil},
-	{paths.SetupLink(token).Domains(), nil, h.AddDomain},
-	{paths.SetupLink(token).VerifyDomain(), nil, h.VerifyDomain},
-	{paths.SetupLink(token).RemoveDomain(), nil, h.RemoveDomain},
-	{paths.SetupLink(token).Secret(), nil, h.PrepareDirectorySecret},
+	{setupLink.Directory().Page(), h.ShowDirectory, nil},
+	{setupLink.Directory().Secret(), nil, h.PrepareDirectorySecret},
+	{setupLink.SSO().Page(), h.ShowSSO, nil},
+}
+
+// sharedSteps are the same for the Owner and for an IT admin.
+func sharedSteps(directory, sso paths.Steps) []page {
+	pages := []page{{sso.Provider(), nil, h.EnterProvider}, {sso.Discard(), nil, h.DiscardDraft}, {sso.Test(), nil, h.TestSSO}}
+	for _, at := range []paths.Steps{directory, sso} {
+		pages = append(pages, page{at.Domains(), nil, h.AddDomain}, page{at.VerifyDomain(), nil, h.VerifyDomain}, page{at.RemoveDomain(), nil, h.RemoveDomain})
+	}
+	return pages
 }
 
 var getAndHead = []string{http.MethodGet, http.MethodHead}
@@ -201,12 +226,21 @@ func (s *Server) routes(sameOrigin echo.MiddlewareFunc) {
 	mount(s.portal.Public, publicPages)
 	mount(s.portal.SignedIn, signedInPages)
 	mount(s.portal.InHub, hubPages)
+	mount(s.portal.InHub, sharedSteps(hub.Directory(), hub.SSO()))
+	for _, at := range []paths.Steps{hub.Directory(), hub.SSO()} {
+		mount(s.portal.InHub, []page{{at.Link(), nil, h.CreateSetupLink}, {at.RevokeLink(), nil, h.RevokeSetupLink}})
+	}
+	for path, handle := range crossSiteForms {
+		s.echo.POST(path, s.portal.Public(handle))
+	}
 
 	gate := api.NewGate(s.Hubs, s.RateLimits)
 	management := api.Mount(s.echo, api.Config{Hubs: s.Hubs, Gate: gate, Version: s.Version, Explain: s.explain})
 	authzen.Decisions{API: management, Log: s.Log, Count: s.metrics.countDecisions}.Mount(s.echo)
 	scim.Server{Ops: s.Hubs, Gate: gate}.Mount(s.echo)
+	oidc.Server{OpenID: s.Hubs.OpenID}.Mount(s.echo)
 	mount(s.portal.BySetupLink, setupLinkPages)
+	mount(s.portal.BySetupLink, sharedSteps(setupLink.Directory(), setupLink.SSO()))
 	mount(s.portal.Public, []page{{paths.Reference, h.ShowReference(management.Reference()), nil}})
 
 	s.echo.Match(getAndHead, static.Prefix+"*", echo.WrapHandler(look.New(s.Hubs.Product, s.Hubs.Catalog)))

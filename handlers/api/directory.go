@@ -40,7 +40,7 @@ func (a *API) directoryRoutes() {
 	route(a, add(Operation{ID: "deleteDirectory", Method: del, Path: path, Summary: "Delete the directory", Status: accepted, Rules: "Its members and teams stay."}), deleteDirectory)
 	route(a, add(Operation{
 		ID: "createSetupLink", Method: post, Path: link, Summary: "Make a set-up link for an IT admin", Status: created,
-		Rules: "It lasts 7 days, and ends an earlier one. The directory must not be on.",
+		Rules: "It lasts 7 days, and ends an earlier one. It is good for the directory and for single sign-on, each only while that is not on.",
 	}), createSetupLink)
 	route(a, add(Operation{ID: "deleteSetupLink", Method: del, Path: link, Summary: "Revoke the set-up link", Status: accepted, Rules: "It is safe to repeat."}), deleteSetupLink)
 }

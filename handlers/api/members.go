@@ -20,7 +20,7 @@ func memberShape(member models.Member, refs *references) wire.Membership {
 	refs.accounts = append(refs.accounts, member.AccountID)
 	shaped := wire.Membership{
 		Object: object(member.InHub, member.Stamps, string(member.State())), AccountID: member.AccountID,
-		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors,
+		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors, SSO: member.ProductSSO,
 		RoleID: refs.role(member.RoleID), ExternalID: member.ExternalID, LastSeen: member.SeenAt,
 		TeamIDs: member.Teams.List(), SuspendedAt: member.SuspendedAt, Disabled: member.Disabled, InDirectory: member.InDirectory, Deactivated: member.Deactivated,
 		Invitation: wire.Invitation{

@@ -114,7 +114,7 @@ func putMember(c call, in *memberPut) (*stored[wire.Membership], error) {
 	if err != nil {
 		return nil, err
 	}
-	person := provisioning.Person{Email: given.Email, Name: given.Name, ExternalID: c.unescaped(in.ExternalID), TwoFactors: given.TwoFactors}
+	person := provisioning.Person{Email: given.Email, Name: given.Name, ExternalID: c.unescaped(in.ExternalID), TwoFactors: given.TwoFactors, SSO: given.SSO}
 	putMember := c.Provisioning.PutMember
 	if given.Rejoin {
 		putMember = c.Provisioning.PutMemberAgain

@@ -37,6 +37,7 @@ func (a *API) routes() {
 	a.eventRoutes()
 	a.productRoutes()
 	a.directoryRoutes()
+	a.ssoRoutes()
 }
 
 func (a *API) hubRoutes() {

@@ -5,8 +5,6 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/labstack/echo/v4"
-
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
@@ -14,19 +12,6 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
-
-// BySetupLink is for an IT admin's pages. Whoever else is signed in here doesn't matter.
-func (p *Portal) BySetupLink(handle Handler) echo.HandlerFunc {
-	return p.Public(func(r *Request) (err error) {
-		if r.caller, err = r.ops.BySetupLink(r.ctx, r.http.Param("token"), r.addr); err != nil {
-			return err
-		}
-		r.setupLink = paths.SetupLink(r.http.Param("token"))
-		return handle(r)
-	})
-}
-
-func (r *Request) directoryPaths() paths.Directory { return cmp.Or(r.setupLink, r.hub.Directory()) }
 
 func (r *Request) listing(member models.Member) access.Listing {
 	return member.Listing(r.viewer.Teams, r.viewer.Roles)
@@ -41,7 +26,12 @@ func (r *Request) mayTakeOut(team models.Team, member models.Member) error {
 }
 
 // ShowDirectory is for the Owner, and for whoever has the set-up link.
-func ShowDirectory(r *Request) error { return r.directoryPage(views.Directory{}) }
+func ShowDirectory(r *Request) error {
+	if r.setupLink != "" && !r.offersDirectory() && r.offersSSO() {
+		return r.redirect(r.setupLink.SSO().Page())
+	}
+	return r.directoryPage(views.Directory{})
+}
 
 // watchedFor is how long after a change to the directory its page keeps looking for news.
 const watchedFor = time.Hour
@@ -52,8 +42,7 @@ func (r *Request) directoryPage(page views.Directory) error {
 	if err != nil {
 		return err
 	}
-	page.Hub, page.Paths, page.HubName, page.URL = r.hub, r.directoryPaths(), seen.HubName, r.ops.BaseURL+paths.SCIM
-	page.Domains, page.LinkUntil, page.Latest, page.Users = seen.Domains, seen.LinkUntil, seen.Latest, seen.Users
+	page.URL, page.Latest, page.Users = r.ops.BaseURL+paths.SCIM, seen.Latest, seen.Users
 	fields := blank("domain", "default_role", "revoke_keys", "team", "role")
 	if status := seen.Status; status != nil {
 		page.Stored, page.Enabled, page.Flag, page.Failures = &status.Directory, status.Enabled, status.Flag, status.Failures
@@ -61,26 +50,13 @@ func (r *Request) directoryPage(page views.Directory) error {
 		fields.Set("default_role", status.DefaultRoleID)
 		fields.Set("revoke_keys", hubs.OnlyIf(status.RevokeKeys, "on"))
 	}
-	// The page has several forms, and only one was sent.
-	page.Form = r.form(fields)
-	for name, values := range fields {
-		if !page.Form.Values.Has(name) {
-			page.Form.Values[name] = values
-		}
-	}
+	r.fillSteps(&page.SetupSteps, seen.HubName, seen.Domains, seen.LinkUntil, fields)
 	if r.setupLink != "" {
 		return r.gate("Connect your directory", page.View())
 	}
 	page.Refusal, page.PlanRefusal = refusal(r.viewer.MayRunDirectory()), refusal(r.viewer.NeedsFeature(access.Directory))
 	page.Roles, page.Groups = r.roleOptions(r.viewer.MayGive), r.viewer.Teams.Groups()
 	return r.page("Directory", page.View())
-}
-
-func (r *Request) doneWithDirectory(err error, format string, args ...any) error {
-	if err != nil {
-		return r.again(err, ShowDirectory)
-	}
-	return r.done(r.directoryPaths().Page(), format, args...)
 }
 
 func (r *Request) showNewSecret(status directory.Status, err error) error {
@@ -95,42 +71,8 @@ func (r *Request) showNewSecret(status directory.Status, err error) error {
 	return r.directoryPage(views.Directory{Secret: status.Secret})
 }
 
-// AddDomain leads to its record.
-func AddDomain(r *Request) error {
-	put, err := r.ops.Domains.Put(r.ctx, r.caller, r.posted("domain"), false)
-	return r.doneWithDirectory(err, "%s is added.", put.Name)
-}
-
-// VerifyDomain looks for that record.
-func VerifyDomain(r *Request) error {
-	domain, err := r.ops.Domains.Verify(r.ctx, r.caller, r.posted("name"))
-	return r.doneWithDirectory(err, "%s is verified.", domain.Name)
-}
-
-// RemoveDomain asks the Owner first.
-func RemoveDomain(r *Request) error {
-	name := r.posted("name")
-	ask := views.Confirmation{
-		Title: "Remove " + name + "?", Button: "Remove the domain", Deletes: true,
-		Summary: views.Sentence("Its members stay. The directory can still deactivate or remove them, but can add nobody with such an email address."),
-	}
-	return r.changeDirectory(ask, "The domain is removed.", func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Domains.Delete(r.ctx, caller, name)) })
-}
-
-func (r *Request) changeDirectory(ask views.Confirmation, notice string, operation func(hubs.Caller) error) error {
-	ask.Back = r.directoryPaths().Page()
-	if r.setupLink != "" {
-		return r.doneWithDirectory(operation(r.caller), "%s", notice)
-	}
-	asked, err := r.change(ask, operation)
-	if asked {
-		return err
-	}
-	return r.doneWithDirectory(err, "%s", notice)
-}
-
 func (r *Request) editDirectory(ask views.Confirmation, notice string, edit directory.Edit) error {
-	return r.changeDirectory(ask, notice, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Directory.Update(r.ctx, caller, edit)) })
+	return r.changeSetup(ask, notice, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Directory.Update(r.ctx, caller, edit)) })
 }
 
 // CreateDirectory shows its secret once.
@@ -193,19 +135,5 @@ func DeleteDirectory(r *Request) error {
 		Title: "Delete the directory?", Button: "Delete it", Deletes: true,
 		Summary: views.Sentence("Its secret ends. Members and teams stay as they are, and you manage them by hand. Those whom it removed can be invited again."),
 	}
-	return r.changeDirectory(ask, "The directory is deleted.", func(caller hubs.Caller) error { return r.ops.Directory.Delete(r.ctx, caller) })
-}
-
-// CreateSetupLink shows it once.
-func CreateSetupLink(r *Request) error {
-	link, err := r.ops.Directory.CreateLink(r.ctx, r.caller)
-	if err != nil {
-		return r.again(err, ShowDirectory)
-	}
-	return r.directoryPage(views.Directory{Link: link.URL})
-}
-
-// RevokeSetupLink ends it.
-func RevokeSetupLink(r *Request) error {
-	return r.doneWithDirectory(r.ops.Directory.RevokeLink(r.ctx, r.caller), "The set-up link is revoked.")
+	return r.changeSetup(ask, "The directory is deleted.", func(caller hubs.Caller) error { return r.ops.Directory.Delete(r.ctx, caller) })
 }

@@ -27,7 +27,7 @@ var (
 )
 
 // secretFields are never put back into a page.
-var secretFields = []string{"password", "current_password", "new_password", "code"}
+var secretFields = []string{"password", "current_password", "new_password", "code", "client_secret"}
 
 // isTyping reports whether the request comes from a form on one of these pages, and leaving that would lose what someone has typed.
 func (r *Request) isTyping() bool {

@@ -63,7 +63,13 @@ func (r *Request) attention() ([]views.Concern, error) {
 	troubled := func(hook models.WebhookStatus) views.Finding {
 		return views.Finding{Name: hook.Host, Detail: "Its events are not arriving", Warning: hook.Reason, Page: r.hub.Webhook(hook.ID)}
 	}
-	var ofDirectory views.Findings
+	var ofDirectory, ofSSO views.Findings
+	if found.CertificateExpiresAt != nil {
+		ofSSO.Rows = []views.Finding{{Name: "The provider's certificate", Detail: "Sign-ins stop working when it ends", Event: "ends", At: found.CertificateExpiresAt, Page: r.hub.SSO().Page()}}
+	}
+	if found.SSOFlag != "" {
+		ofSSO.Rows = append(ofSSO.Rows, views.Finding{Name: "The provider", Detail: "Check it, and enter it again", Warning: found.SSOFlag, Page: r.hub.SSO().Page()})
+	}
 	if owner := found.DeactivatedOwner; owner != nil {
 		ofDirectory.Rows = []views.Finding{{
 			Name: owner.Name, Detail: "Deactivated in the directory", Warning: "They are the Owner, and keep their access until ownership is transferred.", Page: r.hub.Member(owner.ID),
@@ -73,6 +79,7 @@ func (r *Request) attention() ([]views.Concern, error) {
 		ofDirectory.Rows = append(ofDirectory.Rows, views.Finding{Name: "Its secret", Detail: "Flagged for rotation", Warning: found.DirectoryFlag, Page: r.hub.Directory().Page()})
 	}
 	concerns := []views.Concern{
+		{Title: "Single sign-on", Findings: ofSSO},
 		{Title: "The directory", Findings: ofDirectory},
 		{Title: "Waiting for an answer", Findings: requests},
 		{Title: "Keys that are flagged for rotation", Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},

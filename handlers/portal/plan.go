@@ -20,6 +20,7 @@ var featureParts = []struct {
 	{access.RolesAsCode, "Roles as code", "Keep your roles in a file."},
 	{access.AuditLog, "Audit log", "See who did what, and export it."},
 	{access.Webhooks, "Webhooks", "Tell your own software of each change."},
+	{access.SSO, "Single sign-on", "Sign in with your company account, by SAML or OpenID Connect."},
 	{access.Directory, "Directory sync", "People come and go with Okta, Entra or another directory."},
 }
 

@@ -30,15 +30,16 @@ type Portal struct {
 	// lasting is for the cookie that outlives a sign-in.
 	cookies, lasting cookies
 	// basePath is "" or like "/team". Handlers and views use paths without it: render and redirect add it.
-	basePath string
-	look     look.Look
-	trips    throttle.Local
+	basePath      string
+	look          look.Look
+	trips, visits throttle.Local
 }
 
 // New takes its base URL and keys from the service.
 func New(service *app.Services) *Portal {
 	return &Portal{
-		accounts: service.Accounts, ops: service, basePath: baseurl.Path(service.BaseURL), look: look.New(service.Product, service.Catalog), trips: throttle.Local{Limit: tripsToProduct},
+		accounts: service.Accounts, ops: service, basePath: baseurl.Path(service.BaseURL), look: look.New(service.Product, service.Catalog),
+		trips: throttle.Local{Limit: tripsToProduct}, visits: throttle.Local{Limit: visitsToProviders},
 		cookies: newCookies(service.Accounts, int(service.Accounts.SessionLifetime.Seconds())), lasting: newCookies(service.Accounts, deviceCookieSeconds),
 	}
 }
@@ -60,8 +61,9 @@ type Request struct {
 	caller hubs.Caller
 	viewer lookup.Viewer
 	hub    paths.Hub
-	// setupLink is set instead of viewer and hub, for an IT admin.
-	setupLink paths.Directory
+	// setupLink is set instead of hub, for an IT admin. newSetupLink is the URL of one that this request has made.
+	setupLink    paths.SetupLink
+	newSetupLink string
 	// failure is why a posted form is being shown again.
 	failure error
 }
@@ -122,6 +124,9 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 	err := r.enterHub(caller)
 	if fault.Is(err, fault.NeedsTwoFactors) {
 		return r.take(toTwoFactors, r.returnPath())
+	}
+	if fault.Is(err, fault.NeedsSSO) {
+		return r.needsCompany(err)
 	}
 	if fault.Is(err, fault.NotFound) {
 		return r.withoutSignIn(func() error { return err })

@@ -34,8 +34,8 @@ func (r *Request) linkCookie() (link linkSignIn, found bool) {
 
 // OpenPortalLink uses the link up and lands on its page. A dead link leads to the product.
 func OpenPortalLink(r *Request) error {
-	if r.http.Request().Method == http.MethodHead {
-		return r.http.NoContent(http.StatusOK) // Something is only looking.
+	if r.isOnlyLooking() {
+		return r.http.NoContent(http.StatusOK)
 	}
 	opened, err := r.ops.PortalLinks.Open(r.ctx, r.http.Param("token"))
 	if err != nil {
@@ -68,6 +68,10 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	switch {
 	case r.http.Response().Committed:
 		return err
+	case r.cameByProvider():
+		return r.afterProvider(err)
+	case fault.Is(err, fault.NeedsSSO):
+		return r.needsCompany(err)
 	case errors.Is(err, hubs.ErrLinkEnded):
 		return r.afterLinkEnded(own)
 	case errors.Is(err, hubs.ErrLinkNotFresh):
@@ -110,6 +114,10 @@ func (r *Request) isSigningOut() bool {
 func (r *Request) productURL(returnURL string) string { return cmp.Or(returnURL, r.ops.Product.URL) }
 
 func (r *Request) toProduct(returnURL string) error {
+	if r.cameByProvider() {
+		r.forgetProvider()
+		return r.done(paths.Login, "You are signed out.")
+	}
 	r.hub = ""
 	target := r.productURL(returnURL)
 	if target == "" {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
@@ -136,12 +137,16 @@ func (r *Request) showFailure(failure *fault.Error) error {
 		if r.isPost() {
 			back = section(r.http.Request().URL.Path)
 		}
-	} else if link, found := r.linkCookie(); found {
+	} else if link, found := r.linkCookie(); found && !portallinks.IsByProvider(link.cookie) {
 		// The home page would be a password form.
 		r.link, back = &link, cmp.Or(r.productURL(link.returnURL), back)
 	}
 	outdated := slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusConflict, http.StatusPreconditionFailed}, failure.Code.Status())
 	content := views.Failure{Title: title, Message: failure.Message, Details: failure.Details, Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
+	return r.panelOrGate(title, content)
+}
+
+func (r *Request) panelOrGate(title string, content templ.Component) error {
 	if r.viaHTMX() || r.hub != "" {
 		return r.panel(title, content)
 	}

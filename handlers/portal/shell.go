@@ -59,6 +59,7 @@ func (r *Request) menu() []views.MenuItem {
 	group = "Integrations"
 	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
 	add(r.viewer.MaySeeWebhooks() == nil && r.viewer.Shows(access.Webhooks), views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
+	add(r.viewer.MaySeeSSO() == nil && r.viewer.Shows(access.SSO), views.MenuItem{Label: "Single sign-on", Icon: "log-in", Path: r.hub.SSO().Page()})
 	add(r.viewer.MaySeeDirectory() == nil && r.viewer.Shows(access.Directory), views.MenuItem{Label: "Directory", Icon: "book-user", Path: r.hub.Directory().Page()})
 	group = "Hub"
 	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "Review", Icon: "list-checks", Path: r.hub.Review()})

@@ -37,7 +37,11 @@ func (r *Request) loginPage(next string) error {
 	if err != nil {
 		return err
 	}
-	page := views.Login(form, r.waysIn(), needsSetup, cmp.Or(entry, r.ops.Product.URL))
+	ways := r.waysIn()
+	if ways.Company, err = r.companyLink(next); err != nil {
+		return err
+	}
+	page := views.Login(form, ways, needsSetup, cmp.Or(entry, r.ops.Product.URL))
 	if strings.HasPrefix(r.accounts.BaseURL, "https://") && r.seemsPlainHTTP() {
 		page = templ.Join(views.UseHTTPS(r.accounts.BaseURL), page)
 	}

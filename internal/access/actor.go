@@ -20,6 +20,7 @@ type Policy struct {
 	// Unlimited lifts features and limits, for the operator's upkeep.
 	Unlimited     bool
 	DirectoryIsOn bool
+	SSOIsOn       bool
 }
 
 // Actor is a member or an API key, as the rules see it. Its May methods return nil,

@@ -12,23 +12,29 @@ type Listing struct {
 	TiedRoleID          string
 }
 
-// MaySeeDirectory covers its settings and the hub's domains.
+// MaySeeDirectory covers its settings.
 func (a Actor) MaySeeDirectory() error {
-	if a.HoldsSetupLink || a.Role.IsOwner() {
-		return nil
+	if a.HoldsSetupLink {
+		return a.MayPrepareDirectory()
 	}
-	return notAllowed("Only the Owner can see the directory and its domains.")
+	if !a.Role.IsOwner() {
+		return notAllowed("Only the Owner can see the directory.")
+	}
+	return nil
 }
 
 // MayRunDirectory is for the Owner alone, since whoever runs a directory can be any member.
-func (a Actor) MayRunDirectory() error { return a.needsOwner("set up the directory and its domains") }
+func (a Actor) MayRunDirectory() error { return a.needsOwner("set up the directory") }
 
-// MayPrepareDirectory covers the steps that an IT admin can take too.
+// MayPrepareDirectory covers the steps that an IT admin can take too, while they have no effect.
 func (a Actor) MayPrepareDirectory() error {
-	if a.HoldsSetupLink {
-		return nil
+	switch {
+	case !a.HoldsSetupLink:
+		return a.MayRunDirectory()
+	case a.DirectoryIsOn:
+		return notAllowed("The directory is on, so only the Owner can change it.")
 	}
-	return a.MayRunDirectory()
+	return nil
 }
 
 // The rules below keep people from editing what the directory would overwrite. Suspending someone is never among that.
@@ -87,7 +93,7 @@ func groupIsTheDirectorys(team Team) error {
 	return fault.New(fault.NotAllowed, "The team %s is a group in the directory, which sets its name and who is in it.", team.Name)
 }
 
-// MayDeleteGivenRole judges deleting a role that the directory gives.
+// MayDeleteGivenRole judges deleting a role that the directory or single sign-on gives.
 func (a Actor) MayDeleteGivenRole(role Role) error {
-	return cmp.Or(a.MayDeleteRole(role), a.needsOwner("delete "+role.Name+", which the directory gives"))
+	return cmp.Or(a.MayDeleteRole(role), a.needsOwner("delete "+role.Name+", which the directory or single sign-on gives"))
 }

@@ -25,6 +25,8 @@ type Effect struct {
 	PausedWebhooks, ResumedWebhooks Some
 	// NeedTwoFactors is the members to whom the hub closes until they have a second factor.
 	NeedTwoFactors Some
+	// NeedSSO is the members who get in only through the hub's provider from then on.
+	NeedSSO Some
 	// KeptInside is the resources, by type/identifier, on which someone keeps what they lose on a resource around them.
 	KeptInside Some
 	// DeletedTeams is for an actor who may see members.

@@ -98,8 +98,9 @@ func Inspect(ctx context.Context, store *models.Store, config Config) (*App, err
 func assemble(store *models.Store, config Config) *App {
 	worker := outbox.NewWorker(config.Log)
 	mails := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, worker, config.Log)
+	sender := webhook.NewSender(config.Webhooks)
 	return &App{Log: config.Log, auditRetention: config.AuditRetention, Services: NewServices(&hubs.Core{
-		Worker: worker, Sender: webhook.NewSender(config.Webhooks), DNSServer: config.DNSServer,
+		Worker: worker, Sender: sender, Providers: sso.Fetcher{Client: sender.Fetcher(), IsRefused: webhook.IsRefused}, DNSServer: config.DNSServer,
 		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
 		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock},
 		Accounts: &accounts.Service{

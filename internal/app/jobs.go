@@ -34,6 +34,9 @@ func (a *App) RunJobs(ctx context.Context) {
 	jobs.Go(func() { a.every(ctx, flushInterval, "storing last uses", a.Usage.Flush) })
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping", a.Accounts.Sweep) })
 	jobs.Go(func() { a.patiently(ctx, expiryInterval, "finishing erasures", a.finishErasures) })
+	jobs.Go(func() {
+		a.patiently(ctx, time.Minute, "reading providers' metadata", func(ctx context.Context, _ audit.Progress) error { return a.Connections.CheckDue(ctx) })
+	})
 	if a.auditRetention > 0 {
 		jobs.Go(func() { a.patiently(ctx, min(sweepInterval, a.auditRetention), "trimming the audit log", a.trim) })
 	}

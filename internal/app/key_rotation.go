@@ -127,6 +127,7 @@ func (r KeyRotation) move(ctx context.Context, a *App) (rotated Rotated, err err
 	for column, purpose := range map[models.SealedColumn]secrets.Purpose{
 		models.QueuedMail: secrets.QueuedMail, models.WebhookURLs: secrets.WebhookURL,
 		models.WebhookSecrets: secrets.WebhookSecret, models.OldWebhookSecrets: secrets.WebhookSecret, models.StoredAnswers: secrets.StoredAnswer,
+		models.ClientSecrets: secrets.ClientSecret, models.SigningKeys: secrets.SigningKey,
 	} {
 		unreadable, err := r.moveColumn(ctx, a, column, purpose)
 		if rotated.Unreadable += unreadable; err != nil {

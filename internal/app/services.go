@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/activity"
 	"github.com/hubkeep/hubkeep/internal/hubs/auditlog"
 	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
+	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
 	"github.com/hubkeep/hubkeep/internal/hubs/dirsync"
 	"github.com/hubkeep/hubkeep/internal/hubs/domains"
@@ -17,6 +18,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/hubs/openid"
 	"github.com/hubkeep/hubkeep/internal/hubs/people"
 	"github.com/hubkeep/hubkeep/internal/hubs/plans"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
@@ -26,6 +28,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/hubs/signin"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
@@ -56,6 +59,9 @@ type Services struct {
 	Domains      *domains.Service
 	Directory    *directory.Service
 	Sync         *dirsync.Service
+	Connections  *connections.Service
+	SignIn       *signin.Service
+	OpenID       *openid.Service
 	Activity     *activity.Service
 	Feed         *feed.Service
 	Webhooks     *webhooks.Service
@@ -89,6 +95,9 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Domains:      &domains.Service{Core: core},
 		Directory:    &directory.Service{Core: core},
 		Sync:         &dirsync.Service{Core: core},
+		Connections:  &connections.Service{Core: core},
+		SignIn:       &signin.Service{Core: core, Connections: &connections.Service{Core: core}},
+		OpenID:       &openid.Service{Core: core},
 		Activity:     &activity.Service{Core: core},
 		Feed:         &feed.Service{Core: core},
 		Webhooks:     &webhooks.Service{Core: core},

@@ -21,6 +21,7 @@ type Commands struct {
 	Events      eventsCommand       `cmd:"" group:"client" help:"Print the feed of changes, and follow it."`
 	Webhooks    webhooksCommands    `cmd:"" group:"client" help:"List, add, test and delete webhooks, and retry their deliveries."`
 	Domains     domainsCommands     `cmd:"" group:"client" help:"Add and verify the hub's own domains."`
+	SSO         ssoCommands         `cmd:"" name:"sso" group:"client" help:"Set up the hub's own single sign-on, by SAML or OpenID Connect."`
 	Directory   directoryCommands   `cmd:"" group:"client" help:"Set up the hub's directory, which adds and removes members by SCIM."`
 	Temporary   temporaryCommands   `cmd:"" name:"temporary-roles" group:"client" help:"Approve, grant and end temporary roles."`
 	Review      reviewCommand       `cmd:"" group:"client" help:"List access that nobody has used."`

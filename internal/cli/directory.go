@@ -198,7 +198,7 @@ func (directoryLink) Help() string { return Examples("hubkeep directory link --h
 func (directoryLink) Run(s *session) error {
 	link, err := s.api.CreateSetupLink(s.ctx)
 	return show(s, link, err, func() error {
-		Note("Whoever has this link can verify domains and get the directory's secret, until %s.", timeWords(&link.ExpiresAt))
+		Note("Whoever has this link can prepare the directory and single sign-on, until %s.", timeWords(&link.ExpiresAt))
 		printLine("%s", link.URL)
 		return nil
 	})

@@ -42,10 +42,11 @@ type Vouching struct {
 	Email      string `required:"" placeholder:"EMAIL" help:"Their email address, which you have verified."`
 	Name       string `required:"" placeholder:"NAME" help:"Their name."`
 	TwoFactors *bool  `negatable:"" help:"Whether they sign in to your product with a second factor. By default it stays as it is."`
+	SSO        *bool  `name:"sso" negatable:"" help:"Whether they do so through the hub's single sign-on. By default it stays as it is."`
 }
 
 func (v Vouching) person(externalID string) client.Person {
-	return client.Person{ExternalID: externalID, Email: v.Email, Name: v.Name, TwoFactors: v.TwoFactors}
+	return client.Person{ExternalID: externalID, Email: v.Email, Name: v.Name, TwoFactors: v.TwoFactors, SSO: v.SSO}
 }
 
 type hubsCreate struct {

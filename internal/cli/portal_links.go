@@ -23,6 +23,7 @@ type portalLinksCreate struct {
 	Page      string `placeholder:"PATH" help:"The page to land on, like members or resources/space/handbook."`
 	ReturnURL string `placeholder:"URL" help:"Where every page leads back to."`
 	Fresh     bool   `help:"You have just checked who they are, so they may transfer or delete the hub for 10 minutes."`
+	SSO       bool   `name:"sso" help:"They came through the hub's single sign-on."`
 }
 
 func (portalLinksCreate) Help() string {
@@ -30,7 +31,7 @@ func (portalLinksCreate) Help() string {
 }
 
 func (c *portalLinksCreate) Run(s *session) error {
-	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Member: c.Member, Page: c.Page, ReturnURL: c.ReturnURL, Fresh: c.Fresh})
+	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Member: c.Member, Page: c.Page, ReturnURL: c.ReturnURL, Fresh: c.Fresh, SSO: c.SSO})
 	return show(s, link, err, func() error {
 		Note("Whoever opens this link is signed in as %s. It works once, until %s.", c.Member, timeWords(&link.ExpiresAt))
 		printLine("%s", link.URL)

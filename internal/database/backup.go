@@ -28,7 +28,7 @@ var BackedUpTables = []string{
 	"installation", "known_capabilities", "service_tokens", "accounts", "identities", "hubs", "webhooks", "outbox", "roles", "members",
 	"temporary_roles", "invites", "api_keys", "resources", "uses", "audit_entries", "default_role_sets", "hub_defaults",
 	"teams", "team_members", "events", "trimmed_feeds", "erasures", "catalog", "idempotency_keys", "removals",
-	"domains", "directories", "directory_users",
+	"domains", "directories", "directory_users", "sso_connections", "departures", "sso_clients", "signing_keys",
 }
 
 // Backup writes the database as it is at one moment, while servers go on using it. It keeps the

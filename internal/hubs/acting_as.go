@@ -44,7 +44,7 @@ func (s *Core) ActAs(ctx context.Context, caller Caller, name string) (Caller, e
 // ByPortalLink is the member of a portal link's sign-in.
 func ByPortalLink(session models.PortalSession, member models.Member, token models.ServiceToken, addr netip.Addr) Caller {
 	caller := Person(session.HubID, member.AccountID, addr)
-	caller.token, caller.secretHash, caller.portalSessionID = &token, token.SecretHash, session.ID
+	caller.token, caller.secretHash, caller.portalSessionID, caller.bySSO = &token, token.SecretHash, session.ID, session.SSO
 	return caller
 }
 
@@ -91,6 +91,10 @@ func (sc *Scope) checkProductStillVouches() error {
 	if err != nil {
 		return err
 	}
+	return sc.checkSignInIsLive()
+}
+
+func (sc *Scope) checkSignInIsLive() error {
 	live, err := sc.DB.HasPortalSession(sc.Caller.portalSessionID)
 	if err == nil && !live {
 		return ErrLinkEnded

@@ -28,8 +28,9 @@ type Caller struct {
 	// inInstallation stands in for a hub. name replaces the operator's in the audit log.
 	inInstallation bool
 	name           string
-	// portalSessionID is set for a member who came by a portal link.
+	// portalSessionID is set for a member who came by a portal link or through the hub's provider. bySSO says that the provider signed them in, here or in the product.
 	portalSessionID string
+	bySSO           bool
 	// supportVisit is set for one of the product's staff.
 	supportVisit *models.PortalSession
 	// unlimited lifts the plan's features and limits.
@@ -89,6 +90,8 @@ func (c Caller) CheckFresh() error {
 	switch {
 	case c.party.Type != models.ByAccount || c.fresh:
 		return nil
+	case c.bySSO:
+		return fault.New(fault.NotAllowed, "A sign-in through your company is not enough for this. Ask the Owner, or sign in another way.")
 	case c.portalSessionID != "":
 		return ErrLinkNotFresh
 	case c.IsThroughProduct():
@@ -144,7 +147,7 @@ func Visitor(invite models.Invite, addr netip.Addr) Caller {
 	return Caller{hubID: invite.HubID, party: models.Party{Type: models.ByVisitor, ID: invite.ID}, addr: addr, secretHash: invite.TokenHash}
 }
 
-// SkippingTwoFactors is a member who needs nothing of the hub, as for leaving it, and so no second factor.
+// SkippingTwoFactors is a member who needs nothing of the hub, as for leaving it, and so neither a second factor nor its single sign-on.
 func (c Caller) SkippingTwoFactors() Caller {
 	c.skipsTwoFactors = true
 	return c

@@ -19,6 +19,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/secrets"
+	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/internal/usage"
 	"github.com/hubkeep/hubkeep/internal/webhook"
 	"github.com/hubkeep/hubkeep/models"
@@ -34,11 +35,13 @@ type Core struct {
 	Outbox *mail.Outbox
 	Worker *outbox.Worker
 	// Sender sends to receivers, and knows which of them a hub may reach.
-	Sender  *webhook.Sender
-	Audit   audit.Chain
-	Usage   *usage.Recorder
-	Clock   models.Clock
-	BaseURL string
+	Sender *webhook.Sender
+	// Providers asks hubs' own, under the same guard.
+	Providers sso.Fetcher
+	Audit     audit.Chain
+	Usage     *usage.Recorder
+	Clock     models.Clock
+	BaseURL   string
 	// DNSServer is empty for the system's resolver.
 	DNSServer string
 	Product   product.Product

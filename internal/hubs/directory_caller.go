@@ -60,7 +60,7 @@ func (sc *Scope) identifyDirectory() (err error) {
 }
 
 func deadSetupLink() error {
-	return fault.New(fault.NotFound, "This set-up link has ended. It was revoked or has expired, or the directory is on. Ask the hub's Owner.")
+	return fault.New(fault.NotFound, "This set-up link has ended. It was revoked or has expired, or what it prepared is on. Ask the hub's Owner.")
 }
 
 // BySetupLink is whoever holds one.

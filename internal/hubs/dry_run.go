@@ -123,7 +123,7 @@ func (sc *Scope) snapshot(entries []models.AuditEntry) (preview.Snapshot, error)
 	}
 	taken := preview.Snapshot{
 		Roles: sc.Roles, Teams: sc.Teams(), Members: members, Inactive: inactive, Keys: keys, Invites: invites, Webhooks: webhooks,
-		Resources: resources, ACLs: acls, RequiresTwoFactors: sc.Hub.ForceTwoFactors, Plan: sc.Policy().Plan,
+		Resources: resources, ACLs: acls, RequiresTwoFactors: sc.Hub.ForceTwoFactors, RequiresSSO: sc.Hub.SSO == models.SSORequired, Plan: sc.Policy().Plan,
 	}
 	return taken, errors.Join(membersErr, inactiveErr, keysErr, invitesErr, hooksErr, resourcesErr, sc.loadErr)
 }

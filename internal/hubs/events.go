@@ -148,7 +148,7 @@ func (c *Change) eventTarget(target models.Target, changes []wire.EventChange) w
 // eventFields has the fields whose name for programs doesn't follow from their words in the audit log.
 var eventFields = map[string]string{
 	"address": "email", "addresses": "ips", "owner's external id": "owner_external_id",
-	"may transfer or delete the hub until": "fresh_until", "two factors in the product": "two_factors",
+	"may transfer or delete the hub until": "fresh_until", "two factors in the product": "two_factors", "single sign-on in the product": "sso",
 }
 
 var timeFields = []string{"expiry", "until", "expired at", "old secret ends", "may transfer or delete the hub until"}

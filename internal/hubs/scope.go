@@ -104,10 +104,15 @@ func (sc *Scope) identify() error {
 }
 
 func (sc *Scope) identifyMember() (err error) {
-	if sc.Caller.IsThroughProduct() && !sc.isVouchedFor {
-		if err := sc.checkProductStillVouches(); err != nil {
-			return err
-		}
+	switch {
+	case sc.isVouchedFor:
+	case sc.Caller.IsThroughProduct():
+		err = sc.checkProductStillVouches()
+	case sc.Caller.bySSO:
+		err = sc.checkSignInIsLive()
+	}
+	if err != nil {
+		return err
 	}
 	if sc.Member.ID == "" {
 		if sc.Member, err = sc.DB.MemberByAccount(sc.Hub.ID, sc.Caller.party.ID); err != nil {
@@ -123,11 +128,16 @@ func (sc *Scope) identifyMember() (err error) {
 	sc.Actor.HasTwoFactors = sc.Member.TwoFactors
 	if sc.Caller.IsThroughProduct() {
 		sc.Actor.HasTwoFactors, sc.Actor.ThroughProduct = sc.Member.ProductTwoFactors, true
+	} else if sc.Caller.bySSO {
+		sc.Actor.HasTwoFactors = sc.Hub.SSOTwoFactors
 	}
-	switch {
-	case sc.Caller.generation != nil && *sc.Caller.generation != sc.Member.Generation:
+	if sc.Caller.generation != nil && *sc.Caller.generation != sc.Member.Generation {
 		return fault.New(fault.AuthExpired, "You have been signed out. Sign in again.")
-	case sc.Hub.ForceTwoFactors && !sc.Actor.HasTwoFactors && !sc.Caller.skipsTwoFactors:
+	}
+	if err := sc.checkWayIn(); err != nil {
+		return err
+	}
+	if sc.Hub.ForceTwoFactors && !sc.Actor.HasTwoFactors && !sc.Caller.skipsTwoFactors {
 		return fault.New(fault.NeedsTwoFactors, "%s requires two factors, and your account doesn't have them yet.", sc.Hub.Name)
 	}
 	return nil
@@ -148,6 +158,11 @@ func (sc *Scope) identifyKey() (err error) {
 	return nil
 }
 
+// SeenBy is who sees a secret of the hub's directory or provider.
+func (sc *Scope) SeenBy() models.SeenBy {
+	return models.SeenBy{SeenByID: sc.SecretsSeenBy.SeenByID, SeenByGeneration: sc.SecretsSeenBy.SeenByGeneration}
+}
+
 // HolderOf is anyone who has the role. An empty id gives an actor who may do nothing.
 func (sc *Scope) HolderOf(roleID string) access.Actor {
 	return access.Actor{Policy: sc.Policy(), Role: sc.Roles.Of(roleID)}
@@ -157,8 +172,8 @@ func (sc *Scope) HolderOf(roleID string) access.Actor {
 func (sc *Scope) Policy() access.Policy {
 	return access.Policy{
 		Catalog: sc.Catalog, StrictDelegation: sc.Hub.StrictDelegation, ACLs: sc.ACLs, Plan: sc.Catalog.PlanInForce(sc.Hub.Plan), UpgradeURL: sc.upgradeURL,
-		DirectoryIsOn: sc.Hub.Directory == models.DirectoryOn,
-		Unlimited:     sc.Caller.unlimited || sc.Caller.inInstallation || sc.Caller.party.Type == models.ByOperator,
+		DirectoryIsOn: sc.Hub.Directory == models.DirectoryOn, SSOIsOn: sc.Hub.SSO.IsOn(),
+		Unlimited: sc.Caller.unlimited || sc.Caller.inInstallation || sc.Caller.party.Type == models.ByOperator,
 	}
 }
 

@@ -159,3 +159,9 @@ func Identifier(field, value string) error {
 	}
 	return nil
 }
+
+// AsName makes a text from a directory or a provider fit, since nobody can be asked to type it again. It is empty if nothing is left.
+func AsName(text string, limit int) string {
+	name, _ := Name("", Printable(strings.Join(strings.Fields(text), " "), limit-1))
+	return name
+}

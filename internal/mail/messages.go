@@ -188,3 +188,13 @@ func OwnerDeactivated(p product.Product, to, owner, hub, link string) Message {
 		Footer: "They are suspended as soon as ownership is transferred. If they can't do that themselves, ask the people who run " + p.Title() + ".",
 	}.message(p, to)
 }
+
+// CertificateExpires warns a hub's Owner.
+func CertificateExpires(p product.Product, to, hub string, at time.Time, link string) Message {
+	return letter{
+		Subject: "Single sign-on to " + hub + " needs a new certificate",
+		Body:    fmt.Sprintf("The certificate of your company's provider expires on %s. From then on, nobody can sign in through it to %s on %s.", at.Format("2 January 2006"), hub, p.Title()),
+		Button:  "Open Single sign-on", Link: link,
+		Footer: "Make a new certificate at the provider. If you gave its metadata as a URL, that is all. Otherwise enter the metadata again, and test it.",
+	}.message(p, to)
+}

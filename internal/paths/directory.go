@@ -3,24 +3,37 @@ package paths
 // SCIM is where every hub's directory calls.
 const SCIM = "/scim/v2"
 
-// Directory gives the paths of the steps that both a hub's Owner and an IT admin can take.
-type Directory string
+// Steps gives the paths of what both a hub's Owner and an IT admin can do, on the page Directory or Single sign-on.
+type Steps string
 
-// SetupLink is those steps for whoever has the link.
-func SetupLink(token string) Directory { return Directory("/directory-setup/" + token) }
+// SetupLink gives those two pages for whoever has the link.
+type SetupLink string
 
-// The steps.
-func (d Directory) Page() string         { return string(d) }
-func (d Directory) Domains() string      { return string(d) + "/domains" }
-func (d Directory) VerifyDomain() string { return string(d) + "/domains/verify" }
-func (d Directory) RemoveDomain() string { return string(d) + "/domains/remove" }
-func (d Directory) Secret() string       { return string(d) + "/secret" }
+func (l SetupLink) Directory() Steps { return Steps("/it-setup/" + l) }
+func (l SetupLink) SSO() Steps       { return l.Directory() + "/sso" }
+func (h Hub) Directory() Steps       { return Steps(h.path("directory")) }
+func (h Hub) SSO() Steps             { return Steps(h.path("sso")) }
+
+// The steps on both pages. Only the Owner has the last two.
+func (s Steps) Page() string         { return string(s) }
+func (s Steps) Domains() string      { return string(s) + "/domains" }
+func (s Steps) VerifyDomain() string { return string(s) + "/domains/verify" }
+func (s Steps) RemoveDomain() string { return string(s) + "/domains/remove" }
+func (s Steps) Link() string         { return string(s) + "/link" }
+func (s Steps) RevokeLink() string   { return string(s) + "/link/revoke" }
+
+// The directory's, and single sign-on's.
+func (s Steps) Secret() string   { return string(s) + "/secret" }
+func (s Steps) Provider() string { return string(s) + "/provider" }
+func (s Steps) Discard() string  { return string(s) + "/discard" }
+func (s Steps) Test() string     { return string(s) + "/test" }
 
 // The Owner's own.
-func (h Hub) Directory() Directory    { return Directory(h.path("directory")) }
 func (h Hub) RotateDirectory() string { return h.path("directory", "rotate") }
 func (h Hub) TurnDirectory() string   { return h.path("directory", "state") }
 func (h Hub) TieGroup() string        { return h.path("directory", "groups") }
 func (h Hub) DeleteDirectory() string { return h.path("directory", "delete") }
-func (h Hub) SetupLink() string       { return h.path("directory", "link") }
-func (h Hub) RevokeSetupLink() string { return h.path("directory", "link", "revoke") }
+func (h Hub) TurnSSO() string         { return h.path("sso", "state") }
+func (h Hub) RequireSSO() string      { return h.path("sso", "required") }
+func (h Hub) UnlinkSSO() string       { return h.path("sso", "unlink") }
+func (h Hub) DeleteSSO() string       { return h.path("sso", "delete") }

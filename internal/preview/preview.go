@@ -28,6 +28,7 @@ type Snapshot struct {
 	Inactive           []models.Member
 	Webhooks           []Webhook
 	RequiresTwoFactors bool
+	RequiresSSO        bool
 	Plan               *access.Plan
 	// Members is only those that the change names. Keys and Invites are all that have not ended, each with its flag or state.
 	Members   []models.Member
@@ -115,6 +116,11 @@ func (viewer *Viewer) compareWebhooks(effect *access.Effect, before, after Snaps
 func (viewer *Viewer) compareMembers(effect *access.Effect, before, after Snapshot) (err error) {
 	if after.RequiresTwoFactors && !before.RequiresTwoFactors {
 		if effect.NeedTwoFactors, err = viewer.someMembers(models.MemberFilter{LacksTwoFactors: true}); err != nil {
+			return err
+		}
+	}
+	if after.RequiresSSO && !before.RequiresSSO {
+		if effect.NeedSSO, err = viewer.someMembers(models.MemberFilter{BoundBySSO: true}); err != nil {
 			return err
 		}
 	}

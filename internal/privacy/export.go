@@ -207,7 +207,7 @@ func (s *Service) describeMembership(db models.DB, member models.Member) (wire.P
 		return wire.PersonalMembership{}, err
 	}
 	shaped := wire.PersonalMembership{
-		ID: member.ID, HubID: hub.ID, HubName: hub.Name, Role: roles.Of(member.RoleID).Name, Teams: []string{}, ExternalID: member.ExternalID,
+		ID: member.ID, HubID: hub.ID, HubName: hub.Name, Role: roles.Of(member.RoleID).Name, Teams: []string{}, ExternalID: member.ExternalID, SSOSubject: member.SSOSubject,
 		JoinedAt: member.CreatedAt, LastSeenAt: member.SeenAt, SuspendedAt: member.SuspendedAt, TemporaryRoles: []wire.PersonalTemporaryRole{},
 	}
 	users, err := db.DirectoryUsersOf(member.AccountID)

@@ -17,6 +17,8 @@ type Product struct {
 	InviteURL string
 	// PortalURL is where it makes a portal link for whoever comes, and has {hub}, {page} and {fresh}.
 	PortalURL string
+	// SSOURL is where it starts a sign-in through a hub's provider, and has {hub}.
+	SSOURL string
 	// UpgradeURL is where a customer changes their plan. It may have {hub}.
 	UpgradeURL string
 	// KeyPrefix starts new API keys. Empty is Hubkeep's own.

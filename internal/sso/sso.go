@@ -1,4 +1,4 @@
-// Package sso signs people in at an OpenID Connect provider, by the code flow with PKCE.
+// Package sso signs people in at a provider: the installation's, by OpenID Connect's code flow with PKCE, or a hub's own, by that or SAML.
 package sso
 
 import (
@@ -56,7 +56,26 @@ type Person struct {
 	AskedAnew  bool
 }
 
-var client = &http.Client{Timeout: providerTimeout}
+var (
+	client = &http.Client{Timeout: providerTimeout}
+	scopes = []string{oidc.ScopeOpenID, "email", "profile"}
+)
+
+// NewFlow makes the secrets. With anew, the provider must ask the person again.
+func NewFlow(anew bool) Flow {
+	return Flow{State: secrets.NewToken(), Nonce: secrets.NewToken(), Verifier: oauth2.GenerateVerifier(), Anew: anew}
+}
+
+func (flow Flow) options() []oauth2.AuthCodeOption {
+	options := []oauth2.AuthCodeOption{
+		oidc.Nonce(flow.Nonce), oauth2.S256ChallengeOption(flow.Verifier),
+		oauth2.SetAuthURLParam("claims", `{"id_token":{"auth_time":{"essential":true}}}`), // Google sends it only if asked like this.
+	}
+	if flow.Anew {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "login"), oauth2.SetAuthURLParam("max_age", "0"))
+	}
+	return options
+}
 
 func (p *Provider) discover(ctx context.Context) (*oidc.Provider, oauth2.Config, error) {
 	provider := p.discovered.Load()
@@ -69,7 +88,7 @@ func (p *Provider) discover(ctx context.Context) (*oidc.Provider, oauth2.Config,
 	}
 	return provider, oauth2.Config{
 		ClientID: p.ClientID, ClientSecret: p.ClientSecret, Endpoint: provider.Endpoint(), RedirectURL: p.BaseURL + paths.SSOCallback,
-		Scopes: []string{oidc.ScopeOpenID, "email", "profile"},
+		Scopes: scopes,
 	}, nil
 }
 
@@ -91,15 +110,8 @@ func (p *Provider) Begin(ctx context.Context, again bool) (Flow, string, error) 
 	if err != nil {
 		return Flow{}, "", err
 	}
-	flow := Flow{State: secrets.NewToken(), Nonce: secrets.NewToken(), Verifier: oauth2.GenerateVerifier(), Anew: again}
-	options := []oauth2.AuthCodeOption{
-		oidc.Nonce(flow.Nonce), oauth2.S256ChallengeOption(flow.Verifier),
-		oauth2.SetAuthURLParam("claims", `{"id_token":{"auth_time":{"essential":true}}}`), // Google sends it only if asked like this.
-	}
-	if again {
-		options = append(options, oauth2.SetAuthURLParam("prompt", "login"), oauth2.SetAuthURLParam("max_age", "0"))
-	}
-	return flow, config.AuthCodeURL(flow.State, options...), nil
+	flow := NewFlow(again)
+	return flow, config.AuthCodeURL(flow.State, flow.options()...), nil
 }
 
 func matches(expected, given string) bool {
@@ -130,19 +142,30 @@ func (p *Provider) Finish(ctx context.Context, flow Flow, callback url.Values) (
 	if err != nil {
 		return Person{}, p.failure(fault.AuthInvalid, "sent a token that is not valid", err)
 	}
-	// Some providers keep the email address out of the token. Without an answer here, it just stays unverified.
-	if said.Email == "" || said.Verified == nil {
-		var more claims
-		if info, err := provider.UserInfo(ctx, oauth2.StaticTokenSource(tokens)); err == nil && info.Subject == token.Subject && info.Claims(&more) == nil && more.Email != "" {
-			said.Email, said.Verified, said.Name = more.Email, more.Verified, cmp.Or(said.Name, more.Name)
-		}
-	}
-	person := Person{Issuer: p.Issuer, Subject: token.Subject, Name: said.Name, Verified: said.vouchesForEmail(p.Issuer), AskedAnew: flow.Anew}
-	person.Email, _ = input.Email("", said.Email)
-	if said.AuthTime > 0 {
-		person.SignedInAt = time.Unix(int64(said.AuthTime), 0)
-	}
+	said.complete(ctx, provider, tokens, token.Subject)
+	person := said.person(p.Issuer, token.Subject)
+	person.AskedAnew = flow.Anew
 	return person, nil
+}
+
+// complete is for providers that keep the email address out of the token. Without an answer here, it just stays unverified.
+func (c *claims) complete(ctx context.Context, provider *oidc.Provider, tokens *oauth2.Token, subject string) {
+	if c.Email != "" && c.Verified != nil {
+		return
+	}
+	var more claims
+	if info, err := provider.UserInfo(ctx, oauth2.StaticTokenSource(tokens)); err == nil && info.Subject == subject && info.Claims(&more) == nil && more.Email != "" {
+		c.Email, c.Verified, c.Name = more.Email, more.Verified, cmp.Or(c.Name, more.Name)
+	}
+}
+
+func (c claims) person(issuer, subject string) Person {
+	person := Person{Issuer: issuer, Subject: subject, Name: c.Name, Verified: c.vouchesForEmail(issuer)}
+	person.Email, _ = input.Email("", c.Email)
+	if c.AuthTime > 0 {
+		person.SignedInAt = time.Unix(int64(c.AuthTime), 0)
+	}
+	return person
 }
 
 type claims struct {
@@ -168,14 +191,21 @@ func (p *Provider) verify(ctx context.Context, provider *oidc.Provider, raw stri
 	if token, err = provider.Verifier(&oidc.Config{ClientID: p.ClientID}).Verify(ctx, raw); err == nil {
 		err = token.Claims(&said)
 	}
-	switch {
-	case err != nil:
-	case !matches(flow.Nonce, token.Nonce):
-		err = errors.New("the nonce is not that of this sign-in")
-	case said.AuthorizedParty != "" && said.AuthorizedParty != p.ClientID:
-		err = errors.New("the token was issued to another client")
-	case token.Subject == "" || len(token.Subject) > maxSubject || input.Encoding("", token.Subject) != nil:
-		err = errors.New("the subject is missing or malformed")
+	if err == nil {
+		err = said.check(token, p.ClientID, flow.Nonce)
 	}
 	return token, said, err
+}
+
+// check does what the library leaves to its caller.
+func (c claims) check(token *oidc.IDToken, clientID, nonce string) error {
+	switch {
+	case !matches(nonce, token.Nonce):
+		return errors.New("the nonce is not that of this sign-in")
+	case c.AuthorizedParty != "" && c.AuthorizedParty != clientID:
+		return errors.New("the token was issued to another client")
+	case !isSubject(token.Subject):
+		return errors.New("the subject is missing or malformed")
+	}
+	return nil
 }

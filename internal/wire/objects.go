@@ -96,6 +96,7 @@ type Membership struct {
 	Email       string            `json:"email"`
 	Name        string            `json:"name"`
 	TwoFactors  bool              `json:"two_factors" doc:"Your product's word that they sign in there with a second factor"`
+	SSO         bool              `json:"sso" doc:"Your product's word that they sign in there through the hub's single sign-on"`
 	RoleID      string            `json:"role_id" doc:"Always the standing role"`
 	Temporary   Nullable[InForce] `json:"temporary_role"`
 	TeamIDs     []string          `json:"team_ids"`

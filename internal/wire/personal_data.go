@@ -65,6 +65,7 @@ type PersonalMembership struct {
 	SuspendedAt    *time.Time              `json:"suspended_at"`
 	TemporaryRoles []PersonalTemporaryRole `json:"temporary_roles"`
 	Directory      *scim.Profile           `json:"directory,omitempty" doc:"What the hub's directory says of them"`
+	SSOSubject     string                  `json:"sso_subject,omitempty" doc:"Their id at the hub's provider"`
 }
 
 // PersonalTemporaryRole is one that they asked for or were given.

@@ -27,6 +27,7 @@ type MemberPutInput struct {
 	RoleID     string `json:"role_id,omitzero" doc:"The same, by id"`
 	Rejoin     bool   `json:"rejoin,omitzero" doc:"Add them although they left the hub, or someone in it removed them"`
 	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
+	SSO        *bool  `json:"sso,omitzero" doc:"They sign in to your product through the hub's single sign-on. Left out, it stays"`
 }
 
 // HubMeta is a person's place in a hub.

@@ -27,6 +27,7 @@ type adminCommands struct {
 	SyncRoles       syncRolesCommand       `cmd:"" help:"Bring the catalog's changes of default roles to existing hubs."`
 	TestMail        testMailCommand        `cmd:"" help:"Send a mail now, and report what the mail server says."`
 	ServiceToken    serviceTokenCommands   `cmd:"" help:"Manage the tokens with which a product works in any hub."`
+	SSOClient       ssoClientCommands      `cmd:"" name:"sso-client" help:"Manage the clients to which Hubkeep is an OpenID provider."`
 	Import          importCommand          `cmd:"" help:"Bring in a product's customers, with their members, keys and resources."`
 	Export          exportCommand          `cmd:"" help:"Print hubs in the format that import reads."`
 	Backup          backupCommand          `cmd:"" help:"Write everything to one file, while the servers run."`

@@ -18,13 +18,14 @@ type ProductFlags struct {
 	ProductColor      string `env:"HUBKEEP_PRODUCT_COLOR" placeholder:"'#RRGGBB'" help:"The colour of buttons and links."`
 	ProductInviteURL  string `name:"product-invite-url" env:"HUBKEEP_PRODUCT_INVITE_URL" placeholder:"URL" help:"Where invites lead, with {token} in it, so that people join inside your product."`
 	ProductPortalURL  string `name:"product-portal-url" env:"HUBKEEP_PRODUCT_PORTAL_URL" placeholder:"URL" help:"Where your product makes a portal link for someone who has no sign-in, with {hub}, {page} and {fresh} in it."`
+	ProductSSOURL     string `name:"product-sso-url" env:"HUBKEEP_PRODUCT_SSO_URL" placeholder:"URL" help:"Where your product starts a single sign-on, with {hub} in it. A tile at a customer's provider leads there."`
 	ProductUpgradeURL string `name:"product-upgrade-url" env:"HUBKEEP_PRODUCT_UPGRADE_URL" placeholder:"URL" help:"Where a customer changes their plan. It may have {hub} in it."`
 	KeyPrefix         string `env:"HUBKEEP_KEY_PREFIX" placeholder:"WORD" help:"What new API keys start with, in the place of hk."`
 	HubCreation       string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
 }
 
 func (f ProductFlags) product() (product.Product, error) {
-	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, PortalURL: f.ProductPortalURL, UpgradeURL: f.ProductUpgradeURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
+	p := product.Product{URL: f.ProductURL, InviteURL: f.ProductInviteURL, PortalURL: f.ProductPortalURL, SSOURL: f.ProductSSOURL, UpgradeURL: f.ProductUpgradeURL, OperatorCreatesHubs: f.HubCreation == "operator" || f.HubCreation == "" && f.ProductURL != ""}
 	var nameErr, urlErr, inviteErr, portalErr, upgradeErr, prefixErr, logoErr, colorErr error
 	if f.ProductName != "" {
 		p.Name, nameErr = input.Name("", f.ProductName)
@@ -44,6 +45,10 @@ func (f ProductFlags) product() (product.Product, error) {
 	if f.KeyPrefix != "" {
 		p.KeyPrefix, prefixErr = secrets.ParseKeyPrefix(f.KeyPrefix)
 	}
+	var ssoErr error
+	if p.SSOURL != "" {
+		ssoErr = product.CheckTemplate(p.SSOURL, "https://app.example.com/sso?hub={hub}", "{hub}")
+	}
 	if f.ProductLogo != "" {
 		p.Logo, logoErr = readLogo(f.ProductLogo)
 	}
@@ -52,7 +57,7 @@ func (f ProductFlags) product() (product.Product, error) {
 		*p.Color, colorErr = product.ParseColor(f.ProductColor)
 	}
 	return p, errors.Join(flagError("product-name", nameErr), flagError("product-url", urlErr), flagError("product-invite-url", inviteErr),
-		flagError("product-portal-url", portalErr), flagError("product-upgrade-url", upgradeErr), flagError("key-prefix", prefixErr), flagError("product-logo", logoErr), flagError("product-color", colorErr))
+		flagError("product-portal-url", portalErr), flagError("product-sso-url", ssoErr), flagError("product-upgrade-url", upgradeErr), flagError("key-prefix", prefixErr), flagError("product-logo", logoErr), flagError("product-color", colorErr))
 }
 
 func readLogo(path string) (*product.File, error) {

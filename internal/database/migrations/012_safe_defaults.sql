@@ -274,4 +274,92 @@ END $$;
 CREATE TRIGGER members_rename BEFORE UPDATE OF directory_name, account_id ON members FOR EACH ROW
     WHEN (OLD.directory_name <> NEW.directory_name OR OLD.account_id <> NEW.account_id) EXECUTE FUNCTION copy_from_account();
 
+
+-- sso_join_role_id has no foreign key, since a backup restores hubs before roles.
+ALTER TABLE hubs ADD sso text NOT NULL DEFAULT '' CHECK (sso IN ('', 'off', 'on', 'required')),
+    ADD sso_two_factors boolean NOT NULL DEFAULT false, ADD sso_join_role_id text NOT NULL DEFAULT '';
+CREATE INDEX hubs_with_sso ON hubs (id) WHERE sso IN ('on', 'required');
+CREATE INDEX domains_by_name ON domains (name);
+
+-- A hub's provider: the one that has passed a test, and a draft that is yet to.
+CREATE TABLE sso_connections (
+    hub_id             object_id NOT NULL REFERENCES hubs,
+    id                 object_id NOT NULL UNIQUE,
+    draft              boolean NOT NULL,
+    settings           jsonb NOT NULL,
+    sealed_secret      bytea,
+    seen_by_id         text NOT NULL,
+    seen_by_generation integer NOT NULL,
+    seen_by_link_id    text NOT NULL,
+    tested_at          timestamptz,
+    test_problem       text NOT NULL,
+    read_at            timestamptz NOT NULL,
+    read_problem       text NOT NULL,
+    check_at           timestamptz NOT NULL,
+    warned_of          timestamptz,
+    revision           bigint NOT NULL,
+    created_at         timestamptz NOT NULL,
+    updated_at         timestamptz NOT NULL,
+    PRIMARY KEY (hub_id, id),
+    UNIQUE (hub_id, draft)
+);
+CREATE INDEX sso_connections_due ON sso_connections (check_at) WHERE NOT draft;
+
+-- A step of a sign-in. Its handle, which only a browser or a client has, opens sealed.
+CREATE TABLE sso_tickets (
+    hash       bytea PRIMARY KEY,
+    sealed     bytea NOT NULL,
+    used       boolean NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+
+CREATE TABLE sso_clients (
+    id              object_id PRIMARY KEY,
+    name            text NOT NULL UNIQUE,
+    redirect_uris   jsonb NOT NULL,
+    secret_hash     bytea NOT NULL,
+    old_secret_hash bytea,
+    old_expires_at  timestamptz,
+    created_at      timestamptz NOT NULL
+);
+
+-- The key without an end signs ID tokens. The others are still published.
+CREATE TABLE signing_keys (
+    id         object_id PRIMARY KEY,
+    sealed     bytea NOT NULL,
+    created_at timestamptz NOT NULL,
+    ends_at    timestamptz
+);
+CREATE UNIQUE INDEX one_signing_key ON signing_keys ((true)) WHERE ends_at IS NULL;
+
+-- A sign-in without a token came through the hub's own provider. sso is the product's word for the same.
+ALTER TABLE portal_sessions ALTER token_id DROP NOT NULL, ADD sso boolean NOT NULL DEFAULT false;
+
+ALTER TABLE members ADD product_sso boolean NOT NULL DEFAULT false, ADD sso_bound boolean NOT NULL DEFAULT false,
+    ADD sso_provider text NOT NULL DEFAULT '', ADD sso_subject text COLLATE "C" NOT NULL DEFAULT '';
+CREATE UNIQUE INDEX members_by_subject ON members (hub_id, sso_provider, sso_subject) WHERE sso_subject <> '';
+
+-- Nobody gets out of a required single sign-on by changing their email address.
+-- +goose StatementBegin
+CREATE FUNCTION keep_bound() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.sso_bound := EXISTS (SELECT FROM hubs JOIN domains ON domains.hub_id = hubs.id
+        WHERE hubs.id = OLD.hub_id AND hubs.sso = 'required' AND domains.name = split_part(OLD.email, '@', 2) AND verified_at IS NOT NULL);
+    RETURN NEW;
+END $$;
+-- +goose StatementEnd
+CREATE TRIGGER members_stay_bound BEFORE UPDATE OF email, account_id ON members FOR EACH ROW
+    WHEN (OLD.email <> NEW.email AND NOT OLD.sso_bound AND NOT OLD.root) EXECUTE FUNCTION keep_bound();
+
+-- Those who were members, so that single sign-on doesn't let them join again.
+CREATE TABLE departures (
+    hub_id      object_id NOT NULL REFERENCES hubs,
+    email       text COLLATE "C" NOT NULL,
+    sso_subject text COLLATE "C" NOT NULL,
+    PRIMARY KEY (hub_id, email, sso_subject)
+);
+CREATE INDEX departures_by_subject ON departures (hub_id, sso_subject) WHERE sso_subject <> '';
+INSERT INTO departures SELECT DISTINCT hub_id, substring(target_name FROM '<([^<>]+@[^<>]+)>$'), '' FROM audit_entries JOIN hubs ON hubs.id = hub_id
+    WHERE event = 'hub.membership.delete' AND refusal = '' AND target_name ~ '<[^<>]+@[^<>]+>$' AND hubs.deleted_at IS NULL;
+
 ANALYZE members, audit_entries;

@@ -71,6 +71,7 @@ func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 		switch target := entry.Target; {
 		case entry.Refusal != "" || target.Type == models.InviteTarget || target.Type == models.WebhookTarget || entry.Event == models.HubUpdated:
 		case entry.Event == models.PlanChanged || entry.Event == models.SupportVisited || target.Type == models.DomainTarget || target.Type == models.DirectoryTarget:
+		case entry.Event == models.SignedInBySSO || target.Type == models.SSOTarget:
 		case entry.Event == models.TeamCreated || entry.Event == models.TeamUpdated:
 		case entry.Event == models.TeamDeleted:
 			stale.gone = append(stale.gone, access.Grantee{Kind: access.TeamGrantee, ID: target.ID})

@@ -125,14 +125,10 @@ func create(c *hubs.Change, roleID string, state models.DirectoryState) (Status,
 	return statusOf(c.Scope, directory, secret)
 }
 
-func seenBy(c *hubs.Change) models.SeenBy {
-	return models.SeenBy{SeenByID: c.SecretsSeenBy.SeenByID, SeenByGeneration: c.SecretsSeenBy.SeenByGeneration}
-}
-
 func renew(c *hubs.Change, directory *models.Directory) (secret string) {
 	secret = secrets.Directory.New()
 	directory.Secret = models.DirectorySecret{
-		SecretHash: secrets.Hash(secret), Hint: secrets.Directory.Hint(secret), SeenBy: seenBy(c), SeenByLinkID: hubs.OnlyIf(c.Actor.HoldsSetupLink, c.Caller.ID()),
+		SecretHash: secrets.Hash(secret), Hint: secrets.Directory.Hint(secret), SeenBy: c.SeenBy(), SeenByLinkID: hubs.OnlyIf(c.Actor.HoldsSetupLink, c.Caller.ID()),
 	}
 	return secret
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
@@ -15,29 +16,29 @@ import (
 
 const linkLifetime = 7 * 24 * time.Hour
 
-// Link lets an IT admin who is no member verify domains and get a secret.
+// Link lets an IT admin who is no member verify domains, get the directory's secret, and enter and test a provider.
 type Link struct {
 	URL       string
 	ExpiresAt time.Time
 }
 
-// CreateLink is for the Owner, and takes the place of an earlier one. The directory must not be on, so that nothing works before the Owner says so.
+// CreateLink is for the Owner, and takes the place of an earlier one. It is good only for what is not on, so that nothing works before the Owner says so.
 func (s *Service) CreateLink(ctx context.Context, caller hubs.Caller) (Link, error) {
 	return hubs.Write(ctx, s.Core, caller, models.SetupLinkCreated, func(c *hubs.Change) (Link, error) {
 		c.SetTarget(targetOf(c.Hub))
-		if err := cmp.Or(c.Actor.MayRunDirectory(), caller.CheckFresh(), c.Actor.NeedsFeature(access.Directory)); err != nil {
+		if err := cmp.Or(c.Actor.MayMakeSetupLink(), caller.CheckFresh()); err != nil {
 			return Link{}, err
 		}
-		if c.Hub.Directory == models.DirectoryOn {
-			return Link{}, fault.New(fault.InUse, "The directory is on, so what an IT admin changed would work at once. Turn it off first.")
+		if !c.Actor.LeavesToSetUp() {
+			return Link{}, fault.New(fault.InUse, "All that an IT admin could set up is on, so what they changed would work at once. Turn it off first.")
 		}
 		if _, err := revokeLink(c); err != nil {
 			return Link{}, err
 		}
 		token := secrets.NewToken()
-		link := models.SetupLink{InHub: c.NewID(), TokenHash: secrets.Hash(token), SeenBy: seenBy(c), CreatedAt: c.Now, ExpiresAt: c.Now.Add(linkLifetime)}
+		link := models.SetupLink{InHub: c.NewID(), TokenHash: secrets.Hash(token), SeenBy: c.SeenBy(), CreatedAt: c.Now, ExpiresAt: c.Now.Add(linkLifetime)}
 		c.SetChanges(models.Changes{}.Value("until", "", hubs.TimeWords(&link.ExpiresAt)))
-		return Link{s.BaseURL + paths.SetupLink(token).Page(), link.ExpiresAt}, c.DB.Insert(&link)
+		return Link{s.BaseURL + paths.SetupLink(token).Directory().Page(), link.ExpiresAt}, c.DB.Insert(&link)
 	})
 }
 
@@ -60,7 +61,7 @@ func revokeLink(c *hubs.Change) (existed bool, err error) {
 		return models.Found(err)
 	}
 	directory, err := c.DB.Directory(c.Hub.ID)
-	if err := models.OrElse(err, nil); err != nil {
+	if err := cmp.Or(models.OrElse(err, nil), connections.Disown(c, link.ID)); err != nil {
 		return true, err
 	}
 	for _, secret := range []*models.DirectorySecret{&directory.Secret, &directory.Old} {
@@ -90,4 +91,9 @@ func (s *Service) PrepareSecret(ctx context.Context, caller hubs.Caller) (Status
 			return create(c, lowest.ID, models.DirectoryOff)
 		}
 	})
+}
+
+// LinkHolder is what the rules need to say which steps are open to them.
+func (s *Service) LinkHolder(ctx context.Context, caller hubs.Caller) (access.Actor, error) {
+	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (access.Actor, error) { return sc.Actor, nil })
 }

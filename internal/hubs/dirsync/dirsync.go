@@ -12,7 +12,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/scim"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -97,10 +96,4 @@ func (c *change) checkMayGiveTo(member models.Member) error {
 func isRefusal(err error) bool {
 	_, is := errors.AsType[*scim.Error](err)
 	return is
-}
-
-// asName makes a directory's text fit, since nobody can be asked to type it again. It is empty if nothing is left.
-func asName(text string, limit int) string {
-	name, _ := input.Name("", input.Printable(strings.Join(strings.Fields(text), " "), limit-1))
-	return name
 }

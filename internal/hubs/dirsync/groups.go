@@ -136,12 +136,12 @@ func (c *change) teamNameFor(team models.Team, groupName string) (string, error)
 		return "", &scim.Error{Status: http.StatusConflict, Type: scim.Uniqueness, Detail: "There is already a group called " + groupName + "."}
 	}
 	const roomForMore = len(" (directory 1000)")
-	team.Name = cmp.Or(asName(groupName, input.MaxName), "Group")
+	team.Name = cmp.Or(input.AsName(groupName, input.MaxName), "Group")
 	for n := 1; ; n++ {
 		if _, taken := c.Teams().Namesake(team); !taken {
 			return team.Name, nil
 		}
-		team.Name = fmt.Sprintf("%s (directory%s)", cmp.Or(asName(groupName, input.MaxName-roomForMore), "Group"), hubs.OnlyIf(n > 1, fmt.Sprint(" ", n)))
+		team.Name = fmt.Sprintf("%s (directory%s)", cmp.Or(input.AsName(groupName, input.MaxName-roomForMore), "Group"), hubs.OnlyIf(n > 1, fmt.Sprint(" ", n)))
 	}
 }
 

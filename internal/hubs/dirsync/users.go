@@ -123,7 +123,7 @@ func (u *saving) take(given scim.Change) error {
 // name never comes from their account, of which the hub is to learn nothing.
 func (u *saving) name() string {
 	local, _, _ := strings.Cut(u.after.Email, "@")
-	return cmp.Or(asName(u.after.Profile.NewName(scim.Profile{}), input.MaxName), asName(local, input.MaxName))
+	return cmp.Or(input.AsName(u.after.Profile.NewName(scim.Profile{}), input.MaxName), input.AsName(local, input.MaxName))
 }
 
 // claimNames refuses an email address or a userName that another user has. It takes over from one who was deleted.
@@ -246,7 +246,7 @@ func (u *saving) move() error {
 
 // rename changes what this hub calls the member, and never their account.
 func (u *saving) rename() error {
-	name := asName(u.after.Profile.NewName(u.before.Profile), input.MaxName)
+	name := input.AsName(u.after.Profile.NewName(u.before.Profile), input.MaxName)
 	if name == "" || name == u.member.DirectoryName || u.member.ID == "" || u.member.IsOwner {
 		return nil
 	}

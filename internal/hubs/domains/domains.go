@@ -1,4 +1,4 @@
-// Package domains is the operations on a hub's own domains, for whose email addresses its directory may speak.
+// Package domains is the operations on a hub's own domains, for whose email addresses its directory and its provider may speak.
 package domains
 
 import (
@@ -36,7 +36,7 @@ var lookups = throttle.Limit{What: "attempts to verify this hub's domains", Max:
 // List is for the Owner.
 func (s *Service) List(ctx context.Context, caller hubs.Caller) ([]models.Domain, error) {
 	return hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) ([]models.Domain, error) {
-		if err := sc.Actor.MaySeeDirectory(); err != nil {
+		if err := sc.Actor.MaySeeDomains(); err != nil {
 			return nil, err
 		}
 		return sc.DB.Domains(sc.Hub.ID)
@@ -72,7 +72,7 @@ func find(all []models.Domain, name string) (models.Domain, error) {
 // begin judges any change to a domain, and reads the hub's.
 func begin(c *hubs.Change, name string) ([]models.Domain, error) {
 	c.SetTarget(models.Target{Type: models.DomainTarget, Name: name})
-	if err := cmp.Or(c.Actor.MayPrepareDirectory(), c.Caller.CheckFresh()); err != nil {
+	if err := cmp.Or(c.Actor.MayEditDomains(), c.Caller.CheckFresh()); err != nil {
 		return nil, err
 	}
 	return c.DB.Domains(c.Hub.ID)
@@ -96,7 +96,7 @@ func (s *Service) Put(ctx context.Context, caller hubs.Caller, name string, vouc
 	return hubs.Write(ctx, s.Core, caller, models.DomainAdded, func(c *hubs.Change) (put Stored, err error) {
 		all, err := begin(c, name)
 		parsed, parseErr := parse(name)
-		if err := cmp.Or(err, c.Actor.NeedsFeature(access.Directory), parseErr); err != nil {
+		if err := cmp.Or(err, c.Actor.NeedsDomains(), parseErr); err != nil {
 			return put, err
 		}
 		c.RecordOnlyParts()
@@ -130,7 +130,7 @@ func (s *Service) Verify(ctx context.Context, caller hubs.Caller, name string) (
 		return hubs.Write(ctx, s.Core, as, models.DomainVerified, func(c *hubs.Change) (models.Domain, error) {
 			all, err := begin(c, name)
 			domain, findErr := find(all, name)
-			if err := cmp.Or(err, findErr, c.Actor.NeedsFeature(access.Directory)); err != nil {
+			if err := cmp.Or(err, findErr, c.Actor.NeedsDomains()); err != nil {
 				return domain, err
 			}
 			c.RecordOnlyParts()
@@ -178,7 +178,7 @@ func (s *Service) lookUp(ctx context.Context, domain models.Domain) error {
 	return fault.New(fault.Unverified, "No name server answered for %s. Try again in a while.", domain.Name)
 }
 
-// Delete removes nobody. The directory can then only deactivate or remove its members in that domain.
+// Delete removes nobody. The directory can then only deactivate or remove its members in that domain, and the provider signs none of them in.
 func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name string) (models.Domain, error) {
 	return hubs.Write(ctx, s.Core, caller, models.DomainRemoved, func(c *hubs.Change) (models.Domain, error) {
 		all, err := begin(c, name)
@@ -187,6 +187,6 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name string) (
 			return domain, err
 		}
 		c.SetTarget(targetOf(domain))
-		return domain, c.DB.Delete(&domain)
+		return domain, cmp.Or(c.DB.EndSSOSessions(c.Hub.ID, domain.Name), c.DB.Delete(&domain))
 	})
 }

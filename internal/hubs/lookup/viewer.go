@@ -70,7 +70,7 @@ func leftoversOf(sc *hubs.Scope) (left []access.Feature, err error) {
 	if !sc.Actor.Has(access.TemporaryRoles) && err == nil {
 		open, err = sc.DB.TemporaryRoles(sc.Hub.ID, models.TemporaryFilter{States: []models.TemporaryState{models.TemporaryRequested, models.TemporaryActive}}, sc.Now)
 	}
-	for feature, count := range map[access.Feature]int{access.Webhooks: hooks, access.TemporaryRoles: len(open), access.Teams: sc.Teams().Count(), access.Directory: len(sc.Hub.Directory)} {
+	for feature, count := range map[access.Feature]int{access.Webhooks: hooks, access.TemporaryRoles: len(open), access.Teams: sc.Teams().Count(), access.Directory: len(sc.Hub.Directory), access.SSO: len(sc.Hub.SSO)} {
 		if count > 0 && !sc.Actor.Has(feature) {
 			left = append(left, feature)
 		}

@@ -61,7 +61,7 @@ func Release(c *hubs.Change, member models.Member) error {
 			return err
 		}
 	}
-	if err := invites.CloseSentBy(c, member); err != nil {
+	if err := cmp.Or(c.DB.RecordDeparture(member), invites.CloseSentBy(c, member)); err != nil {
 		return err
 	}
 	return c.DB.DisownWebhooksOf(member)

@@ -34,8 +34,8 @@ const (
 type Request struct {
 	// Member is any of a member's names. Page is a path under the hub.
 	Member, Page, ReturnURL string
-	// Fresh says that the product has just checked who they are.
-	Fresh bool
+	// Fresh says that the product has just checked who they are, and SSO that they came through the hub's provider.
+	Fresh, SSO bool
 }
 
 // Link works once.
@@ -53,7 +53,10 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 		if err := errors.Join(memberErr, hubs.CheckActive(member, "member"), err); err != nil {
 			return Link{}, err
 		}
-		session.MemberID = &member.ID
+		if request.SSO && member.IsOwner {
+			return Link{}, hubs.OwnerHasOwnWay(member)
+		}
+		session.MemberID, session.SSO = &member.ID, request.SSO
 		if request.Fresh {
 			session.FreshUntil = c.Now.Add(freshTime)
 			c.SetChanges(models.Changes{}.Value("may transfer or delete the hub until", "", hubs.TimeWords(&session.FreshUntil)))
@@ -67,7 +70,7 @@ func newSession(c *hubs.Change, page, returnURL string, lifetime time.Duration) 
 	page, err := parsePage(page)
 	token := secrets.NewToken()
 	session := models.PortalSession{
-		ID: models.NewID(), HubID: c.Hub.ID, TokenID: c.Caller.ID(), Page: page, ReturnURL: returnURL,
+		ID: models.NewID(), HubID: c.Hub.ID, TokenID: new(c.Caller.ID()), Page: page, ReturnURL: returnURL,
 		LinkHash: secrets.Hash(token), LinkExpiresAt: c.Now.Add(linkLifetime), EndsAt: c.Now.Add(lifetime), LastSeenAt: c.Now,
 	}
 	return session, Link{URL: c.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, errors.Join(err, checkReturnURL(returnURL, c.Product.URL))

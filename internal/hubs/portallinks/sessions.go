@@ -72,9 +72,11 @@ func (s *Service) resume(db models.DB, hubID, cookie string, from netip.Addr) (h
 	if err != nil {
 		return hubs.Caller{}, err
 	}
-	token, err := db.UnrevokedServiceToken(session.TokenID)
-	if err != nil {
-		return hubs.Caller{}, err
+	var token models.ServiceToken
+	if session.TokenID != nil {
+		if token, err = db.UnrevokedServiceToken(*session.TokenID); err != nil {
+			return hubs.Caller{}, err
+		}
 	}
 	if session.MemberID == nil {
 		return hubs.BySupportLink(session, token, from), nil
@@ -85,6 +87,9 @@ func (s *Service) resume(db models.DB, hubID, cookie string, from netip.Addr) (h
 	}
 	if now.Sub(session.LastSeenAt) >= touchInterval {
 		err = db.TouchPortalSession(session.ID, now)
+	}
+	if session.TokenID == nil {
+		return hubs.ByProvider(session, member, from), err
 	}
 	caller := hubs.ByPortalLink(session, member, token, from)
 	if session.FreshUntil.After(now) {
@@ -106,4 +111,19 @@ func (s *Service) SignOut(ctx context.Context, hubID, cookie string) error {
 		return models.OrElse(err, nil)
 	}
 	return db.Delete(&session)
+}
+
+// providerCookie starts the cookie of a sign-in through the hub's provider, so that it is known for one even after it has ended.
+const providerCookie = "provider-"
+
+// IsByProvider reports whether a cookie is such a one.
+func IsByProvider(cookie string) bool { return strings.HasPrefix(cookie, providerCookie) }
+
+// StartBySSO returns the cookie of a new sign-in, for a member whom the hub's provider has vouched for.
+func StartBySSO(c *hubs.Change, member models.Member) (string, error) {
+	cookie := providerCookie + secrets.NewToken()
+	return cookie, c.DB.Insert(&models.PortalSession{
+		ID: models.NewID(), HubID: c.Hub.ID, MemberID: &member.ID, SSO: true, LinkHash: secrets.Random(32), LinkExpiresAt: c.Now,
+		CookieHash: secrets.Hash(cookie), EndsAt: c.Now.Add(sessionLifetime), LastSeenAt: c.Now,
+	})
 }

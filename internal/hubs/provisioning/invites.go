@@ -86,7 +86,7 @@ func (s *Service) AcceptInvite(ctx context.Context, caller hubs.Caller, token st
 			if err := members.CheckExternalIDFree(c, person.ExternalID); err != nil {
 				return err
 			}
-			account, err := c.Accounts.ForProduct(c.DB, person.Email, person.Name)
+			account, err := person.account(c)
 			if err != nil {
 				return err
 			}

@@ -102,7 +102,7 @@ func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) err
 	if err := invites.TakeSeat(c, person.Email); err != nil {
 		return err
 	}
-	account, err := c.Accounts.ForProduct(c.DB, person.Email, person.Name)
+	account, err := person.account(c)
 	if err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func updateMember(c *hubs.Change, before models.Member, person Person) error {
 	if before.Disabled { // A new email address would lead to another account, which is not.
 		return accounts.Disabled(before.Email)
 	}
-	account, err := c.Accounts.ForProduct(c.DB, person.Email, person.Name)
+	account, err := person.account(c)
 	if err != nil {
 		return err
 	}

@@ -24,8 +24,8 @@ type Service struct {
 // Person is one of the product's users. The product has verified the email address.
 type Person struct {
 	ExternalID, Email, Name string
-	// TwoFactors is the product's word that they sign in there with a second factor. Nil leaves it as it is.
-	TwoFactors *bool
+	// TwoFactors is the product's word that they sign in there with a second factor, and SSO that they do so through the hub's provider. Nil leaves either as it is.
+	TwoFactors, SSO *bool
 }
 
 // parsed checks every field, and puts it into its stored form.
@@ -36,7 +36,20 @@ func (p Person) parsed() (Person, error) {
 	if idErr == nil && id == nil {
 		idErr = fault.Missing("external_id", "Give your product's own id for this person.")
 	}
-	return Person{Email: email, Name: name, ExternalID: hubs.OrEmpty(id), TwoFactors: p.TwoFactors}, errors.Join(emailErr, nameErr, idErr)
+	return Person{Email: email, Name: name, ExternalID: hubs.OrEmpty(id), TwoFactors: p.TwoFactors, SSO: p.SSO}, errors.Join(emailErr, nameErr, idErr)
+}
+
+// account is not renamed for someone who comes through a hub's provider, since other hubs would see that provider's name for them.
+func (p Person) account(c *hubs.Change) (models.Account, error) {
+	name := p.Name
+	if p.SSO != nil && *p.SSO {
+		existing, err := c.DB.AccountByEmail(p.Email)
+		if err := models.OrElse(err, nil); err != nil {
+			return existing, err
+		}
+		name = cmp.Or(existing.Name, name)
+	}
+	return c.Accounts.ForProduct(c.DB, p.Email, name)
 }
 
 // applyTo gives a membership the person's account, and what the product says of them.
@@ -45,13 +58,17 @@ func (p Person) applyTo(member *models.Member, account models.Account) {
 	if p.TwoFactors != nil {
 		member.ProductTwoFactors = *p.TwoFactors
 	}
+	if p.SSO != nil {
+		member.ProductSSO = *p.SSO
+	}
 }
 
 // describe lists what provisioning changes in a membership, its role aside.
 func describe(before, after models.Member) models.Changes {
 	changes := models.Changes{}.
 		Value("external id", hubs.OrEmpty(before.ExternalID), hubs.OrEmpty(after.ExternalID)).
-		Value("two factors in the product", settings.OnOff(before.ProductTwoFactors), settings.OnOff(after.ProductTwoFactors))
+		Value("two factors in the product", settings.OnOff(before.ProductTwoFactors), settings.OnOff(after.ProductTwoFactors)).
+		Value("single sign-on in the product", settings.OnOff(before.ProductSSO), settings.OnOff(after.ProductSSO))
 	if before.AccountID == "" {
 		return changes
 	}

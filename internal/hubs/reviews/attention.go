@@ -3,9 +3,11 @@ package reviews
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/webhooks"
@@ -26,6 +28,9 @@ type Attention struct {
 	// DeactivatedOwner is set if the directory could not carry that out. DirectoryFlag says why its secret should be rotated.
 	DeactivatedOwner *models.Member
 	DirectoryFlag    string
+	// SSOFlag says why the hub's provider should be entered again. CertificateExpiresAt is set if that is soon.
+	SSOFlag              string
+	CertificateExpiresAt *time.Time
 }
 
 const attentionRows = 5
@@ -50,8 +55,21 @@ func (s *Service) Attention(ctx context.Context, caller hubs.Caller) (Attention,
 		if sc.Actor.MaySeeWebhooks() == nil {
 			found.TroubledWebhooks, webhooksErr = webhooks.Troubled(sc)
 		}
-		return found, errors.Join(flaggedErr, expiringErr, idleErr, unsentErr, webhooksErr, found.addDirectory(sc))
+		return found, errors.Join(flaggedErr, expiringErr, idleErr, unsentErr, webhooksErr, found.addDirectory(sc), found.addSSO(sc))
 	})
+}
+
+func (a *Attention) addSSO(sc *hubs.Scope) error {
+	if seen := sc.Actor.MaySeeSSO() == nil; !seen || !sc.Hub.SSO.IsOn() {
+		return nil
+	}
+	stored, err := sc.DB.Connections(sc.Hub.ID)
+	if err != nil {
+		return err
+	}
+	a.CertificateExpiresAt = connections.ExpiresSoon(*stored.Tested, sc.Now)
+	a.SSOFlag, err = connections.WhyFlagged(sc, *stored.Tested)
+	return err
 }
 
 func (a *Attention) addDirectory(sc *hubs.Scope) error {

@@ -60,6 +60,9 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 	if replacement, err = releaseFromDirectory(c, role, replacement, deletion.ReplacementID); err != nil {
 		return role, err
 	}
+	if replacement, err = releaseFromSSO(c, role, replacement, deletion.ReplacementID); err != nil {
+		return role, err
+	}
 	c.SetChanges(append(describeChanges(c.Scope, &role, nil), c.RoleField("replaced with", "", replacement.ID)...))
 	c.HiddenChanges = privilegesOf(c.Scope, role)
 	// Invites go first: moving their senders could turn a void one into a pending one that nobody judged.
@@ -93,12 +96,9 @@ func releaseFromDirectory(c *hubs.Change, role models.Role, chosen access.Role, 
 	if err != nil || directory.DefaultRoleID != role.ID && len(tied) == 0 {
 		return chosen, err
 	}
-	if err := cmp.Or(c.Actor.MayDeleteGivenRole(role.Access()), c.Caller.CheckFresh()); err != nil {
+	replacement, err := inPlaceOfGiven(c, role, replacementID, "The directory", "Directory")
+	if err != nil {
 		return chosen, err
-	}
-	replacement, err := c.FindRole(replacementID)
-	if err != nil || replacement.Access().IsOwner() {
-		return chosen, fault.New(fault.InUse, "The directory gives %s. Choose a role to replace it, or first change that on the page Directory.", role.Name).At("replace_with")
 	}
 	for _, team := range tied {
 		team.TiedRoleID = &replacement.ID
@@ -110,6 +110,28 @@ func releaseFromDirectory(c *hubs.Change, role models.Role, chosen access.Role, 
 		err = cmp.Or(err, c.Update(&directory))
 	}
 	return replacement.Access(), err
+}
+
+// releaseFromSSO is the same for the role that newcomers get.
+func releaseFromSSO(c *hubs.Change, role models.Role, chosen access.Role, replacementID string) (access.Role, error) {
+	if c.Hub.SSOJoinRoleID != role.ID {
+		return chosen, nil
+	}
+	replacement, err := inPlaceOfGiven(c, role, replacementID, "Single sign-on", "Single sign-on")
+	c.Hub.SSOJoinRoleID = replacement.ID
+	return replacement.Access(), err
+}
+
+// inPlaceOfGiven judges deleting a role that people get without anyone's say, and finds its replacement.
+func inPlaceOfGiven(c *hubs.Change, role models.Role, replacementID, giver, page string) (models.Role, error) {
+	if err := cmp.Or(c.Actor.MayDeleteGivenRole(role.Access()), c.Caller.CheckFresh()); err != nil {
+		return role, err
+	}
+	replacement, err := c.FindRole(replacementID)
+	if err != nil || replacement.Access().IsOwner() || replacement.ID == role.ID {
+		return role, fault.New(fault.InUse, "%s gives %s. Choose a role to replace it, or first change that on the page %s.", giver, role.Name, page).At("replace_with")
+	}
+	return replacement, nil
 }
 
 // privilegesOf describes the role's entry in each ACL that has one.

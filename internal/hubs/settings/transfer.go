@@ -27,7 +27,7 @@ type Transfer struct {
 func (s *Service) TransferOwnership(ctx context.Context, caller hubs.Caller, transfer Transfer, password string) (models.Member, error) {
 	// Hashing is too slow to do under the hub's lock. Its verdict counts only after the Owner's check.
 	var confirmed error
-	if caller.Party().Type == models.ByAccount && !caller.IsThroughProduct() {
+	if caller.HasOwnSignIn() {
 		confirmed = s.Accounts.Passwords().Confirm(ctx, caller.Party().ID, "password", password, caller.Addr())
 	}
 	return hubs.Write(ctx, s.Core, caller, models.HubTransferred, func(c *hubs.Change) (models.Member, error) {
@@ -88,7 +88,7 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	if err := cmp.Or(checkHasWayIn(c, newOwner), c.DB.EndSetupLink(c.Hub.ID)); err != nil {
 		return newOwner, err
 	}
-	if err := temporary.EndFor(c, &newOwner); err != nil {
+	if err := cmp.Or(temporary.EndFor(c, &newOwner), endSignInsBySSO(c, &newOwner)); err != nil {
 		return newOwner, err
 	}
 	owner, err := c.DB.Owner(c.Hub.ID)
@@ -117,16 +117,29 @@ func TransferIn(c *hubs.Change, transfer Transfer) (models.Member, error) {
 	return newOwner, tellNewOwner(c, newOwner)
 }
 
-// checkHasWayIn refuses someone whom only a directory knows, since that never signs anyone in as the Owner.
+// endSignInsBySSO ends those for which the product has vouched in general. One that is itself marked so never opens the hub as its Owner.
+func endSignInsBySSO(c *hubs.Change, member *models.Member) error {
+	if !member.ProductSSO {
+		return nil
+	}
+	member.ProductSSO = false
+	return hubs.ErrorOf(c.DB.DeletePortalSessions(c.Hub.ID, member.ID))
+}
+
+// checkHasWayIn refuses someone whom only the hub's directory or provider knows, since neither signs anyone in as the Owner.
 func checkHasWayIn(c *hubs.Change, member models.Member) error {
 	account, err := c.DB.Account(member.AccountID)
+	// A directory or a provider has named those who came by it. The product itself knows which other ways it has given them.
+	if err == nil && member.ProductSSO && member.DirectoryName != "" && (account.ProductOnly || account.FromDirectory) && !c.Caller.IsService() {
+		return fault.New(fault.InUse, "%s signs in through the company's provider, which the Owner never does. They first need another way to sign in to the application.", member.Email)
+	}
 	if err != nil || member.ExternalID != nil {
 		return err
 	}
 	if unclaimed, err := accounts.IsUnclaimed(c.DB, account); err != nil || !unclaimed {
 		return err
 	}
-	return fault.New(fault.InUse, "%s came from the directory, and has no way to sign in yet. They must first sign in to the application, or set a password by “Forgot your password?”.", member.Email)
+	return fault.New(fault.InUse, "%s came from the company's directory or provider, and has no other way to sign in yet. They must first sign in to the application, or set a password by “Forgot your password?”.", member.Email)
 }
 
 func findNewOwner(c *hubs.Change, email string) (models.Member, error) {

@@ -52,7 +52,7 @@ func TestARestoredBackupIsTheSameHubkeep(t *testing.T) {
 		require.NoError(t, errors.Join(w.SQL.QueryRowContext(t.Context(), rows).Scan(&want), restored.QueryRowContext(t.Context(), rows).Scan(&got)))
 		require.Equal(t, want, got, table)
 	}
-	shortLived := []string{"sessions", "portal_sessions", "password_resets", "email_changes", "throttles", "sent_forms", "setup_links", "directory_failures", "servers", "mail_hold", "schema_versions"}
+	shortLived := []string{"sessions", "portal_sessions", "password_resets", "email_changes", "throttles", "sent_forms", "setup_links", "sso_tickets", "directory_failures", "servers", "mail_hold", "schema_versions"}
 	require.Equal(t, len(restorable)+len(shortLived), w.Count("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"), "a new table must be backed up, or listed here")
 
 	server := target.Serve()
