@@ -121,7 +121,7 @@ linters:
         example:
           files: ["**/docs/examples/wiki/*.go", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/hubkeep/hubkeep/client]
+          allow: [$gostd, github.com/hubkeep/hubkeep/client, github.com/coreos/go-oidc, golang.org/x/oauth2]
         command-line:
           files: ["**/internal/cli/*.go", "!$test"]
           deny:
@@ -132,8 +132,8 @@ linters:
     presets: [std-error-handling]
     rules:
       - {linters: [forbidigo], path-except: 'internal/(hubs/[a-z]+|decisions)/'}
-      # These come before there is a caller in a hub: an invite's link, a new or imported hub, an account's own hubs, a portal link.
-      - {linters: [forbidigo], path: '_test\.go|invites/answers\.go|settings/creation\.go|people/people\.go|invites/product\.go|provisioning/(hubs|accounts)\.go|portallinks/sessions\.go|importer/(importer|store)\.go|expiry/expiry\.go|webhooks/(courier|upkeep)\.go'}
+      # These come before there is a caller in a hub: an invite's link, a new or imported hub, an account's own hubs, a portal link, a single sign-on.
+      - {linters: [forbidigo], path: '_test\.go|invites/answers\.go|settings/creation\.go|people/people\.go|invites/product\.go|provisioning/(hubs|accounts)\.go|portallinks/sessions\.go|importer/(importer|store)\.go|expiry/expiry\.go|webhooks/(courier|upkeep)\.go|connections/upkeep\.go|hubs/(signin|openid)/'}
       - {linters: [errcheck], source: 'defer .*\.Rollback\(\)'}
       - {linters: [gosec], path: '_test\.go|internal/test/', text: 'G101|G117|G404|G705|G710'} # made-up secrets, seeded randomness, servers that echo
 

@@ -17,7 +17,7 @@ run: build ## Start Hubkeep with a private PostgreSQL; flags go in ARGS
 
 demo: build ## Start an example wiki with Hubkeep behind it, on a data folder of its own
 	@HUBKEEP_DATABASE_URL= DATABASE_URL= .ci/install run
-	go build -o bin/wiki ./docs/examples/wiki
+	go build -o bin/ ./docs/examples/wiki ./docs/examples/provider
 	@exec docs/examples/wiki/demo.sh
 
 build: ## Build bin/hubkeep

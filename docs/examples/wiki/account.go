@@ -16,10 +16,14 @@ func (wk *wiki) signIn(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return wk.showWelcome(w, r, err)
 	}
-	if err := wk.switchTo(w, r, u); err != nil {
+	if err := wk.switchTo(w, r, byPassword(u)); err != nil {
 		return err
 	}
-	if next := r.FormValue("next"); localPath.MatchString(next) {
+	return goOn(w, r, r.FormValue("next"))
+}
+
+func goOn(w http.ResponseWriter, r *http.Request, next string) error {
+	if localPath.MatchString(next) {
 		return redirect(w, r, next)
 	}
 	return redirect(w, r, "/")
@@ -33,13 +37,13 @@ func askToSignIn(w http.ResponseWriter, r *http.Request) error {
 }
 
 // switchTo signs someone in. Whoever used this browser before must not stay signed in to Team settings.
-func (wk *wiki) switchTo(w http.ResponseWriter, r *http.Request, u user) error {
-	if wk.signedIn(r).ExternalID != u.ExternalID {
+func (wk *wiki) switchTo(w http.ResponseWriter, r *http.Request, s session) error {
+	if wk.session(r).UserID != s.UserID {
 		if err := wk.endSession(r); err != nil {
 			return err
 		}
 	}
-	return errors.Join(wk.sessions.delete(sessionID(r)), wk.startSession(w, u))
+	return errors.Join(wk.sessions.delete(sessionID(r)), wk.startSession(w, s))
 }
 
 func (wk *wiki) signOut(w http.ResponseWriter, r *http.Request) error {
@@ -73,7 +77,7 @@ func (wk *wiki) confirm(w http.ResponseWriter, r *http.Request) error {
 	if !u.hasPassword(r.FormValue("password")) {
 		return refusal(http.StatusForbidden, "That is not your password.")
 	}
-	if err := wk.switchTo(w, r, u); err != nil {
+	if err := wk.switchTo(w, r, byPassword(u)); err != nil {
 		return err
 	}
 	return wk.sendToSettings(w, r, u.Person, cmp.Or(r.FormValue("page"), "settings"), true)

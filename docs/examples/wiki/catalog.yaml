@@ -41,7 +41,7 @@ default_roles:
   - {identifier: editor, name: Editor, description: Writes pages and invites readers., rank: 4, capabilities: [spaces-view, pages-read, pages-write, hubs-invites-send]}
   - {identifier: reader, name: Reader, description: Reads pages., rank: 1, capabilities: [spaces-view, pages-read]}
 
-features: [custom-roles, teams, audit-log, webhooks]
+features: [custom-roles, teams, audit-log, webhooks, sso]
 plans:
   - {id: free, name: Free, seats: 3, api_keys: 1, features: [custom-roles], without: [pages-publish]}
   - {id: team, name: Team}

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts Hubkeep, dressed as the wiki, and then the wiki. `make demo` builds both and runs this.
+# Starts Hubkeep, dressed as the wiki, then the wiki, and a stand-in for a customer's provider. `make demo` builds them and runs this.
 # DEMO_PORT, DEMO_HUBKEEP_PORT, DEMO_DATA_DIR and DEMO_BIN change where things are.
 set -euo pipefail
 
@@ -46,6 +46,7 @@ start "$bin/hubkeep" serve --listen "$hubkeep_address" --hub-creation operator \
 	--product-url "http://$wiki_address" --product-invite-url "http://$wiki_address/join?token={token}" \
 	--product-portal-url "http://$wiki_address/team-settings?hub={hub}&page={page}&fresh={fresh}" \
 	--product-upgrade-url "http://$wiki_address/teams/{hub}/upgrade" --key-prefix fern \
+	--product-sso-url "http://$wiki_address/company?hub={hub}" --webhook-allow 127.0.0.1/32 \
 	>/dev/null 2>>"$log"
 until grep -q '"msg":"listening"' "$log"; do
 	if ! running; then
@@ -63,7 +64,15 @@ if ! "$bin/hubkeep" events --after now --url "http://$hubkeep_address" --api-key
 		--scope decide --scope resources --scope provision --scope act-as --scope events --scope audit >"$token" 2>>"$log") || { tail -n 5 "$log" >&2 && exit 1; }
 fi
 
-HUBKEEP_URL=http://$hubkeep_address HUBKEEP_API_KEY=$(<"$token") start "$bin/wiki" -listen "$wiki_address" -pages "$data/pages.json"
+# For "Sign in with your company", the wiki is an OpenID client of Hubkeep's. It is made anew, since the wiki's port may have changed.
+"$bin/hubkeep" admin sso-client delete wiki >/dev/null 2>&1 || true
+credentials=$("$bin/hubkeep" admin sso-client create wiki --redirect-uri "http://$wiki_address/company/callback" 2>>"$log")
+field() { sed -n "s/.*\"$1\": \"\([^\"]*\)\".*/\1/p" <<<"$credentials"; }
+
+HUBKEEP_API_KEY=$(<"$token")
+export HUBKEEP_API_KEY HUBKEEP_URL=http://$hubkeep_address
+WIKI_CLIENT_ID=$(field client_id) WIKI_CLIENT_SECRET=$(field client_secret) start "$bin/wiki" -listen "$wiki_address" -pages "$data/pages.json"
+start "$bin/provider" -wiki "http://$wiki_address"
 while running; do sleep 0.2; done
 echo "The wiki or Hubkeep has ended; Hubkeep's log is $log. If the wiki's port is taken, choose another: make demo DEMO_PORT=3003" >&2
 exit 1

@@ -33,6 +33,8 @@ type view struct {
 	Share               sharing
 	Invite              client.Invite
 	HasAccount          bool
+	// HasCompany says that single sign-on is set up, and ByCompany that the person came by it.
+	HasCompany, ByCompany bool
 	// Form is what was sent, for a form that is shown again.
 	Form url.Values
 }

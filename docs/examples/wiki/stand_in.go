@@ -28,6 +28,8 @@ type session struct {
 	UserID string `json:"user_id"`
 	// ConfirmedAt is when the person last gave their password.
 	ConfirmedAt time.Time `json:"confirmed_at"`
+	// OnlyTeam is set for a sign-in through a company.
+	OnlyTeam string `json:"only_team,omitempty"`
 }
 
 var errWrongPassword = refusal(http.StatusForbidden, "That email address and password don't match an account.")
@@ -78,22 +80,28 @@ func sessionID(r *http.Request) string {
 	return makeID("session", cookie.Value)
 }
 
+func (wk *wiki) session(r *http.Request) session {
+	s, _ := wk.sessions.get(sessionID(r))
+	return s
+}
+
+// byPassword is the session of someone who has just given theirs.
+func byPassword(u user) session { return session{UserID: u.ExternalID, ConfirmedAt: time.Now()} }
+
 // signedIn has no external id when nobody is.
 func (wk *wiki) signedIn(r *http.Request) client.Person {
-	s, _ := wk.sessions.get(sessionID(r))
-	u, _ := wk.users.get(s.UserID)
+	u, _ := wk.users.get(wk.session(r).UserID)
 	return u.Person
 }
 
 // hasJustConfirmed reports whether the person gave their password a moment ago.
 func (wk *wiki) hasJustConfirmed(r *http.Request) bool {
-	s, _ := wk.sessions.get(sessionID(r))
-	return time.Since(s.ConfirmedAt) < 2*time.Minute
+	return time.Since(wk.session(r).ConfirmedAt) < 2*time.Minute
 }
 
-func (wk *wiki) startSession(w http.ResponseWriter, u user) error {
+func (wk *wiki) startSession(w http.ResponseWriter, s session) error {
 	token := rand.Text()
 	//nolint:gosec // The demo runs over plain HTTP.
 	http.SetCookie(w, &http.Cookie{Name: cookieName, Value: token, Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
-	return wk.sessions.put(makeID("session", token), session{UserID: u.ExternalID, ConfirmedAt: time.Now()})
+	return wk.sessions.put(makeID("session", token), s)
 }

@@ -28,18 +28,18 @@ func (wk *wiki) home(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (wk *wiki) showWelcome(w http.ResponseWriter, r *http.Request, failure error) error {
-	return renderForm(w, r, "welcome", view{Title: "A wiki for your team", Person: wk.signedIn(r)}, failure)
+	return renderForm(w, r, "welcome", view{Title: "A wiki for your team", Person: wk.signedIn(r), HasCompany: wk.company != nil, ByCompany: wk.session(r).OnlyTeam != ""}, failure)
 }
 
 // createTeam makes a hub, with the customer as its Owner. Someone who is not signed in signs up with it.
 func (wk *wiki) createTeam(w http.ResponseWriter, r *http.Request) error {
 	u, signedIn := wk.users.get(wk.signedIn(r).ExternalID)
-	if !signedIn || r.FormValue("email") != "" {
+	if !signedIn || wk.session(r).OnlyTeam != "" || r.FormValue("email") != "" {
 		var err error
 		if u, err = wk.userIn(r, true); err != nil {
 			return wk.showWelcome(w, r, err)
 		}
-		if err := wk.switchTo(w, r, u); err != nil {
+		if err := wk.switchTo(w, r, byPassword(u)); err != nil {
 			return err
 		}
 	}
@@ -82,7 +82,7 @@ func (wk *wiki) enterSettings(w http.ResponseWriter, r *http.Request) error {
 func (wk *wiki) sendToSettings(w http.ResponseWriter, r *http.Request, person client.Person, page string, fresh bool) error {
 	team := r.PathValue("team")
 	link, err := wk.hubkeep.InHub(team).CreatePortalLink(r.Context(), client.NewPortalLink{
-		Member: person.ExternalID, Page: page, Fresh: fresh, ReturnURL: wk.url + "/?team=" + team,
+		Member: person.ExternalID, Page: page, Fresh: fresh, SSO: wk.session(r).OnlyTeam != "", ReturnURL: wk.url + "/?team=" + team,
 	})
 	if err != nil {
 		return err
@@ -115,19 +115,23 @@ func (wk *wiki) join(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if err := wk.switchTo(w, r, u); err != nil {
+	if err := wk.switchTo(w, r, byPassword(u)); err != nil {
 		return err
 	}
 	return redirect(w, r, "/teams/"+hub.ExternalID)
 }
 
-// teamsOf leaves out those in which the person is suspended.
+// teamsOf leaves out those in which the person is suspended, or which this sign-in doesn't open.
 func (wk *wiki) teamsOf(r *http.Request) ([]client.Membership, error) {
 	person := wk.signedIn(r)
 	if person.ExternalID == "" {
 		return nil, nil
 	}
-	return client.Collect(wk.hubkeep.HubsOf(r.Context(), person.ExternalID))
+	teams, err := client.Collect(wk.hubkeep.HubsOf(r.Context(), person.ExternalID))
+	if err != nil {
+		return nil, err
+	}
+	return wk.openTo(r, teams)
 }
 
 // teamView starts a page of the team in the path, with the person's other teams to switch to.
@@ -140,10 +144,21 @@ func (wk *wiki) teamView(r *http.Request) (view, error) {
 	case wk.signedIn(r).ExternalID == "":
 		return view{}, errSignedOut
 	case i < 0:
-		return view{}, errOutsider
+		return view{}, wk.whyClosed(r)
 	}
 	team := teams[i]
-	return view{Title: team.Hub.Name, Person: wk.signedIn(r), Team: &team, OtherTeams: slices.Delete(teams, i, i+1), URL: wk.url}, nil
+	return view{Title: team.Hub.Name, Person: wk.signedIn(r), Team: &team, OtherTeams: slices.Delete(teams, i, i+1), URL: wk.url, ByCompany: wk.session(r).OnlyTeam != ""}, nil
+}
+
+// inTeam guards all of a team's pages. Hubkeep's decisions say what a member may do, but not how they have signed in here.
+func (wk *wiki) inTeam(next http.Handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		_, err := wk.teamView(r)
+		if err == nil {
+			next.ServeHTTP(w, r)
+		}
+		return err
+	}
 }
 
 func indexOf(teams []client.Membership, id string) int {

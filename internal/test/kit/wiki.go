@@ -24,5 +24,6 @@ func (w *World) NewProductToken() string {
 // Wiki is the path of the example wiki, in the folder of Binary.
 var Wiki = sync.OnceValue(func() string {
 	Binary()
+	Build("docs/examples/provider")
 	return Build("docs/examples/wiki")
 })
