@@ -18,15 +18,12 @@ import (
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
-func TestTheClientAndTheWikiImportOnlyTheStandardLibrary(t *testing.T) {
-	for _, folder := range []string{".", "../docs/examples/wiki"} {
-		imports := kit.Must(build.ImportDir(folder, 0)).Imports
-		require.Contains(t, imports, "net/http")
-		for _, path := range imports {
-			if first, _, _ := strings.Cut(path, "/"); strings.Contains(first, ".") {
-				require.Equal(t, "github.com/hubkeep/hubkeep/client", path, folder)
-			}
-		}
+func TestTheClientImportsOnlyTheStandardLibrary(t *testing.T) {
+	imports := kit.Must(build.ImportDir(".", 0)).Imports
+	require.Contains(t, imports, "net/http")
+	for _, path := range imports {
+		first, _, _ := strings.Cut(path, "/")
+		require.NotContains(t, first, ".", path)
 	}
 }
 

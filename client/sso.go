@@ -8,6 +8,7 @@ import (
 
 // SSO is a hub's own single sign-on.
 type SSO struct {
+	HubID string `json:"hub_id"`
 	// These go into the customer's provider, and are there before anything is set up.
 	RedirectURI string `json:"redirect_uri" doc:"For an OpenID provider"`
 	ACSURL      string `json:"acs_url" doc:"For a SAML provider"`

@@ -47,7 +47,9 @@ type field struct {
 	// Roles says that the choices are roles, each shown with what it is for.
 	Roles                           bool
 	Optional, Focus, Mono, Disabled bool
-	Rows                            int
+	// Alternative is Optional where the form itself says so.
+	Alternative bool
+	Rows        int
 }
 
 func (d field) id() string { return d.Prefix + "field-" + d.Name }
@@ -57,7 +59,7 @@ func (d field) attributes(f Form) templ.OrderedAttributes {
 	attributes := templ.OrderedAttributes{
 		{Key: "id", Value: d.id()},
 		{Key: "name", Value: d.Name},
-		{Key: "required", Value: !d.Optional},
+		{Key: "required", Value: !d.Optional && !d.Alternative},
 		{Key: "disabled", Value: d.Disabled},
 		{Key: "autofocus", Value: invalid && f.FieldErrors[0].Field == d.Name || d.Focus && len(f.FieldErrors) == 0},
 	}

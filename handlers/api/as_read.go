@@ -26,6 +26,10 @@ type weightyFields struct {
 	TeamIDs   *[]string                 `json:"team_ids"`
 	Disabled  *bool                     `json:"disabled"`
 	ExpiresAt *string                   `json:"expires_at"`
+	Enabled   *bool                     `json:"enabled"`
+	Required  *bool                     `json:"required"`
+	JoinRole  *string                   `json:"join_role"`
+	SSO       *bool                     `json:"sso"`
 }
 
 // checkAsRead refuses an object that was sent back with an edit to a field that is passed over. Its sender would believe that it was made.
@@ -57,7 +61,7 @@ func checkAsRead(c echo.Context, body []byte, passedOver []string) error {
 
 // restricts reports whether something new would have more access without a field. Others may be copied from an object that is like it.
 func (w weightyFields) restricts(name string) bool {
-	return name == "expires_at" || name == "disabled" && *w.Disabled || name == "state" && w.State.Current == string(models.MemberSuspended)
+	return name == "expires_at" || name == "disabled" && *w.Disabled || name == "enabled" && !*w.Enabled || name == "state" && w.State.Current == string(models.MemberSuspended)
 }
 
 // readStored asks for the object at the request's own URL, as the same caller. It is nil if there is none.

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/hubs/signin"
@@ -45,7 +46,7 @@ func (a *API) ssoRoutes() {
 
 func ssoShape(status connections.Status, _ *references) wire.SSO {
 	return wire.SSO{
-		RedirectURI: status.RedirectURI, ACSURL: status.ACSURL, EntityID: status.EntityID, MetadataURL: status.MetadataURL, StartURL: status.StartURL,
+		HubID: status.Hub.ID, RedirectURI: status.RedirectURI, ACSURL: status.ACSURL, EntityID: status.EntityID, MetadataURL: status.MetadataURL, StartURL: status.StartURL,
 		Enabled: status.Hub.SSO.IsOn(), Required: status.Hub.SSO == models.SSORequired, JoinRole: status.JoinRole, TwoFactors: status.Hub.SSOTwoFactors,
 		Connection: connectionShape(status.Tested), Draft: connectionShape(status.Draft), Flagged: status.Flag != "", Flag: status.Flag,
 	}
@@ -81,6 +82,9 @@ func putSSO(c call, in *ssoPut) (*ssoAnswer, error) {
 	status, err := c.Connections.Put(c.ctx, c.caller, connections.Provider{
 		Type: sso.Protocol(given.Type), Issuer: given.Issuer, ClientID: given.ClientID, ClientSecret: given.ClientSecret, MetadataURL: given.MetadataURL, Metadata: given.Metadata,
 	})
+	if failure := fault.As(err); failure != nil && failure.Field == "type" { // Elsewhere, that is a parameter.
+		err = failure.At("/type")
+	}
 	return one(c, Including{}, status, err, ssoShape)
 }
 

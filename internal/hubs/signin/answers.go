@@ -85,10 +85,11 @@ func (s *Service) at(connection models.Connection, kept visit) sso.Visit {
 
 // answerOf keeps what is wrong with the provider's answer, so that it is shown where the browser has been checked.
 func answerOf(kept visit, arrival sso.Arrival, err error) (answer, error) {
+	given := answer{Visit: kept, Arrival: arrival}
 	if failure := fault.As(err); failure != nil {
-		return answer{kept, arrival, failure.Message}, nil
+		given.Problem, err = failure.Message, nil
 	}
-	return answer{Visit: kept, Arrival: arrival}, err
+	return given, err
 }
 
 // TakeSAML checks a response, which comes without cookies. It returns a new handle for FinishSAML, so that only a

@@ -22,6 +22,9 @@ import (
 	"github.com/beevik/etree"
 	"github.com/crewjam/saml"
 	dsig "github.com/russellhaering/goxmldsig"
+
+	"github.com/hubkeep/hubkeep/internal/hubs/connections"
+	"github.com/hubkeep/hubkeep/internal/sso"
 )
 
 var samlKeys = sync.OnceValue(func() []*rsa.PrivateKey {
@@ -69,18 +72,30 @@ func (w *World) NewSAMLProvider() *SAMLProvider {
 
 // Publish puts these certificates into the metadata.
 func (p *SAMLProvider) Publish(signers ...Signer) {
+	p.published.Store(new(SAMLMetadata(p.EntityID, signers...)))
+}
+
+// SAMLMetadata is a provider's.
+func SAMLMetadata(entityID string, signers ...Signer) string {
 	var keys string
 	for _, signer := range signers {
 		keys += `<md:KeyDescriptor use="signing"><KeyInfo xmlns="http://www.w3.org/2000/09/xmldsig#"><X509Data><X509Certificate>` +
 			base64.StdEncoding.EncodeToString(signer.DER) + "</X509Certificate></X509Data></KeyInfo></md:KeyDescriptor>\n"
 	}
-	p.published.Store(new(`<?xml version="1.0" encoding="UTF-8"?>
-<md:EntityDescriptor xmlns:md="urn:oasis:names:tc:SAML:2.0:metadata" entityID="` + p.EntityID + `">
+	return `<?xml version="1.0" encoding="UTF-8"?>
+<md:EntityDescriptor xmlns:md="urn:oasis:names:tc:SAML:2.0:metadata" entityID="` + entityID + `">
 <md:IDPSSODescriptor protocolSupportEnumeration="urn:oasis:names:tc:SAML:2.0:protocol">
 ` + keys + `<md:SingleSignOnService Binding="` + saml.HTTPRedirectBinding + `" Location="` + SAMLSignInURL + `"/>
 </md:IDPSSODescriptor>
 </md:EntityDescriptor>
-`))
+`
+}
+
+// Connect gives the hub a provider that counts as tested.
+func (h *Hub) Connect(metadata string, on bool) {
+	Must(h.w.Connections.Put(h.ctx(), h.Owner.Caller, connections.Provider{Type: sso.SAML, Metadata: metadata}))
+	Must(0, h.w.Exec("UPDATE sso_connections SET draft = false WHERE hub_id = $1", h.ID))
+	Must(h.w.Connections.Update(h.ctx(), h.Owner.Caller, connections.Edit{Enabled: &on}))
 }
 
 // Metadata is what it serves.

@@ -26,6 +26,7 @@ func TestAGeneratedClient(t *testing.T) {
 	}
 	client.compile()
 	t.Run("refuses mistakes and calls the server", client.callTheServer)
+	t.Run("openid-client signs in", client.signIn)
 	for _, page := range pages {
 		t.Run("runs the "+page.name+" as written", func(t *testing.T) { client.runPage(t, page) })
 	}

@@ -31,7 +31,7 @@ const (
 
 	otherRole  = `"role_id": "$OTHER_ROLE", "role": "consultant"`
 	memberBody = `{` + otherRole + `, "external_id": "u-1"}`
-	newcomer   = `"name": "Sam", "two_factors": true`
+	newcomer   = `"name": "Sam", "two_factors": true, "sso": true`
 )
 
 // validRequests has, by operation id, every field of a body and the parameters without which a request would fail.
@@ -42,6 +42,9 @@ var validRequests = map[string]struct{ query, body string }{
 	"putDirectory":    {body: `{"default_role": "consultant"}`},
 	"updateDirectory": {body: `{"enabled": false, "default_role": "consultant", "group_roles": {}, "revoke_keys": true}`},
 	"rotateDirectory": {body: `{"overlap_seconds": 60, "ends": "older"}`},
+	"putSSO":          {body: `{"type": "saml", "metadata": "$METADATA"}`},
+	"updateSSO":       {body: `{"enabled": true, "required": true, "join_role": "consultant", "two_factors": true}`},
+	"discoverSSO":     {body: `{"email": "$NEW_EMAIL"}`},
 	"recordActivity": {body: `{"events": [{"id": "e-1", "event": "project.export", "actor": "$OTHER_EMAIL", "target": {"type": "project", "id": "42", "name": "Apollo"},
 		"ip": "192.0.2.1"}]}`},
 	"createRole":             {body: roleBody},
@@ -83,7 +86,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"putHubMember":           {body: `{"email": "$NEW_EMAIL", "rejoin": true, ` + otherRole + `, ` + newcomer + `}`},
 	"putResource":            {body: `{"name": "Production", "parent": "eu", "acl": ` + acl + `}`},
 	"putResources":           {body: `{"resources": [{"type": "environment", "identifier": "prod", "name": "Production", "parent": "eu", "acl": ` + acl + `}]}`},
-	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true}`},
+	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true, "sso": true}`},
 	"inspectInvite":          {body: `{"token": "$INVITE_TOKEN"}`},
 	"acceptInvite":           {body: `{"token": "$INVITE_TOKEN", "email": "$INVITED_EMAIL", "external_id": "u-1", ` + newcomer + `}`},
 	"createHubWebhook":       {body: hookBody},
@@ -96,11 +99,11 @@ var validRequests = map[string]struct{ query, body string }{
 }
 
 // testedApart is the fields that turn a request into another one, or take what others must refuse.
-var testedApart = []string{"/sha256", "/hint", "/support", "/events/0/occurred_at", "/events/0/details"}
+var testedApart = []string{"/sha256", "/hint", "/support", "/events/0/occurred_at", "/events/0/details", "/issuer", "/client_id", "/client_secret", "/metadata_url"}
 
 // beyondKeys has the operations that a key may not call, or never with every field.
 var beyondKeys = strings.Fields(`updateHub transferHub getDomains getDomain putDomain verifyDomain deleteDomain
-	getDirectory putDirectory updateDirectory rotateDirectory deleteDirectory createSetupLink deleteSetupLink`)
+	getDirectory putDirectory updateDirectory rotateDirectory deleteDirectory createSetupLink deleteSetupLink getSSO putSSO testSSO updateSSO discardSSODraft deleteSSO unlinkSSO`)
 
 // operationOf is a route as the document describes it.
 func operationOf(t *testing.T, document gjson.Result, route *echo.Route) gjson.Result {
@@ -179,6 +182,7 @@ func (a *apiTrial) judge(answer kit.Answer, field string, bad spoiler) {
 		a.t.Errorf("%s = %.30q: status %d", field, bad.value, answer.Status)
 	case answer.Status < 300 && bad.mustFail:
 		a.t.Errorf("%s = %.30q: accepted", field, bad.value)
+	case field == "/metadata" && source == "/metadata_url": // It takes either.
 	case (bad.value == "null" || bad.value == leftOut) && strings.HasPrefix(source, field+"/"): // A missing object lacks its first field.
 	case answer.Status >= 300 && source != field && (source == "" || !strings.HasPrefix(field, source+"/")):
 		a.t.Errorf("%s = %.30q: %s points at %q: %.120s", field, bad.value, answer.At("error.code"), source, answer.At("error.detail"))

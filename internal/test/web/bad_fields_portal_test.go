@@ -80,7 +80,13 @@ var validForms = map[string]string{
 	"/directory":                              "default_role=$ROLE",
 	"/directory/secret":                       "default_role=$ROLE",
 	"/directory/domains":                      "domain=example.org",
-	"/directory-setup/:token/domains":         "domain=example.org",
+	"/it-setup/:token/domains":                "domain=example.org",
+	"/sso":                                    "join_role=$ROLE",
+	"/sso/domains":                            "domain=example.org",
+	"/it-setup/:token/sso/domains":            "domain=example.org",
+	"/sso/provider":                           "metadata=$FORM_METADATA&type=saml",
+	"/it-setup/:token/sso/provider":           "metadata=$FORM_METADATA&type=saml",
+	"/sso/unlink":                             "member=$OTHER_EMAIL",
 	"/directory/rotate":                       "overlap_seconds=3600",
 	"/settings":                               "name=Renamed&revision=",
 	"/settings/transfer":                      "email=$OTHER_EMAIL&role_id=$ROLE&password=$PASSWORD",
@@ -93,7 +99,9 @@ var formsWithoutText = strings.Fields(`/invites/:token/sso /invites/:token/decli
 	/account/sso /account/sso/unlink /account/sessions/end /account/sessions/:id/end /temporary-roles/:id/approve /temporary-roles/:id/decline
 	/temporary-roles/:id/end /invites/import /invites/results/import /invites/bulk /invites/:id/resend /invites/:id/revoke /api-keys/:id/revoke /resources/:type/:identifier/delete
 	/directory/state /directory/groups /directory/delete /directory/link /directory/link/revoke /directory/domains/verify /directory/domains/remove
-	/directory-setup/:token/secret /directory-setup/:token/domains/verify /directory-setup/:token/domains/remove
+	/it-setup/:token/secret /it-setup/:token/domains/verify /it-setup/:token/domains/remove
+	/login/company /sso/state /sso/required /sso/delete /sso/test /sso/discard /sso/link /sso/link/revoke /sso/domains/verify /sso/domains/remove
+	/it-setup/:token/sso/test /it-setup/:token/sso/discard /it-setup/:token/sso/domains/verify /it-setup/:token/sso/domains/remove
 	/settings/delegation /settings/support /settings/two-factors /sign-out /members/:id/restore /teams/:id/members/:member/remove
 	/webhooks/:id/off /webhooks/:id/test /webhooks/:id/retry /webhooks/:id/deliveries/:delivery/retry`)
 

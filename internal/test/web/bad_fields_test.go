@@ -2,8 +2,11 @@ package web_test
 
 import (
 	"net/http"
+	"net/url"
 	"path"
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
@@ -32,6 +35,8 @@ func refused(values ...string) (spoilers []spoiler) {
 
 var badTexts = append(refused("a\x00b", "a\xffb", strings.Repeat("x", 5000)), spoiler{value: `'"<%_\`})
 
+var sceneMetadata = sync.OnceValue(func() string { return kit.SAMLMetadata("https://idp.example.com/", kit.NewSigner(0, 365*ssoDay)) })
+
 // scene is a hub in which a route has a request that succeeds.
 type scene struct {
 	furnished
@@ -48,15 +53,19 @@ func newScene(t *testing.T, w *kit.World, route *echo.Route) *scene {
 	hub.SetACL("cluster/eu", access.ACL{own.ID: access.Everything, access.TeamKey(s.ids["teams"]): access.Everything, access.MemberKey(other.ID): access.Everything})
 	secret := hub.NewKey(own).Secret
 	s.api = kit.NewAPI(t, w.URL, secret)
+	metadata := sceneMetadata()
+	if strings.Contains(route.Path, "/sso") && !strings.HasPrefix(route.Path, "/account") {
+		hub.Connect(metadata, strings.HasSuffix(route.Path, "/required") || route.Method == http.MethodPatch)
+	}
 	s.fill = strings.NewReplacer(
 		"$HUB", hub.ID, "$ROLE_IDENTIFIER", s.role.Identifier, "$ROLE", s.ids["roles"], "$OWN_ROLE", own.ID, "$OTHER_ROLE", hub.Role("consultant").ID,
 		"$ACCOUNT", s.ids["account"], "$OTHER_MEMBER", other.ID, "$OTHER_EMAIL", other.Email, "$OWNER_EMAIL", hub.Owner.Email,
 		"$NEW_EMAIL", kit.NewEmail(), "$NEW_ID", "org-"+hub.ID, "$PASSWORD", kit.Password, "$SECRET", secret,
-		"$TEAM", s.ids["teams"], "$INVITE_ID", s.invite.ID, "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
+		`"$METADATA"`, strconv.Quote(metadata), "$FORM_METADATA", url.QueryEscape(metadata), "$TEAM", s.ids["teams"], "$INVITE_ID", s.invite.ID, "$INVITE_TOKEN", kit.TokenOf(s.invite), "$INVITED_EMAIL", s.invite.Email,
 	).Replace
 	switch token := w.NewTokenCaller; {
-	case strings.HasPrefix(route.Path, "/directory-setup"):
-		s.ids["directory-setup"] = path.Base(kit.Must(w.Directory.CreateLink(t.Context(), hub.Owner.Caller)).URL)
+	case strings.HasPrefix(route.Path, "/it-setup"):
+		s.ids["it-setup"] = path.Base(kit.Must(w.Directory.CreateLink(t.Context(), hub.Owner.Caller)).URL)
 	case strings.Contains(route.Path, "/domains"):
 		kit.Must(w.Domains.Put(t.Context(), token("provision").In(hub.ID), corp, true))
 	case strings.Contains(route.Path, "/directory") && route.Method != http.MethodPut && !strings.Contains(route.Path, "/link"):

@@ -128,10 +128,11 @@ func TestBadProvidersAreRefusedAndDelayNobodyElse(t *testing.T) {
 	}
 	f.idp.Publish(kit.NewSigner(0, -time.Hour))
 	good := other.idp.Metadata()
+	_, entity, _ := strings.Cut(good, "?>")
 	for words, metadata := range map[string]string{
 		"certificate expired": f.idp.Metadata(), "not whole XML": good[:len(good)/2], "HTTP-Redirect": strings.Replace(good, "HTTP-Redirect", "HTTP-POST", 1),
 		"must be an https one": strings.Replace(good, kit.SAMLSignInURL, "javascript:alert(1)", 1), "no signing certificate": strings.Replace(good, "signing", "encryption", 1),
-		"can't be read": strings.Replace(good, "MII", "!", 1), "of 2 providers": "<EntitiesDescriptor>" + strings.Repeat(good[strings.Index(good, "<md:"):], 2) + "</EntitiesDescriptor>",
+		"can't be read": strings.Replace(good, "MII", "!", 1), "of 2 providers": "<EntitiesDescriptor>" + strings.Repeat(entity, 2) + "</EntitiesDescriptor>",
 		"not the metadata": w.Visitor().Get("/sso/" + f.id + "/metadata").Body,
 	} {
 		f.Call("PUT"+ssoPath, fmt.Sprintf(`{"type": "saml", "metadata": %q}`, metadata)).Fails("422.invalid-argument", words)

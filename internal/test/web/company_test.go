@@ -240,6 +240,7 @@ func TestAChangeIsTestedBeforeItIsUsed(t *testing.T) {
 
 	f := newFirm(t, w, "org-1")
 	f.set(`"enabled": true`).Fails("409.untested")
+	f.Call("PUT"+ssoPath, fmt.Sprintf(`{"type": "saml", "metadata_url": %q, "required": true}`, f.idp.MetadataURL)).Fails("422.invalid-argument", "required")
 	f.test(sentAt(time.Hour)).Is(http.StatusUnprocessableEntity)
 	f.set(`"enabled": true`).Fails("409.untested")
 	f.test().Is(http.StatusOK)
@@ -347,4 +348,60 @@ func TestACertificateIsChangedWithNoOutage(t *testing.T) {
 func withProviders(c *kit.Config) {
 	kit.AllowLoopback(c)
 	withProduct(c)
+}
+
+func TestSingleSignOnUnderPlansAndOnTheCommandLine(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t, withProviders, selling)
+	f := firm{newCustomer(w, "org-1"), t, w.NewSAMLProvider()}
+	shell := w.CLI(w.NewToken(everyScope...)).With("HUBKEEP_HUB_ID=org-1")
+	run := func(line string) string { return shell.Run(strings.Fields(line)...).Exits(0).Out }
+	run("domains add --verified " + corp)
+	run("sso saml --metadata " + shell.File("idp.xml", "\ufeff"+strings.ReplaceAll(f.idp.Metadata(), "\n", "\r\n")))
+	f.via(w.Visitor(), strings.TrimSpace(run("sso test")), "", kimAt).Is(http.StatusOK)
+	run("sso update --enabled --join-role analyst")
+	f.signIn(kimAt)
+	require.Contains(t, run("sso update --required --dry-run"), kimAt)
+	run("sso update --required")
+	require.Regexp(t, "org-1 .* yes", run("sso discover "+kimAt))
+	provider := kit.NewProvider(t)
+	require.Contains(t, shell.Typing(provider.ClientSecret).Run("sso", "oidc", "--issuer", provider.Issuer(), "--client-id", provider.ClientID).Exits(0).Out, provider.Issuer())
+	run("sso discard")
+
+	run("hubs set-plan enterprise --seats 2")
+	f.try(leeAt).Is(http.StatusForbidden, "seat")
+
+	// A downgrade opens nothing, and shuts nobody out.
+	run("hubs set-plan free")
+	f.signIn(kimAt)
+	f.as(kimAt).Call("GET /v1/whoami").Fails("403.sso")
+	f.try(leeAt).Is(http.StatusForbidden, "for an invite")
+	f.enter().Is(http.StatusOK)
+	f.test().Is(http.StatusOK)
+	f.Call("PUT"+ssoPath, oidcJSON(provider.Issuer(), "id", "secret")).Fails("403.plan")
+	run("sso unlink " + kimAt)
+	run("sso update --no-enabled --no-join-role")
+	f.set(`"enabled": true`).Fails("403.plan")
+	run("sso delete --yes")
+	require.Regexp(t, "Connection +none", run("sso"))
+	f.enter().Fails("403.plan")
+}
+
+func TestNoBadTextBreaksASignIn(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t, withProviders)
+	f, p, v := liveFirm(t, w, "org-1"), newRelyingParty(t, w, "app"), w.Visitor().Staying()
+	for _, bad := range []string{"", "a\x00b", "a\xffb", strings.Repeat("x", 5000), `'"<%_\`, "\r\nSet-Cookie: a=b"} {
+		for _, name := range strings.Fields("client_id redirect_uri state nonce hub login_hint scope prompt code_challenge") {
+			require.Less(t, v.Get(p.AuthCodeURL("s", with(name, bad))).Status, 500, name)
+			require.Less(t, v.Post("/oidc/authorize", kit.Form{name: {bad}}).Status, 500, name)
+		}
+		for _, name := range strings.Fields("client_id client_secret code code_verifier redirect_uri") {
+			require.Contains(t, []string{"invalid_client", "invalid_grant"}, p.redeem(w.URL, "unknown", kit.Form{name: {bad}}), name)
+		}
+		require.Less(t, v.Post("/sso/"+f.id+"/acs", kit.Form{"RelayState": {bad}, "SAMLResponse": {bad}}).Status, 500)
+		name := strings.ReplaceAll(bad, "\r", "") // XML would drop it after it was signed.
+		f.try(kimAt, func(a *kit.SAMLAnswer) { a.Assertion.AttributeStatements[0].Attributes[1].Values[0].Value = name }).Is(http.StatusOK)
+		require.Less(t, f.via(v, f.start(), bad, leeAt).Status, 500)
+	}
 }

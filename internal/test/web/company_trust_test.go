@@ -17,7 +17,14 @@ import (
 func (f firm) withPassword(externalID, email string) *kit.Visitor {
 	ownAccount(f.t, f.w, email, true)
 	f.put(externalID, email, `"role": "admin"`).Is(http.StatusCreated)
-	return f.w.Visitor().SignIn(email)
+	return f.byPassword(email)
+}
+
+// byPassword stops short of the hub, which may refuse them.
+func (f firm) byPassword(email string) *kit.Visitor {
+	v := f.w.Visitor()
+	v.Staying().Post("/login", kit.Form{"email": {email}, "password": {kit.Password}}).Is(http.StatusSeeOther)
+	return v
 }
 
 func ownAccount(t *testing.T, w *kit.World, email string, verified bool) models.Account {
@@ -180,7 +187,7 @@ func TestARequiredSignOnIsTheOnlyWayIn(t *testing.T) {
 	}
 	require.Equal(t, `[["org-1",false]]`, discover(kimAt))
 
-	require.EqualValues(t, 2, f.Call("PATCH"+ssoPath+"?dry_run=true", `{"required": true}`).Get("data.preview.need_sso.count").Int())
+	require.EqualValues(t, 2, f.Call("PATCH"+ssoPath+"?dry_run=true", `{"required": true}`).Get("preview.need_sso.count").Int())
 	require.True(t, f.isIn(kim))
 	f.set(`"required": true`).Is(http.StatusOK)
 	require.Equal(t, `[["org-1",true]][]`, discover("Kim@"+corp)+discover("guest@elsewhere.example"))
@@ -201,7 +208,7 @@ func TestARequiredSignOnIsTheOnlyWayIn(t *testing.T) {
 	// A new email address is no way out, whether they have used it yet or not.
 	moved := f.withPassword("max", "max@"+corp)
 	require.NoError(t, w.Exec("UPDATE accounts SET email = replace(email, $1, 'elsewhere.example') WHERE email IN ($2, $3)", corp, "max@"+corp, kimAt))
-	require.False(t, f.isIn(moved) || f.isIn(w.Visitor().SignIn("kim@elsewhere.example")))
+	require.False(t, f.isIn(moved) || f.isIn(f.byPassword("kim@elsewhere.example")))
 	require.Equal(t, `[["org-1",true]]`, discover("max@elsewhere.example"))
 	f.Call("DELETE" + membersPath + "/max/sso").Is(http.StatusAccepted)
 	require.True(t, f.isIn(moved))
@@ -265,6 +272,9 @@ func TestOnlyTheOwnerAndASetupLinkSetItUp(t *testing.T) {
 	for _, path := range []string{"/sso/provider", "/sso/test", "/sso/discard", "/domains", "/domains/remove"} {
 		it.Post(link+path, kit.Form{"type": {"saml"}, "metadata_url": {f.idp.MetadataURL}, "domain": {"it.example"}, "name": {corp}}).Is(http.StatusForbidden)
 	}
+
+	f.Call("PUT"+directoryPath, `{"default_role": "consultant"}`).Is(http.StatusCreated)
+	f.Call("POST "+kit.Current+"/setup-links").Fails("409.in-use", "Turn it off first")
 
 	role := "DELETE " + kit.Current + "/roles/analyst"
 	f.as("admin").Call(role+"?replace_with=developer").Fails("403.not-allowed", "Only the Owner")

@@ -200,7 +200,7 @@ func TestADirectoryNeverChangesTheOwner(t *testing.T) {
 	acme.open("heir").Get(acme.page("")).Is(http.StatusOK, "Needs attention", "Deactivated in the directory")
 
 	d.user("kim")
-	acme.Call("POST"+transferPath, `{"member": "kim@`+corp+`", "keep_role": "admin"}`).Fails("409.in-use", "no way to sign in")
+	acme.Call("POST"+transferPath, `{"member": "kim@`+corp+`", "keep_role": "admin"}`).Fails("409.in-use", "no other way to sign in")
 	acme.Call("POST"+transferPath, `{"member": "heir", "keep_role": "admin"}`).Is(http.StatusOK)
 	require.Equal(t, "admin suspended 1", acme.standing("owner"))
 }
@@ -260,7 +260,7 @@ func TestWhatASetupLinkPreparesDoesNothingUntilTheOwnerTurnsItOn(t *testing.T) {
 	w, hub := kit.WithHub(t, dns.Use)
 	acme, it, owner := asCustomer(w, hub), w.Visitor(), w.SignedIn(hub.Owner.Account)
 	newLink := func() string {
-		return owner.Post(hub.Path("directory", "link"), nil).Words(".copyable code:contains('directory-setup')")
+		return owner.Post(hub.Path("directory", "link"), nil).Words(".copyable code:contains('it-setup')")
 	}
 	link := newLink()
 	page := it.Get(link).Submit("form[action$=domains]", kit.Form{"domain": {corp}}).Is(http.StatusOK, "Not verified")
@@ -276,7 +276,7 @@ func TestWhatASetupLinkPreparesDoesNothingUntilTheOwnerTurnsItOn(t *testing.T) {
 	it.Get(link).Is(http.StatusNotFound, "has ended")
 	d.user("kim")
 	require.False(t, acme.Call("GET"+directoryPath).Get("data.flagged").Bool())
-	acme.Call("POST "+kit.Current+"/setup-links").Fails("409.in-use", "Turn it off first")
+	it.Post(newLink()+"/secret", nil).Is(http.StatusForbidden) // A later link is for single sign-on alone.
 
 	acme.Call("PATCH"+directoryPath, `{"enabled": false}`)
 	heir := hub.NewMember(hub.Role("admin"))

@@ -179,7 +179,19 @@ func (m eventMaker) directory() {
 	m.do("POST /directory/rotate", `{"overlap_seconds": 60}`)
 	m.do("POST /directory/rotate", `{"overlap_seconds": 60, "ends": "newer"}`)
 	m.do("DELETE /directory")
+	m.singleSignOn()
 	m.do("DELETE /domains/" + corp)
+}
+
+func (m eventMaker) singleSignOn() {
+	f := firm{m.customer, m.t, m.w.NewSAMLProvider()}
+	f.enter().Is(http.StatusOK)
+	f.test().Is(http.StatusOK)
+	f.set(`"enabled": true, "join_role": "analyst", "two_factors": true`).Is(http.StatusOK)
+	f.signIn("max@" + corp)
+	m.put("max", "max@"+corp, `"sso": true`).Is(http.StatusOK)
+	m.put("jo", "jo@"+corp, `"sso": true, "role": "analyst"`).Is(http.StatusCreated)
+	m.do("DELETE /sso")
 }
 
 func (m eventMaker) hub() {
@@ -248,7 +260,7 @@ func TestRealEventsOfEveryTypeAreAsDescribed(t *testing.T) {
 	for name, ofType := range events {
 		for _, event := range ofType {
 			require.NoError(t, validate(name, event), event.Raw)
-			require.NotRegexp(t, `whsec_|hks?_\w{20}|https?://`, event.Raw)
+			require.NotRegexp(t, `whsec_|hks?_\w{20}|https?://`, strings.ReplaceAll(event.Raw, "https://idp.example.com/", "")) // A provider's name is a public URL.
 		}
 		target, fields := payloadOf(ofType)
 		assert.Equal(t, []string{target, fields}, manual[name], "%s in the manual", name)

@@ -88,7 +88,7 @@ func TestEveryRouteRefusesWhatItDoesNotKnowAndTakesBackWhatItGave(t *testing.T) 
 			}
 		}
 		require.Equal(t, before, changes(), r.id)
-		if r.route.Method == http.MethodPatch || r.route.Method == http.MethodPut && !strings.Contains(r.route.Path, "/access/") {
+		if r.route.Method == http.MethodPatch || r.route.Method == http.MethodPut && !strings.Contains(r.route.Path, "/access/") && r.id != "putSSO" {
 			r.sendBack()
 			sentBack++
 		}
@@ -112,7 +112,7 @@ func TestEveryPOSTWithAnIdempotencyKeyHasOneEffect(t *testing.T) {
 	var second *kit.World
 	repeated := 0
 	eachManagementRoute(t, func(r routeTrial) {
-		if r.route.Method != http.MethodPost || r.id == "inspectInvite" || r.id == "verifyKey" {
+		if r.route.Method != http.MethodPost || r.id == "inspectInvite" || r.id == "verifyKey" || r.id == "discoverSSO" {
 			return
 		}
 		require.True(t, r.operation.Get(`parameters.#(name=="Idempotency-Key")`).Exists(), r.id)

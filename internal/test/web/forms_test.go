@@ -18,7 +18,8 @@ import (
 // refusedAsStaged need a provider, a mail, a link or a second factor that the scene lacks. Both clicks must be refused alike.
 var refusedAsStaged = strings.Fields(`/invites/:token/sso /account/password/remove /account/email/:token /account/confirm/:token
 	/account/sso /account/sso/unlink /invites/import /invites/bulk /settings/two-factors /sign-out /directory/groups
-	/directory/domains/verify /directory/domains/remove /directory-setup/:token/domains/verify /directory-setup/:token/domains/remove
+	/directory/domains/verify /directory/domains/remove /it-setup/:token/domains/verify /it-setup/:token/domains/remove
+	/sso/domains/verify /sso/domains/remove /it-setup/:token/sso/domains/verify /it-setup/:token/sso/domains/remove
 	/webhooks/:id/deliveries/:delivery/retry`)
 
 func TestEveryFormCanBeSentTwice(t *testing.T) {
@@ -26,7 +27,7 @@ func TestEveryFormCanBeSentTwice(t *testing.T) {
 	t.Parallel()
 	for _, route := range routesUnder(t, kit.New(t), "/") {
 		name := strings.TrimPrefix(route.Path, "/hubs/:hub")
-		if route.Method != http.MethodPost || isForPrograms(route.Path) {
+		if route.Method != http.MethodPost || isForPrograms(route.Path) || name == "/login/company" { // That one only leads on to its GET.
 			continue
 		}
 		t.Run(name, func(t *testing.T) {

@@ -38,7 +38,7 @@ func furnish(hub *kit.Hub) furnished {
 		"webhooks": hook.ID, "deliveries": hub.NewDelivery(hook.ID).ID,
 		"external": "user-" + member.ID, "teams": hub.NewTeam(0, member).ID, "accounts": member.AccountID,
 		"roles": role.ID, "members": member.ID, "account": member.AccountID, "invites": invite.ID, "api-keys": hub.NewKey(role).ID,
-		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "domains": corp, "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
+		"resources": "cluster", ":type": hub.NewResource("cluster/eu", "", access.ACL{}).Identifier, "domains": corp, "sso": hub.ID, "test": "unknown", "exports": "members.csv", "temporary-roles": hub.GrantTemporary(member, hub.Role("analyst")).ID,
 	}}
 }
 
@@ -58,10 +58,13 @@ func (f furnished) aim(route *echo.Route, hubID string) string {
 	return strings.Join(parts, "/")
 }
 
-// routesUnder leaves out SCIM, which has a walk of its own.
+// ofOtherProtocols is SCIM, SAML's answers and OpenID Connect, which have tests of their own.
+var ofOtherProtocols = regexp.MustCompile("^(" + paths.SCIM + "|" + paths.OpenID + "|" + paths.OpenIDDiscovery + ")|/acs$")
+
+// routesUnder leaves those out.
 func routesUnder(t *testing.T, w *kit.World, prefix string) (routes []*echo.Route) {
 	for _, route := range w.Server.Routes() {
-		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead && !strings.HasPrefix(route.Path, paths.SCIM) {
+		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead && !ofOtherProtocols.MatchString(route.Path) {
 			routes = append(routes, route)
 		}
 	}
@@ -107,6 +110,8 @@ func TestNoAPIRouteIsOpenToOutsiders(t *testing.T) {
 		switch {
 		case isForTokens(operationOf(t, document, route)):
 			outsider.Call(line, "{}").Fails("403.permissions", "service token")
+		case strings.HasSuffix(route.Path, "/sso"):
+			outsider.Call(line, `{}`).Fails("403.not-allowed", "Owner")
 		case route.Method == http.MethodPut && strings.HasSuffix(route.Path, "/:identifier"): // It makes a resource of that name in the outsider's own hub.
 		case strings.Contains(route.Path, ":id"), strings.Contains(route.Path, ":accountId"), strings.Contains(route.Path, ":external_id"): // Also :identifier.
 			body := `{"acl": null}`
@@ -135,7 +140,8 @@ func TestEveryFormRefusesOtherSites(t *testing.T) {
 var everyField = strings.Fields(`name email emails password new_password identifier rank capabilities role_id ips expires expires_at external_id
 	replace_with revision base revoke search sort page role state actor event from to next token hub type parent identifier subject action
 	resource reason hours code days filter[search] filter[state] filter[role] filter[user] filter[events] filter[parent]
-	description team teams team_ids member members filter[team] filter[member] url types after limit q field kinds seen invites`)
+	description team teams team_ids member members filter[team] filter[member] url types after limit q field kinds seen invites
+	answer code error issuer client_id client_secret metadata metadata_url join_role`)
 
 func TestBadTextInPathsOrInEveryFieldNeverBreaksARequest(t *testing.T) {
 	kit.Long(t)

@@ -36,9 +36,9 @@ func newRelyingParty(t *testing.T, w *kit.World, name string) relyingParty {
 
 func with(name, value string) oauth2.AuthCodeOption { return oauth2.SetAuthURLParam(name, value) }
 
-func (p relyingParty) code(f firm, email string, options ...oauth2.AuthCodeOption) string {
+func (p relyingParty) code(f firm, options ...oauth2.AuthCodeOption) string {
 	p.t.Helper()
-	back := queryOf(f.via(p.w.Visitor(), p.AuthCodeURL("a state", append(options, with("hub", f.externalID))...), subjectOf(email), email))
+	back := queryOf(f.via(p.w.Visitor(), p.AuthCodeURL("a state", append(options, with("hub", f.externalID))...), subjectOf(kimAt), kimAt))
 	require.Equal(p.t, []string{"a state", p.w.URL, "hubkeep"}, []string{back.Get("state"), back.Get("iss"), back.Get("from")})
 	return back.Get("code")
 }
@@ -60,7 +60,7 @@ func TestGoOIDCSignsInThroughHubkeep(t *testing.T) {
 	p, f := newRelyingParty(t, w, "app"), liveFirm(t, w, "org-1")
 	verifier := oauth2.GenerateVerifier()
 	signIn := func(f firm) (who client.SignIn) {
-		tokens := kit.Must(p.Exchange(t.Context(), p.code(f, kimAt, oidc.Nonce("a nonce"), oauth2.S256ChallengeOption(verifier)), oauth2.VerifierOption(verifier)))
+		tokens := kit.Must(p.Exchange(t.Context(), p.code(f, oidc.Nonce("a nonce"), oauth2.S256ChallengeOption(verifier)), oauth2.VerifierOption(verifier)))
 		token := kit.Must(p.verify(tokens))
 		var again client.SignIn
 		require.NoError(t, token.Claims(&who))
@@ -80,7 +80,7 @@ func TestGoOIDCSignsInThroughHubkeep(t *testing.T) {
 
 	// It routes by login_hint, and otherwise asks.
 	v := w.Visitor()
-	require.True(t, f.idp.Answer(t, v.Get(p.AuthCodeURL("", with("login_hint", kimAt), with("prompt", "login"))), "", kimAt).Request.ForceAuthn != nil)
+	require.Equal(t, new(true), f.idp.Answer(t, v.Get(p.AuthCodeURL("", with("login_hint", kimAt), with("prompt", "login"))), "", kimAt).Request.ForceAuthn)
 	onward := v.Get(p.AuthCodeURL("s")).Is(http.StatusOK, "Your work email address").Submit("form", kit.Form{"login_hint": {kimAt}}).Follow("Continue")
 	require.Equal(t, "s", queryOf(v.Bring(f.idp.Answer(t, onward, subjectOf(kimAt), kimAt))).Get("state"))
 
@@ -102,23 +102,23 @@ func TestACodeIsForOneClientOnce(t *testing.T) {
 	second := kit.New(t, kit.Beside(w))
 	p, other, f := newRelyingParty(t, w, "app"), newRelyingParty(t, w, "other"), liveFirm(t, w, "org-1")
 
-	code := p.code(f, kimAt)
+	code := p.code(f)
 	require.Equal(t, "invalid_client", p.redeem(w.URL, code, kit.Form{"client_secret": {other.ClientSecret}}))
 	require.Equal(t, "invalid_client", p.redeem(w.URL, code, kit.Form{"client_secret": nil}))
 	require.Equal(t, "unsupported_grant_type", p.redeem(w.URL, code, kit.Form{"grant_type": {"password"}}))
 	require.Empty(t, p.redeem(second.URL, code, nil))
 	require.Equal(t, "invalid_grant", p.redeem(w.URL, code, nil))
-	require.Equal(t, "invalid_grant", other.redeem(w.URL, p.code(f, kimAt), nil))
-	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, kimAt), kit.Form{"redirect_uri": {"https://app.example.com/callback"}}))
-	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, kimAt, oauth2.S256ChallengeOption("one")), kit.Form{"code_verifier": {"another"}}))
-	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, kimAt, oauth2.S256ChallengeOption("one")), nil))
-	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, kimAt), kit.Form{"code_verifier": {"one"}}))
-	code = p.code(f, kimAt)
+	require.Equal(t, "invalid_grant", other.redeem(w.URL, p.code(f), nil))
+	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f), kit.Form{"redirect_uri": {"https://app.example.com/callback"}}))
+	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, oauth2.S256ChallengeOption("one")), kit.Form{"code_verifier": {"another"}}))
+	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f, oauth2.S256ChallengeOption("one")), nil))
+	require.Equal(t, "invalid_grant", p.redeem(w.URL, p.code(f), kit.Form{"code_verifier": {"one"}}))
+	code = p.code(f)
 	w.Advance(61 * time.Second)
 	require.Equal(t, "invalid_grant", p.redeem(w.URL, code, nil))
 
-	tokens := kit.Must(p.Exchange(t.Context(), p.code(f, kimAt)))
-	code = p.code(f, kimAt)
+	tokens := kit.Must(p.Exchange(t.Context(), p.code(f)))
+	code = p.code(f)
 	require.Zero(t, w.Count("SELECT count(*) FROM sso_tickets t WHERE strpos(t::text, $1) + strpos(t::text, $2) > 0", code, tokens.AccessToken))
 	f.Call("POST" + membersPath + "/" + kimAt + "/suspend").Is(http.StatusOK)
 	require.Equal(t, "invalid_grant", p.redeem(w.URL, code, nil))
@@ -144,7 +144,7 @@ func TestAClientsSecretAndTheSigningKeyAreRotated(t *testing.T) {
 	w := kit.New(t, kit.AllowLoopback)
 	p, f := newRelyingParty(t, w, "app"), liveFirm(t, w, "org-1")
 	admin := func(line string) kit.Result { return w.Admin().Run(strings.Fields("admin sso-client " + line)...) }
-	signIn := func() *oauth2.Token { return kit.Must(p.Exchange(t.Context(), p.code(f, kimAt))) }
+	signIn := func() *oauth2.Token { return kit.Must(p.Exchange(t.Context(), p.code(f))) }
 	admin("create app --redirect-uri "+productCallback).Exits(1, "already a client")
 	admin("create plain --redirect-uri http://app.example.com/").Exits(1, "no redirect URI")
 	require.NotContains(t, w.Visitor().Get("/oidc/keys").Is(http.StatusOK).Body, `"d"`)
@@ -162,11 +162,11 @@ func TestAClientsSecretAndTheSigningKeyAreRotated(t *testing.T) {
 
 	next := p
 	next.ClientSecret = admin("rotate app --overlap 1h").Exits(0).JSON().At("client_secret")
-	require.Empty(t, p.redeem(w.URL, p.code(f, kimAt), nil)+next.redeem(w.URL, p.code(f, kimAt), nil))
+	require.Empty(t, p.redeem(w.URL, p.code(f), nil)+next.redeem(w.URL, p.code(f), nil))
 	w.Advance(2 * time.Hour)
-	require.Equal(t, "invalid_client", p.redeem(w.URL, p.code(f, kimAt), nil))
+	require.Equal(t, "invalid_client", p.redeem(w.URL, p.code(f), nil))
 
-	code := p.code(f, kimAt)
+	code := p.code(f)
 	admin("update app --redirect-uri https://new.example.com/a,b").Exits(0)
 	require.Contains(t, admin("list").Exits(0).Out, "https://new.example.com/a,b")
 	w.Visitor().Get(p.AuthCodeURL("s")).Is(http.StatusBadRequest)

@@ -174,7 +174,7 @@ func TestWhatTheProductDoesNotOfferIsGoneFromThePortal(t *testing.T) {
 	hub.NewMember(hub.Role("analyst"))
 	hub.NewResource("cluster/eu", "", access.ACL{})
 	owner := w.SignedIn(hub.Owner.Account)
-	for _, gone := range []string{"teams", "teams/new", "temporary-roles", "review", "roles/new", "roles/definition", "audit", "webhooks", "webhooks/new", "plan", "directory"} {
+	for _, gone := range []string{"teams", "teams/new", "temporary-roles", "review", "roles/new", "roles/definition", "audit", "webhooks", "webhooks/new", "plan", "directory", "sso"} {
 		owner.Get(hub.Path(gone)).Is(http.StatusNotFound)
 	}
 	seen := map[string]bool{}

@@ -32,7 +32,7 @@ func TestPlansSupportEventsAndTheDirectoryOnTheCommandLine(t *testing.T) {
 	shell.Run("domains", "verify", corp).Exits(1)
 	dns.Set(record[len(record)-2], record[len(record)-1])
 	run("domains verify " + corp)
-	require.Contains(t, run("directory link"), "/directory-setup/")
+	require.Contains(t, run("directory link"), "/it-setup/")
 	run("directory revoke-link")
 	first := strings.TrimSpace(run("directory create --default-role analyst"))
 	d := newIDP(t, w.URL, strings.TrimSpace(run("directory rotate")))
