@@ -26,6 +26,8 @@ type MemberFilter struct {
 	LacksTwoFactors bool
 	// BoundBySSO keeps the active ones for whom a required single sign-on holds.
 	BoundBySSO bool
+	// Only is the memberships to keep, unless it is nil.
+	Only *[]string
 	// Except is memberships to leave out.
 	Except *[]string
 }
@@ -91,6 +93,9 @@ func (db DB) filteredMembers(hubID string, filter MemberFilter, now time.Time) *
 	}
 	if filter.BoundBySSO {
 		query = query.Where(isActive + " AND " + boundBySSO)
+	}
+	if filter.Only != nil {
+		query = query.Where("members.id IN (SELECT unnest(?::text[]))", textArray(*filter.Only))
 	}
 	if filter.Except != nil {
 		query = query.Where("members.id NOT IN (SELECT unnest(?::text[]))", textArray(*filter.Except))

@@ -108,6 +108,17 @@ const (
 	boundBySSO = "NOT members.root AND (" + wasLinked + " OR split_part(members.email, '@', 2) IN (SELECT name FROM domains WHERE hub_id = members.hub_id AND verified_at IS NOT NULL))"
 )
 
+// hasNoWayIn is true of a member whom the hub's provider can't sign in, and who must use it or has no other way. A product counts as one.
+const hasNoWayIn = `(SELECT NOT (` + ssoIsOn + ` AND (a.proven OR NOT own.way) AND split_part(members.email, '@', 2) IN (SELECT name FROM domains WHERE hub_id = hubs.id AND verified_at IS NOT NULL))
+		AND (hubs.sso = 'required' AND ` + boundBySSO + ` OR NOT own.way AND members.external_id IS NULL)
+	FROM hubs, accounts a, LATERAL (SELECT a.password_hash <> '' OR EXISTS (SELECT FROM identities WHERE account_id = a.id) AS way) own
+	WHERE hubs.id = members.hub_id AND a.id = members.account_id)`
+
+// MembersWithNoWayIn lists the ids of the active ones.
+func (db DB) MembersWithNoWayIn(hubID string) ([]string, error) {
+	return all[string](db.gorm.Table("members").Select("id").Where("hub_id = ? AND "+isActive+" AND "+hasNoWayIn, hubID))
+}
+
 // IsBoundBySSO reports whether a single sign-on that is required holds for a member.
 func (db DB) IsBoundBySSO(member Member) (bool, error) {
 	return db.exists(db.gorm.Table("members").Where("hub_id = ? AND id = ? AND "+boundBySSO, member.HubID, member.ID))

@@ -744,7 +744,7 @@ func (v SSO) provider() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = textArea(v.Form, field{Name: "metadata", Label: "Or the metadata itself", Alternative: true, Mono: true, Rows: 3, Hint: "If your provider gives only a file."}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = textArea(v.Form, field{Name: "metadata", Label: "Or the metadata itself", Alternative: true, Mono: true, Rows: 3, Hint: "If your provider gives only a file. It takes the place of the URL."}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

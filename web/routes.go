@@ -58,8 +58,9 @@ var publicPages = []page{
 	{paths.Authorize, h.Authorize, nil},
 }
 
-// crossSiteForms are sent by a provider's or a product's page. Neither reads a cookie.
-var crossSiteForms = map[string]h.Handler{company.ACS(): h.TakeSAML, paths.Authorize: h.AsQuery}
+// crossSiteForms are sent by a provider's or a product's page. None reads a cookie.
+// A response that a provider sends to another of the hub's URLs is refused with its cause.
+var crossSiteForms = map[string]h.Handler{company.ACS(): h.TakeSAML, company.Page(): h.TakeSAML, company.Callback(): h.TakeSAML, paths.Authorize: h.AsQuery}
 
 var signedInPages = []page{
 	{paths.Home, h.Home, nil},

@@ -62,7 +62,7 @@ func previewShape(preview *hubs.Preview) *wire.Preview {
 		VoidInvites: someShape(preview.VoidInvites), FlaggedKeys: someShape(preview.FlaggedKeys), RevokedKeys: someShape(preview.RevokedKeys),
 		Shifts: shapes(preview.Shifts, shiftShape), Later: shapes(preview.Later, shiftShape),
 		RevivedInvites: someShape(preview.RevivedInvites), PausedWebhooks: someShape(preview.PausedWebhooks), ResumedWebhooks: someShape(preview.ResumedWebhooks),
-		NeedTwoFactors: someShape(preview.NeedTwoFactors), NeedSSO: someShape(preview.NeedSSO), KeptInside: someShape(preview.KeptInside),
+		NeedTwoFactors: someShape(preview.NeedTwoFactors), NeedSSO: someShape(preview.NeedSSO), NoWayIn: someShape(preview.NoWayIn), KeptInside: someShape(preview.KeptInside),
 		DeletedTeams: shapes(preview.DeletedTeams, func(team access.DeletedTeam) wire.DeletedTeam {
 			return wire.DeletedTeam{Name: team.Name, Members: someShape(team.Members)}
 		}),

@@ -172,7 +172,7 @@ func Authorize(r *Request) error {
 	if name := asked.Get("hub"); name != "" {
 		hub, err := r.ops.SignIn.Hub(r.ctx, name, true)
 		if errors.Is(err, hubs.ErrNoSSO) {
-			return r.redirect(r.ops.OpenID.Refusal(request, &openid.Error{Code: "access_denied", Description: "That hub has no single sign-on."}))
+			return r.redirect(r.ops.OpenID.Refusal(request, &openid.Error{Code: "access_denied", Description: "No hub with an external id has that name, and single sign-on."}))
 		} else if err != nil {
 			return err
 		}

@@ -51,7 +51,7 @@ func (r *Request) routeByEmail(form companyForm, start signin.Start, linkTo func
 	var found []models.Hub
 	if start.Hint != "" {
 		if found, err = r.ops.SignIn.HubsFor(r.ctx, form.field, start.Hint, form.forProduct); err == nil && len(found) == 0 {
-			err = fault.Invalid(form.field, "No company has turned single sign-on on for that domain. Check the email address, or sign in another way.")
+			err = fault.Invalid(form.field, "There is no single sign-on here for that domain. Check the email address, or sign in another way.")
 		}
 	}
 	switch failure := fault.As(err); {

@@ -19,6 +19,7 @@ func ShowInvitation(r *Request) error {
 	return r.gate("Join "+invitation.Hub, views.Invitation{
 		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
 		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, RoleDescription: invitation.RoleDescription,
+		SSO: invitation.SSO, CompanyPath: paths.WithQuery(paths.Company(invitation.HubID).Start(), "email", invitation.Email),
 		Form: r.form(url.Values{"name": {invitation.Name}, "password": nil}),
 	}.View())
 }

@@ -2,6 +2,7 @@ package portal
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -45,9 +46,11 @@ func ShowSSO(r *Request) error {
 
 // EnterProvider makes the draft.
 func EnterProvider(r *Request) error {
+	// The URL in use is filled in, so what is pasted beside it is meant to take its place.
+	metadataURL := hubs.OnlyIf(strings.TrimSpace(r.posted("metadata")) == "", r.posted("metadata_url"))
 	_, err := r.ops.Connections.Put(r.ctx, r.caller, connections.Provider{
 		Type: sso.Protocol(r.posted("type")), Issuer: r.posted("issuer"), ClientID: r.posted("client_id"), ClientSecret: r.posted("client_secret"),
-		MetadataURL: r.posted("metadata_url"), Metadata: r.posted("metadata"),
+		MetadataURL: metadataURL, Metadata: r.posted("metadata"),
 	})
 	return r.doneWithStep(err, "Saved. Now test it, in step 4.")
 }

@@ -27,6 +27,8 @@ type Effect struct {
 	NeedTwoFactors Some
 	// NeedSSO is the members who get in only through the hub's provider from then on.
 	NeedSSO Some
+	// NoWayIn is those who can then sign in neither through it nor otherwise.
+	NoWayIn Some
 	// KeptInside is the resources, by type/identifier, on which someone keeps what they lose on a resource around them.
 	KeptInside Some
 	// DeletedTeams is for an actor who may see members.

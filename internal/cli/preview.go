@@ -87,7 +87,7 @@ func printEffect(p wire.Preview) {
 	printLine("")
 	if p.Hidden {
 		printLine("The effect on roles that this key may not see is left out.")
-	} else if len(p.Shifts)+len(p.Later)+p.Others.Count+p.NeedTwoFactors.Count+p.NeedSSO.Count == 0 {
+	} else if len(p.Shifts)+len(p.Later)+p.Others.Count+p.NeedTwoFactors.Count+p.NeedSSO.Count+p.NoWayIn.Count == 0 {
 		printLine("Nobody gains or loses any access.")
 	}
 	printSome("Other members who may gain or lose, by their teams and own entries", p.Others)
@@ -99,6 +99,7 @@ func printEffect(p wire.Preview) {
 	printSome("Webhooks that go on again", p.ResumedWebhooks)
 	printSome("Members who must first turn on two factors", p.NeedTwoFactors)
 	printSome("Members who get in only by single sign-on", p.NeedSSO)
+	printSome("Members who can't sign in at all", p.NoWayIn)
 	printSome("Resources inside on which access is kept, by their own ACLs", p.KeptInside)
 	for _, team := range p.DeletedTeams {
 		printSome("Members of the team "+team.Name+", which goes", team.Members)

@@ -127,7 +127,7 @@ func NameWords(name, identifier string) string {
 }
 
 // OnlyIf hides a name from those who may not see it.
-func OnlyIf(visible bool, name string) string {
+func OnlyIf[T ~string](visible bool, name T) T {
 	if visible {
 		return name
 	}

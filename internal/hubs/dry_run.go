@@ -125,5 +125,11 @@ func (sc *Scope) snapshot(entries []models.AuditEntry) (preview.Snapshot, error)
 		Roles: sc.Roles, Teams: sc.Teams(), Members: members, Inactive: inactive, Keys: keys, Invites: invites, Webhooks: webhooks,
 		Resources: resources, ACLs: acls, RequiresTwoFactors: sc.Hub.ForceTwoFactors, RequiresSSO: sc.Hub.SSO == models.SSORequired, Plan: sc.Policy().Plan,
 	}
-	return taken, errors.Join(membersErr, inactiveErr, keysErr, invitesErr, hooksErr, resourcesErr, sc.loadErr)
+	var wayErr error
+	if slices.ContainsFunc(entries, func(entry models.AuditEntry) bool {
+		return entry.Target.Type == models.SSOTarget || entry.Target.Type == models.DomainTarget
+	}) {
+		taken.NoWayIn, wayErr = sc.DB.MembersWithNoWayIn(sc.Hub.ID)
+	}
+	return taken, errors.Join(wayErr, membersErr, inactiveErr, keysErr, invitesErr, hooksErr, resourcesErr, sc.loadErr)
 }

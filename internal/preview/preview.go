@@ -29,7 +29,9 @@ type Snapshot struct {
 	Webhooks           []Webhook
 	RequiresTwoFactors bool
 	RequiresSSO        bool
-	Plan               *access.Plan
+	// NoWayIn is the ids of the members who can't sign in. It is read only for a change to single sign-on or a domain.
+	NoWayIn []string
+	Plan    *access.Plan
 	// Members is only those that the change names. Keys and Invites are all that have not ended, each with its flag or state.
 	Members   []models.Member
 	Keys      []models.Key
@@ -120,7 +122,12 @@ func (viewer *Viewer) compareMembers(effect *access.Effect, before, after Snapsh
 		}
 	}
 	if after.RequiresSSO && !before.RequiresSSO {
-		if effect.NeedSSO, err = viewer.someMembers(models.MemberFilter{BoundBySSO: true}); err != nil {
+		if effect.NeedSSO, err = viewer.someMembers(models.MemberFilter{BoundBySSO: true, Except: &after.NoWayIn}); err != nil {
+			return err
+		}
+	}
+	if len(after.NoWayIn) > 0 {
+		if effect.NoWayIn, err = viewer.someMembers(models.MemberFilter{Only: &after.NoWayIn, Except: &before.NoWayIn}); err != nil {
 			return err
 		}
 	}

@@ -102,6 +102,9 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 			arrival.note(name, strings.Trim(string(all[name]), `"`))
 		}
 	}
+	if all["email_verified"] == nil && said.Verified != nil {
+		arrival.note("email_verified, from userinfo", string(said.Verified))
+	}
 	switch {
 	case arrival.Email == "":
 		return arrival, problem("The provider sent no email address. Have it send the claim email: in Entra, add that under “Token configuration”.")

@@ -10,6 +10,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -109,6 +110,8 @@ func ReadMetadata(file []byte, now time.Time) (Settings, error) {
 	switch syntax, _ := errors.AsType[*xml.SyntaxError](err); {
 	case errors.Is(err, errTooComplex):
 		return Settings{}, problem("This XML is %s for the metadata of one provider.", err)
+	case strings.HasPrefix(http.DetectContentType(text), "text/html") && !bytes.Contains(text, []byte("EntityDescriptor")):
+		return Settings{}, problem("This is a web page, and not the metadata of a provider. Its URL must open without a sign-in, and give XML.")
 	case syntax != nil:
 		return Settings{}, problem("This is not whole XML: it goes wrong in line %d. Use the provider's metadata as it is, from its start to its end.", syntax.Line)
 	case err != nil || len(providers) == 0:

@@ -19,6 +19,7 @@ type Preview struct {
 	ResumedWebhooks Some          `json:"resumed_webhooks"`
 	NeedTwoFactors  Some          `json:"need_two_factors" doc:"Members to whom the portal closes until they have a second factor"`
 	NeedSSO         Some          `json:"need_sso" doc:"Members who get in only by the hub's single sign-on from then on"`
+	NoWayIn         Some          `json:"no_way_in" doc:"Members who can then sign in neither by it nor otherwise"`
 	KeptInside      Some          `json:"kept_inside" doc:"Resources whose own ACL still gives someone what they lose on a resource around them"`
 	DeletedTeams    []DeletedTeam `json:"deleted_teams" doc:"Empty without the right to see members"`
 }

@@ -49,7 +49,7 @@ form, label { display: grid; gap: .25rem } form { gap: 1rem } input, button { fo
 <main><h1>Acme ID</h1><p>This stands in for Acme's Okta or Entra. It believes whatever you type.</p>
 <form method="post">
 <label>Email address <input name="email" type="email" required value="{{or . "kim@acme.example"}}"></label>
-<label>Name <input name="name" required value="Kim Park"></label>
+<label>Name <input name="name" required value="{{if or (not .) (eq . "kim@acme.example")}}Kim Park{{end}}"></label>
 <button>Sign in</button></form></main></html>`))
 
 func start(ctx context.Context) (*mockoidc.MockOIDC, error) {

@@ -27,6 +27,8 @@ type Invitation struct {
 	Teams []string
 	// HasAccount says that the email address has an account, which must sign in to accept.
 	HasAccount bool
+	// SSO is the hub's, if it is on and has the email address's domain.
+	SSO models.SSOState
 }
 
 func deadLink() error {
@@ -99,11 +101,12 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 			return Invitation{}, err
 		}
 		hasAccount, err := mustSignIn(sc, invite)
+		inDomain, domainErr := sc.DB.IsInVerifiedDomain(sc.Hub.ID, invite.Email)
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount,
+			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(inDomain && sc.Hub.SSO.IsOn(), sc.Hub.SSO),
 			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite),
-		}, err
+		}, cmp.Or(err, domainErr)
 	})
 }
 

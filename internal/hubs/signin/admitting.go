@@ -57,7 +57,7 @@ func (s *Service) finish(ctx context.Context, given answer, from netip.Addr) (Ou
 	return outcome, err
 }
 
-// finishTest says nothing of any member, since an IT admin is to learn nothing of them.
+// finishTest says nothing of any member while single sign-on is off, since an IT admin is to learn nothing of them.
 func finishTest(c *hubs.Change, given answer) (outcome Outcome, err error) {
 	stored, connection, err := chosen(c.Scope, given.Visit.choose)
 	if err != nil {
@@ -70,9 +70,24 @@ func finishTest(c *hubs.Change, given answer) (outcome Outcome, err error) {
 			return outcome, err
 		}
 	}
+	if given.Problem == "" && c.Hub.SSO.IsOn() {
+		if given.Problem, err = whyNotLinked(c, given); err != nil {
+			return outcome, err
+		}
+	}
 	outcome = Outcome{Purpose: given.Visit.Purpose, Arrival: given.Arrival, IsOn: c.Hub.SSO.IsOn()}
 	outcome.Problem, err = connections.NoteTest(c, stored, connection, given.Problem)
 	return outcome, err
+}
+
+// whyNotLinked catches a provider that has come to give everyone other ids.
+func whyNotLinked(c *hubs.Change, given answer) (string, error) {
+	person := arriving{c, given.Arrival.Person, given.Visit.ProviderKey}
+	member, err := c.DB.MemberByEmail(c.Hub.ID, given.Arrival.Email)
+	if err != nil || member.SSOSubject == given.Arrival.Subject || !person.isAnother(member) {
+		return "", models.OrElse(err, nil)
+	}
+	return member.Email + " is linked to another id at this provider, and would be refused. If the provider now sends another kind of NameID, change that back. Otherwise unlink them.", nil
 }
 
 func checkDomain(sc *hubs.Scope, email string) error {
@@ -123,9 +138,7 @@ func (a arriving) link(member models.Member) error {
 	if err := a.CheckSignsInBySSO(member); err != nil {
 		return err
 	}
-	// Where a provider knows people only by their email addresses, a new address is a new subject.
-	wasRenamed := a.person.Subject == a.person.Email && strings.Contains(member.SSOSubject, "@")
-	if member.SSOProvider == a.provider && !wasRenamed {
+	if a.isAnother(member) {
 		return fault.New(fault.NotAllowed, "%s is linked to another account at the provider. If this one is yours now, ask the Owner to unlink you, on the page Single sign-on.", member.Email)
 	}
 	if _, err := a.account(); err != nil {
@@ -135,10 +148,21 @@ func (a arriving) link(member models.Member) error {
 	return a.DB.LinkMember(member.InHub, a.provider, a.person.Subject)
 }
 
+// isAnother is for a member who has their email address, and not their subject.
+func (a arriving) isAnother(member models.Member) bool {
+	// Where a provider knows people only by their email addresses, a new address is a new subject.
+	wasRenamed := a.person.Subject == a.person.Email && strings.Contains(member.SSOSubject, "@")
+	return member.SSOProvider == a.provider && !wasRenamed
+}
+
 func (a arriving) account() (models.Account, error) {
 	account, err := a.Accounts.ForDirectory(a.DB, a.person.Email, a.name())
 	if fault.Is(err, fault.Duplicate) {
-		err = fault.New(fault.Duplicate, "Someone has made an account for %s without showing that the email address is theirs. Reset its password by “Forgot your password?”, and sign in again.", a.person.Email)
+		remedy := "Reset its password by “Forgot your password?”, and sign in again."
+		if !a.Outbox.Enabled() { // A link that is passed on by hand shows nothing either.
+			remedy = "Ask whoever runs this server to end its password, by “hubkeep admin reset-password”. Leave the link that this prints unopened, and sign in again."
+		}
+		err = fault.New(fault.Duplicate, "Someone has made an account for %s without showing that the email address is theirs. %s", a.person.Email, remedy)
 	}
 	return account, err
 }

@@ -59,7 +59,7 @@ func TestAHubsOpenIDProvider(t *testing.T) {
 	v := w.Visitor()
 	provider.QueueUser(kim)
 	form := v.Get("/login").Follow("Sign in with your company")
-	form.Submit("form", kit.Form{"email": {"kim@other.example"}}).Follow("Continue").Is(http.StatusUnprocessableEntity, "No company has turned")
+	form.Submit("form", kit.Form{"email": {"kim@other.example"}}).Follow("Continue").Is(http.StatusUnprocessableEntity, "no single sign-on here")
 	require.Equal(t, f.page(""), form.Submit("form", kit.Form{"email": {kimAt}}).Follow("Continue").Is(http.StatusOK).URL.Path)
 
 	callback := func(v *kit.Visitor) string {
@@ -121,7 +121,7 @@ func TestBadProvidersAreRefusedAndDelayNobodyElse(t *testing.T) {
 	defer server.Close()
 	for path, words := range map[string][2]string{
 		"endless": {"larger than 1 MB", "larger than 1 MB"}, "deep": {"nested too deeply", "no OpenID configuration"}, "loop": {"status 302", "status 302"},
-		"page": {"not the metadata of a SAML identity provider", "no OpenID configuration"}, "gone": {"status 404", "status 404"},
+		"page": {"This is a web page", "no OpenID configuration"}, "gone": {"status 404", "status 404"},
 	} {
 		f.Call("PUT"+ssoPath, fmt.Sprintf(`{"type": "saml", "metadata_url": "%s/%s"}`, server.URL, path)).Fails("422.invalid-argument", words[0])
 		f.Call("PUT"+ssoPath, oidcJSON(server.URL+"/"+path, "id", "secret")).Fails("422.invalid-argument", words[1])

@@ -84,7 +84,9 @@ func TestWhomAProviderCannotSignIn(t *testing.T) {
 	f.try("guest@elsewhere.example").Is(http.StatusForbidden, "not a verified domain")
 
 	ownAccount(t, w, "squatted@"+corp, false)
-	f.try("squatted@"+corp).Is(http.StatusConflict, "without showing that the email address is theirs")
+	f.try("squatted@"+corp).Is(http.StatusConflict, "without showing that the email address is theirs", "Leave the link that this prints unopened")
+	kit.Must(w.Operator.ResetPassword(t.Context(), "squatted@"+corp, nil))
+	f.signIn("squatted@" + corp)
 
 	kim := f.signIn(kimAt)
 	f.via(w.Visitor(), f.start(), "a new hire", kimAt).Is(http.StatusForbidden, "linked to another account")
@@ -291,4 +293,56 @@ func TestOnlyTheOwnerAndASetupLinkSetItUp(t *testing.T) {
 	asOwner.Call("POST "+kit.Current+"/transfer", `{"member": "admin", "keep_role": "developer"}`).Is(http.StatusOK)
 	theirs.via(it, test, "", "it@"+corp).Is(http.StatusUnprocessableEntity, "no longer the Owner")
 	f.signIn(kimAt)
+}
+
+func TestAPreviewNamesWhoIsLeftWithNoWayIn(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t, withProviders)
+	f := liveFirm(t, w, "org-1")
+	f.signIn(leeAt)
+	f.withPassword("kim", kimAt)
+	f.withPassword("jo", "jo@"+corp)
+	require.NoError(t, w.Exec("UPDATE accounts SET proven = false WHERE email = $1", "jo@"+corp))
+	counts := func(line, body string) string {
+		return f.Call(line+"?dry_run=true", body).Is(http.StatusOK).Get("preview.[need_sso.count,no_way_in.count]").Raw
+	}
+	require.Equal(t, "[0,1]", counts("PATCH"+ssoPath, `{"enabled": false}`), "Lee has no other way")
+	require.Equal(t, "[2,1]", counts("PATCH"+ssoPath, `{"required": true}`), "Jo's account may be someone else's")
+	f.set(`"required": true`).Is(http.StatusOK)
+	require.Equal(t, "[0,0]", counts("PATCH"+ssoPath, `{"two_factors": true}`), "that is no news")
+
+	owner := f.open(f.ownerEmail, `"fresh": true`)
+	page := owner.Get(f.page("/sso")).Submit("form[action$=remove]", nil).Is(http.StatusOK, "Can't sign in at all: 1 member")
+	require.NotContains(t, page.Body, "Nobody gains or loses")
+}
+
+func TestAnInviteLeadsToTheCompany(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t, kit.AllowLoopback)
+	f := liveFirm(t, w, "org-1")
+	v := w.Visitor()
+	invite := func(email string) *kit.Page {
+		return v.Get(f.Call("POST "+kit.Current+"/invites", `{"recipient": "`+email+`", "role": "developer"}`).Is(http.StatusCreated).At("data.meta.link"))
+	}
+	invite(leeAt).Is(http.StatusOK, "Join with your company", "Choose a password")
+	f.set(`"required": true`).Is(http.StatusOK)
+	require.NotContains(t, invite("guest@elsewhere.example").Is(http.StatusOK, "Choose a password").Body, "your company")
+
+	page := invite(kimAt)
+	require.NotContains(t, page.Body, "Choose a password")
+	v.Bring(f.idp.Answer(t, page.Follow("Join with your company"), "", kimAt)).Is(http.StatusOK, "Developer")
+}
+
+func TestATestCatchesWhatWouldRefuseMembers(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t, withProviders)
+	f := liveFirm(t, w, "org-1")
+	f.via(w.Visitor(), f.start(), "an earlier id", "it@"+corp).Is(http.StatusOK)
+	f.test().Is(http.StatusUnprocessableEntity, "linked to another id")
+	for _, wrong := range []string{"", "/callback"} {
+		f.test(func(a *kit.SAMLAnswer) {
+			a.ACSURL = w.URL + "/sso/" + f.id + wrong
+			a.Response.Destination, a.Assertion.Subject.SubjectConfirmations[0].SubjectConfirmationData.Recipient = a.ACSURL, a.ACSURL
+		}).Is(http.StatusUnprocessableEntity, "ACS URL")
+	}
 }

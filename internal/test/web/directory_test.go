@@ -276,7 +276,8 @@ func TestWhatASetupLinkPreparesDoesNothingUntilTheOwnerTurnsItOn(t *testing.T) {
 	it.Get(link).Is(http.StatusNotFound, "has ended")
 	d.user("kim")
 	require.False(t, acme.Call("GET"+directoryPath).Get("data.flagged").Bool())
-	it.Post(newLink()+"/secret", nil).Is(http.StatusForbidden) // A later link is for single sign-on alone.
+	it.Post(acme.Call("POST "+kit.Current+"/setup-links").At("data.url")+"/secret", nil).Is(http.StatusOK, "Set up single sign-on")
+	d.user("lee") // A later link is for single sign-on alone, and has ended no secret.
 
 	acme.Call("PATCH"+directoryPath, `{"enabled": false}`)
 	heir := hub.NewMember(hub.Role("admin"))

@@ -59,12 +59,12 @@ func (f furnished) aim(route *echo.Route, hubID string) string {
 }
 
 // ofOtherProtocols is SCIM, SAML's answers and OpenID Connect, which have tests of their own.
-var ofOtherProtocols = regexp.MustCompile("^(" + paths.SCIM + "|" + paths.OpenID + "|" + paths.OpenIDDiscovery + ")|/acs$")
+var ofOtherProtocols = regexp.MustCompile(`^\w+ (` + paths.SCIM + "|" + paths.OpenID + "|" + paths.OpenIDDiscovery + ")|^POST /sso/")
 
 // routesUnder leaves those out.
 func routesUnder(t *testing.T, w *kit.World, prefix string) (routes []*echo.Route) {
 	for _, route := range w.Server.Routes() {
-		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead && !ofOtherProtocols.MatchString(route.Path) {
+		if strings.HasPrefix(route.Path, prefix) && route.Method != http.MethodHead && !ofOtherProtocols.MatchString(route.Method+" "+route.Path) {
 			routes = append(routes, route)
 		}
 	}
