@@ -11,19 +11,25 @@ var (
 	expiringRoles   = expiring{"temporary_roles", "ends_at", "outcome = 'active' AND recorded_expiry IS DISTINCT FROM ends_at"}
 )
 
-func (e expiring) due(columns string) string {
-	return "SELECT " + columns + " FROM " + e.table + " WHERE " + e.unrecorded + " AND " + e.column + " <= ?"
+// Expiries says what has run out in a hub, and is not in its audit log yet.
+type Expiries struct {
+	HubID                string
+	Invites, Keys, Roles bool
 }
 
-// HubsWithExpiries lists those in which something has run out that the audit log doesn't have yet.
-func (db DB) HubsWithExpiries(now time.Time) (ids []string, err error) {
-	err = db.gorm.Raw(expiringInvites.due("hub_id")+" UNION "+expiringKeys.due("hub_id")+" UNION "+expiringRoles.due("hub_id"), now, now, now).Scan(&ids).Error
-	return ids, err
+func (e expiring) due(columns string) string {
+	return "SELECT " + columns + " FROM " + e.table + " WHERE " + e.unrecorded + " AND " + e.column + " <= $1"
+}
+
+// HubsWithExpiries lists those that have any.
+func (db DB) HubsWithExpiries(now time.Time) ([]Expiries, error) {
+	due := expiringInvites.due("hub_id, 'invite' AS kind") + " UNION " + expiringKeys.due("hub_id, 'key'") + " UNION " + expiringRoles.due("hub_id, 'role'")
+	return all[Expiries](db.gorm.Raw("SELECT hub_id, bool_or(kind = 'invite') AS invites, bool_or(kind = 'key') AS keys, bool_or(kind = 'role') AS roles FROM ("+due+") due GROUP BY hub_id", now))
 }
 
 func takeExpired[T any](db DB, e expiring, hubID string, now time.Time, limit int) (rows []T, err error) {
-	err = db.gorm.Raw("WITH taken AS (UPDATE "+e.table+" SET recorded_expiry = "+e.column+" WHERE hub_id = ? AND id IN ("+
-		e.due("id")+" AND hub_id = ? ORDER BY "+e.column+" LIMIT ?) RETURNING *) SELECT * FROM taken ORDER BY "+e.column+", id", hubID, now, hubID, limit).Scan(&rows).Error
+	err = prepared(db.gorm).Raw("WITH taken AS (UPDATE "+e.table+" SET recorded_expiry = "+e.column+" WHERE hub_id = $2 AND id = ANY(ARRAY("+
+		e.due("id")+" AND hub_id = $2 ORDER BY "+e.column+" LIMIT $3)) RETURNING *) SELECT * FROM taken ORDER BY "+e.column+", id", now, hubID, limit).Scan(&rows).Error
 	return rows, err
 }
 

@@ -12,6 +12,7 @@ type sharedSnapshot struct {
 	ctx   context.Context
 	// tx is nil until the first read, and after anything else has needed a connection.
 	tx      *gorm.DB
+	leave   func()
 	readers int
 	stopped bool
 }
@@ -46,13 +47,18 @@ func (s *sharedSnapshot) release() {
 	if s != nil && s.tx != nil && s.readers == 0 {
 		s.tx.Rollback() // It has written nothing.
 		s.tx = nil
+		s.leave()
 	}
 }
 
-func (s *sharedSnapshot) read(fn func(DB) error) (err error) {
+func (s *sharedSnapshot) read(turn Turn, fn func(DB) error) (err error) {
 	if s.tx == nil {
+		if s.leave, err = turn(); err != nil {
+			return err
+		}
 		tx := s.store.gorm.WithContext(s.ctx).Begin(snapshotOptions)
 		if tx.Error != nil {
+			s.leave()
 			return tx.Error
 		}
 		s.tx = tx

@@ -61,10 +61,24 @@ func (s *Store) Transaction(ctx context.Context, fn func(DB) error) error {
 
 // Snapshot lets fn read the database as it was at one moment.
 func (s *Store) Snapshot(ctx context.Context, fn func(DB) error) error {
+	return s.SnapshotInTurn(ctx, func() (func(), error) { return func() {}, nil }, fn)
+}
+
+// Turn waits until its caller may take a connection. leave is called when that is given back.
+type Turn func() (leave func(), err error)
+
+// SnapshotInTurn is Snapshot, which waits for its turn unless the request already has a connection.
+func (s *Store) SnapshotInTurn(ctx context.Context, turn Turn, fn func(DB) error) error {
 	if shared := sharedIn(ctx); shared.serves(s) {
-		return shared.read(fn)
+		return shared.read(turn, fn)
 	}
-	return s.DB(ctx).transaction(fn, snapshotOptions)
+	db := s.DB(ctx)
+	leave, err := turn()
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return db.transaction(fn, snapshotOptions)
 }
 
 var snapshotOptions = &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}

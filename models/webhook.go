@@ -44,11 +44,14 @@ type Webhook struct {
 
 	// PauseTold says that people have had a mail about its present pause.
 	PauseTold bool `gorm:"->"`
+	// PausedAtVersion is that of its hub when it was last found paused, with events waiting.
+	PausedAtVersion *int64 `gorm:"->"`
 	// Health is written by deliveries, outside the hub's lock.
 	Health `gorm:"->"`
 
 	// HubPlan is the id of its hub's plan.
-	HubPlan string `gorm:"->"`
+	HubPlan    string `gorm:"->"`
+	HubVersion int64  `gorm:"->"`
 	// The roles that the two have now, as in a Handover.
 	SetterRoleID string `gorm:"->"`
 	SeenByRoleID string `gorm:"column:witness_role_id;->"`
@@ -70,7 +73,7 @@ func (*Webhook) TableName() string { return "webhooks" }
 var webhookSeenByRole = "coalesce(" + giverRole("w", "webhooks.witness_generation") + ", " + tokenRole("webhooks.witness_id") + ", '')"
 
 var webhookListing = listing{
-	columns: `webhooks.*, hubs.plan AS hub_plan, witness.role_id AS witness_role_id,
+	columns: `webhooks.*, hubs.plan AS hub_plan, hubs.version AS hub_version, witness.role_id AS witness_role_id,
 		CASE WHEN webhooks.setter_type = 'api-key' THEN coalesce(sk.role_id::text, '') ELSE witness.role_id END AS setter_role_id`,
 	searched:  []string{"webhooks.host"},
 	sorts:     map[string]string{"id": "webhooks.id", "host": "webhooks.host", "created": "webhooks.created_at", "updated": "webhooks.updated_at"},
@@ -121,6 +124,16 @@ func (db DB) RolesBehind(hooks []Webhook) (Roles, error) {
 	return all[Role](db.gorm.Where(`(hub_id, id) IN (SELECT h COLLATE "C", i COLLATE "C" FROM unnest(?::text[], ?::text[]) wanted (h, i))`, hubIDs, roleIDs))
 }
 
+// HoldPaused keeps servers from looking at a webhook again before a time, and while its hub stays at the version at which it was judged.
+func (db DB) HoldPaused(hook Webhook, until time.Time) error {
+	return db.gorm.Exec("UPDATE webhooks SET held_until = ?, paused_at_version = ? WHERE id = ?", until, hook.HubVersion, hook.ID).Error
+}
+
+// ForgetPause has servers judge it again.
+func (db DB) ForgetPause(id string) error {
+	return db.gorm.Exec("UPDATE webhooks SET paused_at_version = NULL WHERE id = ?", id).Error
+}
+
 // SetPauseTold stores it.
 func (db DB) SetPauseTold(id string, told bool) error {
 	return db.gorm.Exec("UPDATE webhooks SET pause_told = ? WHERE id = ?", told, id).Error
@@ -133,10 +146,16 @@ func (db DB) CountWebhooks(hubID string) (int, error) {
 
 // DueWebhooks lists those that are on, neither held nor leased, and have a delivery due.
 func (db DB) DueWebhooks(now time.Time) ([]InHub, error) {
-	return all[InHub](db.gorm.Table("webhooks").Select("hub_id, id").Where("off_reason = '' AND (held_until IS NULL OR held_until <= ?)", now).
-		Where(notLeased, now).
+	return all[InHub](db.gorm.Table(withQueuedDeliveries).Select("hub_id, id").Where("off_reason = '' AND (held_until IS NULL OR held_until <= ?)", now).
+		Where(notLeased, now).Where("paused_at_version IS NULL OR paused_at_version <> (SELECT version FROM hubs WHERE id = webhooks.hub_id)").
 		Where("(SELECT true FROM outbox WHERE webhook_id = webhooks.id AND state = 'queued' AND next_attempt_at <= ? LIMIT 1)", now))
 }
+
+// withQueuedDeliveries hops along their index, so that it costs nothing for the webhooks that have none.
+const withQueuedDeliveries = `(WITH RECURSIVE waiting AS (
+		(SELECT webhook_id FROM outbox WHERE state = 'queued' AND webhook_id IS NOT NULL ORDER BY webhook_id LIMIT 1)
+		UNION ALL SELECT next.webhook_id FROM waiting, LATERAL (SELECT webhook_id FROM outbox WHERE state = 'queued' AND webhook_id > waiting.webhook_id ORDER BY webhook_id LIMIT 1) next
+	) SELECT hook.* FROM waiting, LATERAL (SELECT * FROM webhooks WHERE id = waiting.webhook_id LIMIT 1) hook) webhooks`
 
 const notLeased = "(leased_until IS NULL OR leased_until <= ?)"
 

@@ -10,6 +10,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/hubkeep/hubkeep/internal/hubs"
 )
 
 // metrics has only labels that the route table bounds.
@@ -31,7 +33,9 @@ func newMetrics(config Config) metrics {
 	}
 	counter("database_queries_total", "Statements sent to PostgreSQL.", store.Queries)
 	counter("freshness_checks_total", "Queries that decisions shared to learn whether their hubs had changed.", cache.Checks.Load)
-	counter("cache_loads_total", "Transactions that loaded what decisions missed in memory.", cache.Loads.Load)
+	counter("cache_loads_total", "Loads of what decisions missed in memory.", cache.Loads.Load)
+	counter("cache_evictions_total", "Hubs that were dropped from memory to make room.", cache.Evictions.Load)
+	registerLines(add, config.Hubs.Lines())
 	counter("mail_failures_total", "Attempts to send a mail that failed.", config.Hubs.Outbox.Failures.Load)
 	counter("webhook_deliveries_total", "Attempts to deliver an event that succeeded.", config.Hubs.Courier.Sent.Load)
 	counter("webhook_failures_total", "Attempts to deliver an event that failed.", config.Hubs.Courier.Failures.Load)
@@ -40,7 +44,7 @@ func newMetrics(config Config) metrics {
 	gauge("catalog_mismatch", "Running servers whose catalog differs from this one's.", func() int { return int(config.Hubs.OtherCatalogs.Load()) })
 	add.NewGauge(prometheus.GaugeOpts{Name: "hubkeep_catalog_info", Help: "The catalog that is in use.", ConstLabels: prometheus.Labels{"hash": config.Hubs.Catalog.Hash()}}).Set(1)
 	registry.MustRegister(backlogCollector{config.Hubs})
-	gauge("cache_size", "What decisions keep in memory, in units of about one member.", cache.Size)
+	gauge("cache_size", "What decisions keep in memory, in bytes.", cache.Size)
 	gauge("database_connections_in_use", "Connections to PostgreSQL that are busy.", store.InUse)
 	add.NewGauge(prometheus.GaugeOpts{Name: "hubkeep_build_info", Help: "The version that is running.", ConstLabels: prometheus.Labels{"version": config.Version}}).Set(1)
 
@@ -50,6 +54,19 @@ func newMetrics(config Config) metrics {
 		requests: add.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "hubkeep_request_seconds", Help: "How long requests took.", Buckets: []float64{.001, .0025, .01, .05, .25, 1, 5},
 		}, []string{"route", "status"}),
+	}
+}
+
+// registerLines shows that a hub asks for more than its share. The log says which.
+func registerLines(add promauto.Factory, lines map[string]*hubs.Turns) {
+	for work, turns := range lines {
+		labels := prometheus.Labels{"work": work}
+		add.NewCounterFunc(prometheus.CounterOpts{Name: "hubkeep_hub_waits_total", Help: "Requests that waited for others of their hub.", ConstLabels: labels},
+			func() float64 { return float64(turns.Waits.Load()) })
+		add.NewCounterFunc(prometheus.CounterOpts{Name: "hubkeep_hub_refusals_total", Help: "Requests that got a 429, since their hub had too many under way.", ConstLabels: labels},
+			func() float64 { return float64(turns.Refusals.Load()) })
+		add.NewGaugeFunc(prometheus.GaugeOpts{Name: "hubkeep_hub_longest_line", Help: "Requests that wait in the busiest hub.", ConstLabels: labels},
+			func() float64 { _, waiting := turns.Longest(); return float64(waiting) })
 	}
 }
 

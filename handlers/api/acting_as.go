@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -30,8 +31,9 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 	if err != nil {
 		return caller, g.Count(c, err)
 	}
-	if err := g.perKey.Spend(caller.ID(), g.ops.Clock()); err != nil {
-		return caller, err
+	counted := caller
+	if caller.IsService() {
+		counted = caller.InAnyHub("")
 	}
 	switch {
 	case actsAsMember:
@@ -40,8 +42,11 @@ func (g *Gate) admitTo(c echo.Context, op Operation) (hubs.Caller, error) {
 		err = caller.NeedsScope(op.scopes()...)
 	}
 	if err == nil && (!op.NoHub || actsAsMember || !caller.IsService()) {
-		caller, err = g.ops.ResolveHub(c.Request().Context(), caller)
+		if caller, err = g.ops.ResolveHub(c.Request().Context(), caller); err == nil {
+			counted = caller
+		}
 	}
+	err = cmp.Or(g.Spend(counted), err)
 	if err == nil && actsAsMember {
 		caller, err = g.actAsMember(c.Request(), caller)
 	}
@@ -66,7 +71,7 @@ func (g *Gate) countAfterwards(c call, err error) error {
 	if err != nil {
 		return g.Count(c.http, err)
 	}
-	return g.perKey.Spend(c.caller.ID(), g.ops.Clock())
+	return g.Spend(c.caller)
 }
 
 func (g *Gate) actAsMember(request *http.Request, token hubs.Caller) (hubs.Caller, error) {

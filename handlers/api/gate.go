@@ -48,8 +48,10 @@ func (g *Gate) Admit(c echo.Context) (hubs.Caller, error) {
 	return caller, g.Spend(caller)
 }
 
-// Spend counts a request against its caller's rate limit.
-func (g *Gate) Spend(caller hubs.Caller) error { return g.perKey.Spend(caller.ID(), g.ops.Clock()) }
+// Spend counts a request against its caller's rate limit. A service token has one in each hub, so that no hub uses up another's.
+func (g *Gate) Spend(caller hubs.Caller) error {
+	return g.perKey.Spend(caller.ID()+caller.HubID(), g.ops.Clock())
+}
 
 // Count holds a failed authentication against the caller's address, and passes on any other error.
 // Only failures count, so one broken script can't lock out its neighbours' valid keys.

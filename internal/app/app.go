@@ -2,6 +2,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/audit"
 	"github.com/hubkeep/hubkeep/internal/database"
+	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/usage"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -46,8 +48,10 @@ type Config struct {
 	SessionIdle, SessionLifetime time.Duration
 	// AuditRetention is zero to keep everything.
 	AuditRetention time.Duration
-	Clock          models.Clock
-	Log            *slog.Logger
+	// CacheSize is the bytes that decisions may keep in memory. Zero is the default.
+	CacheSize int
+	Clock     models.Clock
+	Log       *slog.Logger
 }
 
 // App is the running services.
@@ -102,7 +106,7 @@ func assemble(store *models.Store, config Config) *App {
 	return &App{Log: config.Log, auditRetention: config.AuditRetention, Services: NewServices(&hubs.Core{
 		Worker: worker, Sender: sender, Providers: sso.Fetcher{Client: sender.Fetcher(), IsRefused: webhook.IsRefused}, DNSServer: config.DNSServer,
 		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
-		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock},
+		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock}, CacheSize: cmp.Or(config.CacheSize, cache.DefaultCapacity),
 		Accounts: &accounts.Service{
 			Store: store, Keyring: config.Keys, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Product: config.Product,
 			SessionIdle: config.SessionIdle, SessionLifetime: config.SessionLifetime, Provider: config.Provider, NoPasswords: config.NoPasswords,

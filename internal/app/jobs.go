@@ -27,10 +27,11 @@ func (a *App) RunJobs(ctx context.Context) {
 	}
 	jobs.Go(func() { a.Worker.Run(ctx, a.deliveries()) })
 	jobs.Go(func() {
-		a.every(ctx, expiryInterval, "recording expiries", func(ctx context.Context) error { return expiry.Record(ctx, a.Core) })
+		a.patiently(ctx, expiryInterval, "recording expiries", func(ctx context.Context, _ audit.Progress) error { return expiry.Record(ctx, a.Core) })
 	})
+	jobs.Go(func() { a.every(ctx, progressInterval, "looking for busy hubs", a.reportLines) })
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping deliveries", a.Courier.Sweep) })
-	jobs.Go(func() { a.every(ctx, pauseInterval, "looking for paused webhooks", a.Courier.TellOfPauses) })
+	jobs.Go(func() { a.every(ctx, pauseInterval, "looking for paused webhooks", a.Courier.FollowPauses) })
 	jobs.Go(func() { a.every(ctx, flushInterval, "storing last uses", a.Usage.Flush) })
 	jobs.Go(func() { a.every(ctx, sweepInterval, "sweeping", a.Accounts.Sweep) })
 	jobs.Go(func() { a.patiently(ctx, expiryInterval, "finishing erasures", a.finishErasures) })
@@ -84,6 +85,18 @@ func (a *App) logFailure(job string, err error) {
 	case err != nil:
 		a.Log.Error("a background job failed", "job", job, "error", err)
 	}
+}
+
+// longLine is more requests than a hub's ordinary use has waiting.
+const longLine = 16
+
+func (a *App) reportLines(context.Context) error {
+	for work, turns := range a.Lines() {
+		if hubID, waiting := turns.Longest(); waiting >= longLine {
+			a.Log.Warn("a hub asks for more than its share, and waits", "hub", hubID, "work", work, "waiting", waiting)
+		}
+	}
+	return nil
 }
 
 // DiskFullMessage is what the log says of it.

@@ -73,6 +73,7 @@ type Services struct {
 
 // NewServices puts them all on one core.
 func NewServices(core *hubs.Core, log *slog.Logger) *Services {
+	core.FitMemos()
 	return &Services{
 		Core:         core,
 		Settings:     &settings.Service{Core: core},
@@ -102,7 +103,7 @@ func NewServices(core *hubs.Core, log *slog.Logger) *Services {
 		Feed:         &feed.Service{Core: core},
 		Webhooks:     &webhooks.Service{Core: core},
 		Courier:      webhooks.NewCourier(core, log),
-		Decisions:    &decisions.Service{Core: core, Cache: cache.New(core.Store.Reserved, cache.DefaultCapacity)},
+		Decisions:    &decisions.Service{Core: core, Cache: cache.New(core.Store.Reserved, core.CacheSize)},
 		Privacy:      &privacy.Service{Core: core},
 		Operator:     &operator.Service{Core: core},
 	}

@@ -26,7 +26,7 @@ func (s *Service) Evaluate(caller hubs.Caller, questions []Question, stop func(D
 	var ev evaluator
 	err := s.readNamedHub(caller, func(view *cache.View) (err error) {
 		decisions = decisions[:0]
-		if ev, err = s.newEvaluator(view, caller.InHub(view.HubID()), s.Clock()); err != nil {
+		if ev, err = s.newEvaluator(view, caller.InHub(view.Hub().ID), s.Clock()); err != nil {
 			return err
 		}
 		for _, question := range questions {
@@ -66,7 +66,7 @@ type evaluator struct {
 
 // newEvaluator checks the asker against the same view that the answers come from.
 func (s *Service) newEvaluator(view *cache.View, caller hubs.Caller, now time.Time) (evaluator, error) {
-	ev := evaluator{View: view, policy: access.Policy{Catalog: s.Catalog, Plan: s.Catalog.PlanInForce(view.PlanID())}, now: now, caller: caller}
+	ev := evaluator{View: view, policy: access.Policy{Catalog: s.Catalog, Plan: s.Catalog.PlanInForce(view.Hub().Plan)}, now: now, caller: caller}
 	if caller.Party().Type == models.ByKey {
 		if _, err := hubs.CheckKey(*cmp.Or(view.Key(caller.Party().ID), &models.Key{}), caller, now); err != nil {
 			return ev, err

@@ -39,7 +39,7 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 	if err := caller.CheckNoVisit(); err != nil {
 		return none, err
 	}
-	leave, err := s.turns.take(ctx, caller.hubID)
+	leave, err := s.turnToChange(ctx, caller.hubID)
 	if err != nil {
 		return none, err
 	}

@@ -46,6 +46,8 @@ type Core struct {
 	DNSServer string
 	Product   product.Product
 	Limits    Limits
+	// CacheSize is the bytes that decisions may keep in memory.
+	CacheSize int
 	// OtherCatalogs counts the running servers whose catalog is not this one's.
 	OtherCatalogs atomic.Int64
 
@@ -54,15 +56,19 @@ type Core struct {
 	roleCache  hubCache[models.Roles]
 	hubRows    hubCache[models.Hub]
 	noRequests hubCache[bool]
-	turns      turns
 	exports    exports
 	keyReads   batch.Batcher[*keyRead]
+	// These give each hub its share.
+	changes, reads, files Turns
 	// counts remembers how many of something a hub had.
 	counts memo.Map[[2]string, countAt]
 	// callers remembers whose each secret is, by its hash. Operations check whether it still works.
 	callers memo.Map[[sha256.Size]byte, Caller]
-	// hubIDs remembers which hub each external id stood for.
-	hubIDs memo.Map[string, string]
+}
+
+// FitMemos lets the server remember the keys and the uses of as many hubs as its cache holds.
+func (s *Core) FitMemos() {
+	s.callers.Max, s.Usage.Remembers = s.CacheSize/2000, s.CacheSize/120
 }
 
 // Limits bounds each hub.

@@ -58,27 +58,17 @@ func (s *Core) ResolveHub(ctx context.Context, caller Caller) (Caller, error) {
 	if !caller.NamesHub() {
 		return caller, nil
 	}
-	name := caller.hubID
-	if caller.IsService() {
-		name = caller.hubNames[0]
-	}
-	hub, err := s.Store.DB(ctx).HubNamed(name)
+	hub, err := s.Store.DB(ctx).HubNamed(caller.HubName())
 	if err != nil {
 		return Caller{}, models.OrElse(err, caller.NotInHub())
-	}
-	if name != hub.ID {
-		s.hubIDs.Put(name, hub.ID)
 	}
 	return caller.InHub(hub.ID), caller.CheckHub(hub)
 }
 
-// GuessHub is ResolveHub without a query, from what the name stood for the last time. CheckHub must follow.
-func (s *Core) GuessHub(caller Caller) Caller {
-	if !caller.IsService() || !caller.NamesHub() {
-		return caller
+// HubName is the id or the external id by which to find the caller's hub. CheckHub must follow.
+func (c Caller) HubName() string {
+	if c.IsService() && c.NamesHub() {
+		return c.hubNames[0]
 	}
-	if id, known := s.hubIDs.Get(caller.hubNames[0]); known {
-		return caller.InHub(id)
-	}
-	return caller
+	return c.hubID
 }

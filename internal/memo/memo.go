@@ -3,11 +3,13 @@ package memo
 
 import "sync"
 
-// maxMemo bounds the memory of a memo, which starts afresh when it is full.
-const maxMemo = 50_000
+const usualMax = 50_000
 
 // Map remembers answers that spare a query. Whoever uses one checks it.
 type Map[K comparable, V any] struct {
+	// Max bounds its memory, if it is more than usualMax. A memo starts afresh when it is full.
+	Max int
+
 	mutex  sync.RWMutex
 	values map[K]V
 }
@@ -31,7 +33,7 @@ func (m *Map[K, V]) Delete(key K) bool {
 func (m *Map[K, V]) Put(key K, value V) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if m.values == nil || len(m.values) >= maxMemo {
+	if m.values == nil || len(m.values) >= max(m.Max, usualMax) {
 		m.values = map[K]V{}
 	}
 	m.values[key] = value

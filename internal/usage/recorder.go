@@ -4,6 +4,7 @@ package usage
 import (
 	"context"
 	"errors"
+	"hash/maphash"
 	"net/netip"
 	"slices"
 	"sync"
@@ -16,6 +17,8 @@ import (
 type Recorder struct {
 	Store *models.Store
 	Clock models.Clock
+	// Remembers is how many uses of roles, and visits, it need not store again within the hour, if that is more than maxUses.
+	Remembers int
 
 	// mutex guards both logs. uses has those of roles, and visits. ownUses has those of single members and keys.
 	mutex         sync.Mutex
@@ -34,8 +37,8 @@ type Notes struct {
 func (r *Recorder) Note(hubID string, now time.Time, fn func(Notes)) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	r.uses.forgetOld(now)
-	r.ownUses.forgetOld(now)
+	r.uses.forgetOld(now, max(r.Remembers, maxUses))
+	r.ownUses.forgetOld(now, maxUses)
 	fn(Notes{r, hubID, now})
 }
 
@@ -67,14 +70,16 @@ const (
 
 // useLog collects uses, to be stored in batches and off the request's path.
 type useLog struct {
-	since   time.Time
-	noted   map[[2]string]struct{}
+	since time.Time
+	// noted has the uses' hashes under seed, which take a fifth of their memory.
+	noted   map[uint64]struct{}
+	seed    maphash.Seed
 	pending []models.TimedUse
 }
 
-func (l *useLog) forgetOld(now time.Time) {
-	if l.noted == nil || now.Sub(l.since) >= Resolution || len(l.noted) >= maxUses {
-		l.since, l.noted = now, map[[2]string]struct{}{}
+func (l *useLog) forgetOld(now time.Time, limit int) {
+	if l.noted == nil || now.Sub(l.since) >= Resolution || len(l.noted) >= limit {
+		l.since, l.noted, l.seed = now, map[uint64]struct{}{}, maphash.MakeSeed()
 	}
 }
 
@@ -82,8 +87,9 @@ func (l *useLog) add(use models.Use, now time.Time, room int) {
 	if use.HolderID == "" || len(l.pending) >= room {
 		return
 	}
-	if _, noted := l.noted[[2]string{use.HolderID, use.Capability}]; !noted {
-		l.noted[[2]string{use.HolderID, use.Capability}] = struct{}{}
+	hash := maphash.Comparable(l.seed, [2]string{use.HolderID, use.Capability})
+	if _, noted := l.noted[hash]; !noted {
+		l.noted[hash] = struct{}{}
 		l.pending = append(l.pending, models.TimedUse{Use: use, UsedAt: now})
 	}
 }

@@ -29,7 +29,7 @@ func (importCommand) Help() string {
 }
 
 func (c *importCommand) Run(ctx context.Context, admin *adminCommands) error {
-	tuneCollector()
+	tuneCollector(0)
 	file, err := c.index()
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.File, err)

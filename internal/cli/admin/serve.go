@@ -15,6 +15,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/web"
 )
 
@@ -37,10 +38,11 @@ func (c *serveCommand) Run(ctx context.Context, version Version, parsed *kong.Co
 		defer remove()
 	}
 	c.version = string(version)
-	tuneCollector()
-	if _, err := c.config(); err != nil {
+	config, err := c.config()
+	if err != nil {
 		return err
 	}
+	tuneCollector(config.CacheSize)
 	// Listening comes first: a taken port fails fast, and port 0 becomes a real one for the links.
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
 	if err != nil {
@@ -155,9 +157,9 @@ func (c *serveCommand) serveUntilStopped(ctx context.Context, listener net.Liste
 
 // tuneCollector trades a little memory for speed while there is little in use, and speed for memory
 // when there is much. GOGC and GOMEMLIMIT override it.
-func tuneCollector() {
+func tuneCollector(cacheSize int) {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(200)
-		debug.SetMemoryLimit(190 << 20)
+		debug.SetMemoryLimit(int64(190<<20 + max(0, cacheSize-cache.DefaultCapacity)*7/4))
 	}
 }

@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/alecthomas/kong"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -56,6 +58,7 @@ type Settings struct {
 	AuthRateLimit   int           `env:"HUBKEEP_AUTH_RATE_LIMIT" default:"600" help:"Failed authentications per IP address and minute; 0 is no limit."`
 	InviteRateLimit int           `env:"HUBKEEP_INVITE_RATE_LIMIT" default:"${invites_per_hour}" help:"Invites per hub and hour; 0 is no limit."`
 	MetricsListen   string        `env:"HUBKEEP_METRICS_LISTEN" placeholder:"HOST:PORT" help:"Serve Prometheus metrics and Go profiles here. Keep it private."`
+	CacheSize       string        `env:"HUBKEEP_CACHE_SIZE" default:"100MB" help:"Memory for what decisions need, in bytes or like 500MB."`
 	DrainDelay      time.Duration `env:"HUBKEEP_DRAIN_DELAY" default:"0s" help:"After SIGTERM, go on serving for this long while /readyz fails."`
 	LogLevel        slog.Level    `env:"HUBKEEP_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 
@@ -104,7 +107,8 @@ func (s *Settings) config() (app.Config, error) {
 	config.Catalog, catalogErr = s.catalog()
 	config.NoPasswords = s.NoPasswords
 	config.Provider, providerErr = s.provider(config)
-	var allowErr, retentionErr, dnsErr error
+	var allowErr, retentionErr, dnsErr, cacheErr error
+	config.CacheSize, cacheErr = parseCacheSize(s.CacheSize)
 	if config.DNSServer = s.DNSServer; s.DNSServer != "" {
 		_, dnsErr = netip.ParseAddrPort(s.DNSServer)
 	}
@@ -122,9 +126,17 @@ func (s *Settings) config() (app.Config, error) {
 		}
 	}
 	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), flagError("dns-server", dnsErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
-		flagError("database-url", databaseErr), flagError("audit-retention", retentionErr), flagError("secret-key", keyErr),
+		flagError("cache-size", cacheErr), flagError("database-url", databaseErr), flagError("audit-retention", retentionErr), flagError("secret-key", keyErr),
 		atLeast("session-idle", s.SessionIdle, time.Second), atLeast("session-lifetime", s.SessionLifetime, time.Second),
 		atLeast("key-rate-limit", s.KeyRateLimit, 0), atLeast("auth-rate-limit", s.AuthRateLimit, 0), atLeast("invite-rate-limit", s.InviteRateLimit, 0))
+}
+
+func parseCacheSize(text string) (int, error) {
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size < humanize.MByte || size > humanize.TByte {
+		return 0, errors.New("give from 1MB to 1TB, in bytes or like 500MB")
+	}
+	return int(size), nil
 }
 
 func atLeast[T int | time.Duration](flag string, value, least T) error {

@@ -47,6 +47,33 @@ BEGIN
         UNION ALL SELECT encode(t.old_secret_hash, 'hex'), convert_to((extract(epoch FROM t.old_expires_at) * 1000000)::bigint::text, 'UTF8')
             FROM service_tokens t WHERE encode(t.old_secret_hash, 'hex') = ANY(ids) AND t.revoked_at IS NULL;
 END $$;
+
+-- All that decisions need of some hubs, by their ids or external ids. Of a hub with more rows than most, facts has only the names.
+CREATE FUNCTION whole_hubs(names text[], most integer) RETURNS TABLE (name text, mac bytea, facts json) LANGUAGE plpgsql STABLE
+    SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_bitmapscan = off SET jit = off SET timezone = 'UTC' AS $$
+BEGIN
+    RETURN QUERY SELECT asked, CASE WHEN h.audit_mac = h.quiet_mac THEN h.quiet_since ELSE h.audit_mac END,
+        json_build_object('ID', h.id, 'ExternalID', h.external_id, 'Plan', h.plan, 'Rows', CASE WHEN size.weight <= most THEN json_build_object(
+            'Roles', (SELECT json_agg(x) FROM (SELECT r.id "ID", r.name "Name", r.identifier "Identifier", r.description "Description", r.rank "Rank",
+                json_build_object('All', r.all_capabilities, 'Specific', r.capabilities) "Capabilities" FROM roles r WHERE r.hub_id = h.id) x),
+            'Members', (SELECT json_agg(x) FROM (SELECT m.id::text "ID", m.role_id::text "RoleID", m.email "Email", m.account_id::text "AccountID", m.external_id "ExternalID",
+                m.suspended_at IS NULL AND NOT m.disabled "Active", m.temporary_role_id "TemporaryRoleID", m.temporary_until "TemporaryUntil",
+                CASE WHEN h.team_stamp <> '' THEN (SELECT string_agg(team_id, ',' ORDER BY team_id) FROM team_members WHERE hub_id = m.hub_id AND member_id = m.id) END "Teams"
+                FROM members m WHERE m.hub_id = h.id) x),
+            'Keys', (SELECT json_agg(x) FROM (SELECT k.id "ID", k.name "Name", k.role_id "RoleID", k.networks "Networks", k.expires_at "ExpiresAt", k.old_expires_at "OldExpiresAt",
+                encode(k.secret_hash, 'base64') "SecretHash", encode(k.old_secret_hash, 'base64') "OldSecretHash", k.imported "Imported", k.old_imported "OldImported"
+                FROM api_keys k WHERE k.hub_id = h.id AND k.revoked_at IS NULL) x),
+            'Resources', (SELECT json_agg(x) FROM (SELECT r.id::text "ID", r.name "Name", r.path "Path", r.acl "ACL" FROM resources r WHERE r.hub_id = h.id) x)) END)
+    FROM unnest(names) asked, LATERAL (
+        SELECT * FROM hubs WHERE id = asked AND deleted_at IS NULL
+        UNION ALL SELECT * FROM hubs WHERE external_id = asked AND deleted_at IS NULL LIMIT 1) h,
+    LATERAL (SELECT sum(weight) AS weight FROM (
+        (SELECT 1 AS weight FROM members WHERE hub_id = h.id)
+        UNION ALL (SELECT 1 + coalesce(pg_column_size(acl), 0) / 400 FROM resources WHERE hub_id = h.id)
+        UNION ALL (SELECT 1 FROM team_members WHERE hub_id = h.id)
+        UNION ALL (SELECT 1 FROM api_keys WHERE hub_id = h.id)
+        UNION ALL (SELECT 1 FROM roles WHERE hub_id = h.id) LIMIT most + 1) counted) size;
+END $$;
 CREATE INDEX service_tokens_by_secret ON service_tokens (encode(secret_hash, 'hex')) WHERE revoked_at IS NULL;
 CREATE INDEX service_tokens_by_old_secret ON service_tokens (encode(old_secret_hash, 'hex')) WHERE revoked_at IS NULL;
 
@@ -136,6 +163,8 @@ UPDATE temporary_roles t SET standing_name = r.name FROM members m JOIN roles r 
 
 -- Whether people have been told that a webhook is paused.
 ALTER TABLE webhooks ADD pause_told boolean NOT NULL DEFAULT false;
+-- The version of its hub at which a webhook was last found paused.
+ALTER TABLE webhooks ADD paused_at_version bigint;
 
 -- Whether a key's secrets came by their digests, and so don't open the management API.
 ALTER TABLE api_keys ADD imported boolean NOT NULL DEFAULT false, ADD old_imported boolean NOT NULL DEFAULT false;
@@ -363,3 +392,9 @@ INSERT INTO departures SELECT DISTINCT hub_id, substring(target_name FROM '<([^<
     WHERE event = 'hub.membership.delete' AND refusal = '' AND target_name ~ '<[^<>]+@[^<>]+>$' AND hubs.deleted_at IS NULL;
 
 ANALYZE members, audit_entries;
+
+-- By hub first: where many things run out together, each hub would otherwise read those of all the others.
+DROP INDEX invites_expiring, api_keys_expiring, temporary_roles_expiring;
+CREATE INDEX invites_expiring ON invites (hub_id, expires_at) WHERE outcome IN ('', 'expired') AND recorded_expiry IS DISTINCT FROM expires_at;
+CREATE INDEX api_keys_expiring ON api_keys (hub_id, expires_at) WHERE (revoked_at IS NULL OR revoked_at > expires_at) AND recorded_expiry IS DISTINCT FROM expires_at;
+CREATE INDEX temporary_roles_expiring ON temporary_roles (hub_id, ends_at) WHERE outcome = 'active' AND recorded_expiry IS DISTINCT FROM ends_at;

@@ -2,7 +2,6 @@ package cache
 
 import (
 	"strings"
-	"sync"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -11,67 +10,49 @@ import (
 
 // View is what one reader sees of one version of a hub. Its lookups take any text, and what
 // they return is shared and must not be changed.
-type View struct {
-	state *state
-	gaps
+type View struct{ rows rows }
+
+// rows is a small hub, or a reader's way into part of a large one. What it doesn't have is nil.
+type rows interface {
+	hub() models.Hub
+	role(id string) access.Role
+	// keptMember is for a name in any form, and leads to no query. member is for one as it is stored.
+	keptMember(name string) (_ *models.MemberFacts, known bool)
+	member(name string) *models.MemberFacts
+	key(id string) *models.Key
+	resource(name access.ResourceName) *models.ResourceFacts
 }
 
-// gaps is what was asked for and is not in memory.
-type gaps struct {
-	members, keys []string
-	resources     []access.ResourceName
-}
-
-func (g gaps) none() bool { return len(g.members)+len(g.keys)+len(g.resources) == 0 }
-
-type reader struct {
-	fn     func(*View)
-	view   View
-	served bool
-}
-
-func (r *reader) run(s *state) bool {
-	r.view = View{state: s}
-	r.fn(&r.view)
-	r.served = r.view.none()
-	return r.served
-}
-
-// Within is Cache.Read inside a transaction, on a hub and roles that it has read. It keeps nothing.
-func Within(db models.DB, hub models.Hub, roles models.Roles, fn func(*View)) error {
-	return newState(hub, roles).serve(db, []*reader{{fn: fn}}, new(sync.Mutex))
-}
-
-// HubID is the id of the hub in view.
-func (v *View) HubID() string { return v.state.hub.ID }
-
-// PlanID is that of the hub's plan, or empty.
-func (v *View) PlanID() string { return v.state.hub.Plan }
+// Hub has at least its ids and its plan.
+func (v *View) Hub() models.Hub { return v.rows.hub() }
 
 // Role has rank 0 and no capability if there is no such role.
-func (v *View) Role(id string) access.Role { return v.state.roles[id] }
+func (v *View) Role(id string) access.Role { return v.rows.role(id) }
 
 // Member takes an email address, an account's id or an external id. It is nil for a stranger.
 func (v *View) Member(name string) *models.MemberFacts {
-	if member, known := v.state.members.rows[name]; known {
+	if member, known := v.rows.keptMember(name); known {
 		return member
 	}
+	if name = storedName(name); name == "" {
+		return nil
+	}
+	return v.rows.member(name)
+}
+
+// storedName is empty for one that no member can have.
+func storedName(name string) string {
 	if strings.Contains(name, "@") {
 		name, _ = input.Email("", name)
 	}
-	if name == "" || len(name) > 4*models.MaxExternalID || input.Encoding("", name) != nil {
-		return nil
+	if len(name) > 4*models.MaxExternalID || input.Encoding("", name) != nil {
+		return ""
 	}
-	return v.state.members.get(name, &v.members)
+	return name
 }
 
-// Key finds a key by its id, whatever its state.
-func (v *View) Key(id string) *models.Key {
-	if key, known := v.state.keys.rows[id]; known || !input.IsID(id) {
-		return key
-	}
-	return v.state.keys.get(id, &v.keys)
-}
+// Key finds a key by its id. One that is revoked may be nil.
+func (v *View) Key(id string) *models.Key { return v.rows.key(id) }
 
 // Resource finds a resource with the ACL in force: its own, or else that of the nearest ancestor that has one.
 func (v *View) Resource(name access.ResourceName) (resource access.Resource, exists bool) {
@@ -79,7 +60,7 @@ func (v *View) Resource(name access.ResourceName) (resource access.Resource, exi
 		return resource, false
 	}
 	for resource.ResourceName = name; ; {
-		row := v.state.resources.get(name, &v.resources)
+		row := v.rows.resource(name)
 		if row != nil && name == resource.ResourceName {
 			resource.Title = row.Name
 		}
@@ -97,6 +78,3 @@ func (v *View) Resource(name access.ResourceName) (resource access.Resource, exi
 		}
 	}
 }
-
-// Hub is the hub in view.
-func (v *View) Hub() models.Hub { return v.state.hub }

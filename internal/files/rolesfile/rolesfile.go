@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"sync"
 
 	"go.yaml.in/yaml/v3"
 
@@ -108,16 +107,11 @@ func (f File) Write() ([]byte, error) {
 	return []byte(input.EscapeControls(text.String())), err
 }
 
-// reading lets one file be parsed at a time, since a large one takes tens of times its size in memory.
-var reading sync.Mutex
-
 // Read checks all that can be checked without the hub. A mistake is a fault that names its line.
 func Read(data []byte) (File, error) {
 	if len(data) > input.MaxFile {
 		return File{}, fault.BodyTooLarge(input.MaxFile)
 	}
-	reading.Lock()
-	defer reading.Unlock()
 	file, root, err := yamlfile.Decode[File](data)
 	if err == nil {
 		err = cmp.Or(root.CheckNotBare("roles", "[]"), root.CheckNotBare("teams", "[]"), root.CheckNotBare("acls", "[]"),

@@ -5,6 +5,10 @@ package expiry
 import (
 	"context"
 	"errors"
+	"fmt"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -12,41 +16,72 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// batch is how many of each kind one hold of a hub's lock records.
-const batch = 500
+const (
+	// batch is how many of each kind one hold of a hub's lock records.
+	batch = 500
+	// workers lets several hubs' commits share a write to the disk, and leaves most connections to requests.
+	workers = 4
+)
 
 // Record works through every hub in which something has run out. Any number of servers may do so at once.
 func Record(ctx context.Context, core *hubs.Core) error {
-	for {
-		hubIDs, err := core.Store.DB(ctx).HubsWithExpiries(core.Clock.Now())
-		if err != nil {
-			return err
-		}
-		var failures []error
-		more := false
-		for _, id := range hubIDs {
-			full, err := hubs.Write(ctx, core, hubs.Hubkeep(id), models.InviteRanOut, recordIn)
-			if err != nil && !fault.Is(err, fault.NotFound) {
-				failures = append(failures, err)
-			}
-			more = more || full
-		}
-		if len(failures) > 0 || !more {
-			return errors.Join(failures...)
-		}
+	due, err := core.Store.DB(ctx).HubsWithExpiries(core.Clock.Now())
+	if err != nil {
+		return err
 	}
+	var group errgroup.Group
+	var failures atomic.Int64
+	group.SetLimit(workers)
+	for _, expiries := range due {
+		group.Go(func() error {
+			err := recordHub(ctx, core, expiries)
+			if err != nil {
+				failures.Add(1)
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return fmt.Errorf("in %d of %d hubs, the first with: %w", failures.Load(), len(due), err)
+	}
+	return nil
 }
 
-func recordIn(c *hubs.Change) (full bool, err error) {
-	c.RecordOnlyParts()
-	invites, invitesErr := c.DB.TakeExpiredInvites(c.Hub.ID, c.Now, batch)
+func recordHub(ctx context.Context, core *hubs.Core, due models.Expiries) (err error) {
+	for full := true; full && err == nil; {
+		full, err = hubs.Write(ctx, core, hubs.Hubkeep(due.HubID), models.InviteRanOut, func(c *hubs.Change) (bool, error) {
+			c.RecordOnlyParts()
+			invites, invitesErr := onlyIf(due.Invites, c, recordInvites)
+			keys, keysErr := onlyIf(due.Keys, c, recordKeys)
+			roles, rolesErr := onlyIf(due.Roles, c, temporary.RecordExpired)
+			return max(invites, keys, roles) == batch, errors.Join(invitesErr, keysErr, rolesErr)
+		})
+	}
+	if fault.Is(err, fault.NotFound) { // The hub has been deleted meanwhile.
+		return nil
+	}
+	return err
+}
+
+func onlyIf(isDue bool, c *hubs.Change, record func(c *hubs.Change, limit int) (int, error)) (int, error) {
+	if !isDue {
+		return 0, nil
+	}
+	return record(c, batch)
+}
+
+func recordInvites(c *hubs.Change, limit int) (int, error) {
+	invites, err := c.DB.TakeExpiredInvites(c.Hub.ID, c.Now, limit)
 	for _, invite := range invites {
 		c.RecordExpiry(models.InviteRanOut, hubs.InviteTarget(invite), nil, invite.ExpiresAt)
 	}
-	keys, keysErr := c.DB.TakeExpiredKeys(c.Hub.ID, c.Now, batch)
+	return len(invites), err
+}
+
+func recordKeys(c *hubs.Change, limit int) (int, error) {
+	keys, err := c.DB.TakeExpiredKeys(c.Hub.ID, c.Now, limit)
 	for _, key := range keys {
 		c.RecordExpiry(models.KeyRanOut, hubs.KeyTarget(key), nil, *key.ExpiresAt)
 	}
-	roles, rolesErr := temporary.RecordExpired(c, batch)
-	return max(len(invites), len(keys), roles) == batch, errors.Join(invitesErr, keysErr, rolesErr)
+	return len(keys), err
 }

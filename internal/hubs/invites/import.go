@@ -54,7 +54,7 @@ func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byt
 	if len(names.teams.byName) > 0 {
 		known.IsTeam = names.teams.has
 	}
-	list, err := sheet.Read(file, choice, known)
+	list, err := hubs.ReadFile(ctx, s.Core, caller, len(file), func() (sheet.List, error) { return sheet.Read(file, choice, known) })
 	joinRepeats(list.Rows, names.roles)
 	for i, row := range list.Rows {
 		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), slices.Concat(row.Teams, teams)

@@ -54,7 +54,10 @@ func basis(sc *hubs.Scope) string {
 // Apply makes the hub match a file, wholly or not at all. It needs the right to see roles; each
 // entry that differs is judged as if it were changed by hand, and the others need nothing.
 func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Applied, error) {
-	file, fileErr := rolesfile.Read(given.Text)
+	file, fileErr := s.read(ctx, caller, given.Text)
+	if fileErr != nil && (fault.As(fileErr) == nil || fault.Is(fileErr, fault.RateLimited)) {
+		return Applied{}, fileErr
+	}
 	return hubs.Write(ctx, s.Core, caller, models.RolesFileApplied, func(c *hubs.Change) (Applied, error) {
 		c.SetTarget(hubs.HubTarget(c.Hub))
 		if err := cmp.Or(c.Actor.MayUseRolesFile(), fileErr); err != nil {
@@ -72,6 +75,14 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 		c.Unchanged = !c.HasParts()
 		return a.Applied, nil
 	})
+}
+
+// read spends nothing on the file of someone who may not send one. Their refusal is recorded by the change.
+func (s *Service) read(ctx context.Context, caller hubs.Caller, text []byte) (rolesfile.File, error) {
+	if _, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (bool, error) { return true, sc.Actor.MayUseRolesFile() }); err != nil {
+		return rolesfile.File{}, err
+	}
+	return hubs.ReadFile(ctx, s.Core, caller, len(text), func() (rolesfile.File, error) { return rolesfile.Read(text) })
 }
 
 type applier struct {

@@ -21,7 +21,7 @@ const (
 	batch     = 100
 	batchTime = 5 * time.Second
 	lease     = 30 * time.Second
-	// pauseCheck is how soon a paused webhook notices that it may go on.
+	// pauseCheck is how often a paused webhook is judged again while its hub keeps changing.
 	pauseCheck = 10 * time.Second
 	busyWait   = 50 * time.Millisecond
 	// databaseSlots leaves most connections to requests, however many receivers there are.
@@ -134,7 +134,7 @@ func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.We
 			if current.Revision != hook.Revision {
 				return nil // Someone may just have taken it over.
 			}
-			return db.HoldWebhook(hook.ID, new(c.core.Clock.Now().Add(pauseCheck)))
+			return db.HoldPaused(hook, c.core.Clock.Now().Add(pauseCheck))
 		})
 	case errors.Is(err, errNotNow):
 		return hook, nil, leaseEnd, nil

@@ -19,7 +19,7 @@ const (
 	// keptFor is how long a delivery stays on record.
 	keptFor    = 30 * 24 * time.Hour
 	sweepBatch = 5000
-	pauseBatch = 500
+	pauseBatch = 2000
 	peopleTold = 25
 )
 
@@ -47,11 +47,11 @@ func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason mode
 	return err
 }
 
-// TellOfPauses mails those who could take a webhook over, once for each time that it pauses. A pause is judged and
-// not stored, and has many causes, so this looks at them all.
-func (c *Courier) TellOfPauses(ctx context.Context) error {
+// FollowPauses mails those who could take a webhook over, once for each time that it pauses. It also lets one go on whose pause
+// has ended by no change to its hub, as when someone turns two factors on. A pause has many causes, so this looks at them all.
+func (c *Courier) FollowPauses(ctx context.Context) error {
 	db, cursor := c.core.Store.DB(ctx), models.Cursor{Limit: pauseBatch}
-	for c.core.Outbox.Enabled() {
+	for {
 		hooks, err := db.WebhooksOnAfter(cursor, c.core.Clock.Now())
 		if err != nil || len(hooks) == 0 {
 			return err
@@ -59,16 +59,19 @@ func (c *Courier) TellOfPauses(ctx context.Context) error {
 		roles, err := db.RolesBehind(hooks)
 		judge := &hubs.Scope{Core: c.core, Roles: roles}
 		for _, hook := range hooks {
-			if paused := judge.WhyPaused(hook) != ""; err == nil && paused != hook.PauseTold {
+			paused := judge.WhyPaused(hook) != ""
+			if err == nil && !paused && hook.PausedAtVersion != nil {
+				err = db.ForgetPause(hook.ID)
+			}
+			if err == nil && paused != hook.PauseTold && c.core.Outbox.Enabled() {
 				err = c.tellOfPause(ctx, hook)
 			}
 		}
-		if err != nil {
+		if err != nil || len(hooks) < pauseBatch {
 			return err
 		}
 		cursor.After = hooks[len(hooks)-1].ID
 	}
-	return nil
 }
 
 // tellOfPause judges again under the hub's lock, so that two servers send one mail.

@@ -36,6 +36,8 @@ type hub struct {
 	Teams        int    `json:"teams"`
 }
 
+var smallHub = hub{Members: 20, Roles: 4, Clusters: 2, Environments: 10, Entries: 1}
+
 // dataset is the hubs that are measured. Teamed is Large with teams, and a short audit log.
 type dataset struct {
 	Reference, Large, Teamed hub
@@ -54,7 +56,7 @@ func build(ctx context.Context, db *sql.DB, s *server, dir string) dataset {
 		hubs[2].Teams = 20
 	}
 	for range sized(1000) {
-		hubs = append(hubs, hub{Members: 20, Roles: 4, Clusters: 2, Environments: 10, Entries: 1})
+		hubs = append(hubs, smallHub)
 	}
 	kept := filepath.Join(dir, "hubs.json")
 	if data, err := os.ReadFile(kept); err == nil {
@@ -63,25 +65,30 @@ func build(ctx context.Context, db *sql.DB, s *server, dir string) dataset {
 	}
 
 	progress("Building the hubs, which takes a few minutes…")
+	bootstrap(ctx, s.databaseURL)
+	fill(ctx, db, hubs)
+	must(0, os.WriteFile(kept, must(json.Marshal(hubs)), 0o600))
+	return dataset{hubs[0], hubs[1], hubs[2], hubs[3:]}
+}
+
+// fill gives the hubs their ids and secrets, and stores them.
+func fill(ctx context.Context, db *sql.DB, hubs []hub) {
 	for i := range hubs {
 		hubs[i].ID, hubs[i].Secret = models.NewID(), secrets.APIKey.New()
 	}
-	bootstrap(ctx, s.databaseURL)
 	shapes, conn := must(json.Marshal(hubs)), must(db.Conn(ctx))
 	defer conn.Close()
 	must(conn.ExecContext(ctx, `CREATE TEMPORARY TABLE shape AS SELECT * FROM json_to_recordset('`+string(shapes)+`')
 		AS shape (hub text, secret text, members int, roles int, clusters int, environments int, entries int, teams int); ANALYZE shape;`+seed+seedTeams))
 	must(conn.ExecContext(ctx, "VACUUM ANALYZE"))
 	must(conn.ExecContext(ctx, "CHECKPOINT"))
-	must(0, os.WriteFile(kept, shapes, 0o600))
-	return dataset{hubs[0], hubs[1], hubs[2], hubs[3:]}
 }
 
 func (h hub) id(kind string, n int) string {
 	return fmt.Sprintf("%x", md5.Sum([]byte(h.ID+kind+strconv.Itoa(n))))[:24] //nolint:gosec // See the import.
 }
 
-func (h hub) email(n int) string { return "person" + strconv.Itoa(n) + "@" + h.ID[:8] + ".example" }
+func (h hub) email(n int) string { return "person" + strconv.Itoa(n) + "@" + h.ID[:12] + ".example" }
 
 // acl is the privileges of each role's number, as bits, in the ACL that seed.sql gives the resource with this number.
 func (h hub) acl(n int) map[int]int {

@@ -26,10 +26,11 @@ var (
 	profiles   = flag.String("profiles", "", "a folder for the server's CPU profile of each measure")
 	parts      = flag.String("parts", strings.Join(allParts, ","), "what to measure")
 	importHubs = flag.Int("import-hubs", 20_000, "how many hubs the larger of the two imports has")
+	manyHubs   = flag.Int("many-hubs", 100_000, "how many hubs the larger of the two installations of small hubs has")
 	tiny       = flag.Bool("tiny", false, "use little data, to check that the benchmark works; its figures then mean nothing")
 )
 
-var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep", "exports", "import", "plans", "directory"}
+var allParts = []string{"decisions", "pages", "teams", "keys", "resources", "release", "webhooks", "sync-roles", "upkeep", "exports", "import", "plans", "directory", "many-hubs", "neighbours", "paused", "expiry"}
 
 func wanted(part string) bool { return slices.Contains(strings.Split(*parts, ","), part) }
 
@@ -122,6 +123,18 @@ func run(ctx context.Context) {
 	}
 	if wanted("plans") {
 		measurePlans(ctx, db, cluster, dir)
+	}
+	if wanted("many-hubs") {
+		measureManyHubs(ctx, db, cluster, dir)
+	}
+	if wanted("neighbours") {
+		measureNeighbours(ctx, db, cluster)
+	}
+	if wanted("paused") {
+		measurePaused(ctx, db, cluster)
+	}
+	if wanted("expiry") {
+		measureExpiry(ctx, db, cluster, dir)
 	}
 	fmt.Printf("The server's resident memory: %s idle, %s at its peak.\n", idle, s.memory("VmHWM"))
 }

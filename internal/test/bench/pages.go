@@ -58,7 +58,7 @@ func (s *server) time(browser *http.Client, h hub, page string, requests int) (t
 // measurePages signs in with a role of rank 9: the Owner's pages are cheaper, since no ACL applies.
 func measurePages(ctx context.Context, s *server, reference, large hub) {
 	inReference, inLarge := s.signIn(reference.email(-1)), s.signIn(large.email(-1))
-	ids := strings.NewReplacer(large.id("role", 2), "ID", large.id("key", -1), "ID", large.id("member", 8), "ID", "@"+large.ID[:8]+".example", "@…")
+	ids := strings.NewReplacer(large.id("role", 2), "ID", large.id("key", -1), "ID", large.id("member", 8), "ID", "@"+large.ID[:12]+".example", "@…")
 	fmt.Println("| Page | p95 | Queries | In the reference hub |\n|---|--:|--:|--:|")
 	for i, page := range large.pages() {
 		must(0, ctx.Err())

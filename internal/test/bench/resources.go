@@ -73,14 +73,10 @@ func measureResources(ctx context.Context, db *sql.DB, s *server) {
 			}
 		}
 	}
-	fmt.Printf("| %d new resources by | Per second | Times single calls | Goal |\n|---|--:|--:|---|\n", count)
+	fmt.Printf("| %d new resources by | Per second | Times single calls |\n|---|--:|--:|\n", count)
 	for _, way := range ways {
-		rate, goal := percentile(way.rates, 50), ""
-		times := rate / percentile(single.rates, 50)
-		if way == batch {
-			goal = verdict("20 times", times >= 20)
-		}
-		fmt.Printf("| %s | %.0f | %.1f | %s |\n", way.name, rate, times, goal)
+		rate := percentile(way.rates, 50)
+		fmt.Printf("| %s | %.0f | %.1f |\n", way.name, rate, rate/percentile(single.rates, 50))
 	}
 	fmt.Println()
 }

@@ -18,7 +18,7 @@ SELECT hub, id, name, replace(lower(name), ' ', '-'), rank, '', rank > 8, capabi
     FROM generate_series(0, roles - 1) n) made;
 
 CREATE TEMPORARY TABLE people AS
-SELECT hub, n, pg_temp.id(hub, 'account', n) AS id, 'person' || n || '@' || left(hub, 8) || '.example' AS email,
+SELECT hub, n, pg_temp.id(hub, 'account', n) AS id, 'person' || n || '@' || left(hub, 12) || '.example' AS email,
     initcap(translate(left(md5(n::text), 6), '0123456789', 'ghiklmnors')) || ' Person' || n AS name,
     CASE n WHEN -2 THEN pg_temp.id(hub, 'owner', 0) WHEN -1 THEN pg_temp.id(hub, 'bench', 0) ELSE pg_temp.id(hub, 'role', n % roles) END AS role_id
 FROM shape, generate_series(-2, members - 1) n;

@@ -142,18 +142,21 @@ func (s *server) signIn(email string) *http.Client {
 	return browser
 }
 
-var queriesMetric = regexp.MustCompile(`\nhubkeep_database_queries_total (\S+)`)
+func (s *server) queries() int { return s.metric("database_queries_total") }
 
-func (s *server) queries() int {
-	return int(must(strconv.ParseFloat(queriesMetric.FindStringSubmatch(s.call(s.client, "", "GET "+s.metricsURL+"/metrics", ""))[1], 64)))
+func (s *server) metric(name string) int {
+	_, rest, _ := strings.Cut(s.call(s.client, "", "GET "+s.metricsURL+"/metrics", ""), "\nhubkeep_"+name+" ")
+	return int(must(strconv.ParseFloat(strings.Fields(rest)[0], 64)))
 }
 
-// memory reads a figure that only Linux has.
-func (s *server) memory(field string) string {
+func (s *server) memory(field string) string { return fmt.Sprintf("%d MB", s.megabytes(field)) }
+
+// megabytes reads a figure that only Linux has, and is zero elsewhere.
+func (s *server) megabytes(field string) int {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
 	match := regexp.MustCompile(field + `:\s+(\d+) kB`).FindSubmatch(status)
 	if match == nil {
-		return "unknown"
+		return 0
 	}
-	return fmt.Sprintf("%d MB", must(strconv.Atoi(string(match[1])))*1024/1_000_000)
+	return must(strconv.Atoi(string(match[1]))) * 1024 / 1_000_000
 }

@@ -97,7 +97,7 @@ func measureTeams(ctx context.Context, db *sql.DB, plain *server, large, teamed 
 		verdict("85% of the rate without teams", percentile(measures[1].rates, 50) >= 0.85*percentile(measures[0].rates, 50)), took.Milliseconds(), checked.Swap(0))
 
 	browser := s.signIn(teamed.email(-1))
-	names := strings.NewReplacer(teamed.id("team", 0), "LARGE", teamed.id("team", 7), "ID", "@"+teamed.ID[:8]+".example", "@…")
+	names := strings.NewReplacer(teamed.id("team", 0), "LARGE", teamed.id("team", 7), "ID", "@"+teamed.ID[:12]+".example", "@…")
 	fmt.Println("| Page | p95 | Queries |\n|---|--:|--:|")
 	for _, page := range teamed.teamPages() {
 		must(0, ctx.Err())

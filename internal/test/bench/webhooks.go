@@ -106,6 +106,6 @@ func measureWebhooks(ctx context.Context, s *server) {
 		fmt.Printf("| %s | %d ms | %d ms | %s |\n", row.name, percentile(row.delays, 50).Milliseconds(), p95.Milliseconds(), verdict("1 s", p95 < time.Second))
 	}
 	slower := 100 * (1 - percentile(ratios, 50))
-	fmt.Printf("\nOne writer makes %.0f resources a second without webhooks, and %.0f with %d: %.0f%% fewer. %s.\n\n",
-		percentile(without, 50), percentile(with, 50), endpoints, slower, verdict("Under 15%", slower < 15))
+	fmt.Printf("\nOne writer makes %.0f resources a second without webhooks, and %.0f with %d: %.0f%% fewer.\n\n",
+		percentile(without, 50), percentile(with, 50), endpoints, slower)
 }

@@ -53,7 +53,7 @@ func TestNoWebhookPausesWithoutAWord(t *testing.T) {
 
 	second := kit.New(t, kit.Beside(w), mailbox.Use)
 	mails := func() int {
-		kit.Together(func() error { return w.Courier.TellOfPauses(ctx) }, func() error { return second.Courier.TellOfPauses(ctx) })
+		kit.Together(func() error { return w.Courier.FollowPauses(ctx) }, func() error { return second.Courier.FollowPauses(ctx) })
 		w.SendMail()
 		return len(mailbox.Letters(hub.Owner.Email))
 	}

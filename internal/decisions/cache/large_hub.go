@@ -3,13 +3,29 @@ package cache
 import (
 	"bytes"
 	"errors"
+	"sync"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/batch"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // longestTrail is how many audit entries are worth reading before starting afresh is cheaper. longestStretch counts the product's own events too.
 const longestTrail, longestStretch = 2000, 50_000
+
+// largeHub is the part of one that was asked for.
+type largeHub struct {
+	// mutex is held by readers for a whole decision, so that none mixes two versions.
+	mutex sync.RWMutex
+	part  *part
+	loads batch.Batcher[*reader]
+}
+
+func (h *largeHub) tryInMemory(head string, r *reader) bool {
+	h.mutex.RLock()
+	defer h.mutex.RUnlock()
+	return h.part != nil && string(h.part.hub.Head()) == head && r.run(h.part)
+}
 
 // outdated is what a stretch of the audit log has changed.
 type outdated struct {
@@ -19,13 +35,13 @@ type outdated struct {
 	gone []access.Grantee
 }
 
-// catchUp brings the state to the version that db sees.
-func (h *cachedHub) catchUp(db models.DB, id string) error {
+// catchUp brings the part to the version that db sees.
+func (h *largeHub) catchUp(db models.DB, id string) error {
 	hub, err := db.Hub(id)
 	if errors.Is(err, models.ErrNotFound) {
 		return ErrNoHub
 	}
-	if err != nil || h.state != nil && bytes.Equal(h.state.hub.Head(), hub.Head()) {
+	if err != nil || h.part != nil && bytes.Equal(h.part.hub.Head(), hub.Head()) {
 		return err
 	}
 	stale, err := h.outdatedAt(db, hub)
@@ -41,27 +57,27 @@ func (h *cachedHub) catchUp(db models.DB, id string) error {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	if stale.everything {
-		h.state = newState(hub, roles)
+		h.part = newPart(hub, roles)
 		return nil
 	}
-	h.state.hub = hub
+	h.part.hub = hub
 	if stale.roles {
-		h.state.setRoles(roles)
+		h.part.setRoles(roles)
 	}
-	h.state.members.forget(stale.members, func(member *models.MemberFacts) string { return member.ID })
-	h.state.keys.forget(stale.keys, func(key *models.Key) string { return key.ID })
-	h.state.resources.forget(stale.resources, func(resource *models.ResourceFacts) string { return resource.ID })
-	h.state.dropGrantees(stale.gone)
+	h.part.members.forget(stale.members, func(member *models.MemberFacts) string { return member.ID })
+	h.part.keys.forget(stale.keys, func(key *models.Key) string { return key.ID })
+	h.part.resources.forget(stale.resources, func(resource *models.ResourceFacts) string { return resource.ID })
+	h.part.dropGrantees(stale.gone)
 	return nil
 }
 
-// outdatedAt trusts the log only if it continues, without a gap, from the entry that the state is at.
-func (h *cachedHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
+// outdatedAt trusts the log only if it continues, without a gap, from the entry that the part is at.
+func (h *largeHub) outdatedAt(db models.DB, now models.Hub) (outdated, error) {
 	everything := outdated{everything: true}
-	if h.state == nil || now.AuditSeq < h.state.hub.AuditSeq || now.AuditSeq-h.state.hub.AuditSeq > longestStretch {
+	if h.part == nil || now.AuditSeq < h.part.hub.AuditSeq || now.AuditSeq-h.part.hub.AuditSeq > longestStretch {
 		return everything, nil
 	}
-	then := h.state.hub
+	then := h.part.hub
 	trail, length, err := db.Trail(now.ID, then.AuditSeq, now.AuditSeq, longestTrail)
 	if err != nil || len(trail) == 0 || len(trail) == longestTrail || length != now.AuditSeq-then.AuditSeq+1 || !bytes.Equal(trail[0].MAC, then.AuditMAC) {
 		return everything, err

@@ -9,8 +9,8 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// state is part of one hub, all of it at one version.
-type state struct {
+// part is some rows of one hub, all at one version. Sizes are in bytes.
+type part struct {
 	hub       models.Hub
 	roles     map[string]access.Role
 	rolesSize int
@@ -19,29 +19,35 @@ type state struct {
 	resources table[access.ResourceName, models.ResourceFacts]
 }
 
-func newState(hub models.Hub, roles models.Roles) *state {
-	s := &state{hub: hub}
-	s.setRoles(roles)
-	s.members.weigh = func(member *models.MemberFacts) int { return 1 + len(member.Teams)/200 }
-	s.keys.weigh = func(key *models.Key) int { return 5 + len(key.Networks)/4 }
-	s.resources.weigh = func(resource *models.ResourceFacts) int { return 2 + len(resource.Name)/40 + len(resource.ACL)/2 }
-	return s
+func newPart(hub models.Hub, roles models.Roles) *part {
+	p := &part{hub: hub}
+	p.setRoles(roles)
+	p.members.weigh = func(member *models.MemberFacts) int { return 190 + len(member.Teams) }
+	p.keys.weigh = func(key *models.Key) int { return 1000 + 32*len(key.Networks) }
+	p.resources.weigh = func(resource *models.ResourceFacts) int {
+		return 230 + len(resource.Name) + len(resource.Path) + 300*min(1, len(resource.ACL)) + 70*len(resource.ACL)
+	}
+	return p
 }
 
-func (s *state) setRoles(roles models.Roles) {
-	s.roles, s.rolesSize = make(map[string]access.Role, len(roles)), 10
+func (p *part) setRoles(roles models.Roles) {
+	p.roles, p.rolesSize = make(map[string]access.Role, len(roles)), 2000
 	for _, role := range roles {
-		s.roles[role.ID] = role.Access()
-		s.rolesSize += 2 + len(role.Capabilities)/4
+		p.roles[role.ID] = role.Access()
+		p.rolesSize += roleSize(p.roles[role.ID])
 	}
 }
 
-func (s *state) size() int {
-	return s.rolesSize + s.members.size + s.keys.size + s.resources.size
+func roleSize(role access.Role) int {
+	return 250 + len(role.Name) + len(role.Description) + 45*len(role.Capabilities.Specific)
+}
+
+func (p *part) size() int {
+	return p.rolesSize + p.members.size + p.keys.size + p.resources.size
 }
 
 // dropGrantees follows deletions in memory. Forgetting the members of a large team would have them all read again at once.
-func (s *state) dropGrantees(gone []access.Grantee) {
+func (p *part) dropGrantees(gone []access.Grantee) {
 	if len(gone) == 0 {
 		return
 	}
@@ -52,13 +58,13 @@ func (s *state) dropGrantees(gone []access.Grantee) {
 			teams[grantee.ID] = true
 		}
 	}
-	s.resources.edit(func(resource *models.ResourceFacts) {
+	p.resources.edit(func(resource *models.ResourceFacts) {
 		maps.DeleteFunc(resource.ACL, func(key string, _ access.Grant) bool { return keys[key] })
 	})
 	if len(teams) == 0 {
 		return
 	}
-	s.members.edit(func(member *models.MemberFacts) {
+	p.members.edit(func(member *models.MemberFacts) {
 		for id := range member.Teams.All() {
 			if teams[id] {
 				member.Teams = member.Teams.Without(id)
@@ -75,7 +81,7 @@ type table[Name comparable, Row any] struct {
 }
 
 // absentWeight allows for the longest name that anyone can make up.
-const absentWeight = 2
+const absentWeight = 400
 
 func (t *table[Name, Row]) weight(row *Row) int {
 	if row == nil {
@@ -142,26 +148,26 @@ func (t *table[Name, Row]) fill(hubID string, names []Name, query func(string, [
 	return nil
 }
 
-// serve loads what the readers miss until each has had a whole run. db must see the state's version.
-func (s *state) serve(db models.DB, readers []*reader, lock sync.Locker) error {
+// serve loads what the readers miss until each has had a whole run. db must see the part's version.
+func (p *part) serve(db models.DB, readers []*reader, lock sync.Locker) error {
 	for {
 		var all gaps
 		for _, r := range readers {
-			if !r.served && !r.run(s) {
-				all.members, all.keys = append(all.members, r.view.members...), append(all.keys, r.view.keys...)
-				all.resources = append(all.resources, r.view.resources...)
+			if !r.served && !r.run(p) {
+				all.members, all.keys = append(all.members, r.members...), append(all.keys, r.keys...)
+				all.resources = append(all.resources, r.resources...)
 			}
 		}
 		if all.none() {
 			return nil
 		}
-		if err := s.members.fill(s.hub.ID, all.members, db.MemberFacts, lock); err != nil {
+		if err := p.members.fill(p.hub.ID, all.members, db.MemberFacts, lock); err != nil {
 			return err
 		}
-		if err := s.keys.fill(s.hub.ID, all.keys, db.KeyFacts, lock); err != nil {
+		if err := p.keys.fill(p.hub.ID, all.keys, db.KeyFacts, lock); err != nil {
 			return err
 		}
-		if err := s.resources.fill(s.hub.ID, all.resources, db.ResourceFacts, lock); err != nil {
+		if err := p.resources.fill(p.hub.ID, all.resources, db.ResourceFacts, lock); err != nil {
 			return err
 		}
 	}
