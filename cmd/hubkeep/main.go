@@ -14,18 +14,17 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/hubkeep/hubkeep/internal/cli"
-	"github.com/hubkeep/hubkeep/internal/cli/admin"
 )
 
 type commands struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
-	Server admin.Commands `embed:""`
+	Server serverCommands `embed:""`
 
 	cli.Commands
 }
 
-// version is set by the Makefile. `go install` leaves it to the build information.
+// version is set by `make build` and `make dist`. `go install` leaves it to the build information.
 var version string
 
 func currentVersion() string {
@@ -41,15 +40,15 @@ func currentVersion() string {
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
-	admin.NormaliseVariables()
-	parser := kong.Must(&commands{},
+	cli.NormaliseVariables()
+	parser := kong.Must(&commands{}, append(serverOptions(),
 		kong.Name("hubkeep"), kong.Description("Roles, invites, API keys and access decisions for your product."),
-		kong.Vars{"version": "hubkeep " + currentVersion()}, admin.Defaults(), kong.Bind(admin.Version(currentVersion())),
+		kong.Vars{"version": "hubkeep " + currentVersion()},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.ExplicitGroups([]kong.Group{
 			{Key: "server", Title: "On the server:"},
 			{Key: "client", Title: "With an API key, from HUBKEEP_URL and HUBKEEP_API_KEY:"},
-		}))
+		}))...)
 	cli.Complete(parser)
 	if len(args) == 0 {
 		args = []string{"--help"}
@@ -63,7 +62,7 @@ func run(args []string) int {
 		return cli.ExitUsage
 	}
 
-	if err := admin.CheckInput(parsed); err != nil {
+	if err := cli.CheckInput(parsed); err != nil {
 		return cli.Report(err)
 	}
 

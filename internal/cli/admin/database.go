@@ -44,7 +44,7 @@ func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger
 		}
 		private, err := postgres.Start(ctx, options)
 		if err != nil {
-			return nil, nil, fmt.Errorf("starting the private PostgreSQL in %s: %w", sourceOf("data-dir"), err)
+			return nil, nil, fmt.Errorf("starting the private PostgreSQL in %s: %w", cli.SourceOf("data-dir"), err)
 		}
 		if mode == restoring && private.Joined() {
 			private.Stop()
@@ -57,7 +57,7 @@ func (s *Settings) connect(ctx context.Context, mode storeMode, log *slog.Logger
 		if s.DatabaseURL == "" {
 			return nil, nil, fmt.Errorf("the private PostgreSQL in %s: %w", s.DataDir, err)
 		}
-		return nil, nil, fmt.Errorf("%s: %w", sourceOf("database-url"), err)
+		return nil, nil, fmt.Errorf("%s: %w", cli.SourceOf("database-url"), err)
 	}
 	return store, func() {
 		_ = store.Close()
@@ -85,7 +85,7 @@ func (s *Settings) withStore(ctx context.Context, mode storeMode, use func(*mode
 	if !installed && mode == existing {
 		return errNoData
 	}
-	keySource := sourceOf("secret-key")
+	keySource := cli.SourceOf("secret-key")
 	if s.SecretKey == "" {
 		keySource = s.keyFile()
 		if !installed && mode == oneOff {

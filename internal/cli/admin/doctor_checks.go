@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/app"
+	"github.com/hubkeep/hubkeep/internal/cli"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/models"
@@ -35,7 +36,7 @@ func (d *doctor) checkKey(ctx context.Context) finding {
 	if d.store == nil || d.condition.Schema == 0 {
 		return found(skipped, "There is no data to try it on.")
 	}
-	config, source := d.config, sourceOf("secret-key")
+	config, source := d.config, cli.SourceOf("secret-key")
 	installation, err := d.store.DB(ctx).Installation()
 	if errors.Is(err, models.ErrNotFound) {
 		return found(skipped, "There is no data to try it on.")

@@ -24,13 +24,13 @@ const cleanUp = `read -r _; for _ in 1 2 3 4 5 6 7 8 9 10; do [ -e "$1/postgres/
 // throwAway aims the server at a new folder and a free port. No variable of a real installation can lead it to real data.
 func (c *serveCommand) throwAway(ctx context.Context, parsed *kong.Context) (remove func(), err error) {
 	for _, flag := range []string{"data-dir", "database-url", "database-url-file"} {
-		if isTyped(parsed, flag) {
+		if cli.IsTyped(parsed, flag) {
 			return nil, cli.UsageError{Err: errors.New("--ephemeral has a database of its own, so leave out --" + flag)}
 		}
 	}
 	c.DatabaseURL, c.DatabaseURLFile, c.isThrowAway = "", "", true
 	for flag, value := range map[string]*string{"listen": &c.Listen, "base-url": &c.BaseURL, "metrics-listen": &c.MetricsListen, "smtp-url": &c.SMTPURL, "smtp-url-file": &c.SMTPURLFile} {
-		if !isTyped(parsed, flag) {
+		if !cli.IsTyped(parsed, flag) {
 			*value = ""
 		}
 	}

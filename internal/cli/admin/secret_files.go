@@ -41,10 +41,10 @@ func (s *Settings) chooseDatabase() {
 	if s.DataDir == "" && s.DatabaseURL == "" && s.DatabaseURLFile == "" {
 		s.DatabaseURL, s.DatabaseURLFile = os.Getenv("DATABASE_URL"), os.Getenv("DATABASE_URL_FILE")
 		if s.DatabaseURL != "" {
-			sources["database-url"] = "DATABASE_URL"
+			cli.SetSource("database-url", "DATABASE_URL")
 		}
 		if s.DatabaseURLFile != "" {
-			sources["database-url-file"] = "DATABASE_URL_FILE"
+			cli.SetSource("database-url-file", "DATABASE_URL_FILE")
 		}
 	}
 	s.DataDir = cmp.Or(s.DataDir, defaultDataDir())
@@ -55,10 +55,10 @@ func readSecret(flag string, value *string, file string) (err error) {
 		return nil
 	}
 	if *value != "" {
-		variable := variablePrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+		variable := cli.VariablePrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 		return flagError(flag, fmt.Errorf("given both by itself (%[1]s) and as a file (%[1]s_FILE): keep one", variable))
 	}
 	*value, err = cli.ReadSecret(file)
-	sources[flag] = "the file " + file + ", for --" + flag
+	cli.SetSource(flag, "the file "+file+", for --"+flag)
 	return flagError(flag+"-file", err)
 }

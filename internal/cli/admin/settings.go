@@ -86,7 +86,7 @@ func flagError(flag string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return cli.UsageError{Err: fmt.Errorf("%s: %w", sourceOf(flag), err)}
+	return cli.UsageError{Err: fmt.Errorf("%s: %w", cli.SourceOf(flag), err)}
 }
 
 // config checks every setting before anything is started. Its keys are empty unless a flag gives them.
@@ -122,7 +122,7 @@ func (s *Settings) config() (app.Config, error) {
 	if s.DatabaseURL != "" {
 		databaseErr = database.CheckURL(s.DatabaseURL)
 		if s.SecretKey == "" {
-			keyErr = fmt.Errorf("required with %s, and the same on every server; make one with: openssl rand -hex 32", sourceOf("database-url"))
+			keyErr = fmt.Errorf("required with %s, and the same on every server; make one with: openssl rand -hex 32", cli.SourceOf("database-url"))
 		}
 	}
 	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), flagError("dns-server", dnsErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),

@@ -169,7 +169,7 @@ func (h *Hub) GrantTemporary(person Person, role models.Role) models.TemporaryRo
 
 // Decide asks as the Owner. An empty resource is the hub itself.
 func (h *Hub) Decide(subject hubs.Caller, action, resource string) decisions.Decision {
-	return Must(h.w.Decisions.Evaluate(h.Owner.Caller, []decisions.Question{{Subject: decisions.SubjectOf(subject), Permission: decisions.PermissionOn(action, resource)}}, nil))[0]
+	return h.w.Evaluate(h.Owner.Caller, decisions.Question{Subject: decisions.SubjectOf(subject), Permission: decisions.PermissionOn(action, resource)})[0]
 }
 
 // Entries is the hub's audit log, the newest first, up to a page of it.

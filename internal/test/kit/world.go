@@ -21,6 +21,8 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/baseurl"
+	"github.com/hubkeep/hubkeep/internal/decisions"
+	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -47,8 +49,9 @@ type World struct {
 	SQL         *sql.DB
 	Log         *Buffer
 
-	t     testing.TB
-	ahead *atomic.Int64
+	t       testing.TB
+	byParts *decisions.Service
+	ahead   *atomic.Int64
 }
 
 // LazyServer makes the server when it is first needed, since many tests send no request.
@@ -98,6 +101,9 @@ func New(t testing.TB, options ...Option) *World {
 	w.App = Must(app.New(t.Context(), store, config.App))
 	w.Services, w.SQL = w.App.Services, SQL(t, w.DatabaseURL)
 
+	w.byParts = &decisions.Service{Core: w.Core, Cache: cache.New(store.Reserved, cache.DefaultCapacity)}
+	w.byParts.Cache.SmallRows = 0
+
 	config.Web.Hubs, config.Web.Log, config.Web.Version = w.Services, config.App.Log, "test"
 	config.Web.NoteUntrustedProxy = w.App.NoteUntrustedProxy
 	w.Server = sync.OnceValue(func() *web.Server { return Must(web.New(config.Web)) })
@@ -108,6 +114,13 @@ func New(t testing.TB, options ...Option) *World {
 		_ = store.Close()
 	})
 	return w
+}
+
+// Evaluate requires the same answers from both ways in which a server keeps a hub: whole, as a small one, and by parts, as a large one.
+func (w *World) Evaluate(asker hubs.Caller, questions ...decisions.Question) []decisions.Decision {
+	whole := Must(w.Decisions.Evaluate(asker, questions, nil))
+	require.Equal(w.t, whole, Must(w.byParts.Evaluate(asker, questions, nil)))
+	return whole
 }
 
 // Beside makes a second server on the database of another.

@@ -45,7 +45,7 @@ func (s *machine) decisions(asker hubs.Caller) map[fact]bool {
 		}
 	}
 	allowed := map[fact]bool{}
-	for i, decision := range kit.Must(s.w.Decisions.Evaluate(asker, questions, nil)) {
+	for i, decision := range s.w.Evaluate(asker, questions...) {
 		allowed[facts[i]] = decision.Allowed
 	}
 	return allowed

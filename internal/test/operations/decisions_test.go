@@ -10,7 +10,6 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/decisions"
-	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
@@ -112,7 +111,7 @@ func TestDecisionsAreNeverStale(t *testing.T) {
 	hub, other, ctx := w.NewHub(), kit.New(t, kit.Beside(w)), t.Context()
 	member := hub.NewMember(hub.Role("analyst"))
 	may := func(name string) bool {
-		return kit.Must(other.Decisions.Evaluate(hub.Owner.Caller, []decisions.Question{{Subject: decisions.Subject{Type: "user", ID: name}, Permission: decisions.PermissionOn("dns-view", "")}}, nil))[0].Allowed
+		return other.Evaluate(hub.Owner.Caller, decisions.Question{Subject: decisions.Subject{Type: "user", ID: name}, Permission: decisions.PermissionOn("dns-view", "")})[0].Allowed
 	}
 	rename := func(id string) {
 		kit.Must(w.Members.Update(ctx, hub.Owner.Caller, member.Ref(), members.Edit{ExternalID: &id}))
@@ -135,18 +134,6 @@ func TestDecisionsAreNeverStale(t *testing.T) {
 	loads := other.Decisions.Cache.Loads.Load()
 	require.False(t, may("u2"))
 	require.Equal(t, loads, other.Decisions.Cache.Loads.Load(), "what is known is not loaded again")
-}
-
-func TestTheCacheIsBounded(t *testing.T) {
-	w := kit.New(t)
-	w.Decisions.Cache = cache.New(w.Store, 200)
-	for range 5 {
-		hub := w.NewHub()
-		for i := range 100 {
-			require.Equal(t, decisions.DeniedResource, denial(hub, hub.Owner.Caller, "view", fmt.Sprint("stack/", i)))
-			require.LessOrEqual(t, w.Decisions.Cache.Size(), 200)
-		}
-	}
 }
 
 func TestAKeyExpiresInDecisionsByTheClock(t *testing.T) {

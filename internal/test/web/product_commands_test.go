@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 // The commands go through the Go client, so this tries both.
@@ -45,4 +46,17 @@ func TestPlansSupportEventsAndTheDirectoryOnTheCommandLine(t *testing.T) {
 	run("domains delete --yes " + corp)
 	require.Equal(t, "[]\n", run("domains --json"))
 	require.Contains(t, run("hubs set-plan --none"), "none")
+}
+
+func TestAServiceTokenHasARateLimitInEachHub(t *testing.T) {
+	w, noisy := kit.WithHub(t, func(c *kit.Config) { c.Web.RateLimits.PerKey = 2 })
+	token := w.API(w.NewToken("provision"))
+	statuses := func(hubs ...string) (got []int) {
+		for _, hub := range hubs {
+			got = append(got, token.With("X-Hub-Id", hub).Call("GET "+kit.Current).Status)
+		}
+		return got
+	}
+	require.Equal(t, []int{200, 200, 429, 200}, statuses(noisy.ID, noisy.ID, noisy.ID, w.NewHub().ID))
+	require.Equal(t, []int{404, 404, 429}, statuses(models.NewID(), models.NewID(), "made-up"), "made-up names share one")
 }

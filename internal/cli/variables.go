@@ -1,4 +1,4 @@
-package admin
+package cli
 
 import (
 	"cmp"
@@ -13,18 +13,18 @@ import (
 	"github.com/agnivade/levenshtein"
 	"github.com/alecthomas/kong"
 
-	"github.com/hubkeep/hubkeep/internal/cli"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
-const variablePrefix = "HUBKEEP_"
+// VariablePrefix starts the name of each of Hubkeep's own.
+const VariablePrefix = "HUBKEEP_"
 
 // NormaliseVariables makes HUBKEEP_X= mean "not set", as it does in Compose files and unit files, and
 // drops the line break that a value has when it came from a file. The keyring deals with the secret key's.
 func NormaliseVariables() {
 	for _, variable := range os.Environ() {
 		name, value, _ := strings.Cut(variable, "=")
-		if !strings.HasPrefix(name, variablePrefix) {
+		if !strings.HasPrefix(name, VariablePrefix) {
 			continue
 		}
 		value = strings.TrimRight(value, "\r\n")
@@ -42,7 +42,11 @@ var serviceLink = regexp.MustCompile(`^\w+_(SERVICE_HOST=|SERVICE_PORT|PORT=tcp:
 // sources says where the value of a flag came from, if not from the command line.
 var sources = map[string]string{}
 
-func sourceOf(flag string) string { return cmp.Or(sources[flag], "--"+flag) }
+// SetSource notes where that of a flag came from.
+func SetSource(flag, source string) { sources[flag] = source }
+
+// SourceOf names a flag as its value was given.
+func SourceOf(flag string) string { return cmp.Or(sources[flag], "--"+flag) }
 
 // CheckInput refuses the slips in flags and variables that would allow more than was meant.
 func CheckInput(parsed *kong.Context) error {
@@ -52,13 +56,14 @@ func CheckInput(parsed *kong.Context) error {
 
 func noteSources(parsed *kong.Context) {
 	for _, flag := range parsed.Flags() {
-		if !isTyped(parsed, flag.Name) && len(flag.Envs) > 0 && os.Getenv(flag.Envs[0]) != "" {
+		if !IsTyped(parsed, flag.Name) && len(flag.Envs) > 0 && os.Getenv(flag.Envs[0]) != "" {
 			sources[flag.Name] = flag.Envs[0] + ", for --" + flag.Name
 		}
 	}
 }
 
-func isTyped(parsed *kong.Context, flag string) bool {
+// IsTyped reports whether a flag is on the command line.
+func IsTyped(parsed *kong.Context, flag string) bool {
 	return slices.ContainsFunc(parsed.Path, func(step *kong.Path) bool { return step.Flag != nil && step.Flag.Name == flag })
 }
 
@@ -73,7 +78,7 @@ func checkFilled(parsed *kong.Context) error {
 			continue
 		}
 		if kind := flag.Target.Kind(); (kind == reflect.String || kind == reflect.Slice) && flag.Target.Len() == 0 {
-			return cli.UsageError{Err: fmt.Errorf("--%s is empty: give it a value, or leave it out", flag.Name)}
+			return UsageError{Err: fmt.Errorf("--%s is empty: give it a value, or leave it out", flag.Name)}
 		}
 	}
 	return nil
@@ -87,17 +92,17 @@ func checkVariables(model *kong.Application, inLog bool) error {
 	known := append(variablesOf(model.Node), "HUBKEEP_API_KEY")
 	for _, variable := range os.Environ() {
 		name, _, _ := strings.Cut(variable, "=")
-		if !strings.HasPrefix(name, variablePrefix) || slices.Contains(known, name) || serviceLink.MatchString(variable) {
+		if !strings.HasPrefix(name, VariablePrefix) || slices.Contains(known, name) || serviceLink.MatchString(variable) {
 			continue
 		}
 		nearest := input.Nearest(strings.ToUpper(name), known)
 		if slices.Contains(restricting, nearest) && levenshtein.ComputeDistance(strings.ToUpper(name), nearest) <= 3 && os.Getenv(nearest) == "" {
-			return cli.UsageError{Err: fmt.Errorf("%s is unknown: did you mean %s?", name, nearest)}
+			return UsageError{Err: fmt.Errorf("%s is unknown: did you mean %s?", name, nearest)}
 		}
 		if inLog {
 			slog.New(slog.NewJSONHandler(os.Stderr, nil)).Warn("an unknown variable is ignored", "variable", name, "nearest", nearest)
 		} else {
-			cli.Note("Warning: %s is unknown, and ignored. The nearest is %s.", name, nearest)
+			Note("Warning: %s is unknown, and ignored. The nearest is %s.", name, nearest)
 		}
 	}
 	return nil
