@@ -184,10 +184,9 @@ func TestAPausedWebhookCostsNothingUntilItMayGoOn(t *testing.T) {
 
 	// A second factor is no change to the hub.
 	require.NoError(t, w.Exec("UPDATE hubs SET force_2fa = true"))
-	require.NoError(t, w.Exec("UPDATE members SET two_factors = root"))
 	kit.Must(w.Teams.Create(t.Context(), hubs.Operator(hub.ID), teams.Edit{Name: new("Late")}))
 	statements()
-	require.NoError(t, w.Exec("UPDATE members SET two_factors = true"))
+	require.NoError(t, w.Exec("UPDATE accounts SET totp_secret = 'any'"))
 	statements()
 	require.Empty(t, receiver.Received(teamCreated))
 	require.NoError(t, w.Courier.FollowPauses(t.Context()))
