@@ -114,7 +114,7 @@ CREATE INDEX members_by_name ON members (hub_id, fold(name) COLLATE "C", id);
 
 -- The roles and the capabilities that an audit entry changed, for searching. It names no person.
 -- +goose StatementBegin
-CREATE FUNCTION changed_rights(changes jsonb) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 500 AS $$
+CREATE FUNCTION changed_rights(changes jsonb) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 5000 AS $$
 DECLARE
     change jsonb;
     found_so_far text;
