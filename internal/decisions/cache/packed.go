@@ -54,7 +54,7 @@ func (p *packer) add(names []string, row ...string) {
 }
 
 func (p *packer) write(fields ...string) (start uint16) {
-	start = uint16(len(p.text)) //nolint:gosec // finish refuses a text that is too long.
+	start = uint16(len(p.text)) // finish refuses a text that is too long.
 	for _, field := range fields {
 		p.text = append(append(p.text, field...), 0)
 	}

@@ -41,6 +41,7 @@ func (m machine) asService() kit.Shell {
 	program, _, _ := strings.Cut(m.setting("ExecStart"), " ")
 	service := m.shell
 	service.Dir, service.Program = m.root, filepath.Join(m.root, "as-service")
+	//nolint:gosec // It is a program.
 	require.NoError(m.t, os.WriteFile(service.Program, fmt.Appendf(nil, `#!/bin/sh -e
 		[ -n "$INSIDE" ] || INSIDE=yes exec unshare --mount "$0" "$@"
 		mount --bind etc/passwd /etc/passwd && mount --bind etc/group /etc/group
