@@ -42,7 +42,9 @@ func TestAnITAdminConnectsSimpleSAMLphpToHubkeepAlone(t *testing.T) {
 	owner.open(hub.Path("sso")).press("Turn it on").sees("Turn single sign-on on?").press("Turn it on").sees("Single sign-on is on")
 	owner.choose("#field-join_role", "Developer").click("form:has(#field-join_role) button").sees("Saved.")
 
-	kim := newBrowser(t, w.URL).open("/login").inspect("login-company").press("Sign in with your company").fill("email", "kim@corp.example").inspect("company-login").keys("\r")
+	invite := kit.Must(w.Invites.Send(t.Context(), hub.Owner.Caller, "jo@corp.example", hub.Role("analyst").ID))
+	kim := newBrowser(t, w.URL).open(invite.Link).sees("Join with your company").inspect("invitation-company")
+	kim.open("/login").inspect("login-company").press("Sign in with your company").fill("email", "kim@corp.example").inspect("company-login").keys("\r")
 	kim.atSimpleSAML("kim").sees("Kim Park").until(`location.pathname == "` + hub.Path() + `"`)
 	kim.open("/account").sees("Forgot your password?")
 
