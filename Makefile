@@ -63,7 +63,7 @@ dist: $(PACKER) ## Build archives, a deb, an rpm and their checksums into dist/;
 	$(LIST_DOCS) | tar -cf - -T - | tar -xf - -C bin/_shipped
 	.ci/licences > bin/_shipped/THIRD_PARTY_LICENSES
 	chmod -R u=rwX,go=rX bin/_shipped
-	VERSION=$(VERSION) PACKAGE_VERSION=$(PACKAGE_VERSION) PLATFORM=$(PLATFORM) $(PACKER) release --snapshot --clean --timeout 1h --config packaging/goreleaser.yaml
+	PACKAGE_VERSION=$(PACKAGE_VERSION) PLATFORM=$(PLATFORM) $(PACKER) release --snapshot --clean --timeout 1h --config packaging/goreleaser.yaml
 	rm -rf dist/*/ dist/*.json dist/*.yaml
 
 bin/goreleaser:

@@ -1,4 +1,4 @@
-# `make dist` runs this, and sets VERSION, PACKAGE_VERSION and PLATFORM.
+# `make dist` runs this, and sets PACKAGE_VERSION and PLATFORM.
 version: 2
 project_name: hubkeep
 
@@ -13,7 +13,7 @@ builds:
     main: ./cmd/hubkeep
     env: [CGO_ENABLED=0]
     flags: [-trimpath]
-    ldflags: ["-s -w -X main.version={{ .Env.VERSION }}"]
+    ldflags: ["-s -w -X main.version={{ .Version }}"]
   - {<<: *build, id: linux_arm64, targets: [linux_arm64], skip: '{{ not (contains "linux_arm64" .Env.PLATFORM) }}'}
   - {<<: *build, id: darwin_amd64, targets: [darwin_amd64], skip: '{{ not (contains "darwin_amd64" .Env.PLATFORM) }}'}
   - {<<: *build, id: darwin_arm64, targets: [darwin_arm64], skip: '{{ not (contains "darwin_arm64" .Env.PLATFORM) }}'}

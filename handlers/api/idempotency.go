@@ -54,7 +54,9 @@ func answerOnce(c call, op Operation, body []byte, handle func(call)) error {
 	// A caller who hangs up will ask again, so the answer must be stored all the same.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(c.ctx), hubs.RequestTimeout)
 	defer cancel()
-	c.ctx = ctx
+	if c.preview == nil {
+		c.ctx = ctx
+	}
 	asked := strings.Join([]string{request.Method, request.URL.RequestURI(), string(body)}, "\n")
 	answer, err := repeatable{c, op, c.NewAttempt(c.caller, keys[0], asked), handle}.answer()
 	if err != nil {

@@ -39,7 +39,7 @@ func Write[T any](ctx context.Context, s *Core, caller Caller, event models.Even
 	if err := caller.CheckNoVisit(); err != nil {
 		return none, err
 	}
-	leave, err := s.turnToChange(ctx, caller.hubID)
+	leave, err := s.turnToChange(ctx, caller)
 	if err != nil {
 		return none, err
 	}

@@ -8,6 +8,7 @@ package hubs
 import (
 	"crypto/sha256"
 	"sync/atomic"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -79,11 +80,14 @@ type Limits struct {
 	ACLEntries int
 	// InvitesPerHour counts resending too. Zero turns it off.
 	InvitesPerHour int
+	// FileTime is how long a file of roles may take. It is less than a change waits.
+	FileTime time.Duration
 }
 
 // DefaultLimits is what docs/reference/limits.md states.
 var DefaultLimits = Limits{
 	Roles: 1000, Members: 250_000, LiveKeys: 25_000, Resources: 250_000, Teams: 5000, TeamsOfMember: 200, ACLEntries: 1000, Webhooks: 20, InvitesPerHour: 20_000,
+	FileTime: 24 * time.Second,
 }
 
 // CheckLimit refuses one more of something of which the hub has its limit.

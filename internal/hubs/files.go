@@ -8,26 +8,29 @@ import (
 
 const largeFile = 256 << 10
 
-// These bound the files that a server reads at once, since each takes up to a hundred times its size in memory.
+// These bound the files that a server parses at once, since each takes up to a hundred times its size in memory.
 var largeFiles, smallFiles = make(chan struct{}, 1), make(chan struct{}, 3)
 
-// ReadFile runs read, which parses a file of this size, in the hub's turn. Check the caller's right to send it first.
-// A small file waits for no other hub's large one. A large one is refused while its hub has another under way.
-func ReadFile[T any](ctx context.Context, s *Core, caller Caller, size int, read func() (T, error)) (none T, err error) {
+// TurnForFile lets a hub have one file under way, until leave is called. A large one doesn't wait for that. Check the caller's right to send it first.
+func (s *Core) TurnForFile(ctx context.Context, caller Caller, size int) (leave func(), err error) {
 	models.ReleaseSnapshot(ctx)
-	turn, places := fileShare, smallFiles
+	turn := fileShare
 	if size > largeFile {
-		turn.patience, places = 0, largeFiles
+		turn.patience = 0
 	}
-	leave, err := s.files.take(ctx, caller.hubID, turn)
-	if err != nil {
-		return none, err
+	return s.files.take(ctx, caller, turn)
+}
+
+// ParseFile runs parse once there is room for a file of this size. A small one waits for no large one.
+func ParseFile[T any](ctx context.Context, size int, parse func() (T, error)) (none T, err error) {
+	places := smallFiles
+	if size > largeFile {
+		places = largeFiles
 	}
-	defer leave()
 	select {
 	case places <- struct{}{}:
 		defer func() { <-places }()
-		return read()
+		return parse()
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}

@@ -9,7 +9,7 @@ import (
 
 // Read runs fn on the hub as it was at one moment.
 func Read[T any](ctx context.Context, s *Core, caller Caller, fn func(*Scope) (T, error)) (result T, err error) {
-	turn := func() (func(), error) { return s.reads.take(ctx, cmp.Or(caller.hubID, caller.party.ID), readShare) }
+	turn := func() (func(), error) { return s.reads.take(ctx, caller, readShare) }
 	err = s.Store.SnapshotInTurn(ctx, turn, func(db models.DB) error {
 		last, _ := ctx.Value(lastScopeKey{}).(*lastScope)
 		sc, err := s.open(db, caller, func() (known knownRows, err error) {

@@ -21,7 +21,7 @@ type share struct {
 
 var (
 	// The hub's lock still decides between changes, also between servers. But waiting for it in PostgreSQL costs more.
-	changeShare = share{"changes to this hub at once", 1, 20 * time.Second}
+	changeShare = share{"changes to this hub at once", 1, RequestTimeout - time.Second}
 	readShare   = share{"requests to this hub at once", 4, 10 * time.Second}
 	fileShare   = share{"files for this hub at once", 1, 10 * time.Second}
 )
@@ -32,8 +32,11 @@ type Turns struct {
 	Waits, Refusals atomic.Int64
 
 	mutex sync.Mutex
-	lines map[string]*line
+	lines map[lineName]*line
 }
+
+// lineName has no caller for a hub's own line.
+type lineName struct{ hubID, callerID string }
 
 // slowWork is longer than any page takes.
 const slowWork = 50 * time.Millisecond
@@ -49,17 +52,34 @@ type line struct {
 	length atomic.Int64
 }
 
-// take must be called without a connection, since those who are ahead may need one.
-func (t *Turns) take(ctx context.Context, hubID string, of share) (leave func(), err error) {
-	l := t.join(hubID, of.width)
+// take must be called without a connection, since those who are ahead may need one. A caller's requests first line up
+// among themselves, so that nobody can keep out the admin who comes to stop them.
+func (t *Turns) take(ctx context.Context, caller Caller, of share) (leave func(), err error) {
+	deadline := time.Now().Add(of.patience)
+	leaveOwn, err := t.wait(ctx, lineName{caller.hubID, "of " + caller.party.ID}, of, deadline)
+	if err != nil || caller.hubID == "" {
+		return leaveOwn, err
+	}
+	leaveHubs, err := t.wait(ctx, lineName{hubID: caller.hubID}, of, deadline)
+	if err != nil {
+		leaveOwn()
+		return nil, err
+	}
+	return func() {
+		leaveHubs()
+		leaveOwn()
+	}, nil
+}
+
+func (t *Turns) wait(ctx context.Context, name lineName, of share, deadline time.Time) (leave func(), err error) {
+	l := t.join(name, of.width)
 	var passed []chan struct{}
 	release := func() {
 		for _, gate := range passed {
 			<-gate
 		}
-		t.leave(hubID, l)
+		t.leave(name, l)
 	}
-	deadline := time.Now().Add(of.patience)
 	for _, gate := range []chan struct{}{l.front, l.narrow} {
 		if gate == l.narrow && !l.isSlow.Load() {
 			break
@@ -95,24 +115,24 @@ func (t *Turns) pass(ctx context.Context, gate chan struct{}, deadline time.Time
 	}
 }
 
-func (t *Turns) join(hubID string, width int) *line {
+func (t *Turns) join(name lineName, width int) *line {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if t.lines == nil {
-		t.lines = map[string]*line{}
+		t.lines = map[lineName]*line{}
 	}
-	if t.lines[hubID] == nil {
-		t.lines[hubID] = &line{front: make(chan struct{}, width), narrow: make(chan struct{}, max(1, cores/2))}
+	if t.lines[name] == nil {
+		t.lines[name] = &line{front: make(chan struct{}, width), narrow: make(chan struct{}, max(1, cores/2))}
 	}
-	t.lines[hubID].length.Add(1)
-	return t.lines[hubID]
+	t.lines[name].length.Add(1)
+	return t.lines[name]
 }
 
-func (t *Turns) leave(hubID string, l *line) {
+func (t *Turns) leave(name lineName, l *line) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if l.length.Add(-1) == 0 {
-		delete(t.lines, hubID)
+		delete(t.lines, name)
 	}
 }
 
@@ -120,9 +140,10 @@ func (t *Turns) leave(hubID string, l *line) {
 func (t *Turns) Longest() (hubID string, waiting int) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	for id, l := range t.lines {
-		if behind := int(l.length.Load()) - cap(l.front); behind > waiting {
-			hubID, waiting = id, behind
+	byHub := map[string]int{}
+	for name, l := range t.lines {
+		if byHub[name.hubID] += max(0, int(l.length.Load())-cap(l.front)); byHub[name.hubID] > waiting {
+			hubID, waiting = name.hubID, byHub[name.hubID]
 		}
 	}
 	return hubID, waiting
@@ -133,7 +154,7 @@ func (s *Core) Lines() map[string]*Turns {
 	return map[string]*Turns{"change": &s.changes, "read": &s.reads, "file": &s.files}
 }
 
-func (s *Core) turnToChange(ctx context.Context, hubID string) (leave func(), err error) {
+func (s *Core) turnToChange(ctx context.Context, caller Caller) (leave func(), err error) {
 	models.ReleaseSnapshot(ctx)
-	return s.changes.take(ctx, hubID, changeShare)
+	return s.changes.take(ctx, caller, changeShare)
 }

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -133,8 +134,8 @@ func (s *Settings) config() (app.Config, error) {
 
 func parseCacheSize(text string) (int, error) {
 	size, err := humanize.ParseBytes(text)
-	if err != nil || size < humanize.MByte || size > humanize.TByte {
-		return 0, errors.New("give from 1MB to 1TB, in bytes or like 500MB")
+	if err != nil || strings.Contains(text, ",") || size < humanize.MByte || size > humanize.TByte {
+		return 0, errors.New("give from 1MB to 1TB, in bytes or like 500MB or 1.5GB")
 	}
 	return int(size), nil
 }

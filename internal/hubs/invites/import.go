@@ -54,7 +54,12 @@ func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byt
 	if len(names.teams.byName) > 0 {
 		known.IsTeam = names.teams.has
 	}
-	list, err := hubs.ReadFile(ctx, s.Core, caller, len(file), func() (sheet.List, error) { return sheet.Read(file, choice, known) })
+	leave, err := s.TurnForFile(ctx, caller, len(file))
+	if err != nil {
+		return sheet.List{}, err
+	}
+	defer leave()
+	list, err := hubs.ParseFile(ctx, len(file), func() (sheet.List, error) { return sheet.Read(file, choice, known) })
 	joinRepeats(list.Rows, names.roles)
 	for i, row := range list.Rows {
 		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), slices.Concat(row.Teams, teams)

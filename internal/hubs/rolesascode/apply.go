@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -54,16 +55,24 @@ func basis(sc *hubs.Scope) string {
 // Apply makes the hub match a file, wholly or not at all. It needs the right to see roles; each
 // entry that differs is judged as if it were changed by hand, and the others need nothing.
 func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Applied, error) {
-	file, fileErr := s.read(ctx, caller, given.Text)
-	if fileErr != nil && (fault.As(fileErr) == nil || fault.Is(fileErr, fault.RateLimited)) {
-		return Applied{}, fileErr
+	deadline := time.Now().Add(s.Limits.FileTime)
+	// Nothing is spent on the file of someone who may not send one. The change records their refusal.
+	file, fileErr := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (rolesfile.File, error) { return rolesfile.File{}, sc.Actor.MayUseRolesFile() })
+	if fileErr == nil {
+		// The turn lasts to the end, so that any other change, such as a revocation, waits for one file at most.
+		leave, err := s.TurnForFile(ctx, caller, len(given.Text))
+		if err != nil {
+			return Applied{}, err
+		}
+		defer leave()
+		file, fileErr = hubs.ParseFile(ctx, len(given.Text), func() (rolesfile.File, error) { return rolesfile.Read(given.Text) })
 	}
 	return hubs.Write(ctx, s.Core, caller, models.RolesFileApplied, func(c *hubs.Change) (Applied, error) {
 		c.SetTarget(hubs.HubTarget(c.Hub))
 		if err := cmp.Or(c.Actor.MayUseRolesFile(), fileErr); err != nil {
 			return Applied{}, err
 		}
-		a := applier{Change: c, Applied: Applied{Basis: basis(c.Scope)}, file: file, prune: given.Prune}
+		a := applier{Change: c, Applied: Applied{Basis: basis(c.Scope)}, file: file, prune: given.Prune, deadline: deadline}
 		if given.Basis != "" && given.Basis != a.Basis {
 			return Applied{}, fault.New(fault.Stale, "Someone changed a role, a team or an ACL after the plan was made, so nothing was applied. Look at the plan again.")
 		}
@@ -77,23 +86,20 @@ func (s *Service) Apply(ctx context.Context, caller hubs.Caller, given File) (Ap
 	})
 }
 
-// read spends nothing on the file of someone who may not send one. Their refusal is recorded by the change.
-func (s *Service) read(ctx context.Context, caller hubs.Caller, text []byte) (rolesfile.File, error) {
-	if _, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (bool, error) { return true, sc.Actor.MayUseRolesFile() }); err != nil {
-		return rolesfile.File{}, err
-	}
-	return hubs.ReadFile(ctx, s.Core, caller, len(text), func() (rolesfile.File, error) { return rolesfile.Read(text) })
-}
-
 type applier struct {
 	*hubs.Change
 	Applied
-	file  rolesfile.File
-	prune bool
+	file     rolesfile.File
+	prune    bool
+	deadline time.Time
 }
 
 // part makes one change among many, and says in a refusal which it was.
 func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) error) (err error) {
+	if time.Now().After(a.deadline) {
+		return fault.New(fault.MaxExceeded, "This file takes more than %.0f seconds, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
+			a.Limits.FileTime.Seconds()).At("file")
+	}
 	part := a.Part(event)
 	err = fn(part)
 	if err == nil && !part.Unchanged {

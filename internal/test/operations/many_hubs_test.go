@@ -140,11 +140,43 @@ func TestAHubThatAsksTooMuchWaitsByItself(t *testing.T) {
 	require.GreaterOrEqual(t, reads.Waits.Load(), int64(requests-4))
 }
 
+func TestNobodyKeepsOutTheAdminWhoComesToStopThem(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	const requests = 20
+	key, next, revoked := hub.NewKey(hub.Role("admin")), make(chan bool), make(chan error)
+	ended := make(chan error, requests)
+	for range requests {
+		go func() {
+			ended <- kit.Err(hubs.Write(t.Context(), w.Core, key.Caller, models.HubUpdated, func(c *hubs.Change) (bool, error) {
+				c.Unchanged = true
+				return <-next, nil
+			}))
+		}()
+	}
+	waitFor := func(count int) {
+		kit.Eventually(t, "they wait", func() bool { _, waiting := w.Lines()["change"].Longest(); return waiting == count })
+	}
+	waitFor(requests - 1)
+	go func() { revoked <- kit.Err(w.Keys.Revoke(t.Context(), hub.Owner.Caller, key.ID)) }()
+	waitFor(requests)
+	next <- true
+	require.NoError(t, <-revoked)
+	succeeded := 0
+	for range requests {
+		if <-ended == nil {
+			succeeded++
+		}
+	}
+	require.Equal(t, 1, succeeded)
+}
+
 func TestALargeFileHoldsUpNoOtherHub(t *testing.T) {
 	w, noisy := kit.WithHub(t)
 	quiet, began, release, ended := w.NewHub(), make(chan bool), make(chan bool), make(chan error)
 	go func() {
-		ended <- kit.Err(hubs.ReadFile(t.Context(), w.Core, noisy.Owner.Caller, 1<<20, func() (bool, error) {
+		leave := kit.Must(w.TurnForFile(t.Context(), noisy.Owner.Caller, 1<<20))
+		ended <- kit.Err(hubs.ParseFile(t.Context(), 1<<20, func() (bool, error) {
+			defer leave()
 			began <- true
 			return <-release, nil
 		}))
@@ -160,6 +192,14 @@ func TestALargeFileHoldsUpNoOtherHub(t *testing.T) {
 	close(release)
 	require.NoError(t, <-ended)
 	require.NoError(t, apply(noisy.Owner.Caller, 1<<20))
+}
+
+func TestAFileThatTakesTooLongChangesNothingAndSaysWhy(t *testing.T) {
+	w, hub := kit.WithHub(t, func(c *kit.Config) { c.App.Limits.FileTime = 0 })
+	before := hub.Version()
+	_, err := w.RolesAsCode.Apply(t.Context(), hub.Owner.Caller, rolesascode.File{Text: []byte("roles: [{identifier: new, name: New, rank: 1, capabilities: []}]")})
+	kit.Refused(t, err, fault.MaxExceeded, "Split it")
+	require.Equal(t, before, hub.Version())
 }
 
 func TestAPausedWebhookCostsNothingUntilItMayGoOn(t *testing.T) {

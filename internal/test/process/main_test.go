@@ -32,7 +32,7 @@ func TestABadSettingStopsStartUpAndNamesItsFlag(t *testing.T) {
 	for _, c := range []struct{ flag, value string }{
 		{"listen", "8080"}, {"base-url", "access.example.com"}, {"base-url", "https://example.com/a/../b"}, {"secret-key", "hunter2"},
 		{"smtp-url", "imap://user:hunter2@host"}, {"mail-from", "nobody"}, {"trusted-proxies", "10.0.0.0/33"}, {"catalog", "missing.yaml"},
-		{"database-url", "mysql://user:hunter2@host"}, {"session-idle", "0s"}, {"cache-size", "400"}, {"cache-size", "lots"}, {"key-rate-limit", "many"}, {"log-level", "loud"},
+		{"database-url", "mysql://user:hunter2@host"}, {"session-idle", "0s"}, {"cache-size", "400"}, {"cache-size", "1,5GB"}, {"key-rate-limit", "many"}, {"log-level", "loud"},
 		{"oidc-issuer", "http://id.example.com"}, {"oidc-client-secret", "hunter2"}, {"metrics-listen", "9090"},
 		{"product-name", "a\tb"}, {"product-url", "https://user:hunter2@example.com"}, {"product-logo", "missing.svg"}, {"product-color", "teal"},
 		{"product-invite-url", "https://example.com/join"}, {"hub-creation", "nobody"},
