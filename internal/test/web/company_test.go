@@ -365,7 +365,7 @@ func TestSingleSignOnUnderPlansAndOnTheCommandLine(t *testing.T) {
 	run("sso update --required")
 	require.Regexp(t, "org-1 .* yes", run("sso discover "+kimAt))
 	provider := kit.NewProvider(t)
-	require.Contains(t, shell.Typing(provider.ClientSecret).Run("sso", "oidc", "--issuer", provider.Issuer(), "--client-id", provider.ClientID).Exits(0).Out, provider.Issuer())
+	require.Contains(t, shell.Typing(provider.ClientSecret).Run("sso", "oidc", "--issuer", provider.Issuer(), "--client-id="+provider.ClientID).Exits(0).Out, provider.Issuer())
 	run("sso discard")
 
 	run("hubs set-plan enterprise --seats 2")
