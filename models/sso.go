@@ -104,12 +104,13 @@ func (db DB) IsInVerifiedDomain(hubID, email string) (bool, error) {
 }
 
 const (
-	wasLinked  = "(members.sso_bound OR members.in_directory)"
-	boundBySSO = "NOT members.root AND (" + wasLinked + " OR split_part(members.email, '@', 2) IN (SELECT name FROM domains WHERE hub_id = members.hub_id AND verified_at IS NOT NULL))"
+	wasLinked         = "(members.sso_bound OR members.in_directory)"
+	hasVerifiedDomain = "split_part(members.email, '@', 2) IN (SELECT name FROM domains WHERE hub_id = members.hub_id AND verified_at IS NOT NULL)"
+	boundBySSO        = "NOT members.root AND (" + wasLinked + " OR " + hasVerifiedDomain + ")"
 )
 
 // hasNoWayIn is true of a member whom the hub's provider can't sign in, and who must use it or has no other way. A product counts as one.
-const hasNoWayIn = `(SELECT NOT (` + ssoIsOn + ` AND (a.proven OR NOT own.way) AND split_part(members.email, '@', 2) IN (SELECT name FROM domains WHERE hub_id = hubs.id AND verified_at IS NOT NULL))
+const hasNoWayIn = `(SELECT NOT (` + ssoIsOn + ` AND (a.proven OR NOT own.way) AND ` + hasVerifiedDomain + `)
 		AND (hubs.sso = 'required' AND ` + boundBySSO + ` OR NOT own.way AND members.external_id IS NULL)
 	FROM hubs, accounts a, LATERAL (SELECT a.password_hash <> '' OR EXISTS (SELECT FROM identities WHERE account_id = a.id) AS way) own
 	WHERE hubs.id = members.hub_id AND a.id = members.account_id)`

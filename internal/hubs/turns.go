@@ -38,7 +38,7 @@ type Turns struct {
 // lineName has no caller for a hub's own line.
 type lineName struct{ hubID, callerID string }
 
-// slowWork is longer than any page takes.
+// slowWork is longer than nearly every page takes.
 const slowWork = 50 * time.Millisecond
 
 var cores = runtime.GOMAXPROCS(0)

@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/batch"
-	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -77,7 +76,7 @@ func (c *Cache) Read(name string, tokenSecret []byte, now time.Time, fn func(*Vi
 			return err
 		}
 	}
-	if mine.hub = name; input.Encoding("", name) != nil || len(name) > 4*models.MaxExternalID {
+	if mine.hub = name; !canBeStored(name) {
 		mine.hub = "" // No hub has that name, and PostgreSQL would refuse everyone's query.
 	}
 	if err := c.fetches.Join(mine, c.fetch); err != nil || mine.err != nil {

@@ -27,7 +27,10 @@ func (f *fields) next() string {
 	return field
 }
 
-func (p packed) nameAt(at place) string { return new(fields(p.text[at.name:])).next() }
+func (p packed) nameAt(at place) string {
+	rest := fields(p.text[at.name:])
+	return rest.next()
+}
 
 func (p packed) find(name string) (row fields, found bool) {
 	i, found := slices.BinarySearchFunc(p.index, name, func(at place, name string) int { return strings.Compare(p.nameAt(at), name) })

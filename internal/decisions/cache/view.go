@@ -45,10 +45,15 @@ func storedName(name string) string {
 	if strings.Contains(name, "@") {
 		name, _ = input.Email("", name)
 	}
-	if len(name) > 4*models.MaxExternalID || input.Encoding("", name) != nil {
+	if !canBeStored(name) {
 		return ""
 	}
 	return name
+}
+
+// canBeStored is false for a text that no hub or member can have as a name.
+func canBeStored(name string) bool {
+	return len(name) <= 4*models.MaxExternalID && input.Encoding("", name) == nil
 }
 
 // Key finds a key by its id. One that is revoked may be nil.

@@ -101,12 +101,15 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 			return Invitation{}, err
 		}
 		hasAccount, err := mustSignIn(sc, invite)
-		inDomain, domainErr := sc.DB.IsInVerifiedDomain(sc.Hub.ID, invite.Email)
+		var bySSO bool
+		if err == nil && sc.Hub.SSO.IsOn() {
+			bySSO, err = sc.DB.IsInVerifiedDomain(sc.Hub.ID, invite.Email)
+		}
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(inDomain && sc.Hub.SSO.IsOn(), sc.Hub.SSO),
+			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(bySSO, sc.Hub.SSO),
 			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite),
-		}, cmp.Or(err, domainErr)
+		}, err
 	})
 }
 
