@@ -163,7 +163,7 @@ func (l listing) sortKeys(sort string) (keys []sortKey, err error) {
 		column, ok := l.sorts[field]
 		if !ok || len(keys) >= len(l.sorts) {
 			fields := strings.Join(slices.Sorted(maps.Keys(l.sorts)), ", ")
-			return nil, fault.Invalid("sort", "This list can't be sorted by “%s”. Use: %s.", input.Printable(sort, 40), fields)
+			return nil, fault.Invalid("sort", "This list can't be sorted by “{sort}”. Use: {fields}.", input.Printable(sort, 40), fields)
 		}
 		keys = append(keys, sortKey{column, reversed})
 	}

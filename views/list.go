@@ -8,6 +8,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -37,11 +38,11 @@ func (l Listing) with(name, value string) string {
 
 func (l Listing) atPage(number int) string { return l.with("page", strconv.Itoa(number)) }
 
-func (l Listing) count(noun string) string {
+func (l Listing) count(noun i18n.Noun) i18n.Text {
 	if l.More {
-		return "more than " + Count(l.Total, noun)
+		return i18n.T("more than {count}", noun.Count(l.Total))
 	}
-	return Count(l.Total, noun)
+	return noun.Count(l.Total)
 }
 
 func (l Listing) number() int { return max(l.Page.Number, 1) }

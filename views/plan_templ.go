@@ -42,7 +42,7 @@ func (a Allowance) words() string {
 	if a.Limit == nil {
 		return Count(a.Used, a.Noun)
 	}
-	return fmt.Sprintf("%s of %s", number(a.Used), Count(*a.Limit, a.Noun))
+	return fmt.Sprintf("%s of %s", englishNumber(a.Used), Count(*a.Limit, a.Noun))
 }
 
 func (v HubPlan) View() templ.Component {

@@ -95,7 +95,7 @@ func namesAndCount(names []string, count int) string {
 		shown[i] = withoutEmail(names[i])
 	}
 	if more := count - len(shown); more > 0 && len(shown) > 0 {
-		shown = append(shown, number(more)+" more")
+		shown = append(shown, englishNumber(more)+" more")
 	}
 	return joinWords(shown)
 }
@@ -902,9 +902,9 @@ func (p Preview) resourceList(on access.ResourceRights) templ.Component {
 		}
 		if more := on.Resources.Count - len(first); more > 0 {
 			var templ_7745c5c3_Var32 string
-			templ_7745c5c3_Var32, templ_7745c5c3_Err = templ.JoinStringErrs(" and " + number(more) + " more")
+			templ_7745c5c3_Var32, templ_7745c5c3_Err = templ.JoinStringErrs(" and " + number(ctx, more) + " more")
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/preview.templ`, Line: 257, Col: 37}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/preview.templ`, Line: 257, Col: 42}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var32))
 			if templ_7745c5c3_Err != nil {

@@ -65,7 +65,7 @@ func (names ResourceNames) briefly(on access.ResourceRights) string {
 		words = append(words, cmp.Or(names[resource].Name, resource.Identifier))
 	}
 	if more := on.Resources.Count - len(words); more > 0 {
-		words = append(words, number(more)+" more")
+		words = append(words, englishNumber(more)+" more")
 	}
 	return joinWords(words)
 }

@@ -68,9 +68,9 @@ type Findings struct {
 
 func (found Findings) others() string {
 	if found.More {
-		return "over " + number(found.Total-len(found.Rows))
+		return "over " + englishNumber(found.Total-len(found.Rows))
 	}
-	return number(found.Total - len(found.Rows))
+	return englishNumber(found.Total - len(found.Rows))
 }
 
 // Finding is a key, a member, a team or an entry, and its fix.

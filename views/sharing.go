@@ -133,7 +133,7 @@ func (v Sharing) warning(entry access.Entry, grant access.Grant) string {
 	case entry.Suspended:
 		return "This has no effect while they are suspended."
 	case entry.Unable > 0:
-		return fmt.Sprintf("%s of its %s can't use all of this, because their role lacks the capability.", number(entry.Unable), Count(entry.Members, "member"))
+		return fmt.Sprintf("%s of its %s can't use all of this, because their role lacks the capability.", englishNumber(entry.Unable), Count(entry.Members, "member"))
 	case useless == 0:
 		return ""
 	case len(useless.List()) == 1:

@@ -77,10 +77,10 @@ func eventLabel(event models.Event) string {
 func backlogWords(hook models.WebhookStatus) string {
 	var parts []string
 	if hook.Queued > 0 {
-		parts = append(parts, number(hook.Queued)+" waiting")
+		parts = append(parts, englishNumber(hook.Queued)+" waiting")
 	}
 	if hook.Failed > 0 {
-		parts = append(parts, number(hook.Failed)+" failed")
+		parts = append(parts, englishNumber(hook.Failed)+" failed")
 	}
 	return strings.Join(parts, ", ")
 }

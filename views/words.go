@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -19,7 +18,7 @@ func Count(n int, noun string) string {
 	default:
 		noun += "s"
 	}
-	return number(n) + " " + noun
+	return englishNumber(n) + " " + noun
 }
 
 func isOrAre(n int) string {
@@ -29,11 +28,11 @@ func isOrAre(n int) string {
 	return "are"
 }
 
-func number(n int) string {
+func englishNumber(n int) string {
 	if n < 1000 {
 		return strconv.Itoa(n)
 	}
-	return fmt.Sprintf("%s,%03d", number(n/1000), n%1000)
+	return fmt.Sprintf("%s,%03d", englishNumber(n/1000), n%1000)
 }
 
 // joinWords reads like "a, b and c".
@@ -42,33 +41,6 @@ func joinWords(words []string) string {
 		return strings.Join(words, "")
 	}
 	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}
-
-func exactTime(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") }
-
-// relativeTime reads like "3 hours ago" or "in 7 days", and is a date beyond a month or three.
-func relativeTime(t, now time.Time) string {
-	const day = 24 * time.Hour
-	distance := now.Sub(t).Abs()
-	var amount string
-	switch {
-	case distance < time.Minute && t.After(now):
-		return "in under a minute"
-	case distance < time.Minute:
-		return "just now"
-	case distance.Round(time.Minute) < time.Hour:
-		amount = Count(int(distance.Round(time.Minute)/time.Minute), "minute")
-	case distance.Round(time.Hour) < day:
-		amount = Count(int(distance.Round(time.Hour)/time.Hour), "hour")
-	case distance < 30*day || t.After(now) && distance < 91*day:
-		amount = Count(int(distance.Round(day)/day), "day")
-	default:
-		return t.Format("2 Jan 2006")
-	}
-	if t.After(now) {
-		return "in " + amount
-	}
-	return amount + " ago"
 }
 
 func initials(name string) string {

@@ -40,6 +40,6 @@ func (s *Server) onlyUnderBasePath(next echo.HandlerFunc) echo.HandlerFunc {
 		if c.Get(outsideBasePath) == nil || isForPrograms(path) || path == "/healthz" || path == "/readyz" || path == "/openapi.json" {
 			return next(c)
 		}
-		return fault.New(fault.NotFound, "These pages are at %s. If you opened that, the proxy in front of them must pass the whole path on.", s.Hubs.BaseURL)
+		return fault.New(fault.NotFound, "These pages are at {base_url}. If you opened that, the proxy in front of them must pass the whole path on.", s.Hubs.BaseURL)
 	}
 }

@@ -77,7 +77,7 @@ func (g *Gate) countAfterwards(c call, err error) error {
 func (g *Gate) actAsMember(request *http.Request, token hubs.Caller) (hubs.Caller, error) {
 	names := request.Header[memberHeader]
 	if len(names) != 1 || names[0] == "" {
-		return hubs.Caller{}, fault.New(fault.NotAllowed, "%s must name one member, so nothing was done.", memberHeader)
+		return hubs.Caller{}, fault.New(fault.NotAllowed, "{member_header} must name one member, so nothing was done.", memberHeader)
 	}
 	member, err := g.ops.ActAs(request.Context(), token, names[0])
 	if request.Header.Get(freshHeader) == "true" {
@@ -90,7 +90,7 @@ func (g *Gate) actAsMember(request *http.Request, token hubs.Caller) (hubs.Calle
 func withoutMember(c echo.Context, find finder) (hubs.Caller, error) {
 	caller, err := identify(c, find)
 	if _, named := c.Request().Header[memberHeader]; named && err == nil {
-		return hubs.Caller{}, fault.New(fault.NotAllowed, "%s is for the management API. Here, name the subject in the request.", memberHeader)
+		return hubs.Caller{}, fault.New(fault.NotAllowed, "{member_header} is for the management API. Here, name the subject in the request.", memberHeader)
 	}
 	return caller, err
 }

@@ -47,13 +47,13 @@ func checkAsRead(c echo.Context, body []byte, passedOver []string) error {
 		stored, err := read()
 		switch {
 		case fault.Is(err, fault.Permissions):
-			return fault.Invalid("/"+name, "The field %s can't be changed here, and you may not read what is stored. Leave it out.", name)
+			return fault.Invalid("/"+name, "The field {name} can't be changed here, and you may not read what is stored. Leave it out.", name)
 		case err != nil:
 			return err
 		case stored == nil && sent.restricts(name):
-			return fault.Invalid("/"+name, "The field %s can't be set here, so nothing was done.", name)
+			return fault.Invalid("/"+name, "The field {name} can't be set here, so nothing was done.", name)
 		case stored != nil && !reflect.DeepEqual(given.Interface(), reflect.ValueOf(*stored).FieldByIndex(field.Index).Interface()):
-			return fault.Invalid("/"+name, "The field %s can't be changed here, and is not as it is stored, so nothing was done.", name)
+			return fault.Invalid("/"+name, "The field {name} can't be changed here, and is not as it is stored, so nothing was done.", name)
 		}
 	}
 	return nil
@@ -83,7 +83,7 @@ func readStored(c echo.Context) (*weightyFields, error) {
 	if err := json.Unmarshal(answer.body.Bytes(), &stored); err != nil || answer.succeeded() || answer.status == http.StatusNotFound {
 		return stored.Data, err
 	}
-	failure := fault.New(fault.Code(stored.Error.Code), "%s", stored.Error.Detail)
+	failure := fault.New(fault.Code(stored.Error.Code), "{detail}", stored.Error.Detail)
 	seconds, _ := strconv.Atoi(answer.header.Get(echo.HeaderRetryAfter))
 	failure.RetryAfter = time.Duration(seconds) * time.Second
 	return nil, failure

@@ -68,10 +68,10 @@ func DecodeJSON[T any](data []byte) (value T, err error) {
 	if wrong, ok := errors.AsType[*jsonv2.SemanticError](err); ok && wrong.GoType != nil {
 		pointer := input.Printable(string(wrong.JSONPointer), input.MaxName)
 		field := strings.ReplaceAll(strings.TrimPrefix(pointer, "/"), "/", ".")
-		return value, fault.Invalid(pointer, "In %s, expected %s.", field, describeType(wrong.GoType))
+		return value, fault.Invalid(pointer, "In {field}, expected {go_type}.", field, describeType(wrong.GoType))
 	}
 	if err != nil {
-		return value, fault.New(fault.InvalidSyntax, "The body is not valid JSON: %s.", input.Printable(strings.TrimPrefix(err.Error(), "jsontext: "), 200))
+		return value, fault.New(fault.InvalidSyntax, "The body is not valid JSON: {error}.", input.Printable(strings.TrimPrefix(err.Error(), "jsontext: "), 200))
 	}
 	return value, nil
 }

@@ -51,7 +51,7 @@ func bulkShape(results []bulk.Result, _ *references) wire.BulkResults {
 		shaped := wire.BulkResult{Given: result.Given, ID: result.ID, Email: result.Email, Status: "ok", Link: result.Link}
 		switch refusal := fault.As(result.Refusal); {
 		case refusal != nil:
-			shaped.Status, shaped.Code, shaped.Reason = "error", string(refusal.Code), refusal.Message
+			shaped.Status, shaped.Code, shaped.Reason = "error", string(refusal.Code), refusal.Error()
 		case result.Unchanged:
 			shaped.Status, shaped.Reason = "skipped", "It was already so."
 		}

@@ -63,7 +63,7 @@ func failure(c echo.Context, cause *fault.Error) *wire.Failure {
 
 func envelope(cause *fault.Error) *wire.Failure {
 	status := cause.Code.Status()
-	problem := wire.Problem{Status: status, Code: string(cause.Code), Title: http.StatusText(status), Detail: cause.Message, Source: source(cause.Field)}
+	problem := wire.Problem{Status: status, Code: string(cause.Code), Title: http.StatusText(status), Detail: cause.Error(), Source: source(cause.Field)}
 	extra := wire.ProblemExtra{
 		Capability: cause.Capability, Changed: strings.Join(cause.Details, "; "),
 		Feature: cause.Lack.Feature, Limit: cause.Lack.Limit, Max: cause.Lack.Max, UpgradeURL: cause.Lack.UpgradeURL,
@@ -82,12 +82,12 @@ func requestFailure(status int, message string, causes ...error) huma.StatusErro
 	case http.StatusRequestEntityTooLarge:
 		return envelope(fault.BodyTooLarge(MaxBody))
 	case http.StatusBadRequest, http.StatusRequestTimeout:
-		return envelope(fault.New(fault.InvalidSyntax, "The request could not be read: %s.", message))
+		return envelope(fault.New(fault.InvalidSyntax, "The request could not be read: {message}.", message))
 	case http.StatusUnprocessableEntity:
 		if detail, ok := errors.AsType[*huma.ErrorDetail](errors.Join(causes...)); ok {
 			_, parameter, _ := strings.Cut(detail.Location, ".")
 			parameter = itemIndex.ReplaceAllString(parameter, "")
-			invalid := envelope(fault.Invalid("", "The parameter %s is wrong: %s.", parameter, input.Printable(detail.Message, 200)))
+			invalid := envelope(fault.Invalid("", "The parameter {parameter} is wrong: {cause}.", parameter, input.Printable(detail.Message, 200)))
 			invalid.Problem.Source = parameter
 			return invalid
 		}

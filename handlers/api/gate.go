@@ -34,8 +34,8 @@ type Gate struct {
 func NewGate(service *app.Services, limits RateLimits) *Gate {
 	return &Gate{
 		ops:      service,
-		perKey:   throttle.Local{Limit: throttle.Limit{What: "requests with this key", Max: limits.PerKey, Window: time.Minute}},
-		failures: throttle.Local{Limit: throttle.Limit{What: "requests without a valid key from your IP address", Max: limits.FailuresPerIP, Window: time.Minute}},
+		perKey:   throttle.Local{Limit: throttle.Limit{What: "requests with this key", Refusal: "Too many requests with this key.", Max: limits.PerKey, Window: time.Minute}},
+		failures: throttle.Local{Limit: throttle.Limit{What: "requests without a valid key from your IP address", Refusal: "Too many requests without a valid key from your IP address.", Max: limits.FailuresPerIP, Window: time.Minute}},
 	}
 }
 

@@ -49,7 +49,7 @@ func answerOnce(c call, op Operation, body []byte, handle func(call)) error {
 	request := c.http.Request()
 	keys := request.Header.Values(idempotencyHeader)
 	if len(keys) != 1 || keys[0] == "" || len(keys[0]) > maxIdempotencyKey {
-		return fault.Invalid("?"+idempotencyHeader, "The header %s is one text of 1 to %d bytes, such as a UUID.", idempotencyHeader, maxIdempotencyKey)
+		return fault.Invalid("?"+idempotencyHeader, "The header {idempotency_header} is one text of 1 to {max} bytes, such as a UUID.", idempotencyHeader, maxIdempotencyKey)
 	}
 	// A caller who hangs up will ask again, so the answer must be stored all the same.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(c.ctx), hubs.RequestTimeout)
@@ -97,7 +97,7 @@ func (r repeatable) earlierAnswer() (*recording, error) {
 		case err != nil:
 			return nil, err
 		case !bytes.Equal(earlier.RequestHash, r.attempt.RequestHash):
-			return nil, fault.Invalid("?"+idempotencyHeader, "This %s was used for another request, so nothing was done. Use a new one for each.", idempotencyHeader)
+			return nil, fault.Invalid("?"+idempotencyHeader, "This {idempotency_header} was used for another request, so nothing was done. Use a new one for each.", idempotencyHeader)
 		case stored != nil:
 			return r.replay(stored)
 		case r.Clock.Now().Before(earlier.AnswerDue):
@@ -105,8 +105,7 @@ func (r repeatable) earlierAnswer() (*recording, error) {
 		case r.op.safeToRepeat:
 			return nil, r.ForgetAttempt(r.ctx, earlier)
 		default:
-			return nil, fault.New(fault.AnswerLost, "A request with this %s was carried out, but its answer is lost. "+
-				"Read what it made, and rotate any secret that you missed.", idempotencyHeader)
+			return nil, fault.New(fault.AnswerLost, "A request with this {idempotency_header} was carried out, but its answer is lost. Read what it made, and rotate any secret that you missed.", idempotencyHeader)
 		}
 	}
 	return nil, hubs.InProgress()
@@ -125,7 +124,7 @@ func (r repeatable) replay(stored []byte) (*recording, error) {
 			return judged, nil
 		}
 		if judged.forbiddenParts > kept.ForbiddenParts {
-			return nil, fault.New(fault.NotAllowed, "A request with this %s was carried out, but you may no longer do all of it, so its answer is withheld.", idempotencyHeader)
+			return nil, fault.New(fault.NotAllowed, "A request with this {idempotency_header} was carried out, but you may no longer do all of it, so its answer is withheld.", idempotencyHeader)
 		}
 	}
 	answer := &recording{status: kept.Status, header: http.Header{echo.HeaderContentType: {echo.MIMEApplicationJSON}, replayedHeader: {"true"}}}

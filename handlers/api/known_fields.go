@@ -84,7 +84,7 @@ func (f fieldCheck) otherField(pointer, name string, fields map[string]jsontext.
 	if pointer == "" && name != "id" && slices.Contains(parametersIn(f.op, "path"), name) {
 		var text string
 		if jsonv2.Unmarshal(fields[name], &text) != nil || text != unescaped(f.request, f.request.Param(name)) {
-			return fault.Invalid("", "The field %s differs from the one in the URL, so nothing was done.", name)
+			return fault.Invalid("", "The field {name} differs from the one in the URL, so nothing was done.", name)
 		}
 		return nil
 	}
@@ -96,9 +96,9 @@ func (f fieldCheck) otherField(pointer, name string, fields map[string]jsontext.
 		}
 		return nil
 	case answered[name] != nil:
-		return fault.Invalid("", "The field %s can't be set here, so nothing was done. Leave it out.", name)
+		return fault.Invalid("", "The field {name} can't be set here, so nothing was done. Leave it out.", name)
 	case slices.Contains(parametersIn(f.op, "query"), name):
-		return fault.Invalid("", "%[1]s is a parameter and not a field, so nothing was done. Put it in the URL, as in ?%[1]s=…", name)
+		return fault.Invalid("", "{name} is a parameter and not a field, so nothing was done. Put it in the URL, as in ?{name}=…", name)
 	}
 	return unknown("field", name, slices.Sorted(maps.Keys(schema.Properties)))
 }

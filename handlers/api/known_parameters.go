@@ -44,7 +44,7 @@ func checkParameters(op *huma.Operation, request *http.Request) error {
 	}
 	query, err := url.ParseQuery(request.URL.RawQuery)
 	if err != nil {
-		return fault.New(fault.InvalidSyntax, "The query could not be read. Percent-encode any ; or %% in it.")
+		return fault.New(fault.InvalidSyntax, "The query could not be read. Percent-encode any ; or % in it.")
 	}
 	known := parametersIn(op, "query")
 	for _, name := range slices.Sorted(maps.Keys(query)) {
@@ -54,7 +54,7 @@ func checkParameters(op *huma.Operation, request *http.Request) error {
 		case !slices.Contains(known, name):
 			return unknown("parameter", name, known).At("?" + input.Printable(name, input.MaxName))
 		case query.Get(name) == "" && slices.Contains(neverEmpty, name):
-			return fault.Invalid("?"+name, "The parameter %s is empty. Give it a value, or leave it out.", name)
+			return fault.Invalid("?"+name, "The parameter {name} is empty. Give it a value, or leave it out.", name)
 		}
 	}
 	request.URL.RawQuery = query.Encode()
@@ -74,7 +74,7 @@ func parametersIn(op *huma.Operation, place string) (names []string) {
 func unknown(kind, name string, known []string) *fault.Error {
 	name = input.Printable(name, input.MaxName)
 	if len(known) == 0 {
-		return fault.Invalid("", "There is no %s “%s”: this route takes none. Nothing was done.", kind, name)
+		return fault.Invalid("", "There is no {kind} “{name}”: this route takes none. Nothing was done.", kind, name)
 	}
-	return fault.Invalid("", "There is no %s “%s” here, so nothing was done. The nearest is %s, of: %s.", kind, name, input.Nearest(name, known), strings.Join(known, ", "))
+	return fault.Invalid("", "There is no {kind} “{name}” here, so nothing was done. The nearest is {nearest}, of: {known}.", kind, name, input.Nearest(name, known), strings.Join(known, ", "))
 }

@@ -58,7 +58,7 @@ func states[S ~string](l Filtering, known []S, byDefault ...S) ([]S, error) {
 	for i, state := range l.States {
 		chosen[i] = S(state)
 		if !slices.Contains(known, chosen[i]) {
-			return nil, fault.Invalid("state", "There is no state “%s” here. The states are %v.", input.Printable(state, 40), known)
+			return nil, fault.Invalid("state", "There is no state “{state}” here. The states are {known}.", input.Printable(state, 40), known)
 		}
 	}
 	return slices.Compact(slices.Sorted(slices.Values(chosen))), nil
@@ -156,7 +156,7 @@ func (refs *references) role(id string) string {
 // required refuses null on a field that can't be cleared.
 func required[T any](name string, field wire.Field[T]) error {
 	if field.Null {
-		return fault.Missing(name, "The field "+name+" can't be null.")
+		return fault.Missing(name, "The field {name} can't be null.", name)
 	}
 	return nil
 }

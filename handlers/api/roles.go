@@ -141,7 +141,7 @@ func (c call) filteredRole(text string) (string, error) {
 	}
 	id, err := c.Roles.IDOf(c.ctx, c.caller, hubs.RoleRef{Identifier: text})
 	if fault.Is(err, fault.NoRole) {
-		return "", fault.Invalid("role", "“%s” is not an id, and no role's identifier.", input.Printable(text, input.MaxName))
+		return "", fault.Invalid("role", "“{text}” is not an id, and no role's identifier.", input.Printable(text, input.MaxName))
 	}
 	return id, err
 }

@@ -37,7 +37,7 @@ func showTeamMember(c call, in *teamMemberQuery) (*memberAnswer, error) {
 	}
 	member, err := c.Members.Get(c.ctx, c.caller, in.ref(c))
 	if err == nil && !member.Teams.Has(team.ID) {
-		return nil, fault.New(fault.NoMember, "%s is not in the team %s.", member.Email, team.Name)
+		return nil, fault.New(fault.NoMember, "{email} is not in the team {team}.", member.Email, team.Name)
 	}
 	return one(c, in.Including, member, err, memberShape)
 }
@@ -72,7 +72,7 @@ func additionShape(added teams.Added) wire.Addition {
 	shaped := wire.Addition{Member: added.Name, MemberID: added.Member.ID, Status: "ok"}
 	switch refusal := fault.As(added.Err); {
 	case refusal != nil:
-		shaped.Status, shaped.Code, shaped.Reason = "error", string(refusal.Code), refusal.Message
+		shaped.Status, shaped.Code, shaped.Reason = "error", string(refusal.Code), refusal.Error()
 	case added.Already:
 		shaped.Status, shaped.Reason = "skipped", "Already in the team."
 	}

@@ -46,10 +46,10 @@ func (d Decisions) authorizeKey(c echo.Context, caller hubs.Caller, permission d
 		return err
 	}
 	if decided[0].Denial == decisions.DeniedPlan {
-		return fault.New(fault.Plan, "%s", decided[0].Reason)
+		return fault.New(fault.Plan, "{reason}", decided[0].Reason)
 	}
 	if !decided[0].Allowed {
-		return fault.New(fault.Permissions, "%s", decided[0].Reason)
+		return fault.New(fault.Permissions, "{reason}", decided[0].Reason)
 	}
 	header := c.Response().Header()
 	header.Set(api.HubHeader, caller.HubID())
@@ -67,10 +67,10 @@ func readCheck(rawQuery string) (hubID string, permission decisions.Permission, 
 	}
 	for name, values := range query {
 		if name != "hub" && name != "action" && name != "resource" {
-			return "", permission, badRequest("There is no parameter %s: only hub, action and resource.", input.Printable(name, 40))
+			return "", permission, badRequest("There is no parameter {name}: only hub, action and resource.", input.Printable(name, 40))
 		}
 		if len(values) > 1 {
-			return "", permission, badField("?"+name, "The parameter %s is repeated.", input.Printable(name, 40))
+			return "", permission, badField("?"+name, "The parameter {name} is repeated.", input.Printable(name, 40))
 		}
 	}
 	permission = decisions.PermissionOn(query.Get("action"), query.Get("resource"))

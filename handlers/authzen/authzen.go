@@ -14,6 +14,7 @@ import (
 	"github.com/hubkeep/hubkeep/handlers/api"
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/wire"
 )
 
@@ -82,13 +83,13 @@ func (d Decisions) discovery(c echo.Context) error {
 	})
 }
 
-func badRequest(format string, args ...any) error {
-	return fault.New(fault.InvalidSyntax, format, args...)
+func badRequest(message i18n.Message, values ...any) error {
+	return fault.New(fault.InvalidSyntax, message, values...)
 }
 
 // badField is badRequest for one field, like "/subject/id" in the body or "?hub" in the query.
-func badField(field, format string, args ...any) error {
-	return fault.New(fault.InvalidSyntax, format, args...).At(field)
+func badField(field string, message i18n.Message, values ...any) error {
+	return fault.New(fault.InvalidSyntax, message, values...).At(field)
 }
 
 // readBody answers 400 for every mistake, as AuthZEN has it.
@@ -117,11 +118,11 @@ func (d Decisions) refuse(c echo.Context, mistake error) error {
 func need(name string, entity *wire.Entity, withID bool) error {
 	switch {
 	case entity == nil:
-		return badField("/"+name, "The %s is missing.", name)
+		return badField("/"+name, "The {name} is missing.", name)
 	case entity.Type == "":
-		return badField("/"+name+"/type", "The %s has no type.", name)
+		return badField("/"+name+"/type", "The {name} has no type.", name)
 	case withID && entity.ID == "":
-		return badField("/"+name+"/id", "The %s has no id.", name)
+		return badField("/"+name+"/id", "The {name} has no id.", name)
 	}
 	return nil
 }

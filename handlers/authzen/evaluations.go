@@ -8,6 +8,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 
 	"github.com/labstack/echo/v4"
 
@@ -82,11 +83,11 @@ func (d Decisions) evaluations(c echo.Context) error {
 	case !known:
 		return d.refuse(c, badField("/options/evaluations_semantic", "evaluations_semantic is execute_all, deny_on_first_deny or permit_on_first_permit."))
 	case len(batch.Evaluations) > maxBatch:
-		return d.refuse(c, badField("/evaluations", "Ask for at most %d evaluations at once; this has %d.", maxBatch, len(batch.Evaluations)))
+		return d.refuse(c, badField("/evaluations", "Ask for at most {max} evaluations at once; this has {count}.", maxBatch, len(batch.Evaluations)))
 	case len(batch.Evaluations) == 0:
 		if _, err := question(batch.Evaluation); err != nil {
 			failure := fault.As(err)
-			failure.Message = "In AuthZEN, a request with no evaluations is one question, made of its own subject, action and resource. " + failure.Message
+			failure.Explain(i18n.T("In AuthZEN, a request with no evaluations is one question, made of its own subject, action and resource."))
 			return d.refuse(c, failure)
 		}
 		return d.answerOne(c, batch.Evaluation)

@@ -43,7 +43,7 @@ func (d Decisions) verifyKey(c echo.Context, read bodyReader) error {
 func readKeyQuestion(c echo.Context, read bodyReader) (question decisions.KeyQuestion, err error) {
 	// Taken for no header, an empty one would let in the keys of every hub.
 	if slices.Contains(c.Request().Header[api.HubHeader], "") {
-		return question, fault.New(fault.InvalidSyntax, "The header %s is empty. Name a hub, or leave it out to take the keys of any.", api.HubHeader)
+		return question, fault.New(fault.InvalidSyntax, "The header {hub_header} is empty. Name a hub, or leave it out to take the keys of any.", api.HubHeader)
 	}
 	body, err := read(c)
 	if err != nil {

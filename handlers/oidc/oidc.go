@@ -101,7 +101,7 @@ func answer[T any](c echo.Context, body T, err error) error {
 
 // WriteFailure answers in OAuth's format with one that came about outside an operation.
 func WriteFailure(c echo.Context, failure *fault.Error) error {
-	refusal := openid.Error{Code: "invalid_request", Description: failure.Message}
+	refusal := openid.Error{Code: "invalid_request", Description: failure.Error()}
 	if failure.Code.Status() >= http.StatusInternalServerError {
 		refusal.Code = "server_error"
 	}

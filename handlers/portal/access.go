@@ -36,7 +36,7 @@ func (q question) permission() decisions.Permission {
 
 // accessQuestion puts what it can't make out at its field. The question is then not to be answered.
 func (r *Request) accessQuestion() (page views.AccessQuestion, q question, err error) {
-	page = views.AccessQuestion{Hub: r.hub, Refusal: refusal(r.viewer.MayAskAboutOthers()), Form: views.Form{Values: url.Values{}}}
+	page = views.AccessQuestion{Hub: r.hub, Refusal: r.refusal(r.viewer.MayAskAboutOthers()), Form: views.Form{Values: url.Values{}}}
 	for _, name := range questionFields {
 		page.Form.Values.Set(name, r.asked(name))
 	}
@@ -47,7 +47,7 @@ func (r *Request) accessQuestion() (page views.AccessQuestion, q question, err e
 	}
 	for _, err := range []error{subjectErr, resourceErr, actionErr} {
 		if failure := fault.As(err); failure != nil {
-			page.Form.FieldErrors = append(page.Form.FieldErrors, views.FieldError{Field: failure.Field, Message: failure.Message})
+			page.Form.FieldErrors = append(page.Form.FieldErrors, views.FieldError{Field: failure.Field, Message: r.say(failure.Message)})
 		} else if err != nil {
 			return page, q, err
 		}
@@ -188,12 +188,12 @@ func ShowWhoCan(r *Request) error {
 	if err := cmp.Or(r.viewer.MayAskAboutOthers(), err); err != nil {
 		return err
 	}
-	page := views.WhoCan{AccessQuestion: asked, KeysRefusal: refusal(r.viewer.MaySeeKeys())}
+	page := views.WhoCan{AccessQuestion: asked, KeysRefusal: r.refusal(r.viewer.MaySeeKeys())}
 	if q.action != "" && len(asked.Form.FieldErrors) == 0 {
 		err = r.answerWhoCan(&page, q)
 	}
 	if failure := fault.As(err); failure != nil {
-		page.Answered, page.Form.FieldErrors, err = false, []views.FieldError{{Field: "resource", Message: failure.Message}}, nil
+		page.Answered, page.Form.FieldErrors, err = false, []views.FieldError{{Field: "resource", Message: r.say(failure.Message)}}, nil
 	}
 	if err != nil {
 		return err

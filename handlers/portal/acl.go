@@ -16,7 +16,7 @@ import (
 
 func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestors) views.ACLEditor {
 	resource := placed.Access()
-	editor := views.ACLEditor{Own: placed.ACL != nil, Inherited: placed.Inherited.ACL != nil, Refusal: refusal(r.viewer.MayManageACL(resource))}
+	editor := views.ACLEditor{Own: placed.ACL != nil, Inherited: placed.Inherited.ACL != nil, Refusal: r.refusal(r.viewer.MayManageACL(resource))}
 	if !t.OwnACL && !editor.Own {
 		editor.Refusal = "A resource of this type can't be shared by itself. It has the access of what it lies in."
 	}
@@ -90,7 +90,7 @@ func SaveACL(r *Request) error {
 	if asked || err != nil {
 		return r.again(err, ShowResource)
 	}
-	return r.done(r.pathOf(resource), "Access to %s is saved.", resource.Name)
+	return r.done(r.pathOf(resource), "Access to {resource} is saved.", resource.Name)
 }
 
 // ShowRemoveACL is the preview of inheriting again.
@@ -112,5 +112,5 @@ func RemoveACL(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRemoveACL)
 	}
-	return r.done(r.pathOf(resource), "The access list of %s is removed.", resource.Name)
+	return r.done(r.pathOf(resource), "The access list of {resource} is removed.", resource.Name)
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // tripsToProduct ends a loop in which no cookie tells of the last round: a browser that keeps none, or a product that leads straight back.
-var tripsToProduct = throttle.Limit{What: "trips to the product", Max: 4, Window: 10 * time.Second}
+var tripsToProduct = throttle.Limit{What: "trips to the product", Refusal: "Too many trips to the product.", Max: 4, Window: 10 * time.Second}
 
 // pageOf is what follows the hub's own path, as a portal link takes it.
 func pageOf(path string) string {
@@ -55,10 +55,10 @@ func (r *Request) withoutSignIn(otherwise func() error) error {
 func (r *Request) signInAt(target string) error {
 	r.hub = ""
 	if r.isTyping() {
-		return r.interrupt(r.byProduct(toSignIn.title, fault.New(fault.AuthExpired, "Your sign-in has ended. Open these settings again from %s.", r.productName()), target))
+		return r.interrupt(r.byProduct(toSignIn.title, fault.New(fault.AuthExpired, "Your sign-in has ended. Open these settings again from {product_name}.", r.productName()), target))
 	}
 	if r.isGoingInCircles(target) {
-		r.failure = fault.New(fault.AuthExpired, "You came back from %s without a sign-in. Allow cookies for this site, and try again.", r.productName())
+		r.failure = fault.New(fault.AuthExpired, "You came back from {product_name} without a sign-in. Allow cookies for this site, and try again.", r.productName())
 		return r.gate("Not signed in", views.BackToProduct("Not signed in", r.failure.Error(), r.ops.Product.Name, target))
 	}
 	return r.leaveFor(target, views.BackToProduct("One moment", "You are on your way to sign in.", r.ops.Product.Name, target))
@@ -81,7 +81,7 @@ func (r *Request) confirmInProduct() error {
 		return err
 	}
 	if landed || r.isTyping() || r.isGoingInCircles(target) {
-		return r.needsProduct(confirmTitle, fault.New(fault.NotAllowed, "For this, you must have just confirmed who you are, in %s.", r.productName()), target)
+		return r.needsProduct(confirmTitle, fault.New(fault.NotAllowed, "For this, you must have just confirmed who you are, in {product_name}.", r.productName()), target)
 	}
 	return r.leaveFor(target, views.BackToProduct(confirmTitle, "You are on your way to confirm it.", r.ops.Product.Name, target))
 }
@@ -90,5 +90,5 @@ func (r *Request) productName() string { return cmp.Or(r.ops.Product.Name, "the 
 
 // byProduct is the detour for what only the product can put right.
 func (r *Request) byProduct(title string, failure *fault.Error, target string) detour {
-	return detour{failure.Code, title, failure.Message, "Open " + r.productName(), target}
+	return detour{failure.Code, title, r.say(failure.Message), "Open " + r.productName(), target}
 }

@@ -28,7 +28,7 @@ const (
 )
 
 // visitsToProviders leaves room for a whole office behind one IP address.
-var visitsToProviders = throttle.Limit{What: "sign-ins from this IP address", Max: 600, Window: time.Minute}
+var visitsToProviders = throttle.Limit{What: "sign-ins from this IP address", Refusal: "Too many sign-ins from this IP address.", Max: 600, Window: time.Minute}
 
 func (r *Request) company() paths.Company { return paths.Company(r.http.Param("company")) }
 
@@ -132,7 +132,7 @@ func (r *Request) endVisit(outcome signin.Outcome, err error) error {
 	case outcome.Test:
 		page := views.SSOTest{Arrival: outcome.Arrival, Problem: outcome.Problem, IsOn: outcome.IsOn, Back: hubs.OnlyIf(outcome.Next != paths.Home, outcome.Next)}
 		if outcome.Problem != "" {
-			r.failure = fault.Invalid("", "%s", outcome.Problem)
+			r.failure = fault.Invalid("", "{problem}", outcome.Problem)
 		}
 		return r.gate(page.Title(), page.View())
 	case outcome.Client != nil:
@@ -148,7 +148,7 @@ func (r *Request) endVisit(outcome signin.Outcome, err error) error {
 func (r *Request) showNotSignedIn(purpose signin.Purpose, err error) error {
 	const title = "You are not signed in"
 	r.failure = err
-	message := fault.As(err).Message
+	message := r.say(fault.As(err).Message)
 	if purpose.Client != nil {
 		back := r.ops.OpenID.Refusal(*purpose.Client, &openid.Error{Code: "access_denied", Description: "The person was not signed in."})
 		return r.gate(title, views.BackToProduct(title, message, r.ops.Product.Name, back))

@@ -56,7 +56,7 @@ func (r *Request) routeByEmail(form companyForm, start signin.Start, linkTo func
 	}
 	switch failure := fault.As(err); {
 	case failure != nil:
-		r.failure, page.Form.FieldErrors = err, []views.FieldError{{Field: form.field, Message: failure.Message}}
+		r.failure, page.Form.FieldErrors = err, []views.FieldError{{Field: form.field, Message: r.say(failure.Message)}}
 	case err != nil:
 		return err
 	case len(found) == 1:

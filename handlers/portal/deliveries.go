@@ -73,5 +73,5 @@ func RetryFailedDeliveries(r *Request) error {
 	if count == 0 {
 		return r.done(r.hub.Webhook(r.id()), "There is no failed delivery to retry.")
 	}
-	return r.done(r.hub.Webhook(r.id()), "Sending %s again.", views.Count(count, "event"))
+	return r.done(r.hub.Webhook(r.id()), "Sending {count} again.", views.Count(count, "event"))
 }

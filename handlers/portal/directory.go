@@ -54,7 +54,7 @@ func (r *Request) directoryPage(page views.Directory) error {
 	if r.setupLink != "" {
 		return r.gate("Connect your directory", page.View())
 	}
-	page.Refusal, page.PlanRefusal = refusal(r.viewer.MayRunDirectory()), refusal(r.viewer.NeedsFeature(access.Directory))
+	page.Refusal, page.PlanRefusal = r.refusal(r.viewer.MayRunDirectory()), r.refusal(r.viewer.NeedsFeature(access.Directory))
 	page.Roles, page.Groups = r.roleOptions(r.viewer.MayGive), r.viewer.Teams.Groups()
 	return r.page("Directory", page.View())
 }

@@ -109,9 +109,9 @@ func (r *Request) form(initial url.Values) views.Form {
 	}
 	for _, failure := range fault.All(r.failure) {
 		if initial.Has(failure.Field) {
-			form.FieldErrors = append(form.FieldErrors, views.FieldError{Field: failure.Field, Message: failure.Message})
+			form.FieldErrors = append(form.FieldErrors, views.FieldError{Field: failure.Field, Message: r.say(failure.Message)})
 		} else if form.Problem == "" {
-			form.Problem, form.Details, form.UpgradeURL = failure.Message, failure.Details, failure.Lack.UpgradeURL
+			form.Problem, form.Details, form.UpgradeURL = r.say(failure.Message), failure.Details, failure.Lack.UpgradeURL
 		}
 	}
 	return form

@@ -36,5 +36,5 @@ func CreateHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowNewHub)
 	}
-	return r.done(paths.Hub(hub.ID).Overview(), "%s is ready, and you are its Owner.", hub.Name)
+	return r.done(paths.Hub(hub.ID).Overview(), "{hub} is ready, and you are its Owner.", hub.Name)
 }

@@ -59,7 +59,7 @@ func (r *Request) keepsForm() bool {
 
 // interrupt opens a dialog over the form. Without htmx it is a page, which carries the form's fields.
 func (r *Request) interrupt(d detour) error {
-	r.failure = fault.New(d.code, "%s", d.why)
+	r.failure = fault.New(d.code, "{why}", d.why)
 	page := views.Interruption{Title: d.title, Why: d.why, Label: d.label, Path: d.path, OverForm: r.viaHTMX(), Sent: r.isPost()}
 	if r.viaHTMX() {
 		r.retarget("#interruption", ".panel", "innerHTML")

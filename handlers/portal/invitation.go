@@ -32,7 +32,7 @@ func AcceptInvitation(r *Request) error {
 		if err != nil {
 			return r.again(err, ShowInvitation)
 		}
-		return r.done(paths.Hub(member.HubID).Overview(), "%s", welcome(member))
+		return r.done(paths.Hub(member.HubID).Overview(), "{member}", welcome(member))
 	}
 	account, member, err := r.ops.Invites.AcceptWithNewAccount(r.ctx, token, r.posted("name"), r.posted("password"), r.addr)
 	if err != nil {

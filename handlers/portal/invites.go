@@ -43,7 +43,7 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
 	if len(page.Givable) == 0 {
-		page.Refusal = cmp.Or(refusal(r.viewer.Needs(access.InvitesSend)), "There is no role that you may give.")
+		page.Refusal = cmp.Or(r.refusal(r.viewer.Needs(access.InvitesSend)), "There is no role that you may give.")
 	}
 	for _, invite := range invites {
 		page.Rows = append(page.Rows, r.inviteRow(invite))
@@ -56,9 +56,9 @@ func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
 	row := views.InviteRow{Invite: invite, RoleName: role.Name}
 	if invite.IsOpen() {
 		revoking, resending := r.viewer.MayRevokeInvite(role, own), cmp.Or(r.viewer.MayResendInvite(role, own), r.viewer.MayGiveTeams(r.viewer.Teams.Access(invite.Teams)...))
-		row.MayRevoke, row.MayResend, row.Refusal = revoking == nil, resending == nil, refusal(revoking)
+		row.MayRevoke, row.MayResend, row.Refusal = revoking == nil, resending == nil, r.refusal(revoking)
 		if revoking == nil && !fault.Is(resending, fault.Permissions) {
-			row.Refusal = refusal(resending)
+			row.Refusal = r.refusal(resending)
 		}
 	}
 	return row
@@ -77,7 +77,7 @@ func SendInvites(r *Request) error {
 		if result.Err != nil {
 			shown.Problem = "Something went wrong on the server."
 			if failure := fault.As(result.Err); failure != nil {
-				shown.Problem = failure.Message
+				shown.Problem = r.say(failure.Message)
 			}
 			if !fault.Is(result.Err, fault.Duplicate) {
 				failed = append(failed, result.Email)
@@ -101,7 +101,7 @@ func ResendInvite(r *Request) error {
 	if sent.Link != "" {
 		return r.panel("New link", views.NewInviteLink(r.hub, views.InviteResult{Email: sent.Email, Link: sent.Link}))
 	}
-	return r.done(r.hub.Invites(), "A new link is on its way to %s. The old one no longer works.", sent.Email)
+	return r.done(r.hub.Invites(), "A new link is on its way to {email}. The old one no longer works.", sent.Email)
 }
 
 // ShowRevokeInvite asks first.
@@ -119,5 +119,5 @@ func RevokeInvite(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRevokeInvite)
 	}
-	return r.done(r.returnTo(r.hub.Invites()), "The invite to %s is revoked.", invite.Email)
+	return r.done(r.returnTo(r.hub.Invites()), "The invite to {email} is revoked.", invite.Email)
 }

@@ -44,7 +44,7 @@ func (r *Request) keysPage(issued *views.Secret) error {
 	if _, page.Room, err = r.allowances(); err != nil {
 		return err
 	}
-	page.Refusal = refusal(r.viewer.MayChangeAnything())
+	page.Refusal = r.refusal(r.viewer.MayChangeAnything())
 	for _, key := range keys {
 		page.Rows = append(page.Rows, r.keyRow(key))
 	}
@@ -53,7 +53,7 @@ func (r *Request) keysPage(issued *views.Secret) error {
 
 func (r *Request) keyRow(key models.Key) views.KeyRow {
 	role := r.viewer.Roles.Of(key.RoleID)
-	return views.KeyRow{Key: key, RoleName: role.Name, Refusal: refusal(r.viewer.MayManageKey(role)), RotateRefusal: refusal(r.viewer.MayIssueKey(role))}
+	return views.KeyRow{Key: key, RoleName: role.Name, Refusal: r.refusal(r.viewer.MayManageKey(role)), RotateRefusal: r.refusal(r.viewer.MayIssueKey(role))}
 }
 
 func (r *Request) keyEdit() (edit keys.Edit, err error) {
@@ -122,7 +122,7 @@ func ShowKey(r *Request) error {
 	}
 	role := r.viewer.Roles.Of(key.RoleID)
 	return r.panel("Edit "+key.Name, views.KeyEditor{
-		Hub: r.hub, Key: key, Role: roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: refusal(r.viewer.MayIssueKey(role)),
+		Hub: r.hub, Key: key, Role: roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: r.refusal(r.viewer.MayIssueKey(role)),
 		Form: r.editForm(url.Values{
 			"name": {key.Name}, "role_id": {cmp.Or(r.http.QueryParam("role"), key.RoleID)}, "expires": {views.ExpiresAsIs}, "expires_at": nil,
 			"ips": {strings.Join(key.Networks.Strings(), "\n")},
@@ -140,7 +140,7 @@ func UpdateKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowKey)
 	}
-	return r.done(r.returnTo(r.hub.Keys()), "The key %s is saved.", key.Name)
+	return r.done(r.returnTo(r.hub.Keys()), "The key {key} is saved.", key.Name)
 }
 
 // ShowRotateKey asks for the overlap and the new expiry.
@@ -209,5 +209,5 @@ func RevokeKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRevokeKey)
 	}
-	return r.done(r.returnTo(r.hub.Keys()), "The key %s is revoked.%s", key.Name, keyOutcome(key.Counts))
+	return r.done(r.returnTo(r.hub.Keys()), "The key {key} is revoked.{counts}", key.Name, keyOutcome(key.Counts))
 }

@@ -38,7 +38,7 @@ func ListMembers(r *Request) error {
 	}
 	page := views.Members{
 		Hub: r.hub, Listing: listing, Roles: r.allRoleOptions(), RequiresTwoFactors: r.viewer.Hub.ForceTwoFactors,
-		Refusal: refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
+		Refusal: r.refusal(r.viewer.Needs(access.MembersManage)), MayInvite: r.viewer.MayInvite(access.Role{}) == nil,
 		Teams: r.viewer.Teams, ManyTeams: r.viewer.Teams.Count() > teamsListed,
 	}
 	if page.Seats, _, err = r.allowances(); err != nil {
@@ -73,8 +73,8 @@ func (r *Request) filterBySeen(filter *members.Filter) error {
 
 func (r *Request) memberRow(member models.Member) views.MemberRow {
 	role := r.viewer.Roles.Of(member.RoleID)
-	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.viewer.MayManageMember(role))}
-	row.RoleRefusal, row.RemoveRefusal = refusal(r.viewer.MayGiveListed(r.listing(member), "")), refusal(r.viewer.MayRemoveListed(r.listing(member)))
+	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.viewer.MayManageMember(role))}
+	row.RoleRefusal, row.RemoveRefusal = r.refusal(r.viewer.MayGiveListed(r.listing(member), "")), r.refusal(r.viewer.MayRemoveListed(r.listing(member)))
 	if row.Self {
 		row.SeenAt = new(r.ops.Clock.Now()) // This visit is stored only with the next batch.
 	}
@@ -82,7 +82,7 @@ func (r *Request) memberRow(member models.Member) views.MemberRow {
 		row.TemporaryName = r.viewer.Roles.Of(id).Name
 	}
 	if member.IsSuspended() {
-		row.RestoreRefusal = refusal(r.mayRestore(member))
+		row.RestoreRefusal = r.refusal(r.mayRestore(member))
 	}
 	return row
 }
@@ -120,7 +120,7 @@ func ChangeMemberRole(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.done(r.returnTo(r.hub.Members()), "%s now has the role %s.%s", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name, keyOutcome(outcome.Counts))
+	return r.done(r.returnTo(r.hub.Members()), "{member} now has the role {role_id}.{counts}", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name, keyOutcome(outcome.Counts))
 }
 
 // ShowRemoveMember lists the API keys that the removal would flag.
@@ -158,7 +158,7 @@ func RemoveMember(r *Request) error {
 	if path.Dir(next) == r.hub.Members() { // Their page has gone with them.
 		next = r.hub.Members()
 	}
-	return r.done(next, "%s is removed.%s", outcome.Member.Name, keyOutcome(outcome.Counts))
+	return r.done(next, "{member} is removed.{counts}", outcome.Member.Name, keyOutcome(outcome.Counts))
 }
 
 func (r *Request) keyChoice() keys.Choice { return keys.Choice{IDs: r.postedAll("revoke")} }
@@ -178,7 +178,7 @@ func (r *Request) memberStep(risk members.KeysAtRisk, change changeWithKeys, ste
 func (r *Request) keysAtRisk(keys []models.Key) (rows []views.KeyAtRisk, ids []string) {
 	for _, key := range keys {
 		role := r.viewer.Roles.Of(key.RoleID)
-		rows = append(rows, views.KeyAtRisk{Key: key, RoleName: role.Name, Refusal: refusal(r.viewer.MayManageKey(role))})
+		rows = append(rows, views.KeyAtRisk{Key: key, RoleName: role.Name, Refusal: r.refusal(r.viewer.MayManageKey(role))})
 		ids = append(ids, key.ID)
 	}
 	return rows, ids
@@ -217,5 +217,5 @@ func SetExternalID(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowExternalID)
 	}
-	return r.done(r.hub.Member(outcome.Member.ID), "The external id of %s is saved.", outcome.Member.Name)
+	return r.done(r.hub.Member(outcome.Member.ID), "The external id of {member} is saved.", outcome.Member.Name)
 }

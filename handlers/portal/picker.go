@@ -28,7 +28,7 @@ func (r *Request) offer(kinds, text string) error {
 		return r.offerParents(text)
 	case "teams-to-give":
 		return offerFound(r, text, lookup.Teams, func(found lookup.Found, i int, match *views.Match) {
-			match.Refusal = refusal(r.viewer.MayGiveTeams(found.Teams.Items[i].Access()))
+			match.Refusal = r.refusal(r.viewer.MayGiveTeams(found.Teams.Items[i].Access()))
 		})
 	}
 	var wanted []lookup.Kind

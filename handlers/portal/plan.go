@@ -62,9 +62,9 @@ func (r *Request) allowances() (seats, keys views.Allowance, err error) {
 	status, err := r.ops.Plans.Get(r.ctx, r.caller)
 	seats = views.Allowance{Noun: "seat", Used: status.SeatsUsed, Limit: status.Seats}
 	if status.Seats != nil {
-		seats.Refusal = refusal(r.viewer.NeedsSeat(status.SeatsUsed, *status.Seats))
+		seats.Refusal = r.refusal(r.viewer.NeedsSeat(status.SeatsUsed, *status.Seats))
 	}
-	return seats, views.Allowance{Noun: "API key", Used: status.KeysUsed, Limit: status.APIKeys, Refusal: refusal(r.viewer.NeedsRoomForKey(status.KeysUsed))}, err
+	return seats, views.Allowance{Noun: "API key", Used: status.KeysUsed, Limit: status.APIKeys, Refusal: r.refusal(r.viewer.NeedsRoomForKey(status.KeysUsed))}, err
 }
 
 // For is a page of a feature. It stays open after a downgrade for as long as there is something to take away.

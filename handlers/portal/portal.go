@@ -115,7 +115,7 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 		return r.withoutSignIn(func() error { return r.take(toSignIn, r.returnPath()) })
 	}
 	if i := slices.IndexFunc(r.who.Hubs, func(hub models.JoinedHub) bool { return hub.ID == r.http.Param("hub") && hub.Suspended }); i >= 0 {
-		return fault.New(fault.NotAllowed, "You are suspended in %s, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
+		return fault.New(fault.NotAllowed, "You are suspended in {hubs}, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
 	}
 	caller := hubs.SignedIn(r.http.Param("hub"), r.who.Account, r.addr)
 	if r.accounts.IsFresh(r.who) {

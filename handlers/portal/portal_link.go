@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -77,7 +78,7 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	case errors.Is(err, hubs.ErrLinkNotFresh):
 		return r.confirmInProduct()
 	case fault.Is(err, fault.NeedsTwoFactors):
-		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "%s Go back, turn them on there, and open these settings again.", err), r.productURL(link.returnURL))
+		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "{cause} Go back, turn them on there, and open these settings again.", err), r.productURL(link.returnURL))
 	default:
 		return err
 	}
@@ -143,9 +144,9 @@ func (r *Request) needsProduct(title string, failure *fault.Error, target string
 	}
 	r.failure = failure
 	if r.hub != "" || r.viaHTMX() {
-		return r.panel(title, views.BackToProduct(title, failure.Message, r.ops.Product.Name, target))
+		return r.panel(title, views.BackToProduct(title, r.say(failure.Message), r.ops.Product.Name, target))
 	}
-	return r.gate(title, views.BackToProduct(title, failure.Message, "", "")) // This layout has its own link back.
+	return r.gate(title, views.BackToProduct(title, r.say(failure.Message), "", "")) // This layout has its own link back.
 }
 
 // SignOutOfHub ends a portal link's sign-in, and leaves any other alone.
@@ -160,9 +161,9 @@ func SignOutOfHub(r *Request) error {
 }
 
 // doneWithHub follows a change after which the hub is closed to the person.
-func (r *Request) doneWithHub(format string, args ...any) error {
+func (r *Request) doneWithHub(message i18n.Message, values ...any) error {
 	if r.link != nil {
 		return r.toProduct(r.link.returnURL)
 	}
-	return r.done(paths.Hubs, format, args...)
+	return r.done(paths.Hubs, message, values...)
 }

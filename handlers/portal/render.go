@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"net/http"
 	"slices"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
@@ -89,8 +89,8 @@ func (r *Request) viewerLook() look.Viewer {
 }
 
 // done confirms an action on the page that follows it.
-func (r *Request) done(path, format string, args ...any) error {
-	if err := r.cookies.setNotice(r.http, fmt.Sprintf(format, args...)); err != nil {
+func (r *Request) done(path string, message i18n.Message, values ...any) error {
+	if err := r.cookies.setNotice(r.http, r.tr(message, values...)); err != nil {
 		return err
 	}
 	current := r.browserURL()
@@ -142,7 +142,7 @@ func (r *Request) showFailure(failure *fault.Error) error {
 		r.link, back = &link, cmp.Or(r.productURL(link.returnURL), back)
 	}
 	outdated := slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusConflict, http.StatusPreconditionFailed}, failure.Code.Status())
-	content := views.Failure{Title: title, Message: failure.Message, Details: failure.Details, Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
+	content := views.Failure{Title: title, Message: r.say(failure.Message), Details: failure.Details, Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
 	return r.panelOrGate(title, content)
 }
 
@@ -173,12 +173,4 @@ func failureTitle(code fault.Code) string {
 	default:
 		return "That didn't work"
 	}
-}
-
-// refusal is the text of a rule's verdict, which is empty when it allows.
-func refusal(verdict error) string {
-	if verdict == nil {
-		return ""
-	}
-	return verdict.Error()
 }

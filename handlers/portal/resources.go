@@ -43,7 +43,7 @@ func ListResources(r *Request) error {
 	}
 	page := views.Resources{Hub: r.hub, Tree: tree}
 	page.Types = r.typeOptions(func(t access.ResourceType) bool { return r.viewer.Can(string(access.View), t.ID, nil) })
-	page.CreateRefusal = refusal(r.viewer.MayCreateAnyResource())
+	page.CreateRefusal = r.refusal(r.viewer.MayCreateAnyResource())
 	page.AllManaged = len(r.typeOptions(func(t access.ResourceType) bool { return !t.Managed })) == 0
 	return r.page("Resources", page.View())
 }
@@ -88,8 +88,8 @@ func ShowResource(r *Request) error {
 	resource, t := placed.Access(), sharing.Type
 	page := views.Resource{
 		Hub: r.hub, Resource: placed.Resource, TypeName: t.Name, Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed.WithAncestors), Sharing: sharing,
-		RenameRefusal: refusal(r.viewer.MayAlter(access.Modify, resource)), DeleteRefusal: refusal(r.viewer.MayAlter(access.Manage, resource)),
-		Movable: t.Parent != "", MoveRefusal: refusal(cmp.Or(r.viewer.MayAlter(access.Manage, resource), r.viewer.MayCreateResources(t))),
+		RenameRefusal: r.refusal(r.viewer.MayAlter(access.Modify, resource)), DeleteRefusal: r.refusal(r.viewer.MayAlter(access.Manage, resource)),
+		Movable: t.Parent != "", MoveRefusal: r.refusal(cmp.Or(r.viewer.MayAlter(access.Manage, resource), r.viewer.MayCreateResources(t))),
 		URL:             product.Fill(t.URL, "{identifier}", placed.Identifier, "{hub}", r.viewer.Hub.ProductID()),
 		AsksAboutOthers: r.viewer.MayAskAboutOthers() == nil,
 	}
@@ -146,7 +146,7 @@ func CreateResource(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowNewResource)
 	}
-	return r.done(r.pathOf(resource), "%s is created.", resource.Name)
+	return r.done(r.pathOf(resource), "{resource} is created.", resource.Name)
 }
 
 // pathOf is a resource's page, or the list if a change has left the viewer without it.
@@ -177,7 +177,7 @@ func RenameResource(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRenameResource)
 	}
-	return r.done(r.pathOf(resource), "It is now called %s.", resource.Name)
+	return r.done(r.pathOf(resource), "It is now called {resource}.", resource.Name)
 }
 
 // ShowMoveResource asks for the new parent.
@@ -207,7 +207,7 @@ func MoveResource(r *Request) error {
 	if asked || err != nil {
 		return r.again(err, ShowMoveResource)
 	}
-	return r.done(r.pathOf(resource), "%s is in its new place.", resource.Name)
+	return r.done(r.pathOf(resource), "{resource} is in its new place.", resource.Name)
 }
 
 // ShowDeleteResource asks first.
@@ -225,5 +225,5 @@ func DeleteResource(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowDeleteResource)
 	}
-	return r.done(r.hub.Resources(), "%s is deleted.", resource.Name)
+	return r.done(r.hub.Resources(), "{resource} is deleted.", resource.Name)
 }

@@ -21,7 +21,7 @@ func ShowReview(r *Request) error {
 	}
 	page := views.Review{
 		Hub: r.hub, Days: review.Days, WatchedSince: review.WatchedSince, WatchedDays: int(r.ops.Clock.Now().Sub(review.WatchedSince).Hours() / 24),
-		RolesRefusal: refusal(review.RolesRefusal), KeysRefusal: refusal(review.KeysRefusal), MembersRefusal: refusal(review.MembersRefusal),
+		RolesRefusal: r.refusal(review.RolesRefusal), KeysRefusal: r.refusal(review.KeysRefusal), MembersRefusal: r.refusal(review.MembersRefusal),
 		Flagged: findings(review.FlaggedKeys, r.keyToRotate), Expiring: findings(review.ExpiringKeys, r.keyToRotate),
 		Idle: findings(review.IdleKeys, r.keyToRevoke), Absent: findings(review.AbsentMembers, r.memberToRemove),
 		Suspended: findings(review.SuspendedMembers, r.suspendedToRemove), EmptyTeams: findings(review.EmptyTeams, r.teamToDelete),
@@ -30,7 +30,7 @@ func ShowReview(r *Request) error {
 	for _, of := range review.Roles {
 		page.TooNew += of.TooNew
 		if len(of.Unused) > 0 {
-			page.Roles = append(page.Roles, views.UnusedOfRole{Role: of.Role, Unused: of.Unused, Refusal: refusal(r.viewer.MayManageRole(of.Role.Access()))})
+			page.Roles = append(page.Roles, views.UnusedOfRole{Role: of.Role, Unused: of.Unused, Refusal: r.refusal(r.viewer.MayManageRole(of.Role.Access()))})
 		}
 	}
 	page.RoleCount = len(review.Usage)
@@ -68,7 +68,7 @@ func findings[T any](list models.List[T], describe func(T) views.Finding) views.
 func (r *Request) keyToRevoke(key models.Key) views.Finding {
 	role := r.viewer.Roles.Of(key.RoleID)
 	return views.Finding{
-		Name: key.Name, Detail: role.Name, Event: "last used", At: key.LastUsedAt, Fix: "Revoke", Path: r.hub.RevokeKey(key.ID), Refusal: refusal(r.viewer.MayManageKey(role)),
+		Name: key.Name, Detail: role.Name, Event: "last used", At: key.LastUsedAt, Fix: "Revoke", Path: r.hub.RevokeKey(key.ID), Refusal: r.refusal(r.viewer.MayManageKey(role)),
 		Page: r.hub.Key(key.ID), Warning: key.Flag,
 	}
 }
@@ -88,7 +88,7 @@ func (r *Request) memberToRemove(member models.Member) views.Finding {
 	return views.Finding{
 		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
 		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Page: r.hub.Member(member.ID),
-		Refusal: refusal(cmp.Or(r.viewer.MayManageMember(role), r.viewer.MayRemoveListed(r.listing(member)))),
+		Refusal: r.refusal(cmp.Or(r.viewer.MayManageMember(role), r.viewer.MayRemoveListed(r.listing(member)))),
 	}
 }
 
@@ -102,7 +102,7 @@ func (r *Request) teamToDelete(team models.Team) views.Finding {
 	return views.Finding{
 		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
 		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Page: r.hub.Team(team.ID),
-		Refusal: refusal(cmp.Or(r.viewer.MayManageTeam(team.Access()), r.viewer.MayEditGroup(team.Access()))),
+		Refusal: r.refusal(cmp.Or(r.viewer.MayManageTeam(team.Access()), r.viewer.MayEditGroup(team.Access()))),
 	}
 }
 
@@ -144,5 +144,5 @@ func DropCapabilities(r *Request) error {
 	if asked || err != nil {
 		return err
 	}
-	return r.done(r.hub.Review(), "The role %s is saved.", name)
+	return r.done(r.hub.Review(), "The role {name} is saved.", name)
 }

@@ -47,8 +47,8 @@ func ShowRole(r *Request) error {
 		return verdict
 	}
 	editor := r.roleEditor(role.Role, r.editForm(values, role.Revision))
-	editor.Holders, editor.Refusal, editor.Resettable = views.Holders(*role.Holders), refusal(verdict), r.isResettable(role.Role)
-	editor.DeleteRefusal, editor.PlanRefusal = refusal(r.viewer.MayDeleteRole(role.Access())), refusal(r.viewer.NeedsFeature(access.CustomRoles))
+	editor.Holders, editor.Refusal, editor.Resettable = views.Holders(*role.Holders), r.refusal(verdict), r.isResettable(role.Role)
+	editor.DeleteRefusal, editor.PlanRefusal = r.refusal(r.viewer.MayDeleteRole(role.Access())), r.refusal(r.viewer.NeedsFeature(access.CustomRoles))
 	if err := r.markNeverUsed(editor); err != nil {
 		return err
 	}
@@ -156,7 +156,7 @@ func CreateRole(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowNewRole)
 	}
-	return r.done(r.hub.Roles(), "The role %s is created.", role.Name)
+	return r.done(r.hub.Roles(), "The role {role} is created.", role.Name)
 }
 
 // UpdateRole saves an edit, after its preview.
@@ -170,5 +170,5 @@ func UpdateRole(r *Request) error {
 	if asked || err != nil {
 		return r.again(err, ShowRole)
 	}
-	return r.done(r.hub.Roles(), "The role %s is saved.", role.Name)
+	return r.done(r.hub.Roles(), "The role {role} is saved.", role.Name)
 }

@@ -21,7 +21,7 @@ func ListRoles(r *Request) error {
 	}
 	page := views.RolesByRank{
 		Hub: r.hub, Total: len(r.viewer.Catalog.Capabilities),
-		CreateRefusal: refusal(r.viewer.MayCreateRoles()), Manages: r.viewer.MayCreateRoles() == nil,
+		CreateRefusal: r.refusal(r.viewer.MayCreateRoles()), Manages: r.viewer.MayCreateRoles() == nil,
 		SeesMembers: r.viewer.MaySeeMembers() == nil, SeesKeys: r.viewer.MaySeeKeys() == nil,
 	}
 	for _, level := range r.rankLevels("") {
@@ -58,7 +58,7 @@ func ShowDeleteRole(r *Request) error {
 		return role.Holders.MayMove(r.viewer.Actor, role.Access(), other)
 	})
 	if len(page.Replacements) == 0 {
-		page.Refusal = cmp.Or(refusal(role.Holders.MayMove(r.viewer.Actor, role.Access(), access.Role{})), "There is no other role that you may give them.")
+		page.Refusal = cmp.Or(r.refusal(role.Holders.MayMove(r.viewer.Actor, role.Access(), access.Role{})), "There is no other role that you may give them.")
 	}
 	return r.panel("Delete "+role.Name, page.View())
 }
@@ -78,7 +78,7 @@ func DeleteRole(r *Request) error {
 	if asked || err != nil {
 		return r.again(err, ShowDeleteRole)
 	}
-	return r.done(r.hub.Roles(), "The role %s is deleted.", name)
+	return r.done(r.hub.Roles(), "The role {name} is deleted.", name)
 }
 
 // isResettable reports whether a role began as a default role, and differs from that now.
@@ -106,5 +106,5 @@ func ResetRole(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowResetRole)
 	}
-	return r.done(r.hub.Roles(), "The role %s is back to its default.", role.Name)
+	return r.done(r.hub.Roles(), "The role {role} is back to its default.", role.Name)
 }

@@ -44,7 +44,7 @@ func ApplyRolesFile(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRolesFile)
 	}
-	return r.done(r.hub.RolesFile(), "Applied: %s.", views.Count(len(applied.Entries), "change"))
+	return r.done(r.hub.RolesFile(), "Applied: {count}.", views.Count(len(applied.Entries), "change"))
 }
 
 // takeUpload puts a file that was chosen in the place of the editor's text.
@@ -59,7 +59,7 @@ func (r *Request) takeUpload() error {
 		return err
 	}
 	if data, err = yamlfile.ToUTF8(data); err != nil {
-		return fault.Invalid("upload", "%s", err)
+		return fault.Invalid("upload", "{cause}", err)
 	}
 	r.http.Request().PostForm.Set("file", string(data))
 	r.http.Request().PostForm.Del("loaded")

@@ -19,13 +19,13 @@ func ShowSettings(r *Request) error {
 	}
 	return r.page("Settings", views.Settings{
 		Hub: r.hub, Name: r.editForm(url.Values{"name": {viewer.Hub.Name}}, viewer.Hub.Revision), Strict: viewer.Hub.StrictDelegation,
-		RenameRefusal:     refusal(viewer.MayRenameHub()),
-		DelegationRefusal: refusal(viewer.MaySetStrictDelegation()),
-		TwoFactors:        viewer.Hub.ForceTwoFactors, TwoFactorsRefusal: refusal(viewer.MayRequireTwoFactors()),
-		ExpectsSupport: expectsSupport, Support: !viewer.Hub.NoSupport, SupportRefusal: refusal(viewer.MaySetSupportVisits()),
-		TransferRefusal: refusal(viewer.MayTransferOwnership()),
-		LeaveRefusal:    refusal(cmp.Or(viewer.MayLeave(), viewer.MayLeaveListed(r.listing(viewer.Member)))),
-		DeleteRefusal:   refusal(viewer.MayDeleteHub()),
+		RenameRefusal:     r.refusal(viewer.MayRenameHub()),
+		DelegationRefusal: r.refusal(viewer.MaySetStrictDelegation()),
+		TwoFactors:        viewer.Hub.ForceTwoFactors, TwoFactorsRefusal: r.refusal(viewer.MayRequireTwoFactors()),
+		ExpectsSupport: expectsSupport, Support: !viewer.Hub.NoSupport, SupportRefusal: r.refusal(viewer.MaySetSupportVisits()),
+		TransferRefusal: r.refusal(viewer.MayTransferOwnership()),
+		LeaveRefusal:    r.refusal(cmp.Or(viewer.MayLeave(), viewer.MayLeaveListed(r.listing(viewer.Member)))),
+		DeleteRefusal:   r.refusal(viewer.MayDeleteHub()),
 	}.View())
 }
 
@@ -35,7 +35,7 @@ func RenameHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowSettings)
 	}
-	return r.done(r.hub.Settings(), "The hub is now called %s.", hub.Name)
+	return r.done(r.hub.Settings(), "The hub is now called {hub}.", hub.Name)
 }
 
 // SetDelegation turns strict delegation on or off.
@@ -80,7 +80,7 @@ func (r *Request) changeRule(ask views.Confirmation, edit settings.Edit, notice 
 	if asked || err != nil {
 		return err
 	}
-	return r.done(r.hub.Settings(), "%s", notice)
+	return r.done(r.hub.Settings(), "{notice}", notice)
 }
 
 // ShowTransfer asks for the new Owner, the role to keep and the password.
@@ -101,7 +101,7 @@ func TransferOwnership(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowTransfer)
 	}
-	return r.done(r.hub.Settings(), "%s is now the Owner.", owner.Name)
+	return r.done(r.hub.Settings(), "{owner} is now the Owner.", owner.Name)
 }
 
 // ShowLeaveHub lists the API keys that leaving would flag.
@@ -122,7 +122,7 @@ func LeaveHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowLeaveHub)
 	}
-	return r.doneWithHub("You have left %s.%s", r.viewer.Hub.Name, keyOutcome(outcome.Counts))
+	return r.doneWithHub("You have left {hub}.{counts}", r.viewer.Hub.Name, keyOutcome(outcome.Counts))
 }
 
 // ShowDeleteHub asks for the hub's name.
@@ -139,5 +139,5 @@ func DeleteHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowDeleteHub)
 	}
-	return r.doneWithHub("%s is deleted.", hub.Name)
+	return r.doneWithHub("{hub} is deleted.", hub.Name)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -62,24 +63,24 @@ func (r *Request) fillSteps(page *views.SetupSteps, hubName string, domains []mo
 	if r.setupLink == "" {
 		return
 	}
-	page.DomainsRefusal = refusal(r.viewer.MayEditDomains())
+	page.DomainsRefusal = r.refusal(r.viewer.MayEditDomains())
 	if r.offersDirectory() && r.offersSSO() {
 		page.Tabs = []views.Tab{{Label: "Single sign-on", Path: r.setupLink.SSO().Page()}, {Label: "Directory", Path: r.setupLink.Directory().Page()}}
 	}
 }
 
-func (r *Request) doneWithStep(err error, format string, args ...any) error {
+func (r *Request) doneWithStep(err error, message i18n.Message, values ...any) error {
 	at, show := r.steps()
 	if err != nil {
 		return r.again(err, show)
 	}
-	return r.done(at.Page(), format, args...)
+	return r.done(at.Page(), message, values...)
 }
 
 // changeSetup asks the Owner first, if the form wants that.
 func (r *Request) changeSetup(ask views.Confirmation, notice string, operation func(hubs.Caller) error) error {
 	if r.setupLink != "" {
-		return r.doneWithStep(operation(r.caller), "%s", notice)
+		return r.doneWithStep(operation(r.caller), "{notice}", notice)
 	}
 	at, _ := r.steps()
 	ask.Back = at.Page()
@@ -87,19 +88,19 @@ func (r *Request) changeSetup(ask views.Confirmation, notice string, operation f
 	if asked {
 		return err
 	}
-	return r.doneWithStep(err, "%s", notice)
+	return r.doneWithStep(err, "{notice}", notice)
 }
 
 // AddDomain leads to its record.
 func AddDomain(r *Request) error {
 	put, err := r.ops.Domains.Put(r.ctx, r.caller, r.posted("domain"), false)
-	return r.doneWithStep(err, "%s is added.", put.Name)
+	return r.doneWithStep(err, "{put} is added.", put.Name)
 }
 
 // VerifyDomain looks for that record.
 func VerifyDomain(r *Request) error {
 	domain, err := r.ops.Domains.Verify(r.ctx, r.caller, r.posted("name"))
-	return r.doneWithStep(err, "%s is verified.", domain.Name)
+	return r.doneWithStep(err, "{domain} is verified.", domain.Name)
 }
 
 // RemoveDomain asks the Owner first.

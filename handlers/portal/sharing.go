@@ -41,7 +41,7 @@ func (r *Request) entryEditor(with string, wanted access.Grant) (views.EntryEdit
 		editor.Source = placed.Inherited.From
 	}
 	if err == nil && placed.SourceACL == nil {
-		err = fault.New(fault.NoOwnACL, "%s is not restricted, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
+		err = fault.New(fault.NoOwnACL, "{editor} is not restricted, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
 	}
 	return editor, err
 }
@@ -74,7 +74,7 @@ func Share(r *Request) error {
 	var preview hubs.Preview
 	resource, err := r.ops.Resources.SetEntry(r.ctx, r.callerFor(&preview), r.resourceName(), share)
 	if fault.Is(err, fault.NoOwnACL) {
-		err = fault.New(fault.NoOwnACL, "%s has no access list of its own now, so nothing was saved.", r.resourceName())
+		err = fault.New(fault.NoOwnACL, "{resource_name} has no access list of its own now, so nothing was saved.", r.resourceName())
 	}
 	if err != nil {
 		return r.again(err, ShowShare)
@@ -90,7 +90,7 @@ func Share(r *Request) error {
 }
 
 func (r *Request) shared(resource models.Resource) error {
-	return r.done(r.returnTo(r.pathOf(resource)), "Access to %s is saved.", resource.Name)
+	return r.done(r.returnTo(r.pathOf(resource)), "Access to {resource} is saved.", resource.Name)
 }
 
 func (r *Request) postedShare() (resources.Share, error) {

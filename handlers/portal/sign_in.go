@@ -128,7 +128,7 @@ func (r *Request) enter(started accounts.Started, next, notice string) error {
 	if notice == "" {
 		return r.redirect(next)
 	}
-	return r.done(next, "%s", notice)
+	return r.done(next, "{notice}", notice)
 }
 
 // useSession ends the session that this browser had, and puts another, or none, in its place.

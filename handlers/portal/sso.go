@@ -80,7 +80,7 @@ func FinishSSO(r *Request) error {
 }
 
 func (r *Request) alreadySignedIn(next string) error {
-	return r.done(next, "You are already signed in as %s.", r.who.Account.Email)
+	return r.done(next, "You are already signed in as {email}.", r.who.Account.Email)
 }
 
 func (r *Request) isSignedInAs(person sso.Person) bool {
@@ -96,7 +96,7 @@ func (r *Request) finishAttempt(attempt ssoAttempt, person sso.Person) error {
 		if err := r.accounts.Identities().Link(r.ctx, r.who, person); err != nil {
 			return err
 		}
-		return r.done(paths.Account, "You can now sign in with %s.", r.accounts.Provider.Name)
+		return r.done(paths.Account, "You can now sign in with {provider}.", r.accounts.Provider.Name)
 	}
 	if attempt.Reset != "" {
 		if err := r.accounts.Identities().Reset(r.ctx, attempt.Reset, person); err != nil {
@@ -129,5 +129,5 @@ func UnlinkSSO(r *Request) error {
 	if err := r.accounts.Identities().Unlink(r.ctx, r.who); err != nil {
 		return err
 	}
-	return r.done(paths.Account, "Your %s identity is unlinked.", r.accounts.Provider.Name)
+	return r.done(paths.Account, "Your {provider} identity is unlinked.", r.accounts.Provider.Name)
 }

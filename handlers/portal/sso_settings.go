@@ -39,7 +39,7 @@ func ShowSSO(r *Request) error {
 	if r.setupLink != "" {
 		return r.gate("Set up single sign-on", page.View())
 	}
-	page.Refusal, page.PlanRefusal = refusal(r.viewer.MayRunSSO()), refusal(r.viewer.NeedsFeature(access.SSO))
+	page.Refusal, page.PlanRefusal = r.refusal(r.viewer.MayRunSSO()), r.refusal(r.viewer.NeedsFeature(access.SSO))
 	page.Roles = r.roleOptions(r.viewer.MayGive)
 	return r.page("Single sign-on", page.View())
 }
@@ -112,7 +112,7 @@ func SaveSSO(r *Request) error {
 // UnlinkFromProvider is for someone who has a new account there.
 func UnlinkFromProvider(r *Request) error {
 	member, err := r.ops.Connections.Unlink(r.ctx, r.caller, r.posted("member"))
-	return r.doneWithStep(err, "The next sign-in of %s goes by their email address.", member.Name)
+	return r.doneWithStep(err, "The next sign-in of {member} goes by their email address.", member.Name)
 }
 
 // DeleteSSO asks first.

@@ -31,7 +31,7 @@ func SuspendMember(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowSuspendMember)
 	}
-	return r.done(r.returnTo(r.hub.Members()), "%s is suspended.%s", outcome.Member.Name, keyOutcome(outcome.Counts))
+	return r.done(r.returnTo(r.hub.Members()), "{member} is suspended.{counts}", outcome.Member.Name, keyOutcome(outcome.Counts))
 }
 
 func (r *Request) mayRestore(member models.Member) error {
@@ -51,5 +51,5 @@ func RestoreMember(r *Request) error {
 			Summary: views.Sentence(member.Email + " gets back their role, their teams and what is shared with them."),
 		}, preview)
 	}
-	return r.done(r.returnTo(r.hub.Members()), "%s is restored.", member.Name)
+	return r.done(r.returnTo(r.hub.Members()), "{member} is restored.", member.Name)
 }

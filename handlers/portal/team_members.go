@@ -34,7 +34,7 @@ func (r *Request) teamPeople(results []views.Addition) error {
 	for i, member := range found {
 		role := r.viewer.Roles.Of(member.RoleID)
 		rows[i] = views.MemberRow{
-			Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: refusal(r.mayTakeOut(page.Team, member)),
+			Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.mayTakeOut(page.Team, member)),
 		}
 	}
 	page.Listing = listing
@@ -69,9 +69,9 @@ func (r *Request) whyNotToAdd(team models.Team, member models.Member) string {
 	case member.Teams.Has(team.ID):
 		return "Already in this team."
 	case member.ID == r.viewer.Member.ID:
-		return refusal(r.viewer.MayJoinTeam(team.Access()))
+		return r.refusal(r.viewer.MayJoinTeam(team.Access()))
 	default:
-		return refusal(r.viewer.MayAddToTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)))
+		return r.refusal(r.viewer.MayAddToTeam(team.Access(), r.viewer.Roles.Of(member.RoleID)))
 	}
 }
 
@@ -106,7 +106,7 @@ func AddToTeam(r *Request) error {
 	case added < len(results):
 		return r.teamPeople(results)
 	}
-	return r.done(r.hub.Team(team.ID), "Added %s to %s.", views.Count(added, "member"), team.Name)
+	return r.done(r.hub.Team(team.ID), "Added {added} to {team}.", views.Count(added, "member"), team.Name)
 }
 
 // maxTypedNames bounds the searches for one form. Picking gives email addresses, which take none.
@@ -119,7 +119,7 @@ func (r *Request) pickedMembers() (emails []string, err error) {
 			continue
 		}
 		if names++; names > maxTypedNames {
-			return nil, fault.Invalid("members", "Type at most %d names, or paste email addresses below.", maxTypedNames)
+			return nil, fault.Invalid("members", "Type at most {max} names, or paste email addresses below.", maxTypedNames)
 		}
 		if emails[i], err = r.typedMember("members", typed, byAnyPart); err != nil {
 			return nil, err
@@ -130,7 +130,7 @@ func (r *Request) pickedMembers() (emails []string, err error) {
 
 func (r *Request) additions(outcomes []teams.Added) (results []views.Addition, added int) {
 	for _, outcome := range outcomes {
-		result := views.Addition{Given: outcome.Name, Already: outcome.Already, Problem: refusal(outcome.Err)}
+		result := views.Addition{Given: outcome.Name, Already: outcome.Already, Problem: r.refusal(outcome.Err)}
 		if r.viewer.MaySeeMembers() == nil {
 			result.Name = outcome.Member.Name
 		}
@@ -165,5 +165,5 @@ func RemoveFromTeam(r *Request) error {
 	if len(preview.Entries) > 0 {
 		return r.confirm(ask, preview)
 	}
-	return r.done(r.returnTo(ask.Back), "%s", notice)
+	return r.done(r.returnTo(ask.Back), "{notice}", notice)
 }

@@ -15,7 +15,7 @@ import (
 
 // ListTeams is open to every member.
 func ListTeams(r *Request) error {
-	page := views.Teams{Hub: r.hub, CreateRefusal: refusal(r.viewer.MayCreateTeams()), Whose: []views.Option{{Value: r.viewer.Member.ID, Label: "Your teams"}}}
+	page := views.Teams{Hub: r.hub, CreateRefusal: r.refusal(r.viewer.MayCreateTeams()), Whose: []views.Option{{Value: r.viewer.Member.ID, Label: "Your teams"}}}
 	var filter teams.Filter
 	if id := r.asked("member"); id != "" {
 		member, err := r.ops.Members.Get(r.ctx, r.caller, hubs.MemberRef{Name: id})
@@ -43,8 +43,8 @@ func ListTeams(r *Request) error {
 func (r *Request) teamPage() (views.Team, error) {
 	team, err := r.ops.Teams.Get(r.ctx, r.caller, r.id())
 	return views.Team{
-		Hub: r.hub, TeamRow: views.TeamRow(team), SelfID: r.viewer.Member.ID, PlanRefusal: refusal(r.viewer.NeedsFeature(access.Teams)),
-		GroupRefusal: refusal(r.viewer.MayEditGroup(team.Access())), Refusal: refusal(r.viewer.MayManageTeam(team.Access())), MembersRefusal: refusal(r.viewer.MaySeeMembers()),
+		Hub: r.hub, TeamRow: views.TeamRow(team), SelfID: r.viewer.Member.ID, PlanRefusal: r.refusal(r.viewer.NeedsFeature(access.Teams)),
+		GroupRefusal: r.refusal(r.viewer.MayEditGroup(team.Access())), Refusal: r.refusal(r.viewer.MayManageTeam(team.Access())), MembersRefusal: r.refusal(r.viewer.MaySeeMembers()),
 	}, err
 }
 
@@ -108,7 +108,7 @@ func CreateTeam(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowNewTeam)
 	}
-	return r.done(r.hub.Team(team.ID), "The team %s is created.", team.Name)
+	return r.done(r.hub.Team(team.ID), "The team {team} is created.", team.Name)
 }
 
 func (r *Request) teamToManage() (teams.Visible, error) {
@@ -132,7 +132,7 @@ func UpdateTeam(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowEditTeam)
 	}
-	return r.done(r.hub.Team(team.ID), "The team %s is saved.", team.Name)
+	return r.done(r.hub.Team(team.ID), "The team {team} is saved.", team.Name)
 }
 
 // ShowDeleteTeam shows what its members would lose.
@@ -154,7 +154,7 @@ func DeleteTeam(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowDeleteTeam)
 	}
-	return r.done(r.returnTo(r.hub.Teams()), "The team %s is deleted.", team.Name)
+	return r.done(r.returnTo(r.hub.Teams()), "The team {team} is deleted.", team.Name)
 }
 
 // teamOptions is every team, for a filter.
@@ -168,7 +168,7 @@ func (r *Request) teamOptions() (options []views.Option) {
 // asBadFilter makes a filter by a team that has gone show in the list's place.
 func asBadFilter(err error) error {
 	if fault.Is(err, fault.NoTeam) {
-		return fault.Invalid("team", "%s", err.Error())
+		return fault.Invalid("team", "{error}", err.Error())
 	}
 	return err
 }

@@ -27,8 +27,8 @@ func ListTemporaryRoles(r *Request) error {
 	if err != nil {
 		return err
 	}
-	page := views.TemporaryRoles{Hub: r.hub, Listing: listing, AskRefusal: refusal(r.viewer.MayAskForRoles()), MayGrant: r.mayGrantRoles() == nil}
-	page.PlanRefusal = refusal(r.viewer.NeedsFeature(access.TemporaryRoles))
+	page := views.TemporaryRoles{Hub: r.hub, Listing: listing, AskRefusal: r.refusal(r.viewer.MayAskForRoles()), MayGrant: r.mayGrantRoles() == nil}
+	page.PlanRefusal = r.refusal(r.viewer.NeedsFeature(access.TemporaryRoles))
 	for _, t := range found {
 		role, standing, own := r.viewer.Roles.Of(t.RoleID), r.viewer.Roles.Of(t.StandingRoleID), t.MemberID == r.viewer.Member.ID
 		row := views.TemporaryRow{TemporaryRole: t}
@@ -41,7 +41,7 @@ func ListTemporaryRoles(r *Request) error {
 		case t.State == models.TemporaryRequested && own:
 			row.MayEnd = true
 		case t.State == models.TemporaryRequested:
-			row.Refusal = refusal(r.viewer.MayChangeMemberRole(standing, role))
+			row.Refusal = r.refusal(r.viewer.MayChangeMemberRole(standing, role))
 			row.MayAnswer = row.Refusal == ""
 		}
 		page.Rows = append(page.Rows, row)
@@ -100,9 +100,9 @@ func (r *Request) changeTemporary(title, button string, retry Handler, operation
 		summary := fmt.Sprintf("%s (%s): the role %s, for %s. The reason: “%s”", t.Name, t.Email, role, models.SpanWords(t.Seconds), t.Reason)
 		return r.confirm(views.Confirmation{Title: title, Button: button, Back: r.hub.TemporaryRoles(), Summary: views.Sentence(summary)}, preview)
 	case t.State == models.TemporaryActive:
-		return r.done(r.returnTo(r.hub.TemporaryRoles()), "%s has the role %s for %s.", t.Name, role, models.SpanWords(t.Seconds))
+		return r.done(r.returnTo(r.hub.TemporaryRoles()), "{name} has the role {role} for {seconds}.", t.Name, role, models.SpanWords(t.Seconds))
 	default:
-		return r.done(r.hub.TemporaryRoles(), "The temporary role %s for %s is %s.", role, t.Name, t.State)
+		return r.done(r.hub.TemporaryRoles(), "The temporary role {role} for {name} is {state}.", role, t.Name, t.State)
 	}
 }
 

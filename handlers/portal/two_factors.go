@@ -42,7 +42,7 @@ func (r *Request) requiredBy(hubID string) string {
 		return ""
 	}
 	_, err := r.ops.Lookup.Viewer(r.ctx, hubs.Person(hubID, r.who.Account.ID, r.addr))
-	return hubs.OnlyIf(fault.Is(err, fault.NeedsTwoFactors), refusal(err))
+	return hubs.OnlyIf(fault.Is(err, fault.NeedsTwoFactors), r.refusal(err))
 }
 
 // offerSeed outlasts the sign-in, so that confirming it keeps the key. A browser without one gets one.

@@ -47,11 +47,11 @@ func theOne(field, typed, noun string, how fit, groups ...views.MatchGroup) (str
 	case len(whole) == 1 && !more:
 		return whole[0].Value, nil
 	case len(whole) > 1 || more:
-		return typed, fault.Invalid(field, "More than one %s fits “%s”. Pick one from the list.", noun, shown)
+		return typed, fault.Invalid(field, "More than one {noun} fits “{shown}”. Pick one from the list.", noun, shown)
 	case len(partly) > 0:
 		return typed, fault.Invalid(field, "Type the whole name, or pick it from the list.")
 	default:
-		return typed, fault.Invalid(field, "No %s is called “%s”. Type a few letters, and pick from the list.", noun, shown)
+		return typed, fault.Invalid(field, "No {noun} is called “{shown}”. Type a few letters, and pick from the list.", noun, shown)
 	}
 }
 

@@ -23,7 +23,7 @@ func ListWebhooks(r *Request) error {
 		return err
 	}
 	return r.page("Webhooks", views.Webhooks{
-		Hub: r.hub, Listing: listing, Rows: hooks, Refusal: refusal(r.viewer.MayDirectWebhooks()), HealthOnly: r.viewer.MayInspectWebhooks() != nil,
+		Hub: r.hub, Listing: listing, Rows: hooks, Refusal: r.refusal(r.viewer.MayDirectWebhooks()), HealthOnly: r.viewer.MayInspectWebhooks() != nil,
 	}.View())
 }
 
@@ -31,8 +31,8 @@ func ListWebhooks(r *Request) error {
 func (r *Request) webhook() (views.Webhook, error) {
 	hook, err := r.ops.Webhooks.Get(r.ctx, r.caller, r.id())
 	return views.Webhook{
-		Hub: r.hub, WebhookStatus: hook, Now: r.ops.Clock.Now(), InspectRefusal: refusal(r.viewer.MayInspectWebhooks()),
-		SetRefusal: refusal(r.mayEditWebhooks()), RotateRefusal: refusal(r.viewer.MaySetWebhooks()), StopRefusal: refusal(r.viewer.MayStopWebhooks()),
+		Hub: r.hub, WebhookStatus: hook, Now: r.ops.Clock.Now(), InspectRefusal: r.refusal(r.viewer.MayInspectWebhooks()),
+		SetRefusal: r.refusal(r.mayEditWebhooks()), RotateRefusal: r.refusal(r.viewer.MaySetWebhooks()), StopRefusal: r.refusal(r.viewer.MayStopWebhooks()),
 	}, err
 }
 
@@ -194,5 +194,5 @@ func DeleteWebhook(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowDeleteWebhook)
 	}
-	return r.done(r.hub.Webhooks(), "The webhook for %s is deleted.", hook.Host)
+	return r.done(r.hub.Webhooks(), "The webhook for {host} is deleted.", hook.Host)
 }

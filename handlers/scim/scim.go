@@ -108,7 +108,7 @@ func refusalOf(err error) *scim.Error {
 }
 
 func errorOf(failure *fault.Error) *scim.Error {
-	refusal := &scim.Error{Status: failure.Code.Status(), Detail: failure.Message}
+	refusal := &scim.Error{Status: failure.Code.Status(), Detail: failure.Error()}
 	switch {
 	case failure.Code == fault.Duplicate:
 		refusal.Type = scim.Uniqueness

@@ -109,7 +109,7 @@ func (a Actor) needs(anyOf []string) error {
 	if err := a.NeedsInPlan(anyOf[0]); err != nil {
 		return err
 	}
-	err := fault.New(fault.Permissions, "This needs the capability %s, which your role %s lacks.", strings.Join(anyOf, " or "), a.Role.Name)
+	err := fault.New(fault.Permissions, "This needs the capability {any_of}, which your role {role} lacks.", strings.Join(anyOf, " or "), a.Role.Name)
 	err.Capability = anyOf[0]
 	return err
 }
@@ -121,17 +121,17 @@ func (a Actor) needsBelow(role Role, field string) error {
 	if a.Outranks(role.Rank) {
 		return nil
 	}
-	return fault.New(fault.NotAllowed, "%s has rank %d, which is not below your rank %d.", role.Name, role.Rank, a.Role.Rank).At(field)
+	return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {other_rank}.", role.Name, role.Rank, a.Role.Rank).At(field)
 }
 
 // Covers refuses unless the actor's role can do everything that role can.
 func (a Actor) Covers(role Role) error {
 	if role.Capabilities.All && !a.Role.Capabilities.All {
-		return fault.New(fault.NotAllowed, "%s has all capabilities, future ones too, and your role %s does not.", role.Name, a.Role.Name).At("role_id")
+		return fault.New(fault.NotAllowed, "{role} has all capabilities, future ones too, and your role {other_role} does not.", role.Name, a.Role.Name).At("role_id")
 	}
 	// Only one is named, because the actor may have no right to see the role's list.
 	if id, found := a.firstNotHeld(role.Capabilities, Capabilities{}); found {
-		err := fault.New(fault.NotAllowed, "%s has the capability %s, which your role %s lacks.", role.Name, id, a.Role.Name).At("role_id")
+		err := fault.New(fault.NotAllowed, "{role} has the capability {id}, which your role {other_role} lacks.", role.Name, id, a.Role.Name).At("role_id")
 		err.Capability = id
 		return err
 	}
@@ -139,7 +139,7 @@ func (a Actor) Covers(role Role) error {
 		return nil
 	}
 	if effective, found := a.ACLs().roleBeyond(role, a.Role); found {
-		return fault.New(fault.NotAllowed, "%s has a privilege on %s that your role %s lacks.", role.Name, a.aclName(effective), a.Role.Name).At("role_id")
+		return fault.New(fault.NotAllowed, "{role} has a privilege on {effective} that your role {other_role} lacks.", role.Name, a.aclName(effective), a.Role.Name).At("role_id")
 	}
 	return nil
 }

@@ -106,7 +106,7 @@ func (c *Catalog) checkCapability(capability Capability, at yamlfile.Place) erro
 }
 
 func (c *Catalog) addCapability(capability Capability) {
-	capability.Group = cmp.Or(capability.Group, "General")
+	capability.Group = cmp.Or(capability.Group, defaultGroup)
 	capability.Description = cmp.Or(capability.Description, capability.ID)
 	c.Capabilities = append(c.Capabilities, capability)
 	c.capabilityByID[capability.ID] = capability

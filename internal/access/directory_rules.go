@@ -90,7 +90,7 @@ func (a Actor) mayFillGroup(team Team) error {
 }
 
 func groupIsTheDirectorys(team Team) error {
-	return fault.New(fault.NotAllowed, "The team %s is a group in the directory, which sets its name and who is in it.", team.Name)
+	return fault.New(fault.NotAllowed, "The team {team} is a group in the directory, which sets its name and who is in it.", team.Name)
 }
 
 // MayDeleteGivenRole judges deleting a role that the directory or single sign-on gives.

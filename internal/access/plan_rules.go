@@ -21,7 +21,7 @@ func (p Policy) NeedsFeature(feature Feature) error {
 	case p.Has(feature):
 		return nil
 	case !p.Catalog.Offers(feature):
-		refusal := fault.New(fault.Plan, "This application doesn't offer %s.", feature.Words())
+		refusal := fault.New(fault.Plan, "This application doesn't offer {words}.", feature.Words())
 		refusal.Lack = fault.Lack{Feature: string(feature), NotOffered: true}
 		return refusal
 	}
@@ -37,7 +37,7 @@ func (p Policy) lacks(what string, better *Plan) string {
 }
 
 func (p Policy) refuse(lack fault.Lack, message string) *fault.Error {
-	refusal := fault.New(fault.Plan, "%s", message)
+	refusal := fault.New(fault.Plan, "{message}", message)
 	if refusal.Lack = lack; p.UpgradeURL != nil {
 		refusal.Lack.UpgradeURL = p.UpgradeURL()
 	}

@@ -32,7 +32,7 @@ func (a Actor) needsOnSomeType(action Privilege, verb string) error {
 	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.Can(string(action), t.ID, nil) }) {
 		return nil
 	}
-	return fault.New(fault.Permissions, "Your role %s has no capability to %s any type of resource.", a.InForce().Role.Name, verb)
+	return fault.New(fault.Permissions, "Your role {role} has no capability to {verb} any type of resource.", a.InForce().Role.Name, verb)
 }
 
 // MayAskAboutOthers covers decisions and searches on any subject but the actor.
@@ -61,7 +61,7 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 	case verdict == NotInPlan:
 		return a.NeedsInPlan(action.Capability)
 	}
-	err := fault.New(fault.Permissions, "%s", counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
+	err := fault.New(fault.Permissions, "{verdict}", counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
 	if verdict != LacksPrivilege {
 		err.Capability = action.Capability
 	}
@@ -84,7 +84,7 @@ func (a Actor) MayCreateIn(parent Resource) error {
 	case !a.Views(parent):
 		return NoResource().At("parent")
 	}
-	return fault.New(fault.Permissions, "%s", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
+	return fault.New(fault.Permissions, "{lacks_privilege}", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
 }
 
 // MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count, and nor does the plan, so that access can always be taken away.
@@ -136,15 +136,14 @@ func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
 	if err := cmp.Or(a.MayManageACL(r), a.mayWiden(r, after)); err != nil || after == nil {
 		return err
 	}
-	const notBelow = "%s has rank %d, which is not below your rank %d, so it must keep %s on %s."
 	for _, role := range grantees.Roles {
 		if lost := a.Protected(role, r) &^ after.Of(role); lost != 0 {
-			return fault.New(fault.NotAllowed, notBelow, role.Name, role.Rank, a.Role.Rank, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {yours}, so it must keep {privileges} on {resource}.", role.Name, role.Rank, a.Role.Rank, lost, r).At("acl")
 		}
 	}
 	for _, team := range grantees.Teams {
 		if lost := a.ProtectedOfTeam(team, r) &^ after[TeamKey(team.ID)]; lost != 0 {
-			return fault.New(fault.NotAllowed, notBelow, "The team "+team.Name, team.Rank, a.Role.Rank, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {yours}, so it must keep {privileges} on {resource}.", team.Name, team.Rank, a.Role.Rank, lost, r).At("acl")
 		}
 	}
 	for _, member := range grantees.Members {
@@ -152,7 +151,7 @@ func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
 			if a.MaySeeMembers() != nil {
 				member.Name = "A member who has access"
 			}
-			return fault.New(fault.NotAllowed, "%s has a higher rank than you, so they must keep %s on %s.", member.Name, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "{member} has a higher rank than you, so they must keep {lost} on {r}.", member.Name, lost, r).At("acl")
 		}
 	}
 	return nil

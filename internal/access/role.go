@@ -15,7 +15,7 @@ const (
 // CheckRank refuses a rank that no role or team can be given.
 func CheckRank(rank int) error {
 	if rank < 0 || rank > MaxRank {
-		return fault.Invalid("rank", "A rank is a whole number from 0 to %d.", MaxRank)
+		return fault.Invalid("rank", "A rank is a whole number from 0 to {max}.", MaxRank)
 	}
 	return nil
 }

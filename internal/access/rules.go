@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Each rule lists its conditions in cmp.Or, which returns the first refusal. The
@@ -39,7 +40,7 @@ func (a Actor) MayDeleteRole(role Role) error {
 
 func (a Actor) mayChangeIdentifier(before, after Role) error {
 	if before.Identifier != after.Identifier && slices.Contains(a.Catalog.RequiredRoles, before.Identifier) {
-		return fault.New(fault.NotAllowed, "The application relies on the role %s, so its identifier stays %s.", before.Name, before.Identifier).At("identifier")
+		return fault.New(fault.NotAllowed, "The application relies on the role {before}, so its identifier stays {identifier}.", before.Name, before.Identifier).At("identifier")
 	}
 	return nil
 }
@@ -61,15 +62,15 @@ func (a Actor) mayGiveRank(rank int) error {
 	if a.Outranks(rank) {
 		return nil
 	}
-	return fault.New(fault.NotAllowed, "Rank %d is not below your rank %d.", rank, a.Role.Rank).At("rank")
+	return fault.New(fault.NotAllowed, "Rank {rank} is not below your rank {other_rank}.", rank, a.Role.Rank).At("rank")
 }
 
 func (a Actor) mayAdd(before, after Capabilities) error {
 	if after.All && !before.All && !a.Role.Capabilities.All {
-		return fault.New(fault.NotAllowed, "Only a role with all capabilities can give all capabilities, and your role %s has a list.", a.Role.Name).At("capabilities")
+		return fault.New(fault.NotAllowed, "Only a role with all capabilities can give all capabilities, and your role {role} has a list.", a.Role.Name).At("capabilities")
 	}
 	if id, found := a.firstNotHeld(after, before); found {
-		err := fault.New(fault.NotAllowed, "You can't add the capability %s, because your role %s lacks it.", id, a.Role.Name).At("capabilities")
+		err := fault.New(fault.NotAllowed, "You can't add the capability {id}, because your role {role} lacks it.", id, a.Role.Name).At("capabilities")
 		err.Capability = id
 		return err
 	}
@@ -86,7 +87,7 @@ func (a Actor) MayGive(role Role) error {
 
 func becauseStrict(cover error) error {
 	if refusal := fault.As(cover); refusal != nil {
-		refusal.Message = "This hub has strict delegation. " + refusal.Message
+		refusal.Explain(i18n.T("This hub has strict delegation."))
 		return refusal
 	}
 	return nil
@@ -244,4 +245,4 @@ func (a Actor) needsOwner(to string) error {
 	return notAllowed("Only the Owner can " + to + ".")
 }
 
-func notAllowed(message string) error { return fault.New(fault.NotAllowed, "%s", message) }
+func notAllowed(message string) error { return fault.New(fault.NotAllowed, "{message}", message) }

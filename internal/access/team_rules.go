@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // MayCreateTeams reports whether there is any team that the actor may create.
@@ -19,7 +20,7 @@ func (a Actor) MayManageTeam(team Team) error {
 	if err := a.Needs(MembersManage); err != nil || a.Outranks(team.Rank) {
 		return err
 	}
-	return fault.New(fault.NotAllowed, "The team %s has rank %d, which is not below your rank %d.", team.Name, team.Rank, a.Role.Rank)
+	return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {other_rank}.", team.Name, team.Rank, a.Role.Rank)
 }
 
 // MayEditTeam judges an edit.
@@ -38,7 +39,7 @@ func (a Actor) MayDeleteTeam(team Team, held []Role) error {
 	}
 	for _, role := range held {
 		if refusal := fault.As(a.MayRemoveFromTeam(team, role)); refusal != nil {
-			refusal.Message = "The team " + team.Name + " has a member whom you may not remove from it. " + refusal.Message
+			refusal.Explain(i18n.T("The team {team} has a member whom you may not remove from it.", team.Name))
 			return refusal
 		}
 	}
@@ -92,11 +93,11 @@ func (a Actor) CoversMembership(teams []Team, memberID string) error {
 	held := acls.under(a.Role, a.Membership)
 	for _, team := range teams {
 		if effective, found := acls.beyond(Grantee{TeamGrantee, team.ID}, held); found {
-			return fault.New(fault.NotAllowed, "The team %s has a privilege on %s that you lack.", team.Name, a.aclName(effective))
+			return fault.New(fault.NotAllowed, "The team {team} has a privilege on {effective} that you lack.", team.Name, a.aclName(effective))
 		}
 	}
 	if effective, found := acls.beyond(Grantee{MemberGrantee, memberID}, held); found {
-		return fault.New(fault.NotAllowed, "This member has a privilege on %s that you lack.", a.aclName(effective))
+		return fault.New(fault.NotAllowed, "This member has a privilege on {effective} that you lack.", a.aclName(effective))
 	}
 	return nil
 }

@@ -54,7 +54,7 @@ func (s *Service) Add(db models.DB, account *models.Account) error {
 	account.UpdatedAt = account.CreatedAt
 	added, err := db.InsertAccount(account)
 	if err == nil && !added {
-		return fault.New(fault.Duplicate, "There is already an account for %s. Sign in with it.", account.Email)
+		return fault.New(fault.Duplicate, "There is already an account for {email}. Sign in with it.", account.Email)
 	}
 	return err
 }
@@ -135,7 +135,7 @@ func (s *Service) Find(ctx context.Context, email string) (models.Account, error
 	}
 	account, err := s.Store.DB(ctx).AccountByEmail(email)
 	if errors.Is(err, models.ErrNotFound) {
-		err = fault.New(fault.NotFound, "There is no account for %s.", email).At("email")
+		err = fault.New(fault.NotFound, "There is no account for {email}.", email).At("email")
 	}
 	return account, err
 }

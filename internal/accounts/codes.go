@@ -29,10 +29,10 @@ const (
 
 // Six digits are few, so there are limits for the day too. A password reset lifts none.
 var (
-	codesPerAccount      = throttle.Limit{What: "wrong codes", Max: 10, Window: 15 * time.Minute}
-	codesPerDay          = throttle.Limit{What: "wrong codes today", Max: 50, Window: 24 * time.Hour}
-	codesPerBrowser      = throttle.Limit{What: "wrong codes from this browser", Max: 10, Window: 15 * time.Minute}
-	codesOfKnownBrowsers = throttle.Limit{What: "wrong codes from this account's browsers today", Max: 50, Window: 24 * time.Hour}
+	codesPerAccount      = throttle.Limit{What: "wrong codes", Refusal: "Too many wrong codes.", Max: 10, Window: 15 * time.Minute}
+	codesPerDay          = throttle.Limit{What: "wrong codes today", Refusal: "Too many wrong codes today.", Max: 50, Window: 24 * time.Hour}
+	codesPerBrowser      = throttle.Limit{What: "wrong codes from this browser", Refusal: "Too many wrong codes from this browser.", Max: 10, Window: 15 * time.Minute}
+	codesOfKnownBrowsers = throttle.Limit{What: "wrong codes from this account's browsers today", Refusal: "Too many wrong codes from this account's browsers today.", Max: 50, Window: 24 * time.Hour}
 )
 
 var plainBase32 = base32.StdEncoding.WithPadding(base32.NoPadding)

@@ -21,7 +21,7 @@ import (
 
 const confirmationLifetime = 15 * time.Minute
 
-var confirmationsPerAccount = throttle.Limit{What: "confirmation mails for this account", Max: 5, Window: time.Hour}
+var confirmationsPerAccount = throttle.Limit{What: "confirmation mails for this account", Refusal: "Too many confirmation mails for this account.", Max: 5, Window: time.Hour}
 
 // authenticatedAt is when a person who comes from the provider last proved who they are, or zero if nothing shows it.
 func (s Identities) authenticatedAt(account models.Account, person sso.Person) time.Time {

@@ -7,7 +7,7 @@ import (
 
 // Disabled refuses what would let a disabled account in, or let its holder shed it.
 func Disabled(email string) *fault.Error {
-	return fault.New(fault.Disabled, "The account of %s is disabled. Only the operator can enable it.", email)
+	return fault.New(fault.Disabled, "The account of {email} is disabled. Only the operator can enable it.", email)
 }
 
 // CheckEnabled refuses a disabled account.

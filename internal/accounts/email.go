@@ -15,14 +15,14 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-var emailChangesPerAccount = throttle.Limit{What: "requests to change this address", Label: "requests to change this email address", Max: 5, Window: time.Hour}
+var emailChangesPerAccount = throttle.Limit{What: "requests to change this address", Refusal: "Too many requests to change this email address.", Max: 5, Window: time.Hour}
 
 // RequestEmailChange mails a link to a new email address, or to an unverified one. It answers alike whether or not that has an account.
 func (s *Service) RequestEmailChange(ctx context.Context, who SignIn, email string) error {
 	email, err := input.Email("email", email)
 	switch {
 	case !s.CanMail():
-		return fault.New(fault.NotAllowed, "%s has no mail server, so a new email address can't be verified.", s.Product.SiteFirst())
+		return fault.New(fault.NotAllowed, "{site_first} has no mail server, so a new email address can't be verified.", s.Product.SiteFirst())
 	case err != nil:
 		return err
 	case email == who.Account.Email && who.Account.EmailVerified:

@@ -38,8 +38,7 @@ func (s Identities) SignIn(ctx context.Context, person sso.Person, browser Brows
 
 func (s Identities) lockAccountOf(db models.DB, person sso.Person) (models.Account, error) {
 	// One answer for all cases, since an unverified email address must not show whether it has an account.
-	stranger := fault.New(fault.NoAccount, "No account is linked to this %s identity. If you have an account, sign in another way and link it "+
-		"on your account page. If you were invited, open the invite's link.", s.Provider.Name)
+	stranger := fault.New(fault.NoAccount, "No account is linked to this {provider} identity. If you have an account, sign in another way and link it on your account page. If you were invited, open the invite's link.", s.Provider.Name)
 	identity, err := db.Identity(person.Issuer, person.Subject)
 	linked := err == nil
 	if errors.Is(err, models.ErrNotFound) {
@@ -86,7 +85,7 @@ func (s Identities) link(db models.DB, account *models.Account, person sso.Perso
 func (s Identities) Add(db models.DB, accountID string, person sso.Person) error {
 	added, err := db.InsertIdentity(&models.Identity{Issuer: person.Issuer, Subject: person.Subject, AccountID: accountID, Label: person.Email, CreatedAt: s.Clock.Now()})
 	if err == nil && !added {
-		return fault.New(fault.Duplicate, "That %s identity is already linked to an account, or this account already has one.", s.Provider.Name)
+		return fault.New(fault.Duplicate, "That {provider} identity is already linked to an account, or this account already has one.", s.Provider.Name)
 	}
 	return cmp.Or(err, db.ClaimAccount(accountID))
 }

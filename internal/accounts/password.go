@@ -28,14 +28,14 @@ const (
 
 // The limit per account counts any email address that is typed, so it doesn't tell which accounts exist.
 var (
-	guessesPerAccount = throttle.Limit{What: "wrong passwords for this account", Max: 10, Window: 15 * time.Minute}
-	guessesPerSource  = throttle.Limit{What: "wrong passwords from your network address", Label: "wrong passwords from your IP address", Max: 50, Window: 15 * time.Minute}
+	guessesPerAccount = throttle.Limit{What: "wrong passwords for this account", Refusal: "Too many wrong passwords for this account.", Max: 10, Window: 15 * time.Minute}
+	guessesPerSource  = throttle.Limit{What: "wrong passwords from your network address", Refusal: "Too many wrong passwords from your IP address.", Max: 50, Window: 15 * time.Minute}
 )
 
 // Known browsers are counted apart from strangers. The total keeps many sign-ins from buying many guesses.
 var (
-	guessesPerBrowser      = throttle.Limit{What: "wrong passwords from this browser", Max: 10, Window: 15 * time.Minute}
-	guessesOfKnownBrowsers = throttle.Limit{What: "wrong passwords from this account's browsers", Max: 30, Window: 15 * time.Minute}
+	guessesPerBrowser      = throttle.Limit{What: "wrong passwords from this browser", Refusal: "Too many wrong passwords from this browser.", Max: 10, Window: 15 * time.Minute}
+	guessesOfKnownBrowsers = throttle.Limit{What: "wrong passwords from this account's browsers", Refusal: "Too many wrong passwords from this account's browsers.", Max: 30, Window: 15 * time.Minute}
 )
 
 // anySignedInBrowser stands for a session where the caller doesn't say which.
@@ -46,7 +46,7 @@ func checkPassword(field, password string) error {
 		return err
 	}
 	if length := utf8.RuneCountInString(password); length < MinPassword || length > MaxPassword {
-		return fault.Invalid(field, "Use %d to %d characters; this has %d.", MinPassword, MaxPassword, length)
+		return fault.Invalid(field, "Use {min_password} to {max} characters; this has {length}.", MinPassword, MaxPassword, length)
 	}
 	return nil
 }
@@ -86,7 +86,7 @@ func (s Passwords) tryPassword(ctx context.Context, account models.Account, pass
 
 func (s Passwords) checkPasswordsOn() error {
 	if s.NoPasswords {
-		return fault.New(fault.NotAllowed, "%s takes no passwords. Sign in with %s.", s.Product.SiteFirst(), s.Provider.Name)
+		return fault.New(fault.NotAllowed, "{site_first} takes no passwords. Sign in with {provider}.", s.Product.SiteFirst(), s.Provider.Name)
 	}
 	return nil
 }

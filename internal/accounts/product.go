@@ -77,7 +77,6 @@ func CheckNotSquatted(db models.DB, account models.Account) error {
 	if err != nil || !linked && account.PasswordHash == "" {
 		return err
 	}
-	return fault.New(fault.Duplicate, "There is an account for %s whose email address is unverified, so whoever can sign in to it may be someone else. "+
-		"Its owner can verify it on their account page or by a mailed password reset. Or the operator runs hubkeep admin reset-password and passes its link to nobody, which shuts everyone out of it.",
+	return fault.New(fault.Duplicate, "There is an account for {email} whose email address is unverified, so whoever can sign in to it may be someone else. Its owner can verify it on their account page or by a mailed password reset. Or the operator runs hubkeep admin reset-password and passes its link to nobody, which shuts everyone out of it.",
 		account.Email).At("email")
 }

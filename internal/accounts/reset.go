@@ -23,8 +23,8 @@ const (
 )
 
 var (
-	resetsPerAccount = throttle.Limit{What: "reset requests for this account", Max: 3, Window: time.Hour}
-	resetsPerSource  = throttle.Limit{What: "reset requests from your network address", Label: "reset requests from your IP address", Max: 20, Window: time.Hour}
+	resetsPerAccount = throttle.Limit{What: "reset requests for this account", Refusal: "Too many reset requests for this account.", Max: 3, Window: time.Hour}
+	resetsPerSource  = throttle.Limit{What: "reset requests from your network address", Refusal: "Too many reset requests from your IP address.", Max: 20, Window: time.Hour}
 )
 
 // RequestReset mails a link if the email address has an account, and answers alike if it has none.
@@ -33,7 +33,7 @@ func (s Passwords) RequestReset(ctx context.Context, email string, from netip.Ad
 		return err
 	}
 	if !s.CanMail() {
-		return fault.New(fault.NotAllowed, "%s has no mail server. Ask its operator to reset your password.", s.Product.SiteFirst())
+		return fault.New(fault.NotAllowed, "{site_first} has no mail server. Ask its operator to reset your password.", s.Product.SiteFirst())
 	}
 	email, err := input.Email("email", email)
 	if err != nil {

@@ -64,7 +64,7 @@ func explain(err error) string {
 	}
 	var lines []string
 	for _, failure := range fault.All(err) {
-		lines = append(lines, strings.TrimPrefix(failure.Field+": ", ": ")+failure.Message)
+		lines = append(lines, strings.TrimPrefix(failure.Field+": ", ": ")+failure.Error())
 	}
 	if len(lines) == 0 {
 		return err.Error()

@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/usage"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -98,7 +99,7 @@ func (ev *evaluator) mayAskAbout(subject Subject) error {
 		}
 	}
 	refusal := *fault.As(ev.refusal)
-	refusal.Message = "You may ask only about yourself. " + refusal.Message
+	refusal.Explain(i18n.T("You may ask only about yourself."))
 	return &refusal
 }
 

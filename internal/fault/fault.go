@@ -4,9 +4,10 @@ package fault
 
 import (
 	"errors"
-	"fmt"
 	"strconv"
 	"time"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Code is the API's name for a kind of failure. It starts with the HTTP status.
@@ -76,7 +77,7 @@ func (c Code) Status() int {
 // Error is a failure with a cause that the user may read.
 type Error struct {
 	Code    Code
-	Message string
+	Message i18n.Text
 	// Field is the input at fault, under its name in forms and JSON.
 	Field string
 	// Capability is the one whose absence caused a refusal.
@@ -97,39 +98,45 @@ type Lack struct {
 	NotOffered bool
 }
 
-func (e *Error) Error() string { return e.Message }
+// Error is in English, as the API, the command line and the audit log have it.
+func (e *Error) Error() string { return e.Message.String() }
 
-// New formats a failure.
-func New(code Code, format string, args ...any) *Error {
-	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+// Text lets a failure be a value in another message.
+func (e *Error) Text() i18n.Text { return e.Message }
+
+// New fills a message, as i18n.T does.
+func New(code Code, message i18n.Message, values ...any) *Error {
+	return Of(code, i18n.T(message, values...))
 }
 
+// Of is New for a text that has a plural, or several messages.
+func Of(code Code, text i18n.Text) *Error { return &Error{Code: code, Message: text} }
+
 // Invalid reports a bad value in a field.
-func Invalid(field, format string, args ...any) *Error {
-	return New(InvalidArgument, format, args...).At(field)
+func Invalid(field string, message i18n.Message, values ...any) *Error {
+	return New(InvalidArgument, message, values...).At(field)
 }
 
 // Missing reports a required field that was left empty.
-func Missing(field, message string) *Error {
-	return &Error{Code: MissingArgument, Message: message, Field: field}
+func Missing(field string, message i18n.Message, values ...any) *Error {
+	return New(MissingArgument, message, values...).At(field)
 }
 
 // Throttled reports a rate limit, and when it lifts.
-func Throttled(what string, wait time.Duration) *Error {
-	err := New(RateLimited, "Too many %s. Try again in %s.", what, roundUp(wait))
+func Throttled(tooMany i18n.Message, wait time.Duration) *Error {
+	retry := i18n.N("Try again in a second.", "Try again in {n} seconds.", max(1, int((wait+time.Second-1)/time.Second)))
+	if wait > time.Minute {
+		retry = i18n.N("Try again in a minute.", "Try again in {n} minutes.", int((wait+time.Minute-1)/time.Minute))
+	}
+	err := Of(RateLimited, i18n.Sentences(i18n.T(tooMany), retry))
 	err.RetryAfter = wait
 	return err
 }
 
-func roundUp(wait time.Duration) string {
-	switch {
-	case wait > time.Minute:
-		return fmt.Sprintf("%d minutes", (wait+time.Minute-1)/time.Minute)
-	case wait > time.Second:
-		return fmt.Sprintf("%d seconds", (wait+time.Second-1)/time.Second)
-	default:
-		return "a second"
-	}
+// Explain puts a sentence before the message.
+func (e *Error) Explain(first i18n.Text) *Error {
+	e.Message = i18n.Sentences(first, e.Message)
+	return e
 }
 
 // At ties the failure to a field.
@@ -168,7 +175,7 @@ func All(err error) []*Error {
 
 // BodyTooLarge reports a request whose body is past its limit in bytes.
 func BodyTooLarge(limit int64) *Error {
-	return New(TooLarge, "The request is larger than the limit of %d MiB.", limit>>20)
+	return New(TooLarge, "The request is larger than the limit of {size} MiB.", limit>>20)
 }
 
 // RetryAfterHeader is the wait in whole seconds, rounded up.

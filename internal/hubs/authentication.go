@@ -111,7 +111,7 @@ func CheckKey(key models.Key, caller Caller, now time.Time) (models.Secret, erro
 	secret, works := key.WorkingSecret(caller.secretHash, now)
 	switch {
 	case key.StateAt(now) == models.KeyExpired:
-		return secret, fault.New(fault.AuthExpired, "This API key expired at %s.", TimeWords(key.ExpiresAt))
+		return secret, fault.New(fault.AuthExpired, "This API key expired at {expires_at}.", TimeWords(key.ExpiresAt))
 	case !works:
 		return secret, invalidKey()
 	case secret.Imported && !caller.sentToProduct:
@@ -124,8 +124,7 @@ func CheckKey(key models.Key, caller Caller, now time.Time) (models.Secret, erro
 
 func (c Caller) wrongIP(credential string) error {
 	if !c.addr.IsValid() {
-		return fault.New(fault.InvalidIP, "This %s works only from some IP addresses, and this request's is unknown. "+
-			"Its proxy must send X-Forwarded-For, and the operator must name that proxy in --trusted-proxies.", credential)
+		return fault.New(fault.InvalidIP, "This {credential} works only from some IP addresses, and this request's is unknown. Its proxy must send X-Forwarded-For, and the operator must name that proxy in --trusted-proxies.", credential)
 	}
-	return fault.New(fault.InvalidIP, "This %s may not be used from %s.", credential, c.addr)
+	return fault.New(fault.InvalidIP, "This {credential} may not be used from {addr}.", credential, c.addr)
 }

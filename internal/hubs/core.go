@@ -93,7 +93,7 @@ var DefaultLimits = Limits{
 // CheckLimit refuses one more of something of which the hub has its limit.
 func CheckLimit(what string, have, limit int) error {
 	if have >= limit {
-		return fault.New(fault.MaxExceeded, "A hub can have at most %d %s.", limit, what)
+		return fault.New(fault.MaxExceeded, "A hub can have at most {limit} {what}.", limit, what)
 	}
 	return nil
 }

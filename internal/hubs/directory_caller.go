@@ -109,5 +109,5 @@ func (sc *Scope) CheckNotKeptOut(person models.Member) error {
 	if keptOut, err := sc.DB.IsKeptOut(sc.Hub.ID, person.Email, person.AccountID, OrEmpty(person.ExternalID)); err != nil || !keptOut {
 		return err
 	}
-	return fault.New(fault.Removed, "%s came from this hub's directory and has gone since, so only the directory can bring them back.", person.Email)
+	return fault.New(fault.Removed, "{email} came from this hub's directory and has gone since, so only the directory can bring them back.", person.Email)
 }

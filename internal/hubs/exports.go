@@ -24,7 +24,7 @@ func (s *Core) BeginExport(caller Caller) (end func(), err error) {
 	}
 	owner := cmp.Or(caller.hubID, caller.party.ID)
 	if !s.exports.add(owner, 1) {
-		return nil, fault.Throttled("exports at once", 5*time.Second)
+		return nil, fault.Throttled("Too many exports at once.", 5*time.Second)
 	}
 	return func() { s.exports.add(owner, -1) }, nil
 }

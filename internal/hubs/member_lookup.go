@@ -32,7 +32,7 @@ func MemberNamed(db models.DB, hubID, name string) (models.Member, error) {
 }
 
 func fitsTwo(name string) error {
-	return fault.New(fault.Duplicate, "“%s” fits two members, as one's id and another's external id. Use an email address.", name)
+	return fault.New(fault.Duplicate, "“{name}” fits two members, as one's id and another's external id. Use an email address.", name)
 }
 
 // MembersNamed is MemberNamed for many names, in one query. A name that fits nobody is left out.
@@ -71,10 +71,10 @@ func CheckActive(member models.Member, field string) error {
 		return accounts.Disabled(member.Email).At(field)
 	}
 	if member.Deactivated && member.IsSuspended() {
-		return fault.New(fault.Suspended, "%s is suspended, because the directory has deactivated them.", member.Email).At(field)
+		return fault.New(fault.Suspended, "{email} is suspended, because the directory has deactivated them.", member.Email).At(field)
 	}
 	if member.IsSuspended() {
-		return fault.New(fault.Suspended, "%s is suspended. Restore them first.", member.Email).At(field)
+		return fault.New(fault.Suspended, "{email} is suspended. Restore them first.", member.Email).At(field)
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ const (
 	maxRefusalLength   = 500
 )
 
-var recordedRefusals = throttle.Limit{What: "recorded refusals", Max: 100, Window: time.Hour}
+var recordedRefusals = throttle.Limit{What: "recorded refusals", Refusal: "Too many recorded refusals.", Max: 100, Window: time.Hour}
 
 func (c *Change) takeRefusal() (left int, err error) {
 	return recordedRefusals.For(c.Keyring, c.Hub.ID+c.Caller.party.ID).Take(c.DB, c.Now)
@@ -77,7 +77,7 @@ func (c *Change) refusalEntries(attempt models.AuditEntry, refusal error) ([]mod
 	if err != nil || left < 0 {
 		return nil, err
 	}
-	attempt.Refusal = input.Printable(fault.As(refusal).Message, maxRefusalLength)
+	attempt.Refusal = input.Printable(fault.As(refusal).Error(), maxRefusalLength)
 	attempt.Changes, _ = attempt.Changes.Abridged(refusedChangesSize)
 	if left == 0 {
 		attempt.Changes = attempt.Changes.Value("further refusals of this actor", "", "not recorded for up to an hour")

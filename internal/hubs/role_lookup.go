@@ -26,7 +26,7 @@ func (sc *Scope) CheckNotDeleted(identifier, field string) error {
 	if err != nil || recorded && !slices.ContainsFunc(got, func(role models.RecordedDefault) bool { return role.Identifier == identifier }) {
 		return err
 	}
-	return fault.New(fault.RoleDeleted, "This hub has deleted the default role %s, or given it another identifier. Choose another role.", identifier).At(field)
+	return fault.New(fault.RoleDeleted, "This hub has deleted the default role {identifier}, or given it another identifier. Choose another role.", identifier).At(field)
 }
 
 // FindRole looks a role up by its id, or else by its identifier.
@@ -68,7 +68,7 @@ func (sc *Scope) RoleIDOf(ref RoleRef) (string, error) {
 		return "", NoRole().At("role_id")
 	case !exists:
 		return "", cmp.Or(sc.CheckNotDeleted(ref.Identifier, "/role"),
-			error(fault.New(fault.NoRole, "This hub has no role with the identifier “%s”.", input.Printable(ref.Identifier, input.MaxSlug)).At("/role")))
+			error(fault.New(fault.NoRole, "This hub has no role with the identifier “{identifier}”.", input.Printable(ref.Identifier, input.MaxSlug)).At("/role")))
 	case ref.ID != "" && ref.ID != role.ID:
 		return "", fault.Invalid("/role", "role and role_id name different roles. Give one of them.")
 	}

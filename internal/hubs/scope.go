@@ -138,7 +138,7 @@ func (sc *Scope) identifyMember() (err error) {
 		return err
 	}
 	if sc.Hub.ForceTwoFactors && !sc.Actor.HasTwoFactors && !sc.Caller.skipsTwoFactors {
-		return fault.New(fault.NeedsTwoFactors, "%s requires two factors, and your account doesn't have them yet.", sc.Hub.Name)
+		return fault.New(fault.NeedsTwoFactors, "{hub} requires two factors, and your account doesn't have them yet.", sc.Hub.Name)
 	}
 	return nil
 }

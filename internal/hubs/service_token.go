@@ -36,11 +36,11 @@ func (c Caller) NeedsScope(anyOf ...access.Scope) error {
 	scopes := strings.Join(words, " or ")
 	switch {
 	case c.IsService():
-		return fault.New(fault.Permissions, "This needs the scope %s, which this service token lacks.", scopes)
+		return fault.New(fault.Permissions, "This needs the scope {scopes}, which this service token lacks.", scopes)
 	case c.IsThroughProduct():
-		return fault.New(fault.Permissions, "This takes a service token with the scope %s, and can't be done while acting as a member.", scopes)
+		return fault.New(fault.Permissions, "This takes a service token with the scope {scopes}, and can't be done while acting as a member.", scopes)
 	default:
-		return fault.New(fault.Permissions, "This takes a service token with the scope %s.", scopes)
+		return fault.New(fault.Permissions, "This takes a service token with the scope {scopes}.", scopes)
 	}
 }
 
@@ -48,7 +48,7 @@ func (c Caller) NeedsScope(anyOf ...access.Scope) error {
 func (c Caller) CheckToken(now time.Time) error {
 	switch {
 	case c.token.IsExpiredAt(now):
-		return fault.New(fault.AuthExpired, "This service token expired at %s.", TimeWords(c.token.ExpiresAt))
+		return fault.New(fault.AuthExpired, "This service token expired at {expires_at}.", TimeWords(c.token.ExpiresAt))
 	case len(c.token.Networks) > 0 && !c.token.Networks.Contains(c.addr):
 		return c.wrongIP("service token")
 	}

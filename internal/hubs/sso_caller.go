@@ -42,14 +42,14 @@ func (sc *Scope) checkWayIn() error {
 		return err
 	}
 	if sc.Caller.IsThroughProduct() && sc.Caller.portalSessionID == "" {
-		return fault.New(fault.NeedsSSO, "%s requires its own single sign-on of this member. Once they have used it, put them with sso: true.", sc.Hub.Name)
+		return fault.New(fault.NeedsSSO, "{hub} requires its own single sign-on of this member. Once they have used it, put them with sso: true.", sc.Hub.Name)
 	}
-	return fault.New(fault.NeedsSSO, "%s requires you to sign in with your company.", sc.Hub.Name)
+	return fault.New(fault.NeedsSSO, "{hub} requires you to sign in with your company.", sc.Hub.Name)
 }
 
 // OwnerHasOwnWay refuses the Owner a sign-in through the hub's provider.
 func OwnerHasOwnWay(owner models.Member) error {
-	return fault.New(fault.NotAllowed, "%s is the Owner, who never signs in through the company's provider. The Owner has a way in of their own, such as a password.", owner.Email)
+	return fault.New(fault.NotAllowed, "{email} is the Owner, who never signs in through the company's provider. The Owner has a way in of their own, such as a password.", owner.Email)
 }
 
 // CheckSSOIsOn refuses a hub whose provider signs nobody in.
@@ -69,10 +69,10 @@ func (sc *Scope) CheckSignsInBySSO(member models.Member) error {
 	case member.IsOwner:
 		return OwnerHasOwnWay(member)
 	case !member.IsActive():
-		return fault.New(fault.NotAllowed, "%s is closed to you at the moment. Ask someone who manages its members.", sc.Hub.Name)
+		return fault.New(fault.NotAllowed, "{hub} is closed to you at the moment. Ask someone who manages its members.", sc.Hub.Name)
 	}
 	if inside, err := sc.DB.IsInVerifiedDomain(sc.Hub.ID, member.Email); err != nil || inside {
 		return err
 	}
-	return fault.New(fault.NotAllowed, "Your email address in %s is no longer in one of its verified domains, so your company can't sign you in. Ask its Owner.", sc.Hub.Name)
+	return fault.New(fault.NotAllowed, "Your email address in {hub} is no longer in one of its verified domains, so your company can't sign you in. Ask its Owner.", sc.Hub.Name)
 }

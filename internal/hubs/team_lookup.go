@@ -14,7 +14,7 @@ func (sc *Scope) FindTeam(name string) (models.Team, error) {
 		team, found = sc.Teams().Identified(name)
 	}
 	if !found {
-		return team, fault.New(fault.NoTeam, "This hub has no team “%s”. It may have been deleted.", input.Printable(name, input.MaxSlug))
+		return team, fault.New(fault.NoTeam, "This hub has no team “{name}”. It may have been deleted.", input.Printable(name, input.MaxSlug))
 	}
 	return team, nil
 }
@@ -38,7 +38,7 @@ func (sc *Scope) ChosenTeams(names []string) (access.TeamIDs, error) {
 // CheckTeamsOfMember refuses more teams than one member can be in.
 func (sc *Scope) CheckTeamsOfMember(count int) error {
 	if count > sc.Limits.TeamsOfMember {
-		return fault.New(fault.MaxExceeded, "A member can be in at most %d teams.", sc.Limits.TeamsOfMember)
+		return fault.New(fault.MaxExceeded, "A member can be in at most {teams_of_member} teams.", sc.Limits.TeamsOfMember)
 	}
 	return nil
 }

@@ -8,22 +8,23 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // share is how much of one kind of work a hub has under way on a server. So a hub that asks too much waits by itself, and holds few connections.
 type share struct {
-	what  string
-	width int
+	refusal i18n.Message
+	width   int
 	// patience is how long a request waits before it is refused.
 	patience time.Duration
 }
 
 var (
 	// The hub's lock still decides between changes, also between servers. But waiting for it in PostgreSQL costs more.
-	changeShare = share{"changes to this hub at once", 1, RequestTimeout - time.Second}
-	readShare   = share{"requests to this hub at once", 4, 10 * time.Second}
-	fileShare   = share{"files for this hub at once", 1, 10 * time.Second}
+	changeShare = share{"Too many changes to this hub at once.", 1, RequestTimeout - time.Second}
+	readShare   = share{"Too many requests to this hub at once.", 4, 10 * time.Second}
+	fileShare   = share{"Too many files for this hub at once.", 1, 10 * time.Second}
 )
 
 // Turns lines up one kind of work by hub.
@@ -84,7 +85,7 @@ func (t *Turns) wait(ctx context.Context, name lineName, of share, deadline time
 		if gate == l.narrow && !l.isSlow.Load() {
 			break
 		}
-		if err := t.pass(ctx, gate, deadline, of.what); err != nil {
+		if err := t.pass(ctx, gate, deadline, of.refusal); err != nil {
 			release()
 			return nil, err
 		}
@@ -97,7 +98,7 @@ func (t *Turns) wait(ctx context.Context, name lineName, of share, deadline time
 	}, nil
 }
 
-func (t *Turns) pass(ctx context.Context, gate chan struct{}, deadline time.Time, what string) error {
+func (t *Turns) pass(ctx context.Context, gate chan struct{}, deadline time.Time, refusal i18n.Message) error {
 	select {
 	case gate <- struct{}{}:
 		return nil
@@ -111,7 +112,7 @@ func (t *Turns) pass(ctx context.Context, gate chan struct{}, deadline time.Time
 		return ctx.Err()
 	case <-time.After(time.Until(deadline)):
 		t.Refusals.Add(1)
-		return fault.Throttled(what, 5*time.Second)
+		return fault.Throttled(refusal, 5*time.Second)
 	}
 }
 

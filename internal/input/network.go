@@ -17,13 +17,13 @@ type Networks []netip.Prefix
 // ParseNetworks reads IPv4 and IPv6 addresses and CIDR ranges, and drops repeats.
 func ParseNetworks(field string, values []string) (Networks, error) {
 	if len(values) > MaxNetworks {
-		return nil, fault.Invalid(field, "List at most %d IP addresses or ranges; this has %d.", MaxNetworks, len(values))
+		return nil, fault.Invalid(field, "List at most {max} IP addresses or ranges; this has {count}.", MaxNetworks, len(values))
 	}
 	networks := Networks{}
 	for _, value := range values {
 		network, ok := parseNetwork(strings.TrimSpace(value))
 		if !ok {
-			return nil, fault.Invalid(field, "“%s” is not an IP address or a range like 203.0.113.0/24.", Printable(value, 60))
+			return nil, fault.Invalid(field, "“{value}” is not an IP address or a range like 203.0.113.0/24.", Printable(value, 60))
 		}
 		if !slices.Contains(networks, network) {
 			networks = append(networks, network)

@@ -2,6 +2,7 @@
 package input
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -41,11 +42,11 @@ func Line(field, value string, limit int) (string, error) {
 		return "", err
 	}
 	if length := utf8.RuneCountInString(value); length > limit {
-		return "", fault.Invalid(field, "Use at most %d characters; this has %d.", limit, length)
+		return "", fault.Invalid(field, "Use at most {limit} characters; this has {length}.", limit, length)
 	}
 	for _, r := range value {
 		if IsControl(r) {
-			return "", fault.Invalid(field, "Remove the control character %U.", r)
+			return "", fault.Invalid(field, "Remove the control character {r}.", fmt.Sprintf("%U", r))
 		}
 	}
 	return value, nil
@@ -97,7 +98,7 @@ func IsSlug(value string) bool { return len(value) <= MaxSlug && slugPattern.Mat
 func Slug(field, value string) (string, error) {
 	value = strings.TrimSpace(value)
 	if !IsSlug(value) {
-		return "", fault.Invalid(field, "Use up to %d lower-case letters and digits, with single hyphens between words, like release-manager.", MaxSlug)
+		return "", fault.Invalid(field, "Use up to {max} lower-case letters and digits, with single hyphens between words, like release-manager.", MaxSlug)
 	}
 	return value, nil
 }
@@ -155,7 +156,7 @@ func Identifier(field, value string) error {
 	case value == "":
 		return fault.Missing(field, "Enter an identifier.")
 	case !IsIdentifier(value):
-		return fault.Invalid(field, "Use 1 to %d of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit.", MaxIdentifier)
+		return fault.Invalid(field, "Use 1 to {max} of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit.", MaxIdentifier)
 	}
 	return nil
 }

@@ -48,8 +48,7 @@ func (s *Service) Bootstrap(ctx context.Context, request Bootstrap) (made Bootst
 		return made, err
 	}
 	if !account.EmailVerified {
-		return made, fault.New(fault.NotAllowed, "The account %s was made from a link that was passed on by hand, so it may not be that person's. "+
-			"They can create the hub in the portal or, with a mail server, verify the email address on their account page.", account.Email)
+		return made, fault.New(fault.NotAllowed, "The account {email} was made from a link that was passed on by hand, so it may not be that person's. They can create the hub in the portal or, with a mail server, verify the email address on their account page.", account.Email)
 	}
 	made = Bootstrapped{AccountID: account.ID, HubID: models.NewID()}
 	err = s.Store.Transaction(ctx, func(db models.DB) error {

@@ -61,7 +61,7 @@ func (s *Service) ForceTransfer(ctx context.Context, hubName, email, keepRole st
 			kept, ok = c.Roles.Identified(keepRole)
 		}
 		if !ok {
-			return kept, fault.New(fault.NoRole, "%s has no role with the identifier “%s”.", hub.Name, keepRole)
+			return kept, fault.New(fault.NoRole, "{hub} has no role with the identifier “{keep_role}”.", hub.Name, keepRole)
 		}
 		_, err := settings.TransferIn(c, settings.Transfer{Email: email, KeepRoleID: kept.ID})
 		return kept, err
@@ -82,11 +82,11 @@ func (s *Service) hubCalled(ctx context.Context, name string) (models.Hub, error
 	}
 	switch len(matches) {
 	case 0:
-		return models.Hub{}, fault.New(fault.NotFound, "There is no hub “%s”.", name).At("hub")
+		return models.Hub{}, fault.New(fault.NotFound, "There is no hub “{name}”.", name).At("hub")
 	case 1:
 		return matches[0], nil
 	default:
-		return models.Hub{}, fault.Invalid("hub", "%d hubs are called “%s”. Give the id, which hubkeep admin hubs list shows.", len(matches), name)
+		return models.Hub{}, fault.Invalid("hub", "{count} hubs are called “{name}”. Give the id, which hubkeep admin hubs list shows.", len(matches), name)
 	}
 }
 

@@ -48,7 +48,7 @@ func (s *Service) CreateServiceToken(ctx context.Context, given NewToken) (model
 			return err
 		}
 		if !added {
-			return fault.New(fault.Duplicate, "There is already a service token called %s.", token.Name).At("name")
+			return fault.New(fault.Duplicate, "There is already a service token called {token}.", token.Name).At("name")
 		}
 		return s.recordToken(db, models.ServiceTokenCreated, token, models.Changes{}.Value("scopes", "", ScopeWords(token)).
 			Value("IP addresses", "", strings.Join(token.Networks.Strings(), ", ")).Value("expiry", "", hubs.TimeWords(token.ExpiresAt)))
@@ -59,7 +59,7 @@ func (s *Service) CreateServiceToken(ctx context.Context, given NewToken) (model
 func parseScopes(given []string) ([]access.Scope, error) {
 	for _, name := range given {
 		if !slices.Contains(access.Scopes, access.Scope(name)) {
-			return nil, fault.Invalid("scope", "There is no scope “%s”. The scopes are %s.", input.Printable(name, input.MaxSlug), ScopeWords(models.ServiceToken{Scopes: access.Scopes}))
+			return nil, fault.Invalid("scope", "There is no scope “{name}”. The scopes are {value}.", input.Printable(name, input.MaxSlug), ScopeWords(models.ServiceToken{Scopes: access.Scopes}))
 		}
 	}
 	if len(given) == 0 {

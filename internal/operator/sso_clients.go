@@ -20,11 +20,11 @@ const maxRedirectURIs = 20
 
 func parseRedirectURIs(given []string) ([]string, error) {
 	if len(given) == 0 || len(given) > maxRedirectURIs {
-		return nil, fault.Invalid("redirect-uri", "Give from 1 to %d redirect URIs.", maxRedirectURIs)
+		return nil, fault.Invalid("redirect-uri", "Give from 1 to {max} redirect URIs.", maxRedirectURIs)
 	}
 	for _, uri := range given {
 		if !sso.IsSecureURL(uri) {
-			return nil, fault.Invalid("redirect-uri", "“%s” is no redirect URI. One starts with https://, or on localhost with http://, and has no #.", input.Printable(uri, input.MaxName))
+			return nil, fault.Invalid("redirect-uri", "“{uri}” is no redirect URI. One starts with https://, or on localhost with http://, and has no #.", input.Printable(uri, input.MaxName))
 		}
 	}
 	return slices.Compact(slices.Sorted(slices.Values(given))), nil
@@ -42,7 +42,7 @@ func (s *Service) CreateSSOClient(ctx context.Context, name string, redirectURIs
 	}
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
 		if added, err := db.InsertSSOClient(&client); err != nil || !added {
-			return cmp.Or(err, error(fault.New(fault.Duplicate, "There is already a client called %s.", client.Name).At("name")))
+			return cmp.Or(err, error(fault.New(fault.Duplicate, "There is already a client called {client}.", client.Name).At("name")))
 		}
 		if err := openid.AddSigningKey(s.Core, db); err != nil {
 			return err

@@ -84,7 +84,7 @@ func (s *Service) hubsToSync(ctx context.Context, only *string) ([]models.Hub, e
 		return slices.DeleteFunc(all, func(hub models.Hub) bool { return hub.DeletedAt != nil }), err
 	}
 	hub, err := db.HubNamed(*only)
-	return []models.Hub{hub}, models.OrElse(err, fault.New(fault.NotFound, "No hub has the id or external id “%s”.", input.Printable(*only, input.MaxName)).At("hub"))
+	return []models.Hub{hub}, models.OrElse(err, fault.New(fault.NotFound, "No hub has the id or external id “{only}”.", input.Printable(*only, input.MaxName)).At("hub"))
 }
 
 func (s *Service) syncHub(ctx context.Context, hub models.Hub, request RoleSync) SyncedHub {

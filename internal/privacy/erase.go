@@ -26,7 +26,7 @@ func (s *Service) Find(ctx context.Context, email string) (Found, error) {
 	}
 	found, err := s.find(ctx, email)
 	if err == nil && len(found.Accounts)+len(found.HubIDs) == 0 {
-		err = fault.New(fault.NotFound, "Nothing is stored about %s.", email).At("email")
+		err = fault.New(fault.NotFound, "Nothing is stored about {email}.", email).At("email")
 	}
 	for _, account := range found.Accounts {
 		err = cmp.Or(err, people.CheckOwnsNothing(s.Store.DB(ctx), account.ID))

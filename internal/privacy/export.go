@@ -19,7 +19,7 @@ import (
 )
 
 // Each reads every audit log once.
-var exportsPerAccount = throttle.Limit{What: "downloads of this account's data", Max: 5, Window: time.Hour}
+var exportsPerAccount = throttle.Limit{What: "downloads of this account's data", Refusal: "Too many downloads of this account's data.", Max: 5, Window: time.Hour}
 
 // ExportOwn writes what is stored about the person who is signed in. It takes a fresh sign-in.
 func (s *Service) ExportOwn(ctx context.Context, who accounts.SignIn, w io.Writer) error {

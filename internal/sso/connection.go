@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 )
@@ -110,7 +111,9 @@ func (a *Arrival) note(name, value string) {
 func quoted(text string) string { return input.Printable(text, maxQuoted) }
 
 // problem names a cause and its remedy, for whoever runs the provider.
-func problem(format string, args ...any) error { return fault.New(fault.AuthInvalid, format, args...) }
+func problem(message i18n.Message, values ...any) error {
+	return fault.New(fault.AuthInvalid, message, values...)
+}
 
 func isSubject(text string) bool {
 	return text != "" && len(text) <= maxSubject && input.Encoding("", text) == nil
@@ -147,7 +150,7 @@ func (f Fetcher) get(ctx context.Context, what, target string) ([]byte, error) {
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, problem("The provider answered the request for %s with the status %d. Check the URL, which must open without a sign-in.", what, response.StatusCode)
+		return nil, problem("The provider answered the request for {what} with the status {status_code}. Check the URL, which must open without a sign-in.", what, response.StatusCode)
 	}
 	body, err := io.ReadAll(response.Body)
 	if err != nil {
@@ -174,7 +177,7 @@ func (f Fetcher) unreachable(what string, err error) error {
 	case untrusted:
 		cause = "Its server's TLS certificate is not valid for it, or not from a known authority."
 	}
-	return problem("Asking for %s failed. %s", what, cause)
+	return problem("Asking for {what} failed. {cause}", what, cause)
 }
 
 // ReadAgain follows a change of certificates or URLs. It never follows to another provider.
@@ -184,7 +187,7 @@ func (f Fetcher) ReadAgain(ctx context.Context, old Settings, now time.Time) (Se
 	}
 	settings, err := f.Metadata(ctx, old.MetadataURL, now)
 	if err == nil && settings.Issuer != old.Issuer {
-		return old, problem("The metadata is now that of another provider, %s. If that is right, enter its URL again.", quoted(settings.Issuer))
+		return old, problem("The metadata is now that of another provider, {issuer}. If that is right, enter its URL again.", quoted(settings.Issuer))
 	}
 	return settings, err
 }

@@ -30,11 +30,11 @@ func (f Fetcher) Discover(ctx context.Context, issuer, clientID string) (Setting
 	var found oidc.ProviderConfig
 	switch {
 	case json.Unmarshal(body, &found) != nil || found.IssuerURL == "":
-		return Settings{}, problem("There is no OpenID configuration at %s. Copy the issuer from your provider.", quoted(issuer+discoveryPath))
+		return Settings{}, problem("There is no OpenID configuration at {issuer}. Copy the issuer from your provider.", quoted(issuer+discoveryPath))
 	case strings.Contains(found.IssuerURL, "{tenantid}"):
 		return Settings{}, problem("This issuer is for all of Entra's tenants. Put your own tenant's id into it.")
 	case strings.TrimSuffix(found.IssuerURL, "/") != issuer:
-		return Settings{}, problem("The provider calls itself %s. Enter that as the issuer.", quoted(found.IssuerURL))
+		return Settings{}, problem("The provider calls itself {issuer_url}. Enter that as the issuer.", quoted(found.IssuerURL))
 	case !IsSecureURL(found.AuthURL) || !isURL(found.TokenURL) || !isURL(found.JWKSURL):
 		return Settings{}, problem("The provider's configuration lacks an https URL for signing in, for tokens or for its keys.")
 	}
@@ -69,9 +69,9 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 	case refusal == "access_denied":
 		return arrival, problem("The provider refused the sign-in. The person must be assigned to the application there.")
 	case refusal != "":
-		return arrival, problem("The provider refused the sign-in, with “%s”. Check that the application there allows the code flow, and the scopes openid, email and profile.", input.Printable(refusal, input.MaxSlug))
+		return arrival, problem("The provider refused the sign-in, with “{refusal}”. Check that the application there allows the code flow, and the scopes openid, email and profile.", input.Printable(refusal, input.MaxSlug))
 	case callback.Has("iss") && callback.Get("iss") != v.Issuer:
-		return arrival, problem("The answer came from another issuer than %s.", v.Issuer)
+		return arrival, problem("The answer came from another issuer than {issuer}.", v.Issuer)
 	}
 	ctx, cancel := context.WithTimeout(oidc.ClientContext(ctx, f.Client), providerTimeout)
 	defer cancel()
@@ -91,7 +91,7 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 		return arrival, problem("The ID token's claims email and name must be texts.")
 	}
 	if err := said.check(token, v.ClientID, v.Nonce); err != nil {
-		return arrival, problem("The ID token is not valid: %s.", err)
+		return arrival, problem("The ID token is not valid: {cause}.", err)
 	}
 	if v.UserInfoURL != "" {
 		said.complete(ctx, (&oidc.ProviderConfig{IssuerURL: v.Issuer, UserInfoURL: v.UserInfoURL, JWKSURL: v.KeysURL}).NewProvider(ctx), tokens, token.Subject)
@@ -121,7 +121,7 @@ func whyNoToken(refused *oauth2.RetrieveError) error {
 	case "invalid_grant":
 		return problem("The provider refused its own code, which was used or too old. Start again.")
 	}
-	return problem("The provider gave no token, but the status %d and “%s”. Check the client id and the client secret.", refused.Response.StatusCode, input.Printable(refused.ErrorCode, input.MaxSlug))
+	return problem("The provider gave no token, but the status {status_code} and “{error_code}”. Check the client id and the client secret.", refused.Response.StatusCode, input.Printable(refused.ErrorCode, input.MaxSlug))
 }
 
 // allowedSkew is as for SAML.
@@ -147,9 +147,9 @@ func (f Fetcher) verify(ctx context.Context, v Visit, tokens *oauth2.Token) (*oi
 	case err != nil || token.Claims(&times) != nil:
 		return nil, problem("The ID token is not signed by any of the provider's published keys. Have it signed with RS256.")
 	case token.Issuer != v.Issuer && (v.Issuer != google || "https://"+token.Issuer != google):
-		return nil, problem("The ID token is from the issuer %s, and not from %s. Enter the issuer that the application uses.", quoted(token.Issuer), v.Issuer)
+		return nil, problem("The ID token is from the issuer {issuer}, and not from {other_issuer}. Enter the issuer that the application uses.", quoted(token.Issuer), v.Issuer)
 	case !slices.Contains(token.Audience, v.ClientID):
-		return nil, problem("The ID token has the wrong audience: it is for %s, and the client id here is %s.", quoted(strings.Join(token.Audience, ", ")), v.ClientID)
+		return nil, problem("The ID token has the wrong audience: it is for {audience}, and the client id here is {client_id}.", quoted(strings.Join(token.Audience, ", ")), v.ClientID)
 	case !token.Expiry.After(v.Now):
 		return nil, wrongClock("has expired", v.Now)
 	case time.Unix(int64(times.NotBefore), 0).After(v.Now.Add(allowedSkew)):
@@ -167,7 +167,7 @@ func (f Fetcher) keys(ctx context.Context, target string) (*oidc.StaticKeySet, e
 	}
 	var published struct{ Keys []json.RawMessage }
 	if json.Unmarshal(body, &published) != nil || len(published.Keys) > maxKeys {
-		return nil, problem("The provider's keys can't be read. They must be a JSON Web Key Set of up to %d keys.", maxKeys)
+		return nil, problem("The provider's keys can't be read. They must be a JSON Web Key Set of up to {max} keys.", maxKeys)
 	}
 	keys := &oidc.StaticKeySet{}
 	for _, text := range published.Keys {
@@ -180,5 +180,5 @@ func (f Fetcher) keys(ctx context.Context, target string) (*oidc.StaticKeySet, e
 }
 
 func wrongClock(what string, now time.Time) error {
-	return problem("The provider's answer %s. Start again. If it happens again, one of the two clocks is wrong: here it is %s.", what, now.UTC().Format("15:04:05 UTC on 2 January 2006"))
+	return problem("The provider's answer {what}. Start again. If it happens again, one of the two clocks is wrong: here it is {value}.", what, now.UTC().Format("15:04:05 UTC on 2 January 2006"))
 }

@@ -99,7 +99,7 @@ func (p *Provider) failure(code fault.Code, what string, cause error) error {
 		reason = refused.Response.Status + " " + refused.ErrorCode
 	}
 	p.Log.Warn("single sign-on failed", "problem", what, "error", input.Printable(secrets.Redact(reason), 300))
-	return fault.New(code, "%s %s, so you are not signed in. Try again, or tell the person who runs this site.", p.Name, what)
+	return fault.New(code, "{name} {what}, so you are not signed in. Try again, or tell the person who runs this site.", p.Name, what)
 }
 
 // Begin returns where to send the browser. With again, the provider must ask the person anew.
@@ -121,10 +121,10 @@ func matches(expected, given string) bool {
 // Finish checks what the browser has come back with.
 func (p *Provider) Finish(ctx context.Context, flow Flow, callback url.Values) (Person, error) {
 	if !matches(flow.State, callback.Get("state")) {
-		return Person{}, fault.New(fault.AuthInvalid, "This sign-in did not begin in this browser, or took too long. Start again, at %s.", p.BaseURL)
+		return Person{}, fault.New(fault.AuthInvalid, "This sign-in did not begin in this browser, or took too long. Start again, at {base_url}.", p.BaseURL)
 	}
 	if refusal := callback.Get("error"); refusal != "" {
-		return Person{}, fault.New(fault.AuthInvalid, "%s did not sign you in (%s).", p.Name, input.Printable(refusal, 60))
+		return Person{}, fault.New(fault.AuthInvalid, "{name} did not sign you in ({refusal}).", p.Name, input.Printable(refusal, 60))
 	}
 	ctx = oidc.ClientContext(ctx, client)
 	provider, config, err := p.discover(ctx)

@@ -32,7 +32,7 @@ func (l *Local) Spend(subject string, now time.Time) error {
 	}
 	l.counts[subject]++
 	if l.counts[subject] > l.Max {
-		return fault.Throttled(l.label(), l.resetsAt.Sub(now))
+		return fault.Throttled(l.Refusal, l.resetsAt.Sub(now))
 	}
 	return nil
 }

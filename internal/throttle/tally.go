@@ -24,7 +24,7 @@ func (c Counter) Tally(db models.DB, now time.Time) (*Tally, error) {
 // Spend is as a Counter's.
 func (t *Tally) Spend() error {
 	if t.spent++; t.before.Count+t.spent > t.counter.limit.Max {
-		return fault.Throttled(t.counter.limit.label(), t.before.ResetsAt.Sub(t.now))
+		return fault.Throttled(t.counter.limit.Refusal, t.before.ResetsAt.Sub(t.now))
 	}
 	return nil
 }

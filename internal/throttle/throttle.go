@@ -2,25 +2,23 @@
 package throttle
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // Limit allows Max attempts in a Window, for each subject.
 type Limit struct {
-	// What is the attempts in the plural, as the refusal names them. Stored counts are kept under it, so it never changes.
+	// What is the name under which counts are stored, so it never changes.
 	What string
-	// Label, if set, takes its place in the refusal.
-	Label  string
-	Max    int
-	Window time.Duration
+	// Refusal is like "Too many wrong codes."
+	Refusal i18n.Message
+	Max     int
+	Window  time.Duration
 }
-
-func (l Limit) label() string { return cmp.Or(l.Label, l.What) }
 
 // Counter is one subject's count under a limit. It is in the database, so all servers share it.
 type Counter struct {
@@ -37,7 +35,7 @@ func (l Limit) For(keys secrets.Keyring, subject string) Counter {
 func (c Counter) Spend(db models.DB, now time.Time) error {
 	counted, err := db.CountAttempt(c.name, now, c.limit.Window)
 	if err == nil && counted.Count > c.limit.Max {
-		return fault.Throttled(c.limit.label(), counted.ResetsAt.Sub(now))
+		return fault.Throttled(c.limit.Refusal, counted.ResetsAt.Sub(now))
 	}
 	return err
 }

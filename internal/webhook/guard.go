@@ -94,7 +94,7 @@ func (g Guard) CheckURL(parsed *url.URL) error {
 		refusal = errNotHTTPS
 	}
 	if refusal != nil {
-		return fault.Invalid("url", "%s", refusalWords(refusal))
+		return fault.Invalid("url", "{refusal}", refusalWords(refusal))
 	}
 	return nil
 }

@@ -121,7 +121,7 @@ func Read(data []byte) (File, error) {
 		err = root.Errorf("the file has neither roles nor acls")
 	}
 	if err != nil {
-		return file, fault.Invalid("file", "%s", input.Printable(err.Error(), 400))
+		return file, fault.Invalid("file", "{error}", input.Printable(err.Error(), 400))
 	}
 	return file, nil
 }

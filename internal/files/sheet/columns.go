@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -67,11 +68,11 @@ func (l layout) columns() (columns []Column) {
 }
 
 // refuse names the sheet, if it has a name.
-func (l layout) refuse(field, format string, args ...any) error {
+func (l layout) refuse(field string, message i18n.Message, values ...any) error {
 	if l.name == "" {
-		return fault.Invalid(field, format, args...)
+		return fault.Invalid(field, message, values...)
 	}
-	return fault.Invalid(field, "Sheet “%s”: %s", l.name, fmt.Sprintf(format, args...))
+	return fault.Invalid(field, "Sheet “{name}”: {format}", l.name, i18n.T(message, values...))
 }
 
 // chooseColumns says in the sheet which are read. With an error, it still has those that can be chosen.
@@ -94,7 +95,7 @@ func (l layout) chooseColumns(sheet *Sheet, choice Choice, known Known) (err err
 func (l layout) checkSaved(sheet Sheet) error {
 	for _, index := range slices.Sorted(maps.Keys(l.unsaved)) {
 		if l.header.cell(index) == "" || slices.Contains([]int{sheet.Email.index(), sheet.Role.index(), sheet.Teams.index()}, index) {
-			return l.refuse("file", "The formula in %s%d has no value in the file. Open the file in a spreadsheet program, save it, and import it again.",
+			return l.refuse("file", "The formula in {letter}{unsaved} has no value in the file. Open the file in a spreadsheet program, save it, and import it again.",
 				Column{Number: index + 1}.Letter(), l.unsaved[index])
 		}
 	}
@@ -108,7 +109,7 @@ func (l layout) noteUnreadRoles(sheet *Sheet, isRole func(string) bool) error {
 		switch {
 		case roles == 0 || index == sheet.Email.index() || index == sheet.Teams.index():
 		case roles == l.count(index, anyText) && !jobWords.in(words(header[:min(len(header), maxHeader)])) && l.varies(index):
-			return l.refuse("role_column", "Column %s holds names of roles, but is not called a role. Choose the role column, or none.", l.column(index))
+			return l.refuse("role_column", "Column {index} holds names of roles, but is not called a role. Choose the role column, or none.", l.column(index))
 		default:
 			sheet.Unread = append(sheet.Unread, fmt.Sprintf("Column %s names roles, but is not read unless you choose it.", l.column(index)))
 		}
@@ -131,7 +132,7 @@ func (l layout) choose(choice Choice, isRole func(string) bool) (email, role *Co
 		return nil, nil, err
 	}
 	if l.counts[email.index()] == 0 {
-		return nil, nil, l.refuse("email_column", "Column %s holds no email address. Choose another email column.", email)
+		return nil, nil, l.refuse("email_column", "Column {email} holds no email address. Choose another email column.", email)
 	}
 	switch {
 	case choice.RoleColumn == "" && l.hasHeader():
@@ -142,7 +143,7 @@ func (l layout) choose(choice Choice, isRole func(string) bool) (email, role *Co
 		role, err = l.lookUp("role_column", choice.RoleColumn)
 	}
 	if role.index() == email.index() {
-		return email, nil, l.refuse("role_column", "Column %s holds the email addresses. Choose another role column, or none.", email)
+		return email, nil, l.refuse("role_column", "Column {email} holds the email addresses. Choose another role column, or none.", email)
 	}
 	return email, role, err
 }
@@ -162,14 +163,14 @@ func (l layout) lookUp(field, name string) (*Column, error) {
 		case len(found) == 1:
 			return &found[0], nil
 		case len(found) > 1:
-			return nil, l.refuse(field, "Columns %s and %s have the same header. Choose one by its letter.", found[0], found[1])
+			return nil, l.refuse(field, "Columns {found} and {other_found} have the same header. Choose one by its letter.", found[0], found[1])
 		}
 	}
 	var names []string
 	for _, column := range columns[:min(len(columns), 30)] {
 		names = append(names, column.String())
 	}
-	return nil, l.refuse(field, "There is no column “%s”. The columns are %s.", oneLine(name), strings.Join(names, ", "))
+	return nil, l.refuse(field, "There is no column “{name}”. The columns are {names}.", oneLine(name), strings.Join(names, ", "))
 }
 
 // findEmailColumn goes by the headers of the columns that hold email addresses. It never guesses between two: that could invite managers.
@@ -198,11 +199,11 @@ func (l layout) findEmailColumn() (*Column, error) {
 	for _, other := range best {
 		// A stray email address in a column without a telling header is no rival.
 		if differing := l.differing(other, fullest, isEmail); 2*differing > l.counts[fullest] || differing > 0 && bestFit > fitUnknown {
-			return nil, l.refuse("email_column", "Columns %s and %s both hold email addresses. Choose the email column.", l.column(min(fullest, other)), l.column(max(fullest, other)))
+			return nil, l.refuse("email_column", "Columns {fullest} and {other_fullest} both hold email addresses. Choose the email column.", l.column(min(fullest, other)), l.column(max(fullest, other)))
 		}
 	}
 	if bestFit == fitStranger || bestFit == fitSpare && emptyFit >= fitWork || bestFit == fitUnknown && l.header.cell(fullest) != "" && emptyFit >= fitWork {
-		return nil, l.refuse("email_column", "The email addresses in column %s may not be the ones to invite. Choose the email column.", l.column(fullest))
+		return nil, l.refuse("email_column", "The email addresses in column {fullest} may not be the ones to invite. Choose the email column.", l.column(fullest))
 	}
 	return l.column(fullest), nil
 }
@@ -242,7 +243,7 @@ func (l layout) findRoleByHeader(isRole func(string) bool) (*Column, error) {
 	}
 	for _, other := range best[1:] {
 		if l.differing(other, best[0], anyText) > 0 {
-			return nil, l.refuse("role_column", "Columns %s and %s are both called a role. Choose the role column, or none.", l.column(best[0]), l.column(other))
+			return nil, l.refuse("role_column", "Columns {best} and {other} are both called a role. Choose the role column, or none.", l.column(best[0]), l.column(other))
 		}
 	}
 	return l.column(best[0]), nil
@@ -261,7 +262,7 @@ func (l layout) findRoleByCells(email *Column, isRole func(string) bool) (*Colum
 	}
 	for other := range maxColumns {
 		if other != email.index() && 2*l.differing(other, best, isRole) > most {
-			return nil, l.refuse("role_column", "Columns %s and %s both hold roles. Choose the role column, or none.", l.column(min(best, other)), l.column(max(best, other)))
+			return nil, l.refuse("role_column", "Columns {best} and {other_best} both hold roles. Choose the role column, or none.", l.column(min(best, other)), l.column(max(best, other)))
 		}
 	}
 	mayBeHeader := func(r record) bool {
@@ -269,7 +270,7 @@ func (l layout) findRoleByCells(email *Column, isRole func(string) bool) (*Colum
 	}
 	titled := slices.ContainsFunc(l.above, func(r record) bool { return r.cell(best) != "" })
 	if titled || 2*most <= l.count(best, anyText) || slices.ContainsFunc(l.body, mayBeHeader) {
-		return nil, l.refuse("role_column", "Column %s holds names of roles, but may be something else, like departments. Choose the role column, or none.", l.column(best))
+		return nil, l.refuse("role_column", "Column {best} holds names of roles, but may be something else, like departments. Choose the role column, or none.", l.column(best))
 	}
 	return l.column(best), nil
 }

@@ -21,7 +21,7 @@ func decode(data []byte, name string) (string, error) {
 	if name != "" {
 		encoding, err := htmlindex.Get(name)
 		if err != nil {
-			return "", fault.Invalid("encoding", "There is no encoding “%s”. Name one like utf-8, windows-1252 or shift_jis.", input.Printable(name, maxLabel))
+			return "", fault.Invalid("encoding", "There is no encoding “{name}”. Name one like utf-8, windows-1252 or shift_jis.", input.Printable(name, maxLabel))
 		}
 		named = encoding.NewDecoder()
 	}
@@ -37,7 +37,7 @@ func wrongEncoding(name string) error {
 	if name == "" {
 		name = "UTF-8"
 	}
-	return fault.Invalid("encoding", "The file's encoding is not %s, so its text can't be read. Save it as “CSV UTF-8” or xlsx, or choose the encoding that it has.",
+	return fault.Invalid("encoding", "The file's encoding is not {name}, so its text can't be read. Save it as “CSV UTF-8” or xlsx, or choose the encoding that it has.",
 		input.Printable(name, maxLabel))
 }
 
@@ -61,5 +61,5 @@ func checkFormat(data []byte) error {
 	case format == "":
 		return nil
 	}
-	return unreadable("This is %s, and not a CSV, TSV, xlsx or ods file. Put the people into a spreadsheet, and save that as xlsx or CSV.", format)
+	return unreadable("This is {format}, and not a CSV, TSV, xlsx or ods file. Put the people into a spreadsheet, and save that as xlsx or CSV.", format)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -97,10 +98,12 @@ func (s Sheet) Summary() string {
 	return fmt.Sprintf("Sheet “%s”: email addresses are from column %s. %s", s.Name, s.Email, roles)
 }
 
-func unreadable(format string, args ...any) error { return fault.Invalid("file", format, args...) }
+func unreadable(message i18n.Message, values ...any) error {
+	return fault.Invalid("file", message, values...)
+}
 
 func tooManyRows() error {
-	return fault.New(fault.MaxExceeded, "The file has more than %d rows. Split it.", MaxRows).At("file")
+	return fault.New(fault.MaxExceeded, "The file has more than {max} rows. Split it.", MaxRows).At("file")
 }
 
 // Known tells the names of a hub's roles and teams from other text, which helps to find their columns.
@@ -189,11 +192,11 @@ func skipReasons(layouts []layout, chosen string) ([]string, error) {
 			reasons[i] = "it looks like notes, not a list of people"
 		}
 		if chosen != "" && isChosen(l) && reasons[i] != "" {
-			err = fault.Invalid("sheet", "The sheet “%s” can't be read: %s.", l.name, reasons[i])
+			err = fault.Invalid("sheet", "The sheet “{name}” can't be read: {reasons}.", l.name, reasons[i])
 		}
 	}
 	if chosen != "" && !slices.ContainsFunc(layouts, isChosen) {
-		err = fault.Invalid("sheet", "The file has no sheet “%s”.", input.Printable(chosen, maxLabel))
+		err = fault.Invalid("sheet", "The file has no sheet “{chosen}”.", input.Printable(chosen, maxLabel))
 	}
 	return reasons, err
 }

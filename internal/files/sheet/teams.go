@@ -23,13 +23,13 @@ func (l layout) chooseTeams(chosen string, sheet *Sheet, isTeam func(string) boo
 	case chosen == "":
 		teams, err = l.findTeamsColumn(sheet, isTeam)
 		if teams != nil && teams.Sample != "" && isTeam == nil {
-			return nil, l.refuse("teams_column", "Column %s lists teams, and this hub has none. Create them first, or choose none as the teams column.", teams)
+			return nil, l.refuse("teams_column", "Column {teams} lists teams, and this hub has none. Create them first, or choose none as the teams column.", teams)
 		}
 		return teams, err
 	}
 	teams, err = l.lookUp("teams_column", chosen)
 	if err == nil && (teams.index() == sheet.Email.index() || teams.index() == sheet.Role.index()) {
-		return nil, l.refuse("teams_column", "Column %s holds the email addresses or the roles. Choose another teams column, or none.", teams)
+		return nil, l.refuse("teams_column", "Column {teams} holds the email addresses or the roles. Choose another teams column, or none.", teams)
 	}
 	return teams, err
 }
@@ -50,7 +50,7 @@ func (l layout) findTeamsColumn(sheet *Sheet, isTeam func(string) bool) (found *
 		case found == nil:
 			found = l.column(column)
 		case l.differing(column, found.index(), anyText) > 0:
-			return nil, l.refuse("teams_column", "Columns %s and %s are both called teams. Choose the teams column, or none.", found, l.column(column))
+			return nil, l.refuse("teams_column", "Columns {found} and {column} are both called teams. Choose the teams column, or none.", found, l.column(column))
 		}
 	}
 	return found, nil

@@ -39,7 +39,7 @@ func splitText(text string, choice Choice) (*table, error) {
 	for _, delimiter := range "\t;,|" {
 		// The CSV reader builds a whole row, however many empty cells it has.
 		if strings.Count(text, string(delimiter)) > maxCells {
-			return nil, unreadable("The file has more than %d cells. Remove the columns that are not needed.", maxCells)
+			return nil, unreadable("The file has more than {max} cells. Remove the columns that are not needed.", maxCells)
 		}
 		if delimiter == ',' || strings.ContainsRune(text, delimiter) {
 			readings = append(readings, split(text, delimiter))

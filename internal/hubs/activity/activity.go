@@ -17,6 +17,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -54,7 +55,7 @@ type Recorded struct{ Stored, Repeated int }
 func (s *Service) Record(ctx context.Context, caller hubs.Caller, events []Event) (Recorded, error) {
 	return hubs.Write(ctx, s.Core, caller.OnlyToken(access.ScopeAudit), "", func(c *hubs.Change) (done Recorded, err error) {
 		if len(events) == 0 || len(events) > MaxEvents {
-			return done, fault.Invalid("events", "Send 1 to %d events at once; this has %d.", MaxEvents, len(events))
+			return done, fault.Invalid("events", "Send 1 to {max} events at once; this has {count}.", MaxEvents, len(events))
 		}
 		c.RecordOnlyParts()
 		ids, actors := make([]string, len(events)), make([]string, len(events))
@@ -67,7 +68,7 @@ func (s *Service) Record(ctx context.Context, caller hubs.Caller, events []Event
 		stored, storedErr := c.DB.StoredProductEvents(c.Hub.ID, ids)
 		members, membersErr := c.MembersNamed(actors)
 		if failure := fault.As(membersErr); failure != nil {
-			return done, fault.Invalid("events", "%s", failure.Message)
+			return done, fault.Invalid("events", "{cause}", failure.Message)
 		}
 		if err := errors.Join(storedErr, membersErr); err != nil {
 			return done, err
@@ -95,14 +96,14 @@ func atItem(i int, err error) error {
 	if failure == nil {
 		return err
 	}
-	failure.Message = fmt.Sprintf("Event %d: %s Nothing was stored.", i, failure.Message)
+	failure.Message = i18n.T("Event {index}: {cause} Nothing was stored.", i, failure.Message)
 	return failure.At(fmt.Sprintf("/events/%d/%s", i, failure.Field))
 }
 
 // checkID keeps email addresses out of what an erasure must leave as it is.
 func checkID(id string) error {
 	if strings.Contains(id, "@") || !input.IsIdentifier(id) {
-		return fault.Invalid("id", "Give your own id for it, in 1 to %d letters, digits, dots, colons, hyphens and underscores.", input.MaxIdentifier)
+		return fault.Invalid("id", "Give your own id for it, in 1 to {max} letters, digits, dots, colons, hyphens and underscores.", input.MaxIdentifier)
 	}
 	return nil
 }
@@ -110,7 +111,7 @@ func checkID(id string) error {
 func entryOf(c *hubs.Change, event Event, members map[string]models.Member) (entry models.AuditEntry, err error) {
 	declared, known := c.Catalog.ProductEvent(event.Event)
 	if !known {
-		return entry, fault.Invalid("event", "The catalog declares no event “%s” among your own.", input.Printable(event.Event, input.MaxSlug))
+		return entry, fault.Invalid("event", "The catalog declares no event “{event}” among your own.", input.Printable(event.Event, input.MaxSlug))
 	}
 	said := models.ProductEvent{ID: event.ID, Words: declared.Text, OccurredAt: event.OccurredAt}
 	var targetErr, detailsErr error
@@ -132,7 +133,7 @@ func nameActor(c *hubs.Change, entry *models.AuditEntry, name string, members ma
 		entry.Target.Details = hubs.MemberTarget(member).Details
 		return nil
 	}
-	unknown := fault.Invalid("actor", "The actor is a member of this hub, or one of its keys by its id. “%s” is neither.", input.Printable(name, input.MaxEmail))
+	unknown := fault.Invalid("actor", "The actor is a member of this hub, or one of its keys by its id. “{name}” is neither.", input.Printable(name, input.MaxEmail))
 	id := strings.TrimPrefix(name, string(models.ByKey)+"/")
 	if !input.IsID(id) {
 		return unknown
@@ -160,7 +161,7 @@ func parseTarget(given Target, isNeeded bool) (models.Target, error) {
 	case idErr == nil && (id == "" || strings.Contains(id, "@")):
 		idErr = fault.Invalid("target/id", "Give the target's id. An email address goes into its name, where it can be erased.")
 	case utf8.RuneCountInString(name) > maxTargetName:
-		nameErr = fault.Invalid("target/name", "Use at most %d characters.", maxTargetName)
+		nameErr = fault.Invalid("target/name", "Use at most {max} characters.", maxTargetName)
 	}
 	return models.Target{Type: given.Type, ID: id, Name: cmp.Or(name, id)}, cmp.Or(idErr, nameErr)
 }
@@ -171,7 +172,7 @@ func parseDetails(given map[string]string) (details models.Changes, err error) {
 		size += len(name) + len(value)
 	}
 	if len(given) > maxDetails || size > maxDetailSize {
-		return nil, fault.Invalid("details", "Details have at most %d names and %d bytes; these have %d and %d.", maxDetails, maxDetailSize, len(given), size)
+		return nil, fault.Invalid("details", "Details have at most {max} names and {other_max} bytes; these have {count} and {size}.", maxDetails, maxDetailSize, len(given), size)
 	}
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		if !plainName.MatchString(name) {

@@ -56,7 +56,7 @@ func mayRead(sc *hubs.Scope, filter models.AuditFilter) error {
 	for _, event := range filter.Events {
 		_, isProducts := sc.Catalog.ProductEvent(string(event))
 		if _, known := event.Type(); !known && !isProducts {
-			return fault.Invalid("event", "There is no event “%s”.", input.Printable(string(event), input.MaxName))
+			return fault.Invalid("event", "There is no event “{event}”.", input.Printable(string(event), input.MaxName))
 		}
 	}
 	sc.UsesToRead(access.AuditLogView)

@@ -65,7 +65,7 @@ func each(c *hubs.Change, field string, names []string, fn func(part *hubs.Chang
 	case len(names) == 0:
 		return nil, fault.Missing(field, "Choose at least one.")
 	case len(names) > Max:
-		return nil, fault.New(fault.MaxExceeded, "Change at most %d %s at once; this has %d.", Max, field, len(names)).At(field)
+		return nil, fault.New(fault.MaxExceeded, "Change at most {max} {field} at once; this has {count}.", Max, field, len(names)).At(field)
 	}
 	c.RecordOnlyParts()
 	for i, name := range names {
@@ -91,5 +91,5 @@ func unknownAction(choices ...Action) error {
 	for i, choice := range choices {
 		words[i] = string(choice)
 	}
-	return fault.Invalid("action", "Choose what to do: %s.", strings.Join(words, ", "))
+	return fault.Invalid("action", "Choose what to do: {words}.", strings.Join(words, ", "))
 }

@@ -63,11 +63,11 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 	}
 	// Ignoring a team would turn "remove them from this team" into a removal from the hub.
 	if change.Team != "" && change.Action != AddToTeam {
-		return nil, fault.Invalid("team", "A team goes only with the action %s.", AddToTeam)
+		return nil, fault.Invalid("team", "A team goes only with the action {add_to_team}.", AddToTeam)
 	}
 	// The same goes for "take this role from them".
 	if change.Role != "" && change.Action != ChangeRole {
-		return nil, fault.Invalid("role", "A role goes only with the action %s.", ChangeRole)
+		return nil, fault.Invalid("role", "A role goes only with the action {change_role}.", ChangeRole)
 	}
 	switch change.Action {
 	case ChangeRole:
@@ -103,7 +103,7 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 func chosen(field, name string, err error) error {
 	switch {
 	case name == "":
-		return fault.Missing(field, "Choose a "+field+".")
+		return fault.Missing(field, "Choose a {field}.", field)
 	case err != nil:
 		return fault.As(err).At(field)
 	}

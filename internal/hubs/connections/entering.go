@@ -26,7 +26,7 @@ type Provider struct {
 
 const maxCredential = 1000
 
-var entries = throttle.Limit{What: "attempts to enter this hub's provider", Max: 60, Window: time.Hour}
+var entries = throttle.Limit{What: "attempts to enter this hub's provider", Refusal: "Too many attempts to enter this hub's provider.", Max: 60, Window: time.Hour}
 
 // Put makes a draft, in the place of an earlier one. It asks the provider between two changes, so that a slow one holds no lock.
 func (s *Service) Put(ctx context.Context, caller hubs.Caller, given Provider) (Status, error) {
@@ -126,7 +126,7 @@ func (s *Service) samlSettings(ctx context.Context, given Provider) (sso.Setting
 func required(field, value, ask string) (string, error) {
 	value, err := input.Line(field, value, maxCredential)
 	if err == nil && value == "" {
-		return "", fault.Missing(field, ask)
+		return "", fault.Missing(field, "{cause}", ask)
 	}
 	return value, err
 }
@@ -135,14 +135,14 @@ func required(field, value, ask string) (string, error) {
 func parseURL(field, value, ask string) (string, error) {
 	value, err := required(field, value, ask)
 	if err == nil && !sso.IsSecureURL(strings.Replace(value, "http://", "https://", 1)) {
-		return "", fault.Invalid(field, "%s", ask)
+		return "", fault.Invalid(field, "{ask}", ask)
 	}
 	return value, err
 }
 
 func unwanted(field, value string, of sso.Protocol) error {
 	if value != "" {
-		return fault.Invalid(field, "This is for the type %s. Leave it out.", of)
+		return fault.Invalid(field, "This is for the type {of}. Leave it out.", of)
 	}
 	return nil
 }
@@ -150,7 +150,7 @@ func unwanted(field, value string, of sso.Protocol) error {
 // at blames what is wrong with a provider on the field that led to it.
 func at(field string, err error) error {
 	if failure := fault.As(err); failure != nil {
-		return fault.Invalid(field, "%s", failure.Message)
+		return fault.Invalid(field, "{cause}", failure.Message)
 	}
 	return err
 }

@@ -128,10 +128,10 @@ func wantedTies(sc *hubs.Scope, edit Edit) (map[string]string, error) {
 			return nil, fault.As(err).At(field)
 		}
 		if _, repeated := wanted[team.ID]; repeated {
-			return nil, fault.Invalid(field, "The team %s is named twice.", team.Name)
+			return nil, fault.Invalid(field, "The team {team} is named twice.", team.Name)
 		}
 		if !team.IsGroup() {
-			return nil, fault.Invalid(field, "The team %s is no group of the directory's, so it can't give a role.", team.Name)
+			return nil, fault.Invalid(field, "The team {team} is no group of the directory's, so it can't give a role.", team.Name)
 		}
 		var role models.Role
 		if edit.GroupRoles[name] != "" {

@@ -31,7 +31,7 @@ const (
 	lookupTime = 5 * time.Second
 )
 
-var lookups = throttle.Limit{What: "attempts to verify this hub's domains", Max: 120, Window: time.Hour}
+var lookups = throttle.Limit{What: "attempts to verify this hub's domains", Refusal: "Too many attempts to verify this hub's domains.", Max: 120, Window: time.Hour}
 
 // List is for the Owner.
 func (s *Service) List(ctx context.Context, caller hubs.Caller) ([]models.Domain, error) {
@@ -56,7 +56,7 @@ func parse(name string) (string, error) {
 	address, err := input.Email("", "a@"+strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(name), "@"), "."))
 	domain := strings.TrimPrefix(address, "a@")
 	if _, ipErr := netip.ParseAddr(domain); err != nil || ipErr == nil || len(domain) > maxName || !strings.Contains(domain, ".") {
-		return "", fault.Invalid("domain", "“%s” is not a domain like example.com.", input.Printable(name, input.MaxName))
+		return "", fault.Invalid("domain", "“{name}” is not a domain like example.com.", input.Printable(name, input.MaxName))
 	}
 	return domain, nil
 }
@@ -66,7 +66,7 @@ func find(all []models.Domain, name string) (models.Domain, error) {
 	if i := slices.IndexFunc(all, func(domain models.Domain) bool { return domain.Name == parsed }); i >= 0 {
 		return all[i], nil
 	}
-	return models.Domain{}, fault.New(fault.NoDomain, "This hub has no domain “%s”.", input.Printable(name, input.MaxName)).At("domain")
+	return models.Domain{}, fault.New(fault.NoDomain, "This hub has no domain “{name}”.", input.Printable(name, input.MaxName)).At("domain")
 }
 
 // begin judges any change to a domain, and reads the hub's.
@@ -171,11 +171,11 @@ func (s *Service) lookUp(ctx context.Context, domain models.Domain) error {
 	case slices.ContainsFunc(records, func(record string) bool { return strings.TrimSpace(record) == domain.RecordValue() }):
 		return nil
 	case err == nil:
-		return fault.New(fault.Unverified, "%s has a TXT record, but not with the value %s.", domain.RecordName(), domain.RecordValue())
+		return fault.New(fault.Unverified, "{record_name} has a TXT record, but not with the value {record_value}.", domain.RecordName(), domain.RecordValue())
 	case failure != nil && failure.IsNotFound:
-		return fault.New(fault.Unverified, "%s has no TXT record yet. A new one can take an hour to appear.", domain.RecordName())
+		return fault.New(fault.Unverified, "{record_name} has no TXT record yet. A new one can take an hour to appear.", domain.RecordName())
 	}
-	return fault.New(fault.Unverified, "No name server answered for %s. Try again in a while.", domain.Name)
+	return fault.New(fault.Unverified, "No name server answered for {domain}. Try again in a while.", domain.Name)
 }
 
 // Delete removes nobody. The directory can then only deactivate or remove its members in that domain, and the provider signs none of them in.

@@ -73,7 +73,7 @@ func (s *Service) read(feed models.Feed, request Request) (page Page, err error)
 	}
 	limit := cmp.Or(request.Limit, DefaultLimit)
 	if limit < 1 || limit > MaxLimit {
-		return page, fault.Invalid("?limit", "Ask for 1 to %d events at once.", MaxLimit)
+		return page, fault.Invalid("?limit", "Ask for 1 to {max} events at once.", MaxLimit)
 	}
 	head, err := feed.Head()
 	if err != nil {
@@ -113,12 +113,11 @@ func resume(feed models.Feed, cursor string) (mark models.FeedMark, err error) {
 	place, id, _ := strings.Cut(cursor, "-")
 	mark.ID = id
 	if mark.Place, err = strconv.ParseInt(place, 10, 64); err != nil || !input.IsID(id) {
-		return mark, fault.Invalid("?after", "This is not a cursor. Send meta.next from an earlier answer, or %s, or nothing to start with the first event.", Now)
+		return mark, fault.Invalid("?after", "This is not a cursor. Send meta.next from an earlier answer, or {now}, or nothing to start with the first event.", Now)
 	}
 	found, err := feed.Has(mark)
 	if err == nil && !found {
-		return mark, fault.New(fault.CursorGone, "This cursor can't be continued: it is from another feed, or the data was restored from a backup since, or the events after it are past their retention. "+
-			"Take a new cursor with after=%s, and then read the present state afresh.", Now).At("?after")
+		return mark, fault.New(fault.CursorGone, "This cursor can't be continued: it is from another feed, or the data was restored from a backup since, or the events after it are past their retention. Take a new cursor with after={now}, and then read the present state afresh.", Now).At("?after")
 	}
 	return mark, err
 }

@@ -71,7 +71,7 @@ func (d *draft) begin(core *hubs.Core, lines hubfile.Lines) (line hubfile.Hub) {
 	if len(lines.Hubs) > 0 {
 		d.hubLine, line = lines.Hubs[0].Number, lines.Hubs[0].Value
 		for _, other := range lines.Hubs[1:] {
-			d.fail(other.Number, fault.Invalid("external_id", "This hub is on line %d already.", d.hubLine))
+			d.fail(other.Number, fault.Invalid("external_id", "This hub is on line {hub_line} already.", d.hubLine))
 		}
 	}
 	name, nameErr := input.Name("name", d.tidyName(d.hubLine, line.Name))
@@ -114,7 +114,7 @@ func (d *draft) fail(number int, err error) {
 		return
 	}
 	for _, failure := range fault.All(err) {
-		text := failure.Message
+		text := failure.Error()
 		if field := strings.TrimPrefix(failure.Field, "/"); field != "" {
 			text = field + ": " + text
 		}

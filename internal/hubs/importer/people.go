@@ -85,7 +85,7 @@ func (d *draft) addMember(number int, line hubfile.Member) error {
 
 func (d *draft) checkOwner(m *member) error {
 	if first := d.owner(); first != nil {
-		return fault.Invalid("role", "A hub has exactly one Owner, and this hub's is on line %d. "+otherOwners, first.line)
+		return fault.Invalid("role", "A hub has exactly one Owner, and this hub's is on line {line}. "+otherOwners, first.line)
 	}
 	if m.IsSuspended() {
 		return fault.Invalid("suspended", "The Owner can't be suspended. Make someone else the Owner.")
@@ -95,7 +95,7 @@ func (d *draft) checkOwner(m *member) error {
 
 func (d *draft) giveName(m *member, field, name string) error {
 	if other := d.named[name]; other != nil {
-		return fault.Invalid(field, "The member on line %d has it too.", other.line)
+		return fault.Invalid(field, "The member on line {line} has it too.", other.line)
 	}
 	if name != "" {
 		d.named[name] = m
@@ -128,7 +128,7 @@ func (d *draft) addRemoval(_ int, line hubfile.Removal) error {
 	case err != nil || id == nil:
 		return cmp.Or(err, error(fault.Missing("external_id", "Give your product's own id for this person.")))
 	case d.named[*id] != nil:
-		return fault.Invalid("external_id", "They are a member, on line %d.", d.named[*id].line)
+		return fault.Invalid("external_id", "They are a member, on line {line}.", d.named[*id].line)
 	}
 	d.removals = append(d.removals, *id)
 	return nil
@@ -149,7 +149,7 @@ func (d *draft) addInvites(lines []hubfile.Line[hubfile.Invite]) {
 		case line.SentBy != "" && added.sender == nil:
 			d.note(number, "The invite was left out: its sender %s is no member of this hub.", quoted(line.SentBy))
 		case lineOf[added.Email] != 0:
-			return fault.Invalid("email", "It has an invite on line %d already.", lineOf[added.Email])
+			return fault.Invalid("email", "It has an invite on line {line_of} already.", lineOf[added.Email])
 		default:
 			lineOf[added.Email], d.invites = number, append(d.invites, added)
 		}

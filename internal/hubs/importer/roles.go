@@ -28,7 +28,7 @@ func (d *draft) addRoles(without []string, lines []hubfile.Line[hubfile.Role]) {
 	lineOf := map[hubfile.ID]int{}
 	each(d, lines, func(number int, line hubfile.Role) error {
 		if earlier, repeated := lineOf[line.Identifier]; repeated {
-			return fault.Invalid("identifier", "This role is on line %d already.", earlier)
+			return fault.Invalid("identifier", "This role is on line {earlier} already.", earlier)
 		}
 		lineOf[line.Identifier] = number
 		return d.addRole(number, line, defaults)
@@ -84,7 +84,7 @@ func (d *draft) roleOf(field string, identifier hubfile.ID) (models.Role, error)
 	case identifier == "":
 		return role, fault.Missing(field, "Give a role's identifier.")
 	case !exists:
-		return role, fault.Invalid(field, "There is no role %s: it is neither a default role nor on a line of this hub.", quoted(identifier))
+		return role, fault.Invalid(field, "There is no role {identifier}: it is neither a default role nor on a line of this hub.", quoted(identifier))
 	}
 	return role, nil
 }
@@ -117,7 +117,7 @@ func (d *draft) teamsOf(identifiers []hubfile.ID) (access.TeamIDs, error) {
 	for _, identifier := range identifiers {
 		team, exists := d.Teams().Identified(string(identifier))
 		if !exists {
-			return "", fault.Invalid("teams", "There is no team %s on a line of this hub.", quoted(identifier))
+			return "", fault.Invalid("teams", "There is no team {identifier} on a line of this hub.", quoted(identifier))
 		}
 		ids = append(ids, team.ID)
 	}

@@ -116,7 +116,7 @@ func (d *draft) adopt(db models.DB, m *member, account models.Account) error {
 	case account.IsDisabled() && !m.Disabled:
 		return accounts.Disabled(account.Email).At("email")
 	case m.Disabled && !account.IsDisabled():
-		return fault.Invalid("disabled", "%s has an account here that is not disabled. Disable it first, or make this member suspended instead.", account.Email)
+		return fault.Invalid("disabled", "{email} has an account here that is not disabled. Disable it first, or make this member suspended instead.", account.Email)
 	}
 	if err := members.CheckNoAccountID(db, hubs.OrEmpty(m.ExternalID)); err != nil {
 		return err
@@ -135,7 +135,7 @@ func (r *run) checkDigests(db models.DB, d *draft) error {
 			return
 		}
 		if earlier := cmp.Or(lineOf[[sha256.Size]byte(digest)], r.digests[[sha256.Size]byte(digest)]); earlier != 0 {
-			d.fail(number, fault.Invalid(field, "This digest is taken, by line %d.", earlier))
+			d.fail(number, fault.Invalid(field, "This digest is taken, by line {earlier}.", earlier))
 			return
 		}
 		lineOf[[sha256.Size]byte(digest)], *list = number, append(*list, digest)

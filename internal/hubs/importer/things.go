@@ -66,10 +66,10 @@ func (d *draft) addResources(lines []hubfile.Line[hubfile.Resource]) {
 		}
 		switch failure := fault.As(err); {
 		case repeated:
-			return fault.Invalid("identifier", "This resource is on line %d already.", lines[earlier].Number)
+			return fault.Invalid("identifier", "This resource is on line {number} already.", lines[earlier].Number)
 		case fault.Is(err, fault.NoResource) && failure.Field == "parent":
 			t, _ := d.Catalog.ResourceType(line.Type)
-			return fault.Invalid("parent", "There is no %s %s on a line of this hub.", t.Parent, quoted(line.Parent))
+			return fault.Invalid("parent", "There is no {parent} {other_parent} on a line of this hub.", t.Parent, quoted(line.Parent))
 		}
 		return err
 	})

@@ -48,7 +48,7 @@ func (s *Service) visitor(ctx context.Context, token string, from netip.Addr) (h
 	return hubs.Visitor(invite, from), nil
 }
 
-var answersPerInvite = throttle.Limit{What: "answers to this invite", Max: 30, Window: time.Hour}
+var answersPerInvite = throttle.Limit{What: "answers to this invite", Refusal: "Too many answers to this invite.", Max: 30, Window: time.Hour}
 
 // throttledVisitor is a visitor who accepts or declines. Nobody need be signed in for that, and each refusal is recorded, so it is throttled.
 func (s *Service) throttledVisitor(ctx context.Context, token string, from netip.Addr) (hubs.Caller, error) {
@@ -85,7 +85,7 @@ func CheckUsable(state models.InviteState) error {
 	case models.InviteExpired:
 		return fault.New(fault.Closed, "This invite has expired. Ask for a new one.")
 	default:
-		return fault.New(fault.Closed, "This invite was %s. Ask for a new one.", state)
+		return fault.New(fault.Closed, "This invite was {state}. Ask for a new one.", state)
 	}
 }
 
@@ -153,7 +153,7 @@ func (s *Service) AcceptWithNewAccount(ctx context.Context, token, name, passwor
 		return models.Account{}, models.Member{}, err
 	}
 	if s.Accounts.NoPasswords {
-		return models.Account{}, models.Member{}, fault.New(fault.NotAllowed, "%s takes no passwords. Join with %s.", s.Product.SiteFirst(), s.Accounts.Provider.Name)
+		return models.Account{}, models.Member{}, fault.New(fault.NotAllowed, "{site_first} takes no passwords. Join with {provider}.", s.Product.SiteFirst(), s.Accounts.Provider.Name)
 	}
 	invite, err := hubs.Read(ctx, s.Core, caller, visitedInvite)
 	if err != nil {
@@ -179,7 +179,7 @@ func (s *Service) AcceptThrough(ctx context.Context, token string, person sso.Pe
 		return models.Member{}, err
 	}
 	if person.Email == "" {
-		return models.Member{}, fault.New(fault.NotAllowed, "%s did not say what your email address is, so it can't be matched with the invite's.", s.Accounts.Provider.Name)
+		return models.Member{}, fault.New(fault.NotAllowed, "{provider} did not say what your email address is, so it can't be matched with the invite's.", s.Accounts.Provider.Name)
 	}
 	name, _ := input.Name("", person.Name)
 	local, _, _ := strings.Cut(person.Email, "@")
@@ -222,7 +222,7 @@ func AcceptIn(c *hubs.Change, invite models.Invite, member models.Member, admit 
 		return member, err
 	}
 	if member.Email != invite.Email {
-		return member, fault.New(fault.NotAllowed, "This invite is for %s, and your email address is %s.", invite.Email, member.Email)
+		return member, fault.New(fault.NotAllowed, "This invite is for {email}, and your email address is {other_email}.", invite.Email, member.Email)
 	}
 	if err := CheckRoomFor(c, invite.Email); err != nil {
 		return member, err

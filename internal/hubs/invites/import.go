@@ -136,9 +136,9 @@ func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row,
 		case failure == nil:
 			return nil, err
 		case failure.Code == fault.Duplicate:
-			result.Status, result.Reason = ImportSkipped, failure.Message
+			result.Status, result.Reason = ImportSkipped, failure.Error()
 		default:
-			result.Status, result.Reason = ImportError, failure.Message
+			result.Status, result.Reason = ImportError, failure.Error()
 			if err := c.AddRefusedPart(part, failure); err != nil {
 				return nil, err
 			}
@@ -158,13 +158,13 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 	result.Email, result.Role = cmp.Or(address, result.Email), cmp.Or(role.identifier, result.Role)
 	switch first, repeated := firstRow[address]; {
 	case row.Skipped != "":
-		return fault.New(fault.Duplicate, "%s", row.Skipped)
+		return fault.New(fault.Duplicate, "{skipped}", row.Skipped)
 	case row.Problem != "":
-		return fault.Invalid("file", "%s", row.Problem)
+		return fault.Invalid("file", "{problem}", row.Problem)
 	case row.Email == "":
 		return fault.Missing("email", "This row has no email address.")
 	case repeated:
-		return fault.New(fault.Duplicate, "The email address is already on %s.", first.Place())
+		return fault.New(fault.Duplicate, "The email address is already on {place}.", first.Place())
 	case emailErr != nil || roleErr != nil || teamsErr != nil:
 		return cmp.Or(emailErr, roleErr, teamsErr)
 	}

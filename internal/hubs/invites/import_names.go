@@ -55,11 +55,11 @@ func (n nameIndex) find(text string) (named, error) {
 	case len(found) == 1:
 		return found[0], nil
 	case text == "":
-		return named{}, fault.Missing(n.field, "This row names no "+n.kind+", and none was chosen for such rows.")
+		return named{}, fault.Missing(n.field, "This row names no {kind}, and none was chosen for such rows.", n.kind)
 	case len(found) == 0:
-		return named{}, fault.Invalid(n.field, "There is no %s “%s”.", n.kind, shown)
+		return named{}, fault.Invalid(n.field, "There is no {kind} “{shown}”.", n.kind, shown)
 	default:
-		return named{}, fault.Invalid(n.field, "Several %ss are called “%s”. Use an identifier.", n.kind, shown)
+		return named{}, fault.Invalid(n.field, "Several {kind}s are called “{shown}”. Use an identifier.", n.kind, shown)
 	}
 }
 

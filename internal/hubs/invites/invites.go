@@ -134,7 +134,7 @@ func checkOpen(invite models.Invite) error {
 	if invite.IsOpen() {
 		return nil
 	}
-	return fault.New(fault.Closed, "This invite is %s and can't change any more. Send a new one instead.", invite.Outcome)
+	return fault.New(fault.Closed, "This invite is {outcome} and can't change any more. Send a new one instead.", invite.Outcome)
 }
 
 // closeDead closes one that is void or has expired. An expiry has its own entry.

@@ -3,6 +3,7 @@ package invites
 import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -16,7 +17,7 @@ func Move(c *hubs.Change, from, to string) error {
 		c.SetInviteState(&invite)
 		if invite.State == models.InvitePending {
 			if refusal := fault.As(mayGiveTeams(c, invite)); refusal != nil {
-				refusal.Message = "A pending invite with this role has teams, and you would become its sender. " + refusal.Message
+				refusal.Explain(i18n.T("A pending invite with this role has teams, and you would become its sender."))
 				return refusal.At("replace_with")
 			}
 			c.AlsoRecord(models.InviteMoved, hubs.InviteTarget(invite), c.RoleChange(from, to).Value("sender", invite.SenderName, c.ActorName))

@@ -119,7 +119,7 @@ func makeWayFor(c *hubs.Change, address string, takeSeat func(hadVoid bool) erro
 	}
 	c.SetInviteState(&earlier)
 	if earlier.State == models.InvitePending {
-		return fault.New(fault.Duplicate, "%s already has a pending invite.", address).At("recipient")
+		return fault.New(fault.Duplicate, "{address} already has a pending invite.", address).At("recipient")
 	}
 	if err := takeSeat(earlier.State == models.InviteVoid); err != nil || !exists {
 		return err
@@ -142,13 +142,13 @@ func CheckRoomFor(c *hubs.Change, email string) error {
 		return err
 	}
 	if member.Deactivated && member.IsSuspended() {
-		return fault.New(fault.Duplicate, "%s is already a member, whom the directory has deactivated.", email).At("recipient")
+		return fault.New(fault.Duplicate, "{email} is already a member, whom the directory has deactivated.", email).At("recipient")
 	}
 	if member.IsSuspended() {
-		return fault.New(fault.Duplicate, "%s is already a member, and is suspended. Restore them instead.", email).At("recipient")
+		return fault.New(fault.Duplicate, "{email} is already a member, and is suspended. Restore them instead.", email).At("recipient")
 	}
 	if isMember {
-		return fault.New(fault.Duplicate, "%s is already a member.", email).At("recipient")
+		return fault.New(fault.Duplicate, "{email} is already a member.", email).At("recipient")
 	}
 	return CheckRoomForOne(c)
 }
@@ -181,7 +181,7 @@ func LinkFor(core *hubs.Core, token string) string {
 }
 
 func invitesPerHour(c *hubs.Change) throttle.Counter {
-	return throttle.Limit{What: "invites from this hub", Max: c.Limits.InvitesPerHour, Window: time.Hour}.For(c.Keyring, c.Hub.ID)
+	return throttle.Limit{What: "invites from this hub", Refusal: "Too many invites from this hub.", Max: c.Limits.InvitesPerHour, Window: time.Hour}.For(c.Keyring, c.Hub.ID)
 }
 
 // issueLink is mailLink within the hub's rate limit.
@@ -268,7 +268,7 @@ func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID
 	case len(addresses) == 0:
 		return nil, fault.Missing("emails", "Enter at least one email address.")
 	case len(addresses) > MaxPastedEmails:
-		return nil, fault.Invalid("emails", "Invite at most %d email addresses at once; this has %d.", MaxPastedEmails, len(addresses))
+		return nil, fault.Invalid("emails", "Invite at most {max} email addresses at once; this has {count}.", MaxPastedEmails, len(addresses))
 	}
 	results, names := make([]Result, len(addresses)), input.PastedNames(list)
 	var stop error

@@ -41,7 +41,7 @@ func MoveTo(c *hubs.Change, member models.Member, to models.Account) error {
 		return err
 	}
 	if taken {
-		return fault.New(fault.Duplicate, "%s is already a member, so this membership can't move there.", to.Email).At("email")
+		return fault.New(fault.Duplicate, "{email} is already a member, so this membership can't move there.", to.Email).At("email")
 	}
 	if _, err := c.DB.DeletePortalSessions(c.Hub.ID, member.ID); err != nil {
 		return err

@@ -124,7 +124,7 @@ func CheckExternalIDFree(c *hubs.Change, id string) error {
 	if taken, err := models.Found(err); err != nil || !taken {
 		return err
 	}
-	return fault.New(fault.Duplicate, "Another member already has the external id %s.", id).At("external_id")
+	return fault.New(fault.Duplicate, "Another member already has the external id {id}.", id).At("external_id")
 }
 
 // Move gives every holder of one role another, once that has been judged.

@@ -58,7 +58,7 @@ func (s *Service) Authorize(ctx context.Context, asked url.Values) (Request, err
 	}
 	for _, values := range asked {
 		if len(values) > 1 || len(values[0]) > maxParameter {
-			return Request{}, fault.New(fault.InvalidSyntax, "The application that sent you here gave a parameter twice, or one of more than %d characters. Tell the people who run it.", maxParameter)
+			return Request{}, fault.New(fault.InvalidSyntax, "The application that sent you here gave a parameter twice, or one of more than {max} characters. Tell the people who run it.", maxParameter)
 		}
 	}
 	switch {

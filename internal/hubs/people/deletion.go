@@ -32,7 +32,7 @@ func CheckOwnsNothing(db models.DB, accountID string) error {
 		}
 	}
 	if len(owned) > 0 {
-		return fault.New(fault.InUse, "This account owns %s. Transfer or delete each first.", strings.Join(owned, ", "))
+		return fault.New(fault.InUse, "This account owns {owned}. Transfer or delete each first.", strings.Join(owned, ", "))
 	}
 	return err
 }

@@ -97,7 +97,7 @@ func (s *Service) DeleteAccount(ctx context.Context, who accounts.SignIn, typed 
 		return err
 	}
 	if address, _ := input.Email("", typed); address != who.Account.Email {
-		return fault.Invalid("email", "Type your email address: %s", who.Account.Email)
+		return fault.Invalid("email", "Type your email address: {email}", who.Account.Email)
 	}
 	return s.Store.Transaction(ctx, func(db models.DB) error {
 		if err := LeaveEveryHub(s.Core, db, who.Account.ID, asThemselves(who, from)); err != nil {
@@ -112,7 +112,7 @@ func LeaveEveryHub(core *hubs.Core, db models.DB, accountID string, as func(hubI
 	var memberships []models.Member
 	err := InEveryHub(core, db, accountID, as, models.MemberRemoved, func(c *hubs.Change, member models.Member) error {
 		if c.HolderOf(member.RoleID).MayLeave() != nil {
-			return fault.New(fault.InUse, "You own %s. Transfer it or delete it first.", c.Hub.Name)
+			return fault.New(fault.InUse, "You own {hub}. Transfer it or delete it first.", c.Hub.Name)
 		}
 		c.SetChanges(c.RoleChange(member.RoleID, "").Value("account", "", "deleted"))
 		if c.IsSelf(member) && (member.ExternalID != nil || c.Hub.ExternalID != nil) {
@@ -139,7 +139,7 @@ func LeaveEveryHub(core *hubs.Core, db models.DB, accountID string, as func(hubI
 // The product would add them again at their next sign-in, and no longer suspended.
 func checkNotSuspended(c *hubs.Change, member models.Member) error {
 	if member.IsSuspended() {
-		return fault.New(fault.Suspended, "You are suspended in %s. Ask its administrators to restore or remove you first.", c.Hub.Name)
+		return fault.New(fault.Suspended, "You are suspended in {hub}. Ask its administrators to restore or remove you first.", c.Hub.Name)
 	}
 	return nil
 }

@@ -103,10 +103,10 @@ func checkReturnURL(given, productURL string) error {
 		return fault.Invalid("return_url", "A return URL must have the origin of --product-url, which this Hubkeep was started without.")
 	}
 	if !isPlainURL(given) {
-		return fault.Invalid("return_url", "Use at most %d characters, and percent-encode spaces, backslashes and anything outside ASCII.", maxURL)
+		return fault.Invalid("return_url", "Use at most {max} characters, and percent-encode spaces, backslashes and anything outside ASCII.", maxURL)
 	}
 	if originOf(given) != originOf(productURL) {
-		return fault.Invalid("return_url", "A return URL must start with %s, the origin of --product-url.", originOf(productURL))
+		return fault.Invalid("return_url", "A return URL must start with {product_url}, the origin of --product-url.", originOf(productURL))
 	}
 	return nil
 }

@@ -70,7 +70,7 @@ func findMember(c *hubs.Change, person Person) (member models.Member, exists boo
 	member, err = c.DB.MemberByEmail(c.Hub.ID, person.Email)
 	if err == nil && member.ExternalID != nil {
 		c.SetTarget(hubs.MemberTarget(member))
-		return member, true, fault.New(fault.Duplicate, "%s is already a member, with another external id.", person.Email).At("email")
+		return member, true, fault.New(fault.Duplicate, "{email} is already a member, with another external id.", person.Email).At("email")
 	}
 	exists, err = models.Found(err)
 	return member, exists, err
@@ -83,7 +83,7 @@ func addMember(c *hubs.Change, person Person, ref hubs.RoleRef, rejoin bool) err
 		return err
 	}
 	if removed, err := c.DB.WasRemoved(c.Hub.ID, person.ExternalID); err != nil || removed && !rejoin {
-		return cmp.Or(err, error(fault.New(fault.Removed, "%s left this hub, or was removed by someone in it. They come back by an invite, or if you ask to rejoin them.", person.Email)))
+		return cmp.Or(err, error(fault.New(fault.Removed, "{email} left this hub, or was removed by someone in it. They come back by an invite, or if you ask to rejoin them.", person.Email)))
 	}
 	if ref == (hubs.RoleRef{}) {
 		return fault.Missing("/role", "A new member needs a role.")

@@ -21,7 +21,7 @@ func (e ACLEdit) Over(stored access.ACL) (access.ACL, error) {
 	for _, kind := range slices.Sorted(slices.Values(e.LeftOut)) {
 		if len(stored.IDs(kind)) > 0 {
 			return nil, fault.Invalid("/acl/"+string(kind)+"s",
-				"The ACL has entries of %[1]ss, and this leaves %[1]ss out, so nothing was changed. List those that stay, or give %[1]ss as {} to remove them all.", kind)
+				"The ACL has entries of {field}, and this leaves {field} out, so nothing was changed. List those that stay, or give {field} as {} to remove them all.", string(kind)+"s")
 		}
 	}
 	acl := maps.Clone(e.ACL)

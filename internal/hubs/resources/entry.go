@@ -66,10 +66,9 @@ func checkHasACL(c *hubs.Change, resource models.Resource, detach bool) error {
 	seen := resource.Access()
 	switch {
 	case resource.ACLSourceID == nil:
-		return fault.New(fault.NoOwnACL, "No ACL is in force on %s, so everyone whose role has the capability has access already, "+
-			"and one entry would shut all others out. Set a whole ACL first.", seen)
+		return fault.New(fault.NoOwnACL, "No ACL is in force on {seen}, so everyone whose role has the capability has access already, and one entry would shut all others out. Set a whole ACL first.", seen)
 	case resource.ACL == nil && !detach:
-		return fault.New(fault.NoOwnACL, "%s has no ACL of its own.%s Change it there, or send detach=true to give %s a copy of its own, which then no longer follows it.",
+		return fault.New(fault.NoOwnACL, "{seen} has no ACL of its own.{effective_acl} Change it there, or send detach=true to give {other_seen} a copy of its own, which then no longer follows it.",
 			seen, seen.SourceWords(c.Actor.ViewsSource(seen.EffectiveACL)), seen)
 	}
 	return nil

@@ -30,7 +30,7 @@ func StoredACL(sc *hubs.Scope, given access.ACL) (access.ACL, error) {
 
 func checkEntries(sc *hubs.Scope, given access.ACL) error {
 	if count := len(given.IDs(access.MemberGrantee)) + len(given.IDs(access.TeamGrantee)); count > sc.Limits.ACLEntries {
-		return fault.New(fault.MaxExceeded, "An ACL can name at most %d teams and members; this has %d.", sc.Limits.ACLEntries, count).At("acl")
+		return fault.New(fault.MaxExceeded, "An ACL can name at most {aclentries} teams and members; this has {count}.", sc.Limits.ACLEntries, count).At("acl")
 	}
 	return nil
 }
@@ -42,10 +42,10 @@ func storedAmong(sc *hubs.Scope, given access.ACL, members map[string]models.Mem
 		grantee := access.ParseGrantee(name)
 		key, err := keyOf(sc, grantee, members)
 		if err != nil {
-			return nil, fault.Invalid("acl", "The ACL lists the %s “%s”, which this hub doesn't have. It may have been deleted.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+			return nil, fault.Invalid("acl", "The ACL lists the {kind} “{id}”, which this hub doesn't have. It may have been deleted.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
 		}
 		if seen[key] {
-			return nil, fault.Invalid("acl", "The ACL lists the %s “%s” twice, under two names.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+			return nil, fault.Invalid("acl", "The ACL lists the {kind} “{id}” twice, under two names.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
 		}
 		seen[key] = true
 		if given[name] != 0 && key != sc.Roles.Owner().ID {
@@ -64,7 +64,7 @@ func keyOf(sc *hubs.Scope, grantee access.Grantee, members map[string]models.Mem
 	case access.MemberGrantee:
 		member, found := members[grantee.ID]
 		if !found {
-			return "", fault.New(fault.NoMember, "This hub has no member “%s”. Invite them first.", input.Printable(grantee.ID, input.MaxEmail))
+			return "", fault.New(fault.NoMember, "This hub has no member “{id}”. Invite them first.", input.Printable(grantee.ID, input.MaxEmail))
 		}
 		return access.MemberKey(member.ID), nil
 	default:

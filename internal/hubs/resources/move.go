@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -50,7 +51,7 @@ func mayMove(c *hubs.Change, resource models.Resource) error {
 	}
 	holds, err := c.DB.HoldsManaged(resource)
 	if holds {
-		return fault.New(fault.NotAllowed, "%s holds resources that belong to the application, so it can be moved only there.", resource.Name)
+		return fault.New(fault.NotAllowed, "{resource} holds resources that belong to the application, so it can be moved only there.", resource.Name)
 	}
 	return err
 }
@@ -58,7 +59,7 @@ func mayMove(c *hubs.Change, resource models.Resource) error {
 func newParent(c *hubs.Change, resource models.Resource, identifier string) (models.Resource, error) {
 	t, _ := c.Catalog.ResourceType(resource.Type)
 	if t.Parent == "" {
-		return models.Resource{}, fault.Invalid("parent", "A resource of type %s has no parent.", t.ID)
+		return models.Resource{}, fault.Invalid("parent", "A resource of type {id} has no parent.", t.ID)
 	}
 	parent, err := chosenParent(c, t, identifier, func(name access.ResourceName) (models.Resource, error) { return c.DB.Resource(c.Hub.ID, name) })
 	// Types form no cycle, but resources from under an earlier catalog could.
@@ -87,7 +88,7 @@ func mayPutInForce(c *hubs.Change, resource models.Resource, acl access.ACL) err
 		verdict = fault.New(fault.Permissions, "That takes the right to manage the resource that its access comes from.")
 	}
 	if refusal := fault.As(verdict); refusal != nil {
-		refusal.Message = "This move would change who has access. " + refusal.Message
+		refusal.Explain(i18n.T("This move would change who has access."))
 		return refusal.At("parent")
 	}
 	return nil

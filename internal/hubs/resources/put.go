@@ -3,7 +3,6 @@ package resources
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"path"
 	"slices"
@@ -14,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -47,10 +47,10 @@ func (s *Service) Put(ctx context.Context, caller hubs.Caller, wanted Wanted) (S
 // PutAll puts each in order, so parents come first. All are stored, or none.
 func (s *Service) PutAll(ctx context.Context, caller hubs.Caller, wanted []Wanted) ([]Stored, error) {
 	if len(wanted) > MaxPut {
-		return nil, fault.New(fault.MaxExceeded, "Put at most %d resources at once; this has %d.", MaxPut, len(wanted)).At("resources")
+		return nil, fault.New(fault.MaxExceeded, "Put at most {max} resources at once; this has {count}.", MaxPut, len(wanted)).At("resources")
 	}
 	return s.put(ctx, caller, wanted, func(i int, failure *fault.Error) error {
-		failure.Message = fmt.Sprintf("Item %d, %s: %s Nothing was stored.", i, input.Printable(wanted[i].String(), input.MaxName), failure.Message)
+		failure.Message = i18n.T("Item {index}, {resource}: {cause} Nothing was stored.", i, input.Printable(wanted[i].String(), input.MaxName), failure.Message)
 		return failure.At(path.Join("/resources", strconv.Itoa(i), failure.Field))
 	})
 }

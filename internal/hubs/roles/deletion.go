@@ -48,7 +48,7 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 	}
 	holders := counts.of(role.ID)
 	if deletion.OnlyUnheld && holders.Temporary > 0 {
-		return role, fault.New(fault.InUse, "%s is in use as a temporary role (members: %d). End those first.", role.Name, holders.Temporary)
+		return role, fault.New(fault.InUse, "{role} is in use as a temporary role (members: {temporary}). End those first.", role.Name, holders.Temporary)
 	}
 	if err := temporary.MayEndHoldsOf(c.Scope, role); err != nil {
 		return role, err
@@ -129,7 +129,7 @@ func inPlaceOfGiven(c *hubs.Change, role models.Role, replacementID, giver, page
 	}
 	replacement, err := c.FindRole(replacementID)
 	if err != nil || replacement.Access().IsOwner() || replacement.ID == role.ID {
-		return role, fault.New(fault.InUse, "%s gives %s. Choose a role to replace it, or first change that on the page %s.", giver, role.Name, page).At("replace_with")
+		return role, fault.New(fault.InUse, "{giver} gives {role}. Choose a role to replace it, or first change that on the page {page}.", giver, role.Name, page).At("replace_with")
 	}
 	return replacement, nil
 }
@@ -146,7 +146,7 @@ func chooseReplacement(c *hubs.Change, role models.Role, holders Holders, id str
 	replacement, missing := c.FindRole(id)
 	switch {
 	case id == "" && holders.Any():
-		return access.Role{}, fault.New(fault.InUse, "%s is in use (members: %d, live keys: %d, pending invites: %d). Choose a role to replace it.",
+		return access.Role{}, fault.New(fault.InUse, "{role} is in use (members: {members}, live keys: {keys}, pending invites: {invites}). Choose a role to replace it.",
 			role.Name, holders.Members, holders.Keys, holders.Invites).At("replace_with")
 	case id != "" && missing != nil:
 		return access.Role{}, hubs.NoRole().At("replace_with")

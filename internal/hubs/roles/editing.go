@@ -106,7 +106,7 @@ func (s *Service) Reset(ctx context.Context, caller hubs.Caller, id string, revi
 		c.SetTarget(hubs.RoleTarget(role))
 		original, ok := s.Catalog.DefaultRole(role.DefaultRole)
 		if !ok {
-			return role, cmp.Or(c.Actor.MayManageRole(role.Access()), error(fault.Invalid("", "%s did not begin as a default role.", role.Name)))
+			return role, cmp.Or(c.Actor.MayManageRole(role.Access()), error(fault.Invalid("", "{role} did not begin as a default role.", role.Name)))
 		}
 		return UpdateIn(c, role, Edit{Name: &original.Name, Description: &original.Description, Rank: &original.Rank, Capabilities: &original.Capabilities, Revision: revision})
 	})
@@ -183,11 +183,11 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 
 func checkExtra(extra map[string]string) error {
 	if len(extra) > maxExtraEntries {
-		return fault.Invalid("extra", "Use at most %d entries.", maxExtraEntries)
+		return fault.Invalid("extra", "Use at most {max} entries.", maxExtraEntries)
 	}
 	for key, value := range extra {
 		if utf8.RuneCountInString(key) > input.MaxName || utf8.RuneCountInString(value) > maxExtraValue {
-			return fault.Invalid("extra", "Use at most %d characters in a key and %d in a value.", input.MaxName, maxExtraValue)
+			return fault.Invalid("extra", "Use at most {max} characters in a key and {other_max} in a value.", input.MaxName, maxExtraValue)
 		}
 		if err := cmp.Or(input.Encoding("extra", key), input.Encoding("extra", value)); err != nil {
 			return err

@@ -64,14 +64,14 @@ func listedACL(sc *hubs.Scope, listed rolesfile.ACL) (edit resources.ACLEdit, er
 	for _, identifier := range slices.Sorted(maps.Keys(listed.Roles)) {
 		role, exists := sc.Roles.Identified(identifier)
 		if !exists {
-			return edit, fault.Invalid("file", "There is no role “%s”.", input.Printable(identifier, input.MaxSlug))
+			return edit, fault.Invalid("file", "There is no role “{identifier}”.", input.Printable(identifier, input.MaxSlug))
 		}
 		acl[role.ID] = listed.Roles[identifier].Grant()
 	}
 	for _, identifier := range slices.Sorted(maps.Keys(listed.Teams)) {
 		team, exists := sc.Teams().Identified(identifier)
 		if !exists {
-			return edit, fault.Invalid("file", "There is no team “%s”.", input.Printable(identifier, input.MaxSlug))
+			return edit, fault.Invalid("file", "There is no team “{identifier}”.", input.Printable(identifier, input.MaxSlug))
 		}
 		acl[access.TeamKey(team.ID)] = listed.Teams[identifier].Grant()
 	}

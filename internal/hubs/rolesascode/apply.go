@@ -17,6 +17,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -97,8 +98,8 @@ type applier struct {
 // part makes one change among many, and says in a refusal which it was.
 func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) error) (err error) {
 	if time.Now().After(a.deadline) {
-		return fault.New(fault.MaxExceeded, "This file takes more than %.0f seconds, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
-			a.Limits.FileTime.Seconds()).At("file")
+		return fault.New(fault.MaxExceeded, "This file takes more than {seconds} seconds, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
+			fmt.Sprintf("%.0f", a.Limits.FileTime.Seconds())).At("file")
 	}
 	part := a.Part(event)
 	err = fn(part)
@@ -111,7 +112,7 @@ func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) e
 		}
 	}
 	if failure := fault.As(err); failure != nil {
-		failure.Message = where + ": " + failure.Message
+		failure.Message = i18n.T("{place}: {cause}", where, failure.Message)
 		return failure.At("file")
 	}
 	return err
@@ -131,7 +132,7 @@ func (a *applier) checkRoom() error {
 	}
 	total := 1 + len(listed) + unlisted - a.Pruning
 	if total > a.Limits.Roles && total > len(a.Roles) {
-		return fault.New(fault.MaxExceeded, "A hub can have at most %d roles, and this file would give it %d.", a.Limits.Roles, total).At("file")
+		return fault.New(fault.MaxExceeded, "A hub can have at most {roles} roles, and this file would give it {total}.", a.Limits.Roles, total).At("file")
 	}
 	return nil
 }

@@ -25,7 +25,7 @@ func (a *applier) dropTeams() error {
 		total += len(unlisted)
 	}
 	if total > a.Limits.Teams && total > a.Teams().Count() {
-		return fault.New(fault.MaxExceeded, "A hub can have at most %d teams, and this file would give it %d.", a.Limits.Teams, total).At("file")
+		return fault.New(fault.MaxExceeded, "A hub can have at most {teams} teams, and this file would give it {total}.", a.Limits.Teams, total).At("file")
 	}
 	for _, team := range unlisted {
 		a.Unlisted = append(a.Unlisted, "team "+team.Identifier)

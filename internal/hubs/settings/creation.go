@@ -27,7 +27,7 @@ func OpenOf(joined []models.JoinedHub) []models.JoinedHub {
 // MayCreate says whether people may create hubs. It doesn't bind the operator or tokens, who use CreateIn.
 func (s *Service) MayCreate() error {
 	if s.Product.OperatorCreatesHubs {
-		return fault.New(fault.NotAllowed, "New hubs can't be created here. Ask the people who run %s for one.", s.Product.Site())
+		return fault.New(fault.NotAllowed, "New hubs can't be created here. Ask the people who run {site} for one.", s.Product.Site())
 	}
 	return nil
 }

@@ -35,7 +35,7 @@ func HolderOfExternalID(db models.DB, id string) (holder models.Hub, exists bool
 func checkExternalIDFree(db models.DB, id string) error {
 	_, taken, err := HolderOfExternalID(db, id)
 	if taken {
-		return fault.New(fault.Duplicate, "Another hub already has the external id %s.", id).At("external_id")
+		return fault.New(fault.Duplicate, "Another hub already has the external id {id}.", id).At("external_id")
 	}
 	return err
 }

@@ -18,7 +18,7 @@ func CheckPlan(catalog *access.Catalog, field, id string) error {
 	for _, plan := range catalog.Plans {
 		ids = append(ids, plan.ID)
 	}
-	return fault.Invalid(field, "There is no plan “%s”. The catalog has %s.", input.Printable(id, input.MaxSlug), cmp.Or(strings.Join(ids, ", "), "none"))
+	return fault.Invalid(field, "There is no plan “{id}”. The catalog has {ids}.", input.Printable(id, input.MaxSlug), cmp.Or(strings.Join(ids, ", "), "none"))
 }
 
 // CheckSeats checks a hub's own number of them, unless that is nil.
@@ -29,7 +29,7 @@ func CheckSeats(plan string, seats *int) error {
 	case plan == "":
 		return fault.Invalid("seats", "Only a hub with a plan has a number of seats.")
 	case *seats < 1 || *seats > access.MaxSeats:
-		return fault.Invalid("seats", "A hub has 1 to %d seats. Leave it out for the plan's own number.", access.MaxSeats)
+		return fault.Invalid("seats", "A hub has 1 to {max} seats. Leave it out for the plan's own number.", access.MaxSeats)
 	}
 	return nil
 }

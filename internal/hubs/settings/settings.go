@@ -153,7 +153,7 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, typedName *str
 			return c.Hub, err
 		}
 		if typedName != nil && asShown(*typedName) != asShown(c.Hub.Name) {
-			return c.Hub, fault.Invalid("name", "Type the hub's name exactly: %s", c.Hub.Name)
+			return c.Hub, fault.Invalid("name", "Type the hub's name exactly: {hub}", c.Hub.Name)
 		}
 		people, err := c.MembersWho(func(access.Actor) bool { return mailsOf(c) }, membersTold)
 		if err != nil {

@@ -131,7 +131,7 @@ func checkHasWayIn(c *hubs.Change, member models.Member) error {
 	account, err := c.DB.Account(member.AccountID)
 	// A directory or a provider has named those who came by it. The product itself knows which other ways it has given them.
 	if err == nil && member.ProductSSO && member.DirectoryName != "" && (account.ProductOnly || account.FromDirectory) && !c.Caller.IsService() {
-		return fault.New(fault.InUse, "%s signs in through the company's provider, which the Owner never does. They first need another way to sign in to the application.", member.Email)
+		return fault.New(fault.InUse, "{email} signs in through the company's provider, which the Owner never does. They first need another way to sign in to the application.", member.Email)
 	}
 	if err != nil || member.ExternalID != nil {
 		return err
@@ -139,7 +139,7 @@ func checkHasWayIn(c *hubs.Change, member models.Member) error {
 	if unclaimed, err := accounts.IsUnclaimed(c.DB, account); err != nil || !unclaimed {
 		return err
 	}
-	return fault.New(fault.InUse, "%s came from the company's directory or provider, and has no other way to sign in yet. They must first sign in to the application, or set a password by “Forgot your password?”.", member.Email)
+	return fault.New(fault.InUse, "{email} came from the company's directory or provider, and has no other way to sign in yet. They must first sign in to the application, or set a password by “Forgot your password?”.", member.Email)
 }
 
 func findNewOwner(c *hubs.Change, email string) (models.Member, error) {
@@ -149,10 +149,10 @@ func findNewOwner(c *hubs.Change, email string) (models.Member, error) {
 	}
 	newOwner, err := c.DB.MemberByEmail(c.Hub.ID, email)
 	if newOwner.IsOwner {
-		return newOwner, fault.Invalid("email", "%s is already the Owner.", email)
+		return newOwner, fault.Invalid("email", "{email} is already the Owner.", email)
 	}
 	if err != nil {
-		return newOwner, models.OrElse(err, fault.New(fault.NoMember, "%s is not a member of this hub. Invite them first.", email).At("email"))
+		return newOwner, models.OrElse(err, fault.New(fault.NoMember, "{email} is not a member of this hub. Invite them first.", email).At("email"))
 	}
 	return newOwner, hubs.CheckActive(newOwner, "email")
 }

@@ -35,7 +35,7 @@ func (s *Service) finish(ctx context.Context, given answer, from netip.Addr) (Ou
 		return hubs.Write(ctx, s.Core, caller, models.SSOTested, func(c *hubs.Change) (Outcome, error) { return finishTest(c, given) })
 	}
 	if given.Problem != "" {
-		return outcome, fault.New(fault.AuthInvalid, "%s", given.Problem)
+		return outcome, fault.New(fault.AuthInvalid, "{problem}", given.Problem)
 	}
 	_, err := hubs.Write(ctx, s.Core, caller, models.SignedInBySSO, func(c *hubs.Change) (member models.Member, err error) {
 		if _, _, err := chosen(c.Scope, given.Visit.choose); err != nil {
@@ -94,7 +94,7 @@ func checkDomain(sc *hubs.Scope, email string) error {
 	if inside, err := sc.DB.IsInVerifiedDomain(sc.Hub.ID, email); err != nil || inside {
 		return err
 	}
-	return fault.New(fault.NotAllowed, "The provider sent an email address at %s, which is not a verified domain here.", models.DomainOf(email))
+	return fault.New(fault.NotAllowed, "The provider sent an email address at {email}, which is not a verified domain here.", models.DomainOf(email))
 }
 
 // arriving is a person whom the provider has vouched for.
@@ -139,7 +139,7 @@ func (a arriving) link(member models.Member) error {
 		return err
 	}
 	if a.isAnother(member) {
-		return fault.New(fault.NotAllowed, "%s is linked to another account at the provider. If this one is yours now, ask the Owner to unlink you, on the page Single sign-on.", member.Email)
+		return fault.New(fault.NotAllowed, "{email} is linked to another account at the provider. If this one is yours now, ask the Owner to unlink you, on the page Single sign-on.", member.Email)
 	}
 	if _, err := a.account(); err != nil {
 		return err
@@ -162,7 +162,7 @@ func (a arriving) account() (models.Account, error) {
 		if !a.Outbox.Enabled() { // A link that is passed on by hand shows nothing either.
 			remedy = "Ask whoever runs this server to end its password, by “hubkeep admin reset-password”. Leave the link that this prints unopened, and sign in again."
 		}
-		err = fault.New(fault.Duplicate, "Someone has made an account for %s without showing that the email address is theirs. %s", a.person.Email, remedy)
+		err = fault.New(fault.Duplicate, "Someone has made an account for {email} without showing that the email address is theirs. {remedy}", a.person.Email, remedy)
 	}
 	return account, err
 }
@@ -199,7 +199,7 @@ func (a arriving) join(member models.Member) (models.Member, error) {
 func (a arriving) checkMayJoin() error {
 	was, err := a.DB.WasMember(a.Hub.ID, a.person.Email, a.person.Subject)
 	if err == nil && (was || a.Hub.SSOJoinRoleID == "" || !a.Actor.Has(access.SSO)) {
-		return fault.New(fault.NotAllowed, "%s is not a member of %s. Ask someone there for an invite.", a.person.Email, a.Hub.Name)
+		return fault.New(fault.NotAllowed, "{email} is not a member of {hub}. Ask someone there for an invite.", a.person.Email, a.Hub.Name)
 	}
 	return err
 }

@@ -87,7 +87,7 @@ func (s *Service) at(connection models.Connection, kept visit) sso.Visit {
 func answerOf(kept visit, arrival sso.Arrival, err error) (answer, error) {
 	given := answer{Visit: kept, Arrival: arrival}
 	if failure := fault.As(err); failure != nil {
-		given.Problem, err = failure.Message, nil
+		given.Problem, err = failure.Error(), nil
 	}
 	return given, err
 }

@@ -152,7 +152,7 @@ func checkCount(names int) error {
 	case names == 0:
 		return fault.Missing("members", "Choose at least one member.")
 	case names > MaxAdded:
-		return fault.New(fault.MaxExceeded, "Add at most %d people at once; this has %d.", MaxAdded, names).At("members")
+		return fault.New(fault.MaxExceeded, "Add at most {max} people at once; this has {names}.", MaxAdded, names).At("members")
 	}
 	return nil
 }

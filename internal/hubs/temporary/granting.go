@@ -24,7 +24,7 @@ const (
 )
 
 // Each request mails many people.
-var requestsPerMember = throttle.Limit{What: "requests for a temporary role", Max: 10, Window: time.Hour}
+var requestsPerMember = throttle.Limit{What: "requests for a temporary role", Refusal: "Too many requests for a temporary role.", Max: 10, Window: time.Hour}
 
 // Grant is a role for a while.
 type Grant struct {
@@ -82,7 +82,7 @@ func newTemporaryRole(c *hubs.Change, member models.Member, grant Grant) (models
 		roleErr = fault.Invalid("role_id", "That is already the standing role.")
 	}
 	if grant.Seconds < 1 || grant.Seconds > int(MaxDuration.Seconds()) {
-		spanErr = fault.Invalid("seconds", "A temporary role lasts from a second to 7 days (%d seconds).", int(MaxDuration.Seconds()))
+		spanErr = fault.Invalid("seconds", "A temporary role lasts from a second to 7 days ({seconds} seconds).", int(MaxDuration.Seconds()))
 	}
 	t.Reason, reasonErr = input.Line("reason", grant.Reason, maxReason)
 	if reasonErr == nil && t.Reason == "" {
@@ -173,7 +173,7 @@ func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRo
 		return err
 	}
 	if _, active := member.TemporaryAt(c.Now); active {
-		return fault.New(fault.Duplicate, "%s already has a temporary role. End it first.", t.Name)
+		return fault.New(fault.Duplicate, "{name} already has a temporary role. End it first.", t.Name)
 	}
 	// The end of their last one must not be told after the start of this.
 	if member.TemporaryRoleID != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -102,7 +103,7 @@ func MayEndHoldsOf(sc *hubs.Scope, role models.Role) error {
 	active, err := sc.DB.TemporaryRoles(sc.Hub.ID, models.TemporaryFilter{RoleID: role.ID, States: []models.TemporaryState{models.TemporaryActive}}, sc.Now)
 	for _, t := range active {
 		if refusal := fault.As(mayEnd(sc, t)); refusal != nil {
-			refusal.Message = "Deleting " + role.Name + " would end a member's temporary role, which you may not do. " + refusal.Message
+			refusal.Explain(i18n.T("Deleting {role} would end a member's temporary role, which you may not do.", role.Name))
 			return refusal
 		}
 	}
@@ -137,7 +138,7 @@ func checkState(t models.TemporaryRole, want models.TemporaryState) error {
 	if t.State == want {
 		return nil
 	}
-	return fault.New(fault.Closed, "This temporary role is %s, not %s.", t.State, want)
+	return fault.New(fault.Closed, "This temporary role is {state}, not {want}.", t.State, want)
 }
 
 func end(c *hubs.Change, t *models.TemporaryRole) error {

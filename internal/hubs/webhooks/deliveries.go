@@ -16,7 +16,7 @@ import (
 )
 
 // Each test and retry makes Hubkeep call someone's server.
-var requestsByHand = throttle.Limit{What: "tests and retries of webhooks", Max: 300, Window: time.Hour}
+var requestsByHand = throttle.Limit{What: "tests and retries of webhooks", Refusal: "Too many tests and retries of webhooks.", Max: 300, Window: time.Hour}
 
 // inspect finds a webhook for whoever may read payloads and receivers' answers.
 func inspect(sc *hubs.Scope, id string) (models.Webhook, error) {
@@ -65,9 +65,9 @@ func sendByHand(c *hubs.Change, id string) (models.Webhook, error) {
 	}
 	switch state, reason := stateOf(c.Scope, hook); state {
 	case models.WebhookOff:
-		return hook, fault.New(fault.Closed, "This webhook is off. %s Turn it on first.", reason)
+		return hook, fault.New(fault.Closed, "This webhook is off. {reason} Turn it on first.", reason)
 	case models.WebhookPaused:
-		return hook, fault.New(fault.Closed, "This webhook is paused. %s Set its URL again first.", reason)
+		return hook, fault.New(fault.Closed, "This webhook is paused. {reason} Set its URL again first.", reason)
 	}
 	if err := requestsByHand.For(c.Keyring, c.Hub.ID).Spend(c.DB, c.Now); err != nil {
 		return hook, err

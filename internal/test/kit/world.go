@@ -159,9 +159,9 @@ func Refused(t testing.TB, err error, code fault.Code, words ...string) {
 	t.Helper()
 	failure := fault.As(err)
 	require.NotNil(t, failure, "want %s, got %v", code, err)
-	require.Equal(t, code, failure.Code, failure.Message)
+	require.Equal(t, code, failure.Code, failure.Error())
 	for _, word := range words {
-		require.Contains(t, failure.Message, word)
+		require.Contains(t, failure.Error(), word)
 	}
 }
 

@@ -1,0 +1,222 @@
+package i18n
+
+import (
+	"cmp"
+	"embed"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/language/display"
+	"golang.org/x/text/message"
+
+	"github.com/hubkeep/hubkeep/internal/files/pofile"
+)
+
+// Shipped has messages.pot, and a PO file for each language, in the folder locales.
+//
+//go:embed locales
+var Shipped embed.FS
+
+// TemplatePath is in Shipped.
+const TemplatePath = "locales/messages.pot"
+
+// maxFile is twenty times a whole language.
+const maxFile = 10 << 20
+
+// Options is what an installation changes.
+type Options struct {
+	HubWord HubWord
+	// Folder has PO files that add languages, or replace single messages. It may be empty.
+	Folder string
+	Words  Words
+}
+
+// Languages is all that an installation speaks.
+type Languages struct {
+	// All has English first.
+	All     []*Language
+	matcher language.Matcher
+}
+
+// layers is a language's files, the one that wins last.
+type layers map[string][]file
+
+var shipped = sync.OnceValues(func() (*Template, layers) {
+	data, _ := Shipped.ReadFile(TemplatePath)
+	entries, err := pofile.Read(data)
+	if err != nil {
+		panic(err)
+	}
+	template, files := NewTemplate(entries), layers{"en": {{rule: pluralRule{2, englishFormOf}}}}
+	folder, _ := fs.Sub(Shipped, "locales")
+	if err := files.addFolder(template, folder, "locales"); err != nil {
+		panic(err) // The linter checks them.
+	}
+	return template, files
+})
+
+// Load reads the languages. An error names the file and the line of a mistake.
+func Load(options Options) (*Languages, error) {
+	template, files := shipped()
+	if options.Folder != "" {
+		files = maps.Clone(files)
+		if err := files.addFolder(template, os.DirFS(options.Folder), options.Folder); err != nil {
+			return nil, err
+		}
+	}
+	english := map[key]translation{}
+	for message, plural := range template.plurals {
+		k := key{message, plural}
+		english[k] = translation{options.HubWord.replaceInForms(k.english()), englishFormOf}
+	}
+	others := slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(tag string) bool { return tag == "en" })
+	var languages Languages
+	var tags []language.Tag
+	for _, tag := range append([]string{"en"}, others...) {
+		l := files.assemble(tag, english, options.Words)
+		if tag != "en" || options.HubWord.One != "" || len(files[tag]) > 1 || len(options.Words[tag]) > 0 {
+			l.known = template.known
+		}
+		languages.All, tags = append(languages.All, l), append(tags, language.Make(tag))
+	}
+	languages.matcher = language.NewMatcher(tags)
+	return &languages, nil
+}
+
+func (files layers) addFolder(template *Template, folder fs.FS, path string) error {
+	entries, err := fs.ReadDir(folder, ".")
+	if err != nil {
+		return fmt.Errorf("%s is not a folder that can be read", path)
+	}
+	// Shorter names come first, so that de-CH.po finds the plural rule of de.po.
+	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int { return len(a.Name()) - len(b.Name()) })
+	seen := map[string]string{}
+	for _, entry := range entries {
+		name := entry.Name()
+		if !strings.EqualFold(filepath.Ext(name), ".po") || name[0] == '.' {
+			continue
+		}
+		tag, valid := Canonical(name[:len(name)-len(".po")])
+		if !valid {
+			return fmt.Errorf("%s: name the file for its language, like it.po or pt-BR.po", filepath.Join(path, name))
+		}
+		if seen[tag] != "" {
+			return fmt.Errorf("%s: %s is for the same language", filepath.Join(path, name), seen[tag])
+		}
+		seen[tag] = name
+		if err := files.addFile(template, folder, name, tag); err != nil {
+			return fmt.Errorf("%s: %w", filepath.Join(path, name), err)
+		}
+	}
+	if len(seen) == 0 && path != "locales" {
+		return fmt.Errorf("%s has no file like de.po", path)
+	}
+	return nil
+}
+
+func (files layers) addFile(template *Template, folder fs.FS, name, tag string) error {
+	if info, err := fs.Stat(folder, name); err == nil && info.Size() > maxFile {
+		return fmt.Errorf("the file is larger than the limit of %d MiB", maxFile>>20)
+	}
+	data, err := fs.ReadFile(folder, name)
+	if err != nil {
+		return err
+	}
+	var rule pluralRule
+	if earlier := slices.Concat(files[baseOf(tag)], files[tag]); len(earlier) > 0 {
+		rule = earlier[len(earlier)-1].rule
+	}
+	read, err := template.read(data, rule)
+	files[tag] = append(slices.Clone(files[tag]), read)
+	return err
+}
+
+func baseOf(tag string) string {
+	base, _, _ := strings.Cut(tag, "-")
+	return base
+}
+
+// assemble lays a language over the one that it is a variant of, and both over English.
+func (files layers) assemble(tag string, english map[key]translation, own Words) *Language {
+	parsed := language.Make(tag)
+	l := &Language{
+		Tag: tag, Name: capitalized(cmp.Or(display.Self.Name(parsed), tag)), numbers: message.NewPrinter(parsed),
+		translations: maps.Clone(english), words: map[Word]string{},
+	}
+	if base := baseOf(tag); base != tag && display.Self.Name(parsed) == display.Self.Name(language.Make(base)) {
+		l.Name += " (" + tag[len(base)+1:] + ")"
+	}
+	lineage := slices.Compact([]string{"en", baseOf(tag), tag})
+	for _, tag := range lineage {
+		for _, f := range files[tag] {
+			maps.Copy(l.translations, f.translations)
+		}
+	}
+	for k := range l.translations {
+		if context, english := k.message.Split(); Kind(context).isKnown() {
+			l.words[Word{Kind(context), english}] = l.T(k.message)
+		}
+	}
+	for _, tag := range lineage {
+		maps.Copy(l.words, own[tag])
+	}
+	return l
+}
+
+// maxTag is what RFC 5646 asks to be kept.
+const maxTag = 35
+
+// Canonical writes a language tag in the usual way, so that pt_br becomes pt-BR. It reports whether it is one.
+func Canonical(text string) (tag string, valid bool) {
+	if len(text) > maxTag {
+		return "", false
+	}
+	parsed, err := language.Parse(text)
+	if base, _, _ := parsed.Raw(); err != nil || base.String() == "und" {
+		return "", false
+	}
+	return parsed.String(), true
+}
+
+// English is what remains where nobody has a language that is spoken here.
+func (ls *Languages) English() *Language { return ls.All[0] }
+
+// Find gives the language that serves the first of some tags, or nil. An empty tag is passed over, and de-AT gets de.
+func (ls *Languages) Find(tags ...string) *Language {
+	for _, tag := range tags {
+		if tag == "" {
+			continue
+		}
+		if i := slices.IndexFunc(ls.All, func(l *Language) bool { return l.Tag == tag }); i >= 0 {
+			return ls.All[i]
+		}
+		// The matcher also offers a language that speakers of another may know, which is not what they asked for.
+		if _, i, confidence := ls.matcher.Match(language.Make(tag)); confidence >= language.High && baseOf(ls.All[i].Tag) == baseOf(tag) {
+			return ls.All[i]
+		}
+	}
+	return nil
+}
+
+// For is Find, with English as the last resort.
+func (ls *Languages) For(tags ...string) *Language { return cmp.Or(ls.Find(tags...), ls.English()) }
+
+// Accepted lists the tags of an Accept-Language header, the most wanted first.
+func Accepted(header string) (tags []string) {
+	const longest = 500
+	if len(header) > longest {
+		return nil
+	}
+	parsed, _, _ := language.ParseAcceptLanguage(header)
+	for _, tag := range parsed {
+		tags = append(tags, tag.String())
+	}
+	return tags
+}
