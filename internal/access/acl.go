@@ -3,7 +3,8 @@ package access
 import (
 	"maps"
 	"slices"
-	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Grant is a set of privileges. Stored ACLs depend on its bits: they never change.
@@ -29,13 +30,10 @@ func (g Grant) List() []Privilege {
 }
 
 // String reads like "view, modify", and is empty for no privilege.
-func (g Grant) String() string {
-	var words []string
-	for _, privilege := range g.List() {
-		words = append(words, string(privilege))
-	}
-	return strings.Join(words, ", ")
-}
+func (g Grant) String() string { return g.Text().String() }
+
+// Text is String for a page.
+func (g Grant) Text() i18n.Text { return i18n.Commas(g.List()) }
 
 // ACL gives privileges to roles, teams and members, each under its Grantee.Key. Nil is no ACL, which lets everyone
 // through; an empty one lets only the Owner through.

@@ -3,6 +3,8 @@ package access
 import (
 	"maps"
 	"slices"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Privilege is what an ACL gives a role on a resource. None implies another.
@@ -17,6 +19,16 @@ const (
 
 // Privileges lists all three.
 var Privileges = []Privilege{View, Modify, Manage}
+
+var privilegeWords = map[Privilege]i18n.Message{View: "privilege|view", Modify: "privilege|modify", Manage: "privilege|manage"}
+
+// Text names it on a page. A word that is no privilege stays as it is.
+func (p Privilege) Text() i18n.Text {
+	if word, known := privilegeWords[p]; known {
+		return i18n.T(word)
+	}
+	return i18n.Verbatim(string(p))
+}
 
 // HubType is the resource type that stands for the hub itself.
 const HubType = "hub"
