@@ -5,6 +5,7 @@ import (
 	"net/url"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/views"
@@ -17,7 +18,7 @@ func ShowSettings(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.page("Settings", views.Settings{
+	return r.page(r.tr("Settings"), views.Settings{
 		Hub: r.hub, Name: r.editForm(url.Values{"name": {viewer.Hub.Name}}, viewer.Hub.Revision), Strict: viewer.Hub.StrictDelegation,
 		RenameRefusal:     r.refusal(viewer.MayRenameHub()),
 		DelegationRefusal: r.refusal(viewer.MaySetStrictDelegation()),
@@ -41,10 +42,10 @@ func RenameHub(r *Request) error {
 // SetDelegation turns strict delegation on or off.
 func SetDelegation(r *Request) error {
 	on := r.checked("strict_delegation")
-	ask := views.Confirmation{Title: "Turn strict delegation off?", Button: "Turn it off", Summary: views.Sentence("Rank alone then decides who may give which role.")}
-	notice := "Strict delegation is off."
+	ask := views.Confirmation{Title: r.tr("Turn strict delegation off?"), Button: r.tr("Turn it off"), Summary: views.Sentence(r.tr("Rank alone then decides who may give which role."))}
+	var notice i18n.Message = "Strict delegation is off."
 	if on {
-		ask = views.Confirmation{Title: "Turn strict delegation on?", Button: "Turn it on", Summary: views.Sentence("People can then give only roles and teams whose access they have in full.")}
+		ask = views.Confirmation{Title: r.tr("Turn strict delegation on?"), Button: r.tr("Turn it on"), Summary: views.Sentence(r.tr("People can then give only roles and teams whose access they have in full."))}
 		notice = "Strict delegation is on."
 	}
 	return r.changeRule(ask, settings.Edit{StrictDelegation: &on}, notice)
@@ -53,10 +54,10 @@ func SetDelegation(r *Request) error {
 // RequireTwoFactors turns the requirement on or off.
 func RequireTwoFactors(r *Request) error {
 	on := r.checked("force_2fa")
-	ask := views.Confirmation{Title: "Stop requiring two factors?", Button: "Turn it off", Summary: views.Sentence("Members can then open this hub without a second factor.")}
-	notice := "Two factors are no longer required."
+	ask := views.Confirmation{Title: r.tr("Stop requiring two factors?"), Button: r.tr("Turn it off"), Summary: views.Sentence(r.tr("Members can then open this hub without a second factor."))}
+	var notice i18n.Message = "Two factors are no longer required."
 	if on {
-		ask = views.Confirmation{Title: "Require two factors?", Button: "Require them", Summary: views.Sentence("From their next request on, members need a second factor to open this hub.")}
+		ask = views.Confirmation{Title: r.tr("Require two factors?"), Button: r.tr("Require them"), Summary: views.Sentence(r.tr("From their next request on, members need a second factor to open this hub."))}
 		notice = "Two factors are now required."
 	}
 	return r.changeRule(ask, settings.Edit{ForceTwoFactors: &on}, notice)
@@ -65,22 +66,23 @@ func RequireTwoFactors(r *Request) error {
 // AllowSupport turns support visits on or off.
 func AllowSupport(r *Request) error {
 	on := r.checked("support_visits")
-	ask := views.Confirmation{Title: "Turn support visits off?", Button: "Turn them off", Summary: views.Sentence("Visits that are open end now, and no new one can start. " + views.OperatorHasTheData)}
-	notice := "Support visits are off."
+	summary := i18n.Sentences(i18n.T("Visits that are open end now, and no new one can start."), i18n.T(views.OperatorHasTheData))
+	ask := views.Confirmation{Title: r.tr("Turn support visits off?"), Button: r.tr("Turn them off"), Summary: views.Sentence(r.say(summary))}
+	var notice i18n.Message = "Support visits are off."
 	if on {
-		ask = views.Confirmation{Title: "Allow support visits?", Button: "Allow them", Summary: views.Sentence("Staff can then look at these pages, for an hour at a time. Each visit is in the audit log.")}
+		ask = views.Confirmation{Title: r.tr("Allow support visits?"), Button: r.tr("Allow them"), Summary: views.Sentence(r.tr("Staff can then look at these pages, for an hour at a time. Each visit is in the audit log."))}
 		notice = "Support visits are allowed."
 	}
 	return r.changeRule(ask, settings.Edit{SupportVisits: &on}, notice)
 }
 
-func (r *Request) changeRule(ask views.Confirmation, edit settings.Edit, notice string) error {
+func (r *Request) changeRule(ask views.Confirmation, edit settings.Edit, notice i18n.Message) error {
 	ask.Back = r.hub.Settings()
 	asked, err := r.change(ask, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Settings.Update(r.ctx, caller, edit)) })
 	if asked || err != nil {
 		return err
 	}
-	return r.done(r.hub.Settings(), "{notice}", notice)
+	return r.done(r.hub.Settings(), notice)
 }
 
 // ShowTransfer asks for the new Owner, the role to keep and the password.
@@ -88,7 +90,7 @@ func ShowTransfer(r *Request) error {
 	if err := cmp.Or(r.viewer.MayTransferOwnership(), r.caller.CheckFresh()); err != nil {
 		return err
 	}
-	return r.panel("Transfer ownership", views.Transfer(r.hub, r.roleOptions(r.viewer.MayGive), r.accounts.UsesPassword(r.who.Account), r.form(blank("email", "role_id", "password"))))
+	return r.panel(r.tr("Transfer ownership"), views.Transfer(r.hub, r.roleOptions(r.viewer.MayGive), r.accounts.UsesPassword(r.who.Account), r.form(blank("email", "role_id", "password"))))
 }
 
 // TransferOwnership hands the hub over.
@@ -101,7 +103,7 @@ func TransferOwnership(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowTransfer)
 	}
-	return r.done(r.hub.Settings(), "{owner} is now the Owner.", owner.Name)
+	return r.done(r.hub.Settings(), "{member} is now the Owner.", owner.Name)
 }
 
 // ShowLeaveHub lists the API keys that leaving would flag.
@@ -111,8 +113,8 @@ func ShowLeaveHub(r *Request) error {
 		return err
 	}
 	return r.memberStep(risk, r.removalOf(risk.Member), views.MemberStep{
-		Title: "Leave " + r.viewer.Hub.Name + "?", Text: "You lose your access at once, and the invites that you sent can no longer be accepted.",
-		Button: "Leave this hub", Path: r.hub.Leave(), Back: r.hub.Settings(), Who: "You",
+		Title: r.tr("Leave {hub}?", r.viewer.Hub.Name), Text: r.tr("You lose your access at once, and the invites that you sent can no longer be accepted."),
+		Button: r.tr("Leave this hub"), Path: r.hub.Leave(), Back: r.hub.Settings(), Who: "You",
 	})
 }
 
@@ -130,7 +132,7 @@ func ShowDeleteHub(r *Request) error {
 	if err := cmp.Or(r.viewer.MayDeleteHub(), r.caller.CheckFresh()); err != nil {
 		return err
 	}
-	return r.panel("Delete the hub", views.HubDeletion(r.hub, r.viewer.Hub.Name, r.form(blank("name"))))
+	return r.panel(r.tr("Delete the hub"), views.HubDeletion(r.hub, r.viewer.Hub.Name, r.form(blank("name"))))
 }
 
 // DeleteHub needs the name typed exactly.
