@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Event is a kind of change. Its name is part of the API.
@@ -12,8 +13,10 @@ type Event string
 // EventType is all that is said of an event: in the portal, the API's reference and the manual.
 type EventType struct {
 	Event Event
-	// Label names it in a filter. Did and Tried come before the target's name. Note is for the manual.
-	Label, Did, Tried, Note string
+	// Label names it in a filter. That of an unknown event is empty.
+	Label i18n.Message
+	// Did and Tried come before the target's name. Note is for the manual.
+	Did, Tried, Note string
 	// Target is the type of its target, and Fields is those that its changes can have. A test compares both with real events.
 	Target, Fields string
 	// Uses is the capability that it counts as a use of, where that doesn't depend on its target.
@@ -35,7 +38,7 @@ func (e Event) Type() (EventType, bool) {
 	if i := slices.IndexFunc(EventTypes, func(t EventType) bool { return t.Event == e }); i >= 0 {
 		return EventTypes[i], true
 	}
-	return EventType{Event: e, Label: string(e), Did: string(e), Tried: string(e)}, false
+	return EventType{Event: e, Did: string(e), Tried: string(e)}, false
 }
 
 // IsInFeed reports whether the feed and webhooks tell of an entry of this kind.

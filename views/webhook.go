@@ -2,6 +2,7 @@ package views
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"net/url"
 	"strings"
@@ -65,12 +66,14 @@ func deliveryBadge(d models.Delivery) (tone, label string) {
 	}
 }
 
-func eventLabel(event models.Event) string {
+func eventLabel(ctx context.Context, event models.Event) string {
 	if event == models.WebhookTested {
-		return "Test event"
+		return tr(ctx, "Test event")
 	}
-	words, _ := event.Type()
-	return words.Label
+	if words, known := event.Type(); known {
+		return tr(ctx, words.Label)
+	}
+	return string(event)
 }
 
 // backlogWords reads like "2 waiting, 1 failed", and is empty when everything has arrived.

@@ -4,6 +4,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/labstack/echo/v4"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -31,7 +32,7 @@ func describeEvents(document *huma.OpenAPI) {
 		ofType := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{"type": {Type: huma.TypeString, Enum: []any{string(words.Event)}}}}
 		body := &huma.Schema{AllOf: []*huma.Schema{schemaOf[wire.Event](document.Components.Schemas), ofType}}
 		document.Webhooks[string(words.Event)] = &huma.PathItem{Post: &huma.Operation{
-			Summary: words.Label, Description: payloadWords(words), Parameters: headers,
+			Summary: i18n.T(words.Label).String(), Description: payloadWords(words), Parameters: headers,
 			RequestBody: &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{echo.MIMEApplicationJSON: {Schema: body}}},
 			Responses:   map[string]*huma.Response{"2XX": {Description: "Received"}},
 		}}

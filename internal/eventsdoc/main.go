@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -26,6 +27,6 @@ func main() {
 		if event.Fields != "" {
 			fields = "`" + strings.ReplaceAll(event.Fields, ", ", "`, `") + "`"
 		}
-		fmt.Printf("| `%s` | %s | `%s` | %s |\n", event.Event, strings.TrimSuffix(event.Label+". "+event.Note, ". "), event.Target, fields)
+		fmt.Printf("| `%s` | %s | `%s` | %s |\n", event.Event, strings.TrimSuffix(i18n.T(event.Label).String()+". "+event.Note, ". "), event.Target, fields)
 	}
 }
