@@ -537,7 +537,7 @@ func (v BulkOutcome) Question() templ.Component {
 				}
 				if v.Keys.Count > 0 {
 					templ_7745c5c3_Err = checkbox(Form{Values: url.Values{"revoke_keys": {"on"}}}, "revoke_keys", "on", "Revoke "+Count(v.Keys.Count, "API key")+" whose secret they saw",
-						namesAndCount(v.Keys.Names, v.Keys.Count)+". A key that isn't revoked keeps working, and is flagged until someone rotates it.").Render(ctx, templ_7745c5c3_Buffer)
+						namesAndCount(ctx, v.Keys.Names, v.Keys.Count)+". A key that isn't revoked keeps working, and is flagged until someone rotates it.").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
