@@ -11,6 +11,8 @@ type Account struct {
 	Name  string
 	// Fence is as in Hub.
 	Fence string `gorm:"column:Proven;->"`
+	// Locale is the language that the person has chosen, or empty.
+	Locale string
 	// PasswordHash is empty when the account has no password.
 	PasswordHash string
 	// EmailVerified says that the email address is known to be this person's.
@@ -27,6 +29,12 @@ type Account struct {
 	DisabledAt *time.Time
 	SecondFactor
 	Stamps
+}
+
+// ChosenLocale is an account's, and empty for one that has gone.
+func (db DB) ChosenLocale(id string) (locale string, err error) {
+	err = db.gorm.Raw("SELECT coalesce((SELECT locale FROM accounts WHERE id = ?), '')", id).Row().Scan(&locale)
+	return locale, err
 }
 
 // ClaimAccount is for one that has got a way in.

@@ -20,6 +20,8 @@ type Hub struct {
 	ExternalID       *string
 	StrictDelegation bool
 	ForceTwoFactors  bool `gorm:"column:force_2fa"`
+	// Locale is the language of its mails, and of its pages where nothing else says one. It may be empty.
+	Locale string
 	// Plan is an id in the catalog, or empty. Seats takes the place of the plan's, unless it is nil.
 	Plan  string
 	Seats *int

@@ -31,6 +31,8 @@ type Invite struct {
 	// Name is the invited person's, if the sender gave it.
 	Name   string
 	RoleID string
+	// Locale is the language of its mail, and then the member's. Empty is the hub's.
+	Locale string
 	// Teams is those that accepting joins.
 	Teams access.TeamIDs `gorm:"column:team_ids"`
 	// Outcome is empty while the invite is open, and its final state afterwards.

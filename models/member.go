@@ -25,9 +25,11 @@ type Member struct {
 	ProductTwoFactors bool
 	// ProductSSO is its word that they sign in there through the hub's provider.
 	ProductSSO bool
-	Sender     Party `gorm:"embedded;embeddedPrefix:sender_"`
-	Recipient  string
-	InvitedAt  time.Time
+	// Locale is the language of their mails, unless they have chosen one. It may be empty.
+	Locale    string
+	Sender    Party `gorm:"embedded;embeddedPrefix:sender_"`
+	Recipient string
+	InvitedAt time.Time
 	Temporary
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time

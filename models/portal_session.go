@@ -22,6 +22,8 @@ type PortalSession struct {
 	CookieHash []byte
 	// Page is a path under the hub.
 	Page, ReturnURL string
+	// Locale is the language of its pages, or empty.
+	Locale string
 	// FreshUntil is for how long the product's check of who they are counts.
 	FreshUntil, EndsAt, LastSeenAt time.Time
 }

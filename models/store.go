@@ -47,6 +47,9 @@ type DB struct {
 	queues bool
 }
 
+// Context is the one that its queries run in.
+func (db DB) Context() context.Context { return db.gorm.Statement.Context }
+
 // DB runs each query by itself.
 func (s *Store) DB(ctx context.Context) DB {
 	ReleaseSnapshot(ctx)

@@ -1,10 +1,11 @@
 package models
 
 import (
-	"strconv"
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // TemporaryState is where a temporary role stands.
@@ -123,16 +124,7 @@ func (db DB) SetTemporary(hubID, memberID string, t Temporary) error {
 
 // SpanWords reads like "4 hours", in the largest unit that fits evenly.
 func SpanWords(seconds int) string {
-	count, unit := seconds, "second"
-	for name, size := range map[string]int{"minute": 60, "hour": 3600, "day": 86400} {
-		if seconds%size == 0 && seconds/size < count {
-			count, unit = seconds/size, name
-		}
-	}
-	if count != 1 {
-		unit += "s"
-	}
-	return strconv.Itoa(count) + " " + unit
+	return i18n.Duration(time.Duration(seconds) * time.Second).String()
 }
 
 // MembersWithTemporaryRoles lists those whose temporary role is in force, by email address.

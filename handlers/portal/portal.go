@@ -17,6 +17,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/look"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/throttle"
@@ -66,6 +67,10 @@ type Request struct {
 	newSetupLink string
 	// failure is why a posted form is being shown again.
 	failure error
+	// language follows from the locales, each of which is empty until it is known. hubLocales is a member's or an invite's, and then the hub's.
+	language                  *i18n.Language
+	linkLocale, accountLocale string
+	hubLocales                []string
 }
 
 // Public is for pages that anyone may open.
@@ -79,7 +84,7 @@ func (p *Portal) Public(handle Handler) echo.HandlerFunc {
 		if err == nil {
 			err = r.actOnce(handle)
 		}
-		r.ctx = c.Request().Context()
+		r.ctx = i18n.NewContext(c.Request().Context(), r.language)
 		if fault.Is(err, fault.AuthStale) {
 			return r.take(toConfirm, r.afterDetour())
 		}
@@ -142,7 +147,8 @@ func (r *Request) enterHub(caller hubs.Caller) (err error) {
 	if r.viewer, err = r.ops.Lookup.Viewer(r.ctx, r.caller); err != nil {
 		return err
 	}
-	r.hub = paths.Hub(r.viewer.Hub.ID)
+	r.hub, r.hubLocales = paths.Hub(r.viewer.Hub.ID), []string{r.viewer.Member.Locale, r.viewer.Hub.Locale}
+	r.chooseLanguage()
 	return nil
 }
 
@@ -153,7 +159,9 @@ func (p *Portal) ShowFailure(c echo.Context, failure *fault.Error) error {
 
 func (p *Portal) newRequest(c echo.Context) *Request {
 	addr, _ := netip.ParseAddr(c.RealIP())
-	return &Request{Portal: p, http: c, ctx: c.Request().Context(), addr: addr}
+	r := &Request{Portal: p, http: c, ctx: c.Request().Context(), addr: addr}
+	r.chooseLanguage()
+	return r
 }
 
 func (r *Request) resume() error {
@@ -168,7 +176,8 @@ func (r *Request) resume() error {
 	if err != nil {
 		return err
 	}
-	r.who = who
+	r.who, r.accountLocale = who, who.Account.Locale
+	r.chooseLanguage()
 	return r.rememberBrowser()
 }
 

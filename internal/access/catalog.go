@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -70,6 +71,7 @@ type Catalog struct {
 	capabilityByID map[string]Capability
 	sortedIDs      []string
 	file           []byte
+	translations   i18n.Words
 }
 
 // File is what the catalog was read from, and nil for the built-in one.

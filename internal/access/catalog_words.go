@@ -25,3 +25,6 @@ func (c *Catalog) Words() (words []i18n.Word) {
 }
 
 const defaultGroup = "General"
+
+// Translations is what its file gives in other languages.
+func (c *Catalog) Translations() i18n.Words { return c.translations }

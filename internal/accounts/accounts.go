@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/product"
@@ -17,12 +18,13 @@ import (
 
 // Service is the operations on an account itself, and what Passwords, SecondFactors, Identities and Sessions share.
 type Service struct {
-	Store   *models.Store
-	Keyring secrets.Keyring
-	Outbox  *mail.Outbox
-	Clock   models.Clock
-	BaseURL string
-	Product product.Product
+	Store     *models.Store
+	Keyring   secrets.Keyring
+	Outbox    *mail.Outbox
+	Clock     models.Clock
+	BaseURL   string
+	Product   product.Product
+	Languages *i18n.Languages
 	// SessionIdle ends a sign-in that is not used, and SessionLifetime any sign-in.
 	SessionIdle, SessionLifetime time.Duration
 	// Provider is nil without single sign-on. NoPasswords leaves it as the only way in.
@@ -71,6 +73,14 @@ func (s *Service) Rename(ctx context.Context, who SignIn, name string) error {
 	})
 }
 
+// ChooseLocale keeps the language of the person who is signed in, for pages and mails. An empty one is no choice.
+func (s *Service) ChooseLocale(ctx context.Context, who SignIn, locale string) error {
+	return s.changeOwn(ctx, who, func(_ models.DB, account *models.Account) (err error) {
+		account.Locale, err = input.Locale("locale", locale)
+		return err
+	})
+}
+
 func accountDeleted() error { return fault.New(fault.AuthExpired, "The account has been deleted.") }
 
 // change locks an account, lets fn alter it, and stores it.
@@ -111,12 +121,17 @@ func (s *Service) changeCredentials(ctx context.Context, who SignIn, fn func(mod
 }
 
 // notify mails a person about a change to their account, in that change's transaction.
-func (s *Service) notify(db models.DB, account *models.Account, subject, what string) error {
+func (s *Service) notify(db models.DB, account *models.Account, subject i18n.Message, what i18n.Text) error {
 	if !s.CanMail() {
 		return nil
 	}
-	_, err := s.Outbox.Queue(db, mail.Notice(s.Product, account.Email, subject, what, s.BaseURL), s.Clock.Now().AddDate(0, 0, 7))
+	_, err := s.Outbox.Queue(db, s.reader(db, *account).Notice(subject, what, s.BaseURL), s.Clock.Now().AddDate(0, 0, 7))
 	return err
+}
+
+// reader gets the language that they have chosen, or else that of the page on which the mail was caused.
+func (s *Service) reader(db models.DB, account models.Account) mail.Reader {
+	return mail.Reader{Email: account.Email, Language: s.Languages.For(account.Locale, i18n.Of(db.Context()).Tag), Product: s.Product}
 }
 
 // Sweep deletes what has expired.
@@ -159,9 +174,7 @@ func (s *Service) identityOf(db models.DB, accountID string) (*models.Identity, 
 	return &identity, nil
 }
 
-func (s *Service) signInChangedSubject() string {
-	return "How you sign in to " + s.Product.Title() + " has changed"
-}
+const signInChanged i18n.Message = "How you sign in to {product} has changed"
 
 func lastSignInMethod() error {
 	return fault.New(fault.NotAllowed, "That is your last way to sign in, so it can't be removed.")

@@ -6,7 +6,6 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base32"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -15,6 +14,7 @@ import (
 	"github.com/pquerna/otp/hotp"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
@@ -112,7 +112,7 @@ func (s SecondFactors) spendCode(db models.DB, account *models.Account, typed st
 		return wrongCode()
 	}
 	account.RecoveryCodes = slices.Delete(account.RecoveryCodes, i, i+1)
-	return s.notify(db, account, "One of your "+s.Product.Title()+" recovery codes was used", fmt.Sprintf("A recovery code was used. Left: %d.", len(account.RecoveryCodes)))
+	return s.notify(db, account, "One of your {product} recovery codes was used", i18n.T("A recovery code was used. Left: {count}.", len(account.RecoveryCodes)))
 }
 
 func wrongCode() error {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/sso"
@@ -59,7 +58,7 @@ func (s Identities) MailConfirmation(ctx context.Context, who SignIn, next strin
 		if err := confirmationsPerAccount.For(s.Keyring, who.Account.ID).Spend(db, now); err != nil {
 			return err
 		}
-		_, err := s.Outbox.Queue(db, mail.SignInConfirmation(s.Product, who.Account.Email, link), expiresAt)
+		_, err := s.Outbox.Queue(db, s.reader(db, who.Account).SignInConfirmation(link), expiresAt)
 		return err
 	})
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
-	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
@@ -34,7 +34,9 @@ func (s *Service) RequestEmailChange(ctx context.Context, who SignIn, email stri
 			return err
 		}
 		change := models.EmailChange{AccountID: account.ID, TokenHash: secrets.Hash(token), Email: email, ExpiresAt: now.Add(resetLifetime)}
-		_, err := s.Outbox.Queue(db, mail.EmailConfirmation(s.Product, email, s.BaseURL+paths.ConfirmEmail(token)), change.ExpiresAt)
+		reader := s.reader(db, who.Account)
+		reader.Email = email
+		_, err := s.Outbox.Queue(db, reader.EmailConfirmation(s.BaseURL+paths.ConfirmEmail(token)), change.ExpiresAt)
 		if err != nil {
 			return err
 		}
@@ -64,7 +66,7 @@ func (s *Service) ConfirmEmailChange(db models.DB, who SignIn, token string) err
 	err := s.change(db, who.Account.ID, func(account *models.Account) error {
 		email, err := s.requestedEmail(db, account.ID, token)
 		if err == nil && email != account.Email {
-			err = s.notify(db, account, "Your "+s.Product.Title()+" email address has changed", "The account has moved to "+email+".")
+			err = s.notify(db, account, "Your {product} email address has changed", i18n.T("The account has moved to {email}.", email))
 		}
 		if err != nil {
 			return err
@@ -83,7 +85,7 @@ func (s *Service) ConfirmEmailChange(db models.DB, who SignIn, token string) err
 
 // Delete removes an account that has left every hub.
 func (s *Service) Delete(db models.DB, account models.Account) error {
-	if err := s.notify(db, &account, "Your "+s.Product.Title()+" account is deleted", "The account was deleted, and has left every hub."); err != nil {
+	if err := s.notify(db, &account, "Your {product} account is deleted", i18n.T("The account was deleted, and has left every hub.")); err != nil {
 		return err
 	}
 	return db.Delete(&account)

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -78,7 +79,7 @@ func (s Identities) link(db models.DB, account *models.Account, person sso.Perso
 	if err := s.Add(db, account.ID, person); err != nil {
 		return err
 	}
-	return s.notifyOfIdentity(db, account, "linked to")
+	return s.notifyOfIdentity(db, account, "An identity at {provider} was linked to the account.")
 }
 
 // Add is for an account that is being made.
@@ -90,8 +91,8 @@ func (s Identities) Add(db models.DB, accountID string, person sso.Person) error
 	return cmp.Or(err, db.ClaimAccount(accountID))
 }
 
-func (s Identities) notifyOfIdentity(db models.DB, account *models.Account, how string) error {
-	return s.notify(db, account, s.signInChangedSubject(), "An identity at "+s.Provider.Name+" was "+how+" the account.")
+func (s Identities) notifyOfIdentity(db models.DB, account *models.Account, what i18n.Message) error {
+	return s.notify(db, account, signInChanged, i18n.T(what, s.Provider.Name))
 }
 
 // Unlink needs a password to sign in with afterwards, and ends the other sign-ins.
@@ -111,7 +112,7 @@ func (s Identities) Unlink(ctx context.Context, who SignIn) error {
 		if err := db.DeleteSessions(account.ID, who.Session.ID); err != nil {
 			return err
 		}
-		return s.notifyOfIdentity(db, account, "unlinked from")
+		return s.notifyOfIdentity(db, account, "An identity at {provider} was unlinked from the account.")
 	})
 }
 

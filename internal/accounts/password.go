@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
@@ -138,12 +139,12 @@ func (s Passwords) Remove(ctx context.Context, who SignIn) error {
 
 // replacePassword shuts out whoever knew the old password or holds a reset link.
 func (s Passwords) replacePassword(db models.DB, account *models.Account, hash, keepSessionID string) error {
-	what := "The password was changed."
+	what := i18n.T("The password was changed.")
 	account.PasswordHash, account.FromDirectory = hash, false
 	if hash == "" {
-		what = "The password was removed."
+		what = i18n.T("The password was removed.")
 	}
-	if err := s.notify(db, account, "Your "+s.Product.Title()+" password has changed", what); err != nil {
+	if err := s.notify(db, account, "Your {product} password has changed", what); err != nil {
 		return err
 	}
 	if err := db.DeleteSessions(account.ID, keepSessionID); err != nil {

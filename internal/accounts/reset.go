@@ -9,7 +9,6 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/input"
-	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
@@ -57,7 +56,7 @@ func (s Passwords) RequestReset(ctx context.Context, email string, from netip.Ad
 		if err != nil {
 			return err
 		}
-		_, err = s.Outbox.Queue(db, mail.PasswordReset(s.Product, email, link), now.Add(resetLifetime))
+		_, err = s.Outbox.Queue(db, s.reader(db, account).PasswordReset(link), now.Add(resetLifetime))
 		return err
 	})
 	s.Outbox.Wake()

@@ -13,6 +13,7 @@ import (
 	"github.com/pquerna/otp"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -86,8 +87,8 @@ func (s SecondFactors) withCode(ctx context.Context, who SignIn, signedInWithin 
 	return s.tryingCode(ctx, who.Account, who.Session.ID, func() error { return s.changeOwn(ctx, who, fn) })
 }
 
-func (s SecondFactors) notifyOfFactor(db models.DB, account *models.Account, what string) error {
-	return s.notify(db, account, "Your "+s.Product.Title()+" second factor has changed", what)
+func (s SecondFactors) notifyOfFactor(db models.DB, account *models.Account, what i18n.Message) error {
+	return s.notify(db, account, "Your {product} second factor has changed", i18n.T(what))
 }
 
 // TurnOff takes a code or a recovery code.

@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -13,7 +14,7 @@ func (s *Service) clearCredentialsIfUnverified(db models.DB, account *models.Acc
 	}
 	identities, err := db.DeleteIdentities(account.ID)
 	if err == nil && (identities > 0 || account.HasTwoFactors()) {
-		err = s.notify(db, account, s.signInChangedSubject(), "The account was reset before its email address was verified, so it lost its password, second factor and linked identities.")
+		err = s.notify(db, account, signInChanged, i18n.T("The account was reset before its email address was verified, so it lost its password, second factor and linked identities."))
 	}
 	account.PasswordHash, account.SecondFactor = "", models.SecondFactor{}
 	account.Generation++ // That flags the keys that they saw, and voids their invites.
@@ -41,7 +42,7 @@ func (s *Service) verifyEmail(db models.DB, account *models.Account, keepSession
 	if s.UsesPassword(*account) {
 		identities, err := db.DeleteIdentities(account.ID)
 		if err == nil && identities > 0 {
-			err = s.notify(db, account, s.signInChangedSubject(), "The email address is now verified. Identities that were linked before that are unlinked: link yours again on your account page.")
+			err = s.notify(db, account, signInChanged, i18n.T("The email address is now verified. Identities that were linked before that are unlinked: link yours again on your account page."))
 		}
 		if err != nil {
 			return err

@@ -15,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/audit"
 	"github.com/hubkeep/hubkeep/internal/database"
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/usage"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -34,6 +35,8 @@ type Config struct {
 	Keys    secrets.Keyring
 	BaseURL string
 	Product product.Product
+	// Languages is nil for the shipped ones.
+	Languages *i18n.Languages
 	// SMTP is nil without a mail server.
 	SMTP *mail.SMTP
 	// Webhooks says where hubs' webhooks may go.
@@ -102,13 +105,17 @@ func Inspect(ctx context.Context, store *models.Store, config Config) (*App, err
 func assemble(store *models.Store, config Config) *App {
 	worker := outbox.NewWorker(config.Log)
 	mails := mail.NewOutbox(store, config.Keys, config.SMTP, config.Clock, worker, config.Log)
+	if config.Languages == nil {
+		config.Languages = i18n.Default()
+	}
+	languages := config.Languages.With(config.Catalog.Translations())
 	sender := webhook.NewSender(config.Webhooks)
 	return &App{Log: config.Log, auditRetention: config.AuditRetention, Services: NewServices(&hubs.Core{
 		Worker: worker, Sender: sender, Providers: sso.Fetcher{Client: sender.Fetcher(), IsRefused: webhook.IsRefused}, DNSServer: config.DNSServer,
-		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product,
+		Store: store, Keyring: config.Keys, Catalog: config.Catalog, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Limits: config.Limits, Product: config.Product, Languages: languages,
 		Audit: audit.Chain{Store: store, Keyring: config.Keys}, Usage: &usage.Recorder{Store: store, Clock: config.Clock}, CacheSize: cmp.Or(config.CacheSize, cache.DefaultCapacity),
 		Accounts: &accounts.Service{
-			Store: store, Keyring: config.Keys, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Product: config.Product,
+			Store: store, Keyring: config.Keys, Outbox: mails, Clock: config.Clock, BaseURL: config.BaseURL, Product: config.Product, Languages: languages,
 			SessionIdle: config.SessionIdle, SessionLifetime: config.SessionLifetime, Provider: config.Provider, NoPasswords: config.NoPasswords,
 		},
 	}, config.Log)}

@@ -15,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/audit"
 	"github.com/hubkeep/hubkeep/internal/batch"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/memo"
 	"github.com/hubkeep/hubkeep/internal/outbox"
@@ -46,6 +47,7 @@ type Core struct {
 	// DNSServer is empty for the system's resolver.
 	DNSServer string
 	Product   product.Product
+	Languages *i18n.Languages
 	Limits    Limits
 	// CacheSize is the bytes that decisions may keep in memory.
 	CacheSize int

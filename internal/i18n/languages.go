@@ -35,7 +35,6 @@ type Options struct {
 	HubWord HubWord
 	// Folder has PO files that add languages, or replace single messages. It may be empty.
 	Folder string
-	Words  Words
 }
 
 // Languages is all that an installation speaks.
@@ -80,8 +79,8 @@ func Load(options Options) (*Languages, error) {
 	var languages Languages
 	var tags []language.Tag
 	for _, tag := range append([]string{"en"}, others...) {
-		l := files.assemble(tag, english, options.Words)
-		if tag != "en" || options.HubWord.One != "" || len(files[tag]) > 1 || len(options.Words[tag]) > 0 {
+		l := files.assemble(tag, english)
+		if tag != "en" || options.HubWord.One != "" || len(files[tag]) > 1 {
 			l.known = template.known
 		}
 		languages.All, tags = append(languages.All, l), append(tags, language.Make(tag))
@@ -144,7 +143,7 @@ func baseOf(tag string) string {
 }
 
 // assemble lays a language over the one that it is a variant of, and both over English.
-func (files layers) assemble(tag string, english map[key]translation, own Words) *Language {
+func (files layers) assemble(tag string, english map[key]translation) *Language {
 	parsed := language.Make(tag)
 	l := &Language{
 		Tag: tag, Name: capitalized(cmp.Or(display.Self.Name(parsed), tag)), numbers: message.NewPrinter(parsed),
@@ -153,8 +152,7 @@ func (files layers) assemble(tag string, english map[key]translation, own Words)
 	if base := baseOf(tag); base != tag && display.Self.Name(parsed) == display.Self.Name(language.Make(base)) {
 		l.Name += " (" + tag[len(base)+1:] + ")"
 	}
-	lineage := slices.Compact([]string{"en", baseOf(tag), tag})
-	for _, tag := range lineage {
+	for _, tag := range lineageOf(tag) {
 		for _, f := range files[tag] {
 			maps.Copy(l.translations, f.translations)
 		}
@@ -164,10 +162,29 @@ func (files layers) assemble(tag string, english map[key]translation, own Words)
 			l.words[Word{Kind(context), english}] = l.T(k.message)
 		}
 	}
-	for _, tag := range lineage {
-		maps.Copy(l.words, own[tag])
-	}
 	return l
+}
+
+func lineageOf(tag string) []string { return slices.Compact([]string{"en", baseOf(tag), tag}) }
+
+// Default is the shipped languages, unchanged.
+var Default = sync.OnceValue(func() *Languages {
+	languages, _ := Load(Options{}) // Only a folder can fail.
+	return languages
+})
+
+// With adds a catalog's own translations, which come before those of the PO files.
+func (ls *Languages) With(own Words) *Languages {
+	with := &Languages{matcher: ls.matcher}
+	for _, l := range ls.All {
+		l = new(*l)
+		l.words = maps.Clone(l.words)
+		for _, tag := range lineageOf(l.Tag) {
+			maps.Copy(l.words, own[tag])
+		}
+		with.All = append(with.All, l)
+	}
+	return with
 }
 
 // maxTag is what RFC 5646 asks to be kept.

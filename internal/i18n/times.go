@@ -69,3 +69,18 @@ func Relative(t, now time.Time) Text {
 	}
 	return Date(t)
 }
+
+// Duration reads like "4 hours", in the largest unit that fits evenly.
+func Duration(d time.Duration) Text {
+	const day = 24 * time.Hour
+	switch {
+	case d == 0 || d%time.Minute != 0:
+		return N("{n} second", "{n} seconds", int(d/time.Second))
+	case d%time.Hour != 0:
+		return N("{n} minute", "{n} minutes", int(d/time.Minute))
+	case d%day != 0:
+		return N("{n} hour", "{n} hours", int(d/time.Hour))
+	default:
+		return N("{n} day", "{n} days", int(d/day))
+	}
+}

@@ -10,7 +10,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/mail"
-	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -171,7 +170,7 @@ func TestAServerThatStartsTriesHeldMailAtOnce(t *testing.T) {
 func TestHeldMailThatExpiresKeepsItsReasonAndTheHold(t *testing.T) {
 	w, box := kit.WithMail(t)
 	box.RefuseAt(kit.AtSender, "553 5.7.1 Not yours")
-	kit.Must(w.Outbox.Queue(w.Store.DB(t.Context()), mail.Test(product.Product{}, "you@example.com", w.URL), w.Clock.Now().Add(time.Hour)))
+	kit.Must(w.Outbox.Queue(w.Store.DB(t.Context()), reader("you@example.com").Test(w.URL), w.Clock.Now().Add(time.Hour)))
 	w.SendMail()
 	w.Advance(time.Hour)
 	w.SendMail()

@@ -13,7 +13,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/mail"
-	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -174,9 +173,9 @@ func TestPostfixGetsAFullHostName(t *testing.T) {
 		{"http://192.0.2.7:8080", "[192.0.2.7]", "[192.0.2.7]"},
 		{"http://localhost:8080", "[127.0.0.1]", "localhost"},
 	} {
-		server, invitation := relay.server("smtp"), mail.Invitation{To: kit.NewEmail(), Sender: "Ana", Hub: "=?utf-8?q?IT_Helpdesk=E2=80=AE?="}
+		server, invitation := relay.server("smtp"), reader(kit.NewEmail()).Invitation(mail.Invitation{Sender: "Ana", Hub: "=?utf-8?q?IT_Helpdesk=E2=80=AE?="})
 		server.BaseURL = c.baseURL
-		require.NoError(t, server.Send(t.Context(), invitation.Message(product.Product{})))
+		require.NoError(t, server.Send(t.Context(), invitation))
 		letter := relay.sink.Await(invitation.To)
 		require.Contains(t, letter.Header("Received"), "from "+c.greeting+" ")
 		require.Contains(t, letter.Header("Message-ID"), "@"+c.inID+">")

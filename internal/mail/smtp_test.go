@@ -11,8 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/mail"
-	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -24,7 +24,11 @@ func serverFor(box *kit.Mailbox) *mail.SMTP {
 	return config.App.SMTP
 }
 
-var test = mail.Test(product.Product{}, "you@example.com", "https://access.example.com")
+func reader(email string) mail.Reader {
+	return mail.Reader{Email: email, Language: i18n.Default().English()}
+}
+
+var test = reader("you@example.com").Test("https://access.example.com")
 
 func TestEveryKindOfServerGetsTheMail(t *testing.T) {
 	for _, scheme := range []string{"smtp", "smtps", "smtp+insecure"} {
@@ -175,7 +179,7 @@ func TestReadersDecodeNoHeaderIntoOtherText(t *testing.T) {
 	} {
 		server := serverFor(box)
 		server.From.Name = name
-		require.NoError(t, server.Send(t.Context(), mail.Invitation{To: test.To, Sender: name, Hub: name}.Message(product.Product{})))
+		require.NoError(t, server.Send(t.Context(), reader(test.To).Invitation(mail.Invitation{Sender: name, Hub: name})))
 		letter := box.Await(test.To)
 		require.Equal(t, name+" invited you to "+name, letter.Subject)
 		require.Equal(t, server.From, *kit.Must(netmail.ParseAddress(letter.Header("From"))))
@@ -185,7 +189,7 @@ func TestReadersDecodeNoHeaderIntoOtherText(t *testing.T) {
 	}
 
 	const to = "=?utf-8?q?boss?=@example.com"
-	require.NoError(t, serverFor(box).Send(t.Context(), mail.Test(product.Product{}, to, "")))
+	require.NoError(t, serverFor(box).Send(t.Context(), reader(to).Test("")))
 	header := box.Await(to).Header("To")
 	require.NotContains(t, header, "=?")
 	require.Equal(t, to, kit.Must(netmail.ParseAddress(header)).Address)
@@ -193,10 +197,10 @@ func TestReadersDecodeNoHeaderIntoOtherText(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	box := kit.NewMailbox(t, "smtp+insecure", "")
-	invitation := mail.Invitation{
-		To: "you@example.com", Sender: "Zoë\r\nBcc: other@example.com", Hub: "<script>alert(1)</script>", Role: "R", Link: "https://example.com/x", ExpiresAt: time.Now(),
-	}
-	require.NoError(t, serverFor(box).Send(t.Context(), invitation.Message(product.Product{})))
+	invitation := reader("you@example.com").Invitation(mail.Invitation{
+		Sender: "Zoë\r\nBcc: other@example.com", Hub: "<script>alert(1)</script>", Role: "R", Link: "https://example.com/x", ExpiresAt: time.Now(),
+	})
+	require.NoError(t, serverFor(box).Send(t.Context(), invitation))
 	letter := box.Await(invitation.To)
 	headers, _, _ := strings.Cut(letter.Raw, "\r\n\r\n")
 	require.Equal(t, []string{invitation.To}, letter.To)

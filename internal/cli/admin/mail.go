@@ -27,7 +27,7 @@ func (c *testMailCommand) Run(ctx context.Context, admin *adminCommands) error {
 	if config.SMTP == nil {
 		return flagError("smtp-url", errors.New("no mail server is set"))
 	}
-	sendErr := config.SMTP.Send(ctx, mail.Test(config.Product, to, config.BaseURL))
+	sendErr := config.SMTP.Send(ctx, mail.Reader{Email: to, Language: config.Languages.English(), Product: config.Product}.Test(config.BaseURL))
 	if sendErr == nil {
 		cli.Note("The mail server took the message for %s.", to)
 	}

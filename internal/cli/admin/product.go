@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/hubkeep/hubkeep/internal/cli"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -20,6 +21,8 @@ type ProductFlags struct {
 	ProductPortalURL  string `name:"product-portal-url" env:"HUBKEEP_PRODUCT_PORTAL_URL" placeholder:"URL" help:"Where your product makes a portal link for someone who has no sign-in, with {hub}, {page} and {fresh} in it."`
 	ProductSSOURL     string `name:"product-sso-url" env:"HUBKEEP_PRODUCT_SSO_URL" placeholder:"URL" help:"Where your product starts a single sign-on, with {hub} in it. A tile at a customer's provider leads there."`
 	ProductUpgradeURL string `name:"product-upgrade-url" env:"HUBKEEP_PRODUCT_UPGRADE_URL" placeholder:"URL" help:"Where a customer changes their plan. It may have {hub} in it."`
+	HubWord           string `env:"HUBKEEP_HUB_WORD" placeholder:"WORD" help:"What English pages and mails call a hub, like workspace. Where spelling doesn't give its article or its plural, like 'an MSP/MSPs'."`
+	Locales           string `env:"HUBKEEP_LOCALES" placeholder:"FOLDER" help:"PO files, like it.po, that add languages or replace single messages."`
 	KeyPrefix         string `env:"HUBKEEP_KEY_PREFIX" placeholder:"WORD" help:"What new API keys start with, in the place of hk."`
 	HubCreation       string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
 }
@@ -58,6 +61,16 @@ func (f ProductFlags) product() (product.Product, error) {
 	}
 	return p, errors.Join(flagError("product-name", nameErr), flagError("product-url", urlErr), flagError("product-invite-url", inviteErr),
 		flagError("product-portal-url", portalErr), flagError("product-sso-url", ssoErr), flagError("product-upgrade-url", upgradeErr), flagError("key-prefix", prefixErr), flagError("product-logo", logoErr), flagError("product-color", colorErr))
+}
+
+func (f ProductFlags) languages() (*i18n.Languages, error) {
+	options := i18n.Options{Folder: f.Locales}
+	var wordErr error
+	if f.HubWord != "" {
+		options.HubWord, wordErr = i18n.ParseHubWord(f.HubWord)
+	}
+	languages, err := i18n.Load(options)
+	return languages, errors.Join(flagError("hub-word", wordErr), flagError("locales", err))
 }
 
 func readLogo(path string) (*product.File, error) {

@@ -101,11 +101,12 @@ func (s *Settings) config() (app.Config, error) {
 	}
 	config.Limits.InvitesPerHour = s.InviteRateLimit
 
-	var urlErr, productErr, mailErr, catalogErr, keyErr, databaseErr, providerErr error
+	var urlErr, productErr, mailErr, catalogErr, keyErr, databaseErr, providerErr, languagesErr error
 	config.BaseURL, urlErr = s.baseURL()
 	config.Product, productErr = s.product()
 	config.SMTP, mailErr = s.mailServer(config.BaseURL, config.Product.Title())
 	config.Catalog, catalogErr = s.catalog()
+	config.Languages, languagesErr = s.languages()
 	config.NoPasswords = s.NoPasswords
 	config.Provider, providerErr = s.provider(config)
 	var allowErr, retentionErr, dnsErr, cacheErr error
@@ -126,7 +127,7 @@ func (s *Settings) config() (app.Config, error) {
 			keyErr = fmt.Errorf("required with %s, and the same on every server; make one with: openssl rand -hex 32", cli.SourceOf("database-url"))
 		}
 	}
-	return config, errors.Join(urlErr, productErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), flagError("dns-server", dnsErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
+	return config, errors.Join(urlErr, productErr, languagesErr, mailErr, providerErr, flagError("catalog", catalogErr), proxiesErr, flagError("webhook-allow", allowErr), flagError("dns-server", dnsErr), metricsErr, atLeast("drain-delay", s.DrainDelay, 0),
 		flagError("cache-size", cacheErr), flagError("database-url", databaseErr), flagError("audit-retention", retentionErr), flagError("secret-key", keyErr),
 		atLeast("session-idle", s.SessionIdle, time.Second), atLeast("session-lifetime", s.SessionLifetime, time.Second),
 		atLeast("key-rate-limit", s.KeyRateLimit, 0), atLeast("auth-rate-limit", s.AuthRateLimit, 0), atLeast("invite-rate-limit", s.InviteRateLimit, 0))

@@ -398,3 +398,10 @@ DROP INDEX invites_expiring, api_keys_expiring, temporary_roles_expiring;
 CREATE INDEX invites_expiring ON invites (hub_id, expires_at) WHERE outcome IN ('', 'expired') AND recorded_expiry IS DISTINCT FROM expires_at;
 CREATE INDEX api_keys_expiring ON api_keys (hub_id, expires_at) WHERE (revoked_at IS NULL OR revoked_at > expires_at) AND recorded_expiry IS DISTINCT FROM expires_at;
 CREATE INDEX temporary_roles_expiring ON temporary_roles (hub_id, ends_at) WHERE outcome = 'active' AND recorded_expiry IS DISTINCT FROM ends_at;
+
+-- Language tags, or empty. An account's is the person's own choice.
+ALTER TABLE accounts ADD locale text NOT NULL DEFAULT '';
+ALTER TABLE hubs ADD locale text NOT NULL DEFAULT '';
+ALTER TABLE members ADD locale text NOT NULL DEFAULT '';
+ALTER TABLE invites ADD locale text NOT NULL DEFAULT '';
+ALTER TABLE portal_sessions ADD locale text NOT NULL DEFAULT '';

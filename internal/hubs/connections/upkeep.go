@@ -1,7 +1,6 @@
 package connections
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -104,8 +103,12 @@ func warnOfExpiry(c *hubs.Change, connection *models.Connection) error {
 	}
 	owner, err := c.DB.Owner(c.Hub.ID)
 	connection.WarnedOf = last
-	message := mail.CertificateExpires(c.Product, owner.Email, c.Hub.Name, *last, c.BaseURL+paths.Hub(c.Hub.ID).SSO().Page())
-	return cmp.Or(err, hubs.ErrorOf(c.Outbox.QueueFor(c.DB, c.Hub.ID, message, c.Now.Add(WarningTime))))
+	if err != nil {
+		return err
+	}
+	return c.Tell(owner, c.Now.Add(WarningTime), func(r mail.Reader) mail.Message {
+		return r.CertificateExpires(c.Hub.Name, *last, c.BaseURL+paths.Hub(c.Hub.ID).SSO().Page())
+	})
 }
 
 func describe(before, after sso.Settings) models.Changes {

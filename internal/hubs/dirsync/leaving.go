@@ -115,8 +115,9 @@ func (c *change) noteOwnersDeactivation(owner models.Member) error {
 	managers, err := c.MembersWho(func(a access.Actor) bool { return a.Allows(access.MembersManage) && !a.Role.IsOwner() }, managersTold)
 	for _, person := range append(managers, owner) {
 		if err == nil {
-			message := mail.OwnerDeactivated(c.Product, person.Email, owner.Label(), c.Hub.Name, c.BaseURL+paths.Hub(c.Hub.ID).Overview())
-			_, err = c.Outbox.QueueFor(c.DB, c.Hub.ID, message, c.Now.Add(mailTime))
+			err = c.Tell(person, c.Now.Add(mailTime), func(r mail.Reader) mail.Message {
+				return r.OwnerDeactivated(owner.Label(), c.Hub.Name, c.BaseURL+paths.Hub(c.Hub.ID).Overview())
+			})
 		}
 	}
 	return err

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
@@ -119,7 +120,7 @@ func makeWayFor(c *hubs.Change, address string, takeSeat func(hadVoid bool) erro
 	}
 	c.SetInviteState(&earlier)
 	if earlier.State == models.InvitePending {
-		return fault.New(fault.Duplicate, "{address} already has a pending invite.", address).At("recipient")
+		return fault.New(fault.Duplicate, "{email} already has a pending invite.", address).At("recipient")
 	}
 	if err := takeSeat(earlier.State == models.InviteVoid); err != nil || !exists {
 		return err
@@ -204,9 +205,9 @@ func mailLink(c *hubs.Change, invite *models.Invite) (string, error) {
 		return link, nil
 	}
 	role := c.Roles.Of(invite.RoleID)
-	mailID, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.Invitation{
-		To: invite.Email, Sender: SenderWords(*invite), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
-	}.Message(c.Product), invite.ExpiresAt)
+	mailID, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, c.Reader(invite.Email, invite.Locale).Invitation(mail.Invitation{
+		Sender: hubs.OnlyIf(invite.Sender.Type == models.ByAccount, invite.SenderName), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
+	}), invite.ExpiresAt)
 	invite.Mailed, invite.MailID, invite.MailState = true, &mailID, models.MailQueued
 	return "", err
 }
@@ -216,7 +217,7 @@ func SenderWords(invite models.Invite) string {
 	if invite.Sender.Type == models.ByAccount {
 		return invite.SenderName
 	}
-	return "An administrator"
+	return i18n.T("An administrator").String()
 }
 
 // Resend kills the old link, renews the invite and makes the actor its sender.

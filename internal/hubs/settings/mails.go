@@ -23,17 +23,20 @@ func tellNewOwner(c *hubs.Change, owner models.Member) error {
 	if !mailsOf(c) {
 		return nil
 	}
-	message := mail.NewOwner(c.Product, owner.Email, c.ActorName, c.Hub.Name, c.BaseURL+paths.Hub(c.Hub.ID).Overview())
-	return hubs.ErrorOf(c.Outbox.QueueFor(c.DB, c.Hub.ID, message, c.Now.Add(mailTime)))
+	return c.Tell(owner, c.Now.Add(mailTime), func(r mail.Reader) mail.Message {
+		return r.NewOwner(c.ActorText(), c.Hub.Name, c.BaseURL+paths.Hub(c.Hub.ID).Overview())
+	})
 }
 
 func tellOfDeletion(c *hubs.Change, people []models.Member) error {
+	write := func(r mail.Reader) mail.Message {
+		return r.HubDeleted(c.ActorText(), c.Hub.Name, cmp.Or(c.Product.URL, c.BaseURL))
+	}
 	for _, person := range people {
 		if c.IsSelf(person) {
 			continue
 		}
-		message := mail.HubDeleted(c.Product, person.Email, c.ActorName, c.Hub.Name, cmp.Or(c.Product.URL, c.BaseURL))
-		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, message, c.Now.Add(mailTime)); err != nil {
+		if err := c.Tell(person, c.Now.Add(mailTime), write); err != nil {
 			return err
 		}
 	}

@@ -104,18 +104,26 @@ func tellApprovers(c *hubs.Change, t models.TemporaryRole) error {
 	approvers, err := c.MembersWho(func(a access.Actor) bool { return a.MayChangeMemberRole(c.Actor.Role, role) == nil }, approversTold)
 	for _, approver := range approvers {
 		if err == nil {
-			_, err = c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.RoleRequest(c.Product, approver.Email, c.ActorName, c.Hub.Name, role.Name, models.SpanWords(t.Seconds), t.Reason, temporaryRolesLink(c)), t.EndsAt)
+			err = c.Tell(approver, t.EndsAt, func(r mail.Reader) mail.Message {
+				return r.RoleRequest(c.ActorName, c.Hub.Name, role.Name, time.Duration(t.Seconds)*time.Second, t.Reason, temporaryRolesLink(c))
+			})
 		}
 	}
 	return err
 }
 
-func tellMember(c *hubs.Change, t models.TemporaryRole, outcome string) error {
+// tellMember takes no time for a request that was declined.
+func tellMember(c *hubs.Change, t models.TemporaryRole, until *time.Time) error {
 	if !c.Outbox.Enabled() {
 		return nil
 	}
-	_, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, mail.RoleAnswer(c.Product, t.Email, c.Hub.Name, c.Roles.Of(t.RoleID).Name, outcome, temporaryRolesLink(c)), t.EndsAt)
-	return err
+	member, err := c.DB.Member(c.Hub.ID, t.MemberID)
+	if err != nil {
+		return err
+	}
+	return c.Tell(member, t.EndsAt, func(r mail.Reader) mail.Message {
+		return r.RoleAnswer(c.Hub.Name, c.Roles.Of(t.RoleID).Name, until, temporaryRolesLink(c))
+	})
 }
 
 // mayGrant is the judgement of changing the member's standing role to the temporary one. Nobody
@@ -161,7 +169,7 @@ func (s *Service) Answer(ctx context.Context, caller hubs.Caller, id string, app
 			if err := setState(c, &t, models.TemporaryDeclined); err != nil {
 				return t, err
 			}
-			err = tellMember(c, t, "was declined")
+			err = tellMember(c, t, nil)
 		}
 		return t, err
 	})
@@ -173,7 +181,7 @@ func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRo
 		return err
 	}
 	if _, active := member.TemporaryAt(c.Now); active {
-		return fault.New(fault.Duplicate, "{name} already has a temporary role. End it first.", t.Name)
+		return fault.New(fault.Duplicate, "{member} already has a temporary role. End it first.", t.Name)
 	}
 	// The end of their last one must not be told after the start of this.
 	if member.TemporaryRoleID != nil {
@@ -191,5 +199,5 @@ func activate(c *hubs.Change, t *models.TemporaryRole, store func(hubs.TrackedRo
 	if err := c.DB.SetTemporary(c.Hub.ID, t.MemberID, models.Temporary{TemporaryRoleID: &t.RoleID, TemporaryUntil: &t.EndsAt}); err != nil {
 		return err
 	}
-	return tellMember(c, *t, "is yours until "+hubs.TimeWords(&t.EndsAt))
+	return tellMember(c, *t, &t.EndsAt)
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/hubkeep/hubkeep/internal/events"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
-	"github.com/hubkeep/hubkeep/internal/product"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -39,7 +39,7 @@ func (c *Courier) turnOff(ctx context.Context, tried models.Webhook, reason mode
 		if err := store(change, before, after); err != nil {
 			return false, err
 		}
-		return true, tellThoseWhoCan(change, after, mail.WebhookOff, offWords[reason])
+		return true, tellThoseWhoCan(change, after, mail.Reader.WebhookOff, offWords[reason])
 	})
 	if fault.Is(err, fault.NoWebhook) || fault.Is(err, fault.NotFound) {
 		return nil // The webhook or its hub has been deleted.
@@ -86,7 +86,7 @@ func (c *Courier) tellOfPause(ctx context.Context, seen models.Webhook) error {
 		if err := change.DB.SetPauseTold(hook.ID, why != ""); err != nil || why == "" || hook.PauseTold {
 			return false, err
 		}
-		return true, tellThoseWhoCan(change, hook, mail.WebhookPaused, why)
+		return true, tellThoseWhoCan(change, hook, mail.Reader.WebhookPaused, why)
 	})
 	if fault.Is(err, fault.NoWebhook) || fault.Is(err, fault.NotFound) {
 		return nil // The webhook or its hub has been deleted.
@@ -94,7 +94,7 @@ func (c *Courier) tellOfPause(ctx context.Context, seen models.Webhook) error {
 	return err
 }
 
-func tellThoseWhoCan(c *hubs.Change, hook models.Webhook, letter func(p product.Product, to, hub, host, why, link string) mail.Message, why string) error {
+func tellThoseWhoCan(c *hubs.Change, hook models.Webhook, letter func(r mail.Reader, hub, host string, why i18n.Text, link string) mail.Message, why string) error {
 	if !c.Outbox.Enabled() || c.Caller.IsInInstallation() {
 		return nil
 	}
@@ -102,9 +102,11 @@ func tellThoseWhoCan(c *hubs.Change, hook models.Webhook, letter func(p product.
 	if err != nil {
 		return err
 	}
-	link := c.BaseURL + paths.Hub(c.Hub.ID).Webhook(hook.ID)
+	write := func(r mail.Reader) mail.Message {
+		return letter(r, c.Hub.Name, hook.Host, i18n.FromEnglish(why), c.BaseURL+paths.Hub(c.Hub.ID).Webhook(hook.ID))
+	}
 	for _, person := range people {
-		if _, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, letter(c.Product, person.Email, c.Hub.Name, hook.Host, why, link), c.Now.Add(events.RetryTime)); err != nil {
+		if err := c.Tell(person, c.Now.Add(events.RetryTime), write); err != nil {
 			return err
 		}
 	}
@@ -116,7 +118,7 @@ func (c *Courier) Sweep(ctx context.Context) error {
 	db, now := c.core.Store.DB(ctx), c.core.Clock.Now()
 	for {
 		// The hour leaves time for a last attempt.
-		failed, err := db.FailOverdueDeliveries(now.Add(-time.Hour), "It could not be delivered within three days.", sweepBatch)
+		failed, err := db.FailOverdueDeliveries(now.Add(-time.Hour), i18n.T("It could not be delivered within three days.").String(), sweepBatch)
 		if err != nil {
 			return err
 		}

@@ -25,6 +25,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/decisions/cache"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/web"
@@ -74,6 +75,11 @@ type Config struct {
 
 // Option changes the configuration.
 type Option func(*Config)
+
+// WithLanguages is --hub-word and --locales.
+func WithLanguages(options i18n.Options) Option {
+	return func(c *Config) { c.App.Languages = Must(i18n.Load(options)) }
+}
 
 // New starts a world. Its background jobs run only when the test calls them.
 func New(t testing.TB, options ...Option) *World {
