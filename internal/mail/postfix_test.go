@@ -179,7 +179,7 @@ func TestPostfixGetsAFullHostName(t *testing.T) {
 		letter := relay.sink.Await(invitation.To)
 		require.Contains(t, letter.Header("Received"), "from "+c.greeting+" ")
 		require.Contains(t, letter.Header("Message-ID"), "@"+c.inID+">")
-		require.Equal(t, "Ana invited you to "+invitation.Hub, letter.Subject)
+		require.Equal(t, "Ana invited you to "+"=?utf-8?q?IT_Helpdesk=E2=80=AE?=", letter.Subject)
 	}
 }
 
