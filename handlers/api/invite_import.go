@@ -36,7 +36,7 @@ func importedRow(row invites.ImportedRow) wire.ImportedRow {
 func importedSheet(s sheet.Sheet) wire.ImportedSheet {
 	return wire.ImportedSheet{
 		Name: s.Name, EmailColumn: importedColumn(s.Email), RoleColumn: importedColumn(s.Role), TeamsColumn: importedColumn(s.Teams),
-		Skipped: s.Skipped, Summary: s.Summary(),
+		Skipped: s.Skipped.String(), Summary: s.Summary().String(),
 	}
 }
 

@@ -26,7 +26,7 @@ func ShowImport(r *Request) error {
 	}
 	page := views.Import{Hub: r.hub, Form: r.form(blank("file", "default_role")), Picker: r.teamPicker()}
 	page.Givable, _ = r.givableRoles(r.viewer.MayInvite)
-	return r.page("Import invites", page.View())
+	return r.page(r.tr("Import invites"), page.View())
 }
 
 // ImportInvites previews an upload, or invites the rows that a preview passed. The rows travel in
@@ -61,7 +61,7 @@ func ImportInvites(r *Request) error {
 	if r.viaHTMX() {
 		return r.render(step.Progress())
 	}
-	return r.page("Import invites", step.Results())
+	return r.page(r.tr("Import invites"), step.Results())
 }
 
 // addImportedRows returns the rows that went, or would go, through.

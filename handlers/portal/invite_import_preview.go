@@ -33,7 +33,7 @@ func (r *Request) previewImport() error {
 	}
 	if err != nil {
 		return r.again(err, func(r *Request) error {
-			return r.page("Import invites", views.ImportStep{Hub: r.hub, Source: r.importSource(file, list.Sheets)}.Preview())
+			return r.page(r.tr("Import invites"), views.ImportStep{Hub: r.hub, Source: r.importSource(file, list.Sheets)}.Preview())
 		})
 	}
 	results, err := r.ops.Invites.Import(r.ctx, r.caller, list.Rows, true)
@@ -45,7 +45,7 @@ func (r *Request) previewImport() error {
 	leftOut := slices.DeleteFunc(slices.Clone(step.Rows), func(row views.ImportRow) bool { return row.Status == string(invites.ImportOK) })
 	step.LeftOut, step.Report = len(leftOut), pack(leftOut)
 	step.Total, step.Waiting = len(ready), pack(ready)
-	return r.page("Import invites", step.Preview())
+	return r.page(r.tr("Import invites"), step.Preview())
 }
 
 // importFile is the upload, or the copy of it that a preview carries.
@@ -78,7 +78,7 @@ func (r *Request) importSource(file []byte, sheets []sheet.Sheet) views.ImportSo
 	}
 	for _, s := range sheets {
 		if r.failure == nil {
-			source.Summaries = append(source.Summaries, s.Summary())
+			source.Summaries = append(source.Summaries, r.say(s.Summary()))
 		}
 		if s.HasEmails {
 			source.Sheets = append(source.Sheets, views.Option{Value: s.Name, Label: s.Name})

@@ -23,7 +23,7 @@ func Email(field, value string) (string, error) {
 	if value == "" {
 		return "", fault.Missing(field, "Enter an email address.")
 	}
-	malformed := fault.Invalid(field, "“{value}” is not an email address like name@example.com.", value)
+	malformed := fault.Invalid(field, "“{text}” is not an email address like name@example.com.", value)
 	local, domain, _ := strings.Cut(value, "@")
 	domain, err = idna.Lookup.ToASCII(domain)
 	if err != nil || !strings.Contains(domain, ".") && domain != "localhost" {
@@ -31,7 +31,7 @@ func Email(field, value string) (string, error) {
 	}
 	// Outside ASCII, case folding maps different mailboxes onto one.
 	if strings.ContainsFunc(local, func(r rune) bool { return r > unicode.MaxASCII }) {
-		return "", fault.Invalid(field, "“{value}” has characters outside ASCII before the @, which are not accepted.", value)
+		return "", fault.Invalid(field, "“{email}” has characters outside ASCII before the @, which are not accepted.", value)
 	}
 	address := strings.ToLower(local) + "@" + domain
 	if parsed, err := mail.ParseAddress(address); err != nil || parsed.Address != address || len(address) > MaxEmail {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // MaxNetworks bounds a list of allowed IP addresses.
@@ -17,13 +18,14 @@ type Networks []netip.Prefix
 // ParseNetworks reads IPv4 and IPv6 addresses and CIDR ranges, and drops repeats.
 func ParseNetworks(field string, values []string) (Networks, error) {
 	if len(values) > MaxNetworks {
-		return nil, fault.Invalid(field, "List at most {max} IP addresses or ranges; this has {count}.", MaxNetworks, len(values))
+		return nil, fault.Of(fault.InvalidArgument, i18n.N("List at most {n} IP address or range; this has {count}.",
+			"List at most {n} IP addresses or ranges; this has {count}.", MaxNetworks, len(values))).At(field)
 	}
 	networks := Networks{}
 	for _, value := range values {
 		network, ok := parseNetwork(strings.TrimSpace(value))
 		if !ok {
-			return nil, fault.Invalid(field, "“{value}” is not an IP address or a range like 203.0.113.0/24.", Printable(value, 60))
+			return nil, fault.Invalid(field, "“{text}” is not an IP address or a range like 203.0.113.0/24.", Printable(value, 60))
 		}
 		if !slices.Contains(networks, network) {
 			networks = append(networks, network)

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Length limits, in characters.
@@ -42,11 +43,11 @@ func Line(field, value string, limit int) (string, error) {
 		return "", err
 	}
 	if length := utf8.RuneCountInString(value); length > limit {
-		return "", fault.Invalid(field, "Use at most {limit} characters; this has {length}.", limit, length)
+		return "", fault.Of(fault.InvalidArgument, i18n.N("Use at most {n} character; this has {length}.", "Use at most {n} characters; this has {length}.", limit, length)).At(field)
 	}
 	for _, r := range value {
 		if IsControl(r) {
-			return "", fault.Invalid(field, "Remove the control character {r}.", fmt.Sprintf("%U", r))
+			return "", fault.Invalid(field, "Remove the control character {code}.", fmt.Sprintf("%U", r))
 		}
 	}
 	return value, nil
@@ -98,7 +99,7 @@ func IsSlug(value string) bool { return len(value) <= MaxSlug && slugPattern.Mat
 func Slug(field, value string) (string, error) {
 	value = strings.TrimSpace(value)
 	if !IsSlug(value) {
-		return "", fault.Invalid(field, "Use up to {max} lower-case letters and digits, with single hyphens between words, like release-manager.", MaxSlug)
+		return "", fault.Invalid(field, "Use up to {max} lower-case letters and digits, with single hyphens between words, like {example}.", MaxSlug, "release-manager")
 	}
 	return value, nil
 }
@@ -156,7 +157,7 @@ func Identifier(field, value string) error {
 	case value == "":
 		return fault.Missing(field, "Enter an identifier.")
 	case !IsIdentifier(value):
-		return fault.Invalid(field, "Use 1 to {max} of A-Z a-z 0-9 . _ : @ -, starting with a letter or digit.", MaxIdentifier)
+		return fault.Invalid(field, "Use 1 to {max} of {characters}, starting with a letter or digit.", MaxIdentifier, "A-Z a-z 0-9 . _ : @ -")
 	}
 	return nil
 }

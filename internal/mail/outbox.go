@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
@@ -24,9 +25,10 @@ const (
 	// An attempt renews its lease for as long as it takes. If the server dies meanwhile, another takes the mail after it.
 	lease   = 5 * time.Minute
 	renewal = 10 * time.Second
-
-	heldBack = " All mail is held back meanwhile."
 )
+
+// heldBack follows a problem, which rows keep in English.
+var heldBack = " " + i18n.T("All mail is held back meanwhile.").String()
 
 // Outbox queues mail in the transaction that causes it, and sends it afterwards.
 type Outbox struct {
@@ -195,7 +197,7 @@ func (o *Outbox) attempt(ctx context.Context, t *turn) {
 	var message Message
 	plain, err := o.keys.Open(secrets.QueuedMail, queued.Sealed)
 	if err != nil || json.Unmarshal(plain, &message) != nil {
-		finish(models.MailFailed, "The queued mail could not be read.")
+		finish(models.MailFailed, i18n.T("The queued mail could not be read.").String())
 		return
 	}
 	failure := o.smtp.send(ctx, message)

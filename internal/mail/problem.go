@@ -10,6 +10,7 @@ import (
 	"net/textproto"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 )
@@ -47,11 +48,11 @@ func (s *SMTP) diagnose(at stage, err error) *problem {
 	}
 	refusal, refused := errors.AsType[*textproto.Error](err)
 	if !refused {
-		found.words = connectionWords(at, err)
+		found.words = connectionWords(at, err).String()
 		return &found
 	}
 	answer := readReply(refusal)
-	found.words = fmt.Sprintf(s.refusalFormat(at, answer), answer.codes())
+	found.words = s.refusalWords(at, answer).String()
 	found.detail = s.loggable(fmt.Sprintf("%d %s", refusal.Code, refusal.Msg))
 	switch {
 	case answer.isClosing():
@@ -66,53 +67,50 @@ func (s *SMTP) diagnose(at stage, err error) *problem {
 	return &found
 }
 
-// refusalFormat has a %s for the reply's codes.
-func (s *SMTP) refusalFormat(at stage, answer reply) string {
+func (s *SMTP) refusalWords(at stage, answer reply) i18n.Text {
+	codes := answer.codes()
+	refusedSender := i18n.T("The mail server refused Hubkeep's sender address ({code}). The operator should check {flag}.", codes, "--mail-from")
+	wrongPassword := i18n.T("The mail server did not accept Hubkeep's user name and password ({code}). The operator should check {flag}.", codes, "--smtp-url")
 	switch {
 	case at >= atSender && answer.isQuota(at):
-		return "The mail server's quota for Hubkeep is used up (%s). The operator can raise it, or wait."
+		return i18n.T("The mail server's quota for Hubkeep is used up ({code}). The operator can raise it, or wait.", codes)
 	case answer.blamesRecipient(at):
-		return "The mail server refused this email address (%s)."
+		return i18n.T("The mail server refused this email address ({code}).", codes)
 	case at == atLogin && answer.isTemporary():
-		return "The mail server could not check Hubkeep's login, and asked to try again later (%s)."
+		return i18n.T("The mail server could not check Hubkeep's login, and asked to try again later ({code}).", codes)
 	case answer.blamesGreeting() || at == atGreeting && !answer.isTemporary():
-		return "The mail server refused the host name that Hubkeep greets it with (%s). The operator should check --base-url."
+		return i18n.T("The mail server refused the host name that Hubkeep greets it with ({code}). The operator should check {flag}.", codes, "--base-url")
 	case answer.blamesSender():
 		return refusedSender
 	case answer.isTemporary():
-		return "The mail server asked to try again later (%s)."
+		return i18n.T("The mail server asked to try again later ({code}).", codes)
 	case answer.status == "5.7.30" && strings.Contains(answer.text, "basic auth"), answer.status == "5.7.139":
-		return "Microsoft 365 does not allow Hubkeep to log in with a password (%s). The operator can send through a relay connector instead."
+		return i18n.T("Microsoft 365 does not allow Hubkeep to log in with a password ({code}). The operator can send through a relay connector instead.", codes)
 	case at == atConnect:
-		return "The mail server refused Hubkeep's connection (%s). The operator should allow Hubkeep's IP address there."
+		return i18n.T("The mail server refused Hubkeep's connection ({code}). The operator should allow Hubkeep's IP address there.", codes)
 	case at == atStartTLS:
-		return "The mail server refused to start an encrypted connection (%s). The operator should check its TLS set-up."
+		return i18n.T("The mail server refused to start an encrypted connection ({code}). The operator should check its TLS set-up.", codes)
 	case s.scheme == noTLS && (answer.code == 538 || strings.Contains(answer.text, "starttls")):
-		return "The mail server wants an encrypted connection (%s). The operator should use smtp:// in --smtp-url."
+		return i18n.T("The mail server wants an encrypted connection ({code}). The operator should use {scheme} in {flag}.", codes, "smtp://", "--smtp-url")
 	case at == atLogin && answer.code == 535 && s.login.decoded:
-		return wrongPassword + " A %% that is part of the password is written %%25."
+		return i18n.Sentences(wrongPassword, i18n.T("A % that is part of the password is written %25."))
 	case at == atLogin && answer.code == 535:
 		return wrongPassword
 	case at == atLogin:
-		return "The mail server refused Hubkeep's login (%s). The operator should check whether that account may send with a password."
+		return i18n.T("The mail server refused Hubkeep's login ({code}). The operator should check whether that account may send with a password.", codes)
 	case answer.code == 530:
-		return "The mail server wants a login (%s). The operator should check the user name and password in --smtp-url."
+		return i18n.T("The mail server wants a login ({code}). The operator should check the user name and password in {flag}.", codes, "--smtp-url")
 	case at == atSender:
 		return refusedSender
 	case at == atRecipient:
-		return "The mail server would not relay this mail (%s). The operator should check its set-up, and whether --smtp-url needs a login."
+		return i18n.T("The mail server would not relay this mail ({code}). The operator should check its set-up, and whether {flag} needs a login.", codes, "--smtp-url")
 	default:
-		return "The mail server refused the message (%s). The operator should check its filters, and --mail-from."
+		return i18n.T("The mail server refused the message ({code}). The operator should check its filters, and {flag}.", codes, "--mail-from")
 	}
 }
 
-const (
-	refusedSender = "The mail server refused Hubkeep's sender address (%s). The operator should check --mail-from."
-	wrongPassword = "The mail server did not accept Hubkeep's user name and password (%s). The operator should check --smtp-url."
-)
-
 // connectionWords are for a failure that has no reply code.
-func connectionWords(at stage, err error) string {
+func connectionWords(at stage, err error) i18n.Text {
 	_, unknownAuthority := errors.AsType[x509.UnknownAuthorityError](err)
 	_, otherHost := errors.AsType[x509.HostnameError](err)
 	_, unverified := errors.AsType[*tls.CertificateVerificationError](err)
@@ -121,29 +119,29 @@ func connectionWords(at stage, err error) string {
 	timedOut := isNetwork && network.Timeout()
 	switch {
 	case unknownAuthority:
-		return "The mail server's certificate is from an unknown authority. The operator can trust it by setting SSL_CERT_FILE to that authority's certificate."
+		return i18n.T("The mail server's certificate is from an unknown authority. The operator can trust it by setting {variable} to that authority's certificate.", "SSL_CERT_FILE")
 	case otherHost:
-		return "The mail server's certificate is for another host. The operator should use a name from it in --smtp-url."
+		return i18n.T("The mail server's certificate is for another host. The operator should use a name from it in {flag}.", "--smtp-url")
 	case unverified:
-		return "The mail server's certificate is not valid. The operator should check whether it has expired."
+		return i18n.T("The mail server's certificate is not valid. The operator should check whether it has expired.")
 	case notTLS && at == atConnect:
-		return "The mail server does not start with TLS on this port. The operator should try smtp:// in --smtp-url."
+		return i18n.T("The mail server does not start with TLS on this port. The operator should try {scheme} in {flag}.", "smtp://", "--smtp-url")
 	case errors.Is(err, errNoStartTLS):
-		return "The mail server does not offer an encrypted connection. The operator should turn on STARTTLS there, or use smtp+insecure:// on a trusted network."
+		return i18n.T("The mail server does not offer an encrypted connection. The operator should turn on STARTTLS there, or use {scheme} on a trusted network.", "smtp+insecure://")
 	case errors.Is(err, errNoLogin):
-		return "The mail server offers no login on this connection. The operator should check the scheme and port in --smtp-url, or leave out the login."
+		return i18n.T("The mail server offers no login on this connection. The operator should check the scheme and port in {flag}, or leave out the login.", "--smtp-url")
 	case errors.Is(err, errNoMechanism):
-		return "The mail server takes no passwords. The operator can send through a relay instead, such as a Microsoft 365 relay connector."
+		return i18n.T("The mail server takes no passwords. The operator can send through a relay instead, such as a Microsoft 365 relay connector.")
 	case at == atConnect && timedOut && network.Op == "read":
-		return "The mail server did not answer. If its port starts with TLS, the operator should use smtps:// in --smtp-url."
+		return i18n.T("The mail server did not answer. If its port starts with TLS, the operator should use {scheme} in {flag}.", "smtps://", "--smtp-url")
 	case at == atConnect:
-		return "The mail server could not be reached."
+		return i18n.T("The mail server could not be reached.")
 	case timedOut:
-		return "The mail server stopped answering."
+		return i18n.T("The mail server stopped answering.")
 	case at == atStartTLS:
-		return "An encrypted connection to the mail server could not be set up. It needs TLS 1.2 or newer."
+		return i18n.T("An encrypted connection to the mail server could not be set up. It needs TLS 1.2 or newer.")
 	default:
-		return "The mail server broke off the conversation."
+		return i18n.T("The mail server broke off the conversation.")
 	}
 }
 

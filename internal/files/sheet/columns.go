@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -30,12 +29,12 @@ func (c Column) Letter() (letter string) {
 	return letter
 }
 
-// String reads like: B (“Email”).
-func (c Column) String() string {
+// Text reads like: B (“Email”).
+func (c Column) Text() i18n.Text {
 	if c.Header == "" {
-		return c.Letter()
+		return i18n.Verbatim(c.Letter())
 	}
-	return fmt.Sprintf("%s (“%s”)", c.Letter(), c.Header)
+	return i18n.T("column|{letter} (“{header}”)", c.Letter(), c.Header)
 }
 
 func (c *Column) index() int {
@@ -72,7 +71,7 @@ func (l layout) refuse(field string, message i18n.Message, values ...any) error 
 	if l.name == "" {
 		return fault.Invalid(field, message, values...)
 	}
-	return fault.Invalid(field, "Sheet “{name}”: {format}", l.name, i18n.T(message, values...))
+	return fault.Invalid(field, "Sheet “{sheet}”: {cause}", l.name, i18n.T(message, values...))
 }
 
 // chooseColumns says in the sheet which are read. With an error, it still has those that can be chosen.
@@ -95,8 +94,8 @@ func (l layout) chooseColumns(sheet *Sheet, choice Choice, known Known) (err err
 func (l layout) checkSaved(sheet Sheet) error {
 	for _, index := range slices.Sorted(maps.Keys(l.unsaved)) {
 		if l.header.cell(index) == "" || slices.Contains([]int{sheet.Email.index(), sheet.Role.index(), sheet.Teams.index()}, index) {
-			return l.refuse("file", "The formula in {letter}{unsaved} has no value in the file. Open the file in a spreadsheet program, save it, and import it again.",
-				Column{Number: index + 1}.Letter(), l.unsaved[index])
+			return l.refuse("file", "The formula in {cell} has no value in the file. Open the file in a spreadsheet program, save it, and import it again.",
+				Column{Number: index + 1}.Letter()+strconv.Itoa(l.unsaved[index]))
 		}
 	}
 	return nil
@@ -109,9 +108,9 @@ func (l layout) noteUnreadRoles(sheet *Sheet, isRole func(string) bool) error {
 		switch {
 		case roles == 0 || index == sheet.Email.index() || index == sheet.Teams.index():
 		case roles == l.count(index, anyText) && !jobWords.in(words(header[:min(len(header), maxHeader)])) && l.varies(index):
-			return l.refuse("role_column", "Column {index} holds names of roles, but is not called a role. Choose the role column, or none.", l.column(index))
+			return l.refuse("role_column", "Column {column} holds names of roles, but is not called a role. Choose the role column, or none.", l.column(index))
 		default:
-			sheet.Unread = append(sheet.Unread, fmt.Sprintf("Column %s names roles, but is not read unless you choose it.", l.column(index)))
+			sheet.Unread = append(sheet.Unread, i18n.T("Column {column} names roles, but is not read unless you choose it.", l.column(index)))
 		}
 	}
 	return nil
@@ -132,7 +131,7 @@ func (l layout) choose(choice Choice, isRole func(string) bool) (email, role *Co
 		return nil, nil, err
 	}
 	if l.counts[email.index()] == 0 {
-		return nil, nil, l.refuse("email_column", "Column {email} holds no email address. Choose another email column.", email)
+		return nil, nil, l.refuse("email_column", "Column {column} holds no email address. Choose another email column.", email)
 	}
 	switch {
 	case choice.RoleColumn == "" && l.hasHeader():
@@ -143,7 +142,7 @@ func (l layout) choose(choice Choice, isRole func(string) bool) (email, role *Co
 		role, err = l.lookUp("role_column", choice.RoleColumn)
 	}
 	if role.index() == email.index() {
-		return email, nil, l.refuse("role_column", "Column {email} holds the email addresses. Choose another role column, or none.", email)
+		return email, nil, l.refuse("role_column", "Column {column} holds the email addresses. Choose another role column, or none.", email)
 	}
 	return email, role, err
 }
@@ -163,14 +162,10 @@ func (l layout) lookUp(field, name string) (*Column, error) {
 		case len(found) == 1:
 			return &found[0], nil
 		case len(found) > 1:
-			return nil, l.refuse(field, "Columns {found} and {other_found} have the same header. Choose one by its letter.", found[0], found[1])
+			return nil, l.refuse(field, "Columns {first} and {second} have the same header. Choose one by its letter.", found[0], found[1])
 		}
 	}
-	var names []string
-	for _, column := range columns[:min(len(columns), 30)] {
-		names = append(names, column.String())
-	}
-	return nil, l.refuse(field, "There is no column “{name}”. The columns are {names}.", oneLine(name), strings.Join(names, ", "))
+	return nil, l.refuse(field, "There is no column “{name}”. The columns are {columns}.", oneLine(name), i18n.Commas(columns[:min(len(columns), 30)]))
 }
 
 // findEmailColumn goes by the headers of the columns that hold email addresses. It never guesses between two: that could invite managers.
@@ -199,11 +194,11 @@ func (l layout) findEmailColumn() (*Column, error) {
 	for _, other := range best {
 		// A stray email address in a column without a telling header is no rival.
 		if differing := l.differing(other, fullest, isEmail); 2*differing > l.counts[fullest] || differing > 0 && bestFit > fitUnknown {
-			return nil, l.refuse("email_column", "Columns {fullest} and {other_fullest} both hold email addresses. Choose the email column.", l.column(min(fullest, other)), l.column(max(fullest, other)))
+			return nil, l.refuse("email_column", "Columns {first} and {second} both hold email addresses. Choose the email column.", l.column(min(fullest, other)), l.column(max(fullest, other)))
 		}
 	}
 	if bestFit == fitStranger || bestFit == fitSpare && emptyFit >= fitWork || bestFit == fitUnknown && l.header.cell(fullest) != "" && emptyFit >= fitWork {
-		return nil, l.refuse("email_column", "The email addresses in column {fullest} may not be the ones to invite. Choose the email column.", l.column(fullest))
+		return nil, l.refuse("email_column", "The email addresses in column {column} may not be the ones to invite. Choose the email column.", l.column(fullest))
 	}
 	return l.column(fullest), nil
 }
@@ -243,7 +238,7 @@ func (l layout) findRoleByHeader(isRole func(string) bool) (*Column, error) {
 	}
 	for _, other := range best[1:] {
 		if l.differing(other, best[0], anyText) > 0 {
-			return nil, l.refuse("role_column", "Columns {best} and {other} are both called a role. Choose the role column, or none.", l.column(best[0]), l.column(other))
+			return nil, l.refuse("role_column", "Columns {first} and {second} are both called a role. Choose the role column, or none.", l.column(best[0]), l.column(other))
 		}
 	}
 	return l.column(best[0]), nil
@@ -262,7 +257,7 @@ func (l layout) findRoleByCells(email *Column, isRole func(string) bool) (*Colum
 	}
 	for other := range maxColumns {
 		if other != email.index() && 2*l.differing(other, best, isRole) > most {
-			return nil, l.refuse("role_column", "Columns {best} and {other_best} both hold roles. Choose the role column, or none.", l.column(min(best, other)), l.column(max(best, other)))
+			return nil, l.refuse("role_column", "Columns {first} and {second} both hold roles. Choose the role column, or none.", l.column(min(best, other)), l.column(max(best, other)))
 		}
 	}
 	mayBeHeader := func(r record) bool {
@@ -270,7 +265,7 @@ func (l layout) findRoleByCells(email *Column, isRole func(string) bool) (*Colum
 	}
 	titled := slices.ContainsFunc(l.above, func(r record) bool { return r.cell(best) != "" })
 	if titled || 2*most <= l.count(best, anyText) || slices.ContainsFunc(l.body, mayBeHeader) {
-		return nil, l.refuse("role_column", "Column {best} holds names of roles, but may be something else, like departments. Choose the role column, or none.", l.column(best))
+		return nil, l.refuse("role_column", "Column {column} holds names of roles, but may be something else, like departments. Choose the role column, or none.", l.column(best))
 	}
 	return l.column(best), nil
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -21,7 +22,8 @@ func decode(data []byte, name string) (string, error) {
 	if name != "" {
 		encoding, err := htmlindex.Get(name)
 		if err != nil {
-			return "", fault.Invalid("encoding", "There is no encoding “{name}”. Name one like utf-8, windows-1252 or shift_jis.", input.Printable(name, maxLabel))
+			return "", fault.Invalid("encoding", "There is no encoding “{name}”. Name one like {examples}.",
+				input.Printable(name, maxLabel), i18n.Or([]string{"utf-8", "windows-1252", "shift_jis"}))
 		}
 		named = encoding.NewDecoder()
 	}
@@ -37,14 +39,18 @@ func wrongEncoding(name string) error {
 	if name == "" {
 		name = "UTF-8"
 	}
-	return fault.Invalid("encoding", "The file's encoding is not {name}, so its text can't be read. Save it as “CSV UTF-8” or xlsx, or choose the encoding that it has.",
+	return fault.Invalid("encoding", "The file's encoding is not {encoding}, so its text can't be read. Save it as “CSV UTF-8” or xlsx, or choose the encoding that it has.",
 		input.Printable(name, maxLabel))
 }
 
 // otherFormats is by the media types that the standard library recognises.
-var otherFormats = map[string]string{
-	"text/html": "an HTML page", "text/xml": "an XML file", "application/pdf": "a PDF file", "image/png": "a picture", "image/jpeg": "a picture",
-	"application/x-gzip": "a gzip archive",
+var otherFormats = map[string]i18n.Message{
+	"text/html":          "This is an HTML page, and not a CSV, TSV, xlsx or ods file.",
+	"text/xml":           "This is an XML file, and not a CSV, TSV, xlsx or ods file.",
+	"application/pdf":    "This is a PDF file, and not a CSV, TSV, xlsx or ods file.",
+	"image/png":          "This is a picture, and not a CSV, TSV, xlsx or ods file.",
+	"image/jpeg":         "This is a picture, and not a CSV, TSV, xlsx or ods file.",
+	"application/x-gzip": "This is a gzip archive, and not a CSV, TSV, xlsx or ods file.",
 }
 
 // checkFormat names a file that is no list of rows, although it may hold email addresses.
@@ -53,13 +59,13 @@ func checkFormat(data []byte) error {
 	format, start := otherFormats[mediaType], bytes.TrimSpace(data)
 	switch {
 	case bytes.HasPrefix(start, []byte(`{\rtf`)):
-		format = "an RTF document"
+		format = "This is an RTF document, and not a CSV, TSV, xlsx or ods file."
 	case bytes.HasPrefix(start, []byte("BEGIN:VCARD")):
-		format = "a vCard file"
+		format = "This is a vCard file, and not a CSV, TSV, xlsx or ods file."
 	case bytes.IndexAny(start, "[{") == 0 && json.Valid(start):
-		format = "a JSON file"
+		format = "This is a JSON file, and not a CSV, TSV, xlsx or ods file."
 	case format == "":
 		return nil
 	}
-	return unreadable("This is {format}, and not a CSV, TSV, xlsx or ods file. Put the people into a spreadsheet, and save that as xlsx or CSV.", format)
+	return fault.Invalid("file", "Put the people into a spreadsheet, and save that as xlsx or CSV.").Explain(i18n.T(format))
 }

@@ -2,13 +2,13 @@ package sheet
 
 import (
 	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -197,20 +197,20 @@ func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 		row := Row{Sheet: l.name, Line: r.line, Email: address(r.cell(email.index())), Role: input.UnescapeFormula(r.cell(role.index())), Problem: r.problem}
 		var isAmbiguous bool
 		if row.Teams, isAmbiguous = splitTeams(r.cell(sheet.Teams.index()), isTeam); isAmbiguous {
-			row.Problem = cmp.Or(row.Problem, "This row's list of teams can be read in two ways. Put semicolons between the teams, or write their identifiers.")
+			row.Problem = cmp.Or(row.Problem, i18n.T("This row's list of teams can be read in two ways. Put semicolons between the teams, or write their identifiers.").String())
 		}
 		if !l.overflows(r) {
 			row.Name = r.name(sheet.Names)
 		}
 		if r.hidden {
-			row.Skipped = "This row is hidden, as by a filter."
+			row.Skipped = i18n.T("This row is hidden, as by a filter.").String()
 		}
 		return row
 	}
 	isNobody := l.nobodies(email)
 	for _, r := range l.above {
 		if slices.Contains(r.emailColumns, email.index()) && !r.isLabelled() {
-			r.problem = "This row stands above the header."
+			r.problem = i18n.T("This row stands above the header.").String()
 			rows = append(rows, read(r))
 		}
 	}
@@ -230,19 +230,19 @@ func (l layout) rows(sheet Sheet, isTeam func(string) bool) (rows []Row) {
 		case isNobody(r):
 			continue
 		case otherHeader > 0:
-			r.problem = fmt.Sprintf("This row stands under another header, on line %d. Import that table by itself.", otherHeader)
+			r.problem = i18n.T("This row stands under another header, on line {line}. Import that table by itself.", otherHeader).String()
 			rows = append(rows, read(r))
 		case example.MatchString(cell) || markdownRule.MatchString(cell) && len(r.emailColumns) == 0:
 			continue
 		case l.mayShiftRole(r, email, role):
-			r.problem = "This row has more cells than the header, so its role can't be told. Put quotes around text that has a comma."
+			r.problem = i18n.T("This row has more cells than the header, so its role can't be told. Put quotes around text that has a comma.").String()
 			rows = append(rows, read(r))
 		case len(r.cell(sheet.Teams.index())) >= maxCell-utf8.UTFMax:
 			// Cut short, the last name might be another team's.
-			r.problem = "This row's list of teams is too long."
+			r.problem = i18n.T("This row's list of teams is too long.").String()
 			rows = append(rows, read(r))
 		case sheet.Teams != nil && l.overflows(r):
-			r.problem = "This row has more cells than the header, so its teams can't be told. Put quotes around a list of teams."
+			r.problem = i18n.T("This row has more cells than the header, so its teams can't be told. Put quotes around a list of teams.").String()
 			rows = append(rows, read(r))
 		default:
 			rows = append(rows, read(r))

@@ -3,7 +3,6 @@ package sheet
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -29,14 +28,6 @@ type Row struct {
 	Skipped string `json:"-"`
 }
 
-// Place says where the row is, for a message.
-func (r Row) Place() string {
-	if r.Sheet == "" {
-		return fmt.Sprintf("line %d", r.Line)
-	}
-	return fmt.Sprintf("line %d of the sheet “%s”", r.Line, r.Sheet)
-}
-
 // Choice is what the person says to read. Whatever is empty is found in the file.
 type Choice struct {
 	// Sheet is a name.
@@ -60,7 +51,7 @@ type List struct {
 type Sheet struct {
 	Name string
 	// Skipped says why the sheet was not read.
-	Skipped string
+	Skipped i18n.Text
 	// HasEmails says that the sheet can be chosen.
 	HasEmails bool
 	// Columns are those that can be chosen.
@@ -70,40 +61,46 @@ type Sheet struct {
 	// Names is one column, or those of the first and the last name.
 	Names []*Column
 	// Unread says which columns could have been taken for roles or teams, and were not.
-	Unread []string
+	Unread []i18n.Text
 }
 
 // Summary says, as a sentence, which columns were used.
-func (s Sheet) Summary() string {
-	if s.Skipped != "" {
-		return fmt.Sprintf("Sheet “%s” was not read: %s.", s.Name, s.Skipped)
+func (s Sheet) Summary() i18n.Text {
+	if !s.Skipped.IsZero() {
+		return i18n.T("Sheet “{sheet}” was not read: {reason}.", s.Name, s.Skipped)
 	}
-	roles := "No column gives roles."
+	var emails, teams, names i18n.Text
+	if s.Email != nil && s.Name == "" {
+		emails = i18n.T("Email addresses are from column {column}.", s.Email)
+	} else if s.Email != nil {
+		emails = i18n.T("Sheet “{sheet}”: email addresses are from column {column}.", s.Name, s.Email)
+	}
+	roles := i18n.T("No column gives roles.")
 	if s.Role != nil {
-		roles = fmt.Sprintf("Roles are from column %s.", s.Role)
+		roles = i18n.T("Roles are from column {column}.", s.Role)
 	}
 	if s.Teams != nil {
-		roles += fmt.Sprintf(" Teams are from column %s.", s.Teams)
+		teams = i18n.T("Teams are from column {column}.", s.Teams)
 	}
 	switch len(s.Names) {
 	case 1:
-		roles += fmt.Sprintf(" Names are from column %s.", s.Names[0])
+		names = i18n.T("Names are from column {column}.", s.Names[0])
 	case 2:
-		roles += fmt.Sprintf(" Names are from columns %s and %s.", s.Names[0], s.Names[1])
+		names = i18n.T("Names are from columns {first} and {second}.", s.Names[0], s.Names[1])
 	}
-	roles = strings.Join(append([]string{roles}, s.Unread...), " ")
-	if s.Name == "" {
-		return fmt.Sprintf("Email addresses are from column %s. %s", s.Email, roles)
-	}
-	return fmt.Sprintf("Sheet “%s”: email addresses are from column %s. %s", s.Name, s.Email, roles)
+	return i18n.Sentences(emails, roles, teams, names, i18n.Sentences(s.Unread...))
 }
 
 func unreadable(message i18n.Message, values ...any) error {
 	return fault.Invalid("file", message, values...)
 }
 
+func tooMany(one i18n.Message, other i18n.Plural, n int, values ...any) error {
+	return fault.Of(fault.InvalidArgument, i18n.N(one, other, n, values...)).At("file")
+}
+
 func tooManyRows() error {
-	return fault.New(fault.MaxExceeded, "The file has more than {max} rows. Split it.", MaxRows).At("file")
+	return fault.Of(fault.MaxExceeded, i18n.N("The file has more than {n} row. Split it.", "The file has more than {n} rows. Split it.", MaxRows)).At("file")
 }
 
 // Known tells the names of a hub's roles and teams from other text, which helps to find their columns.
@@ -131,7 +128,7 @@ func Read(data []byte, choice Choice, known Known) (List, error) {
 	skipped, choiceErr := skipReasons(layouts, choice.Sheet)
 	for i, l := range layouts {
 		sheet := Sheet{Name: l.name, HasEmails: l.addresses() > 0, Skipped: skipped[i]}
-		if sheet.Skipped == "" {
+		if sheet.Skipped.IsZero() {
 			if err := l.chooseColumns(&sheet, choice, known); err == nil {
 				list.Rows = append(list.Rows, l.rows(sheet, known.IsTeam)...)
 			} else if choiceErr == nil {
@@ -173,30 +170,30 @@ func noEmails(tables []*table) error {
 }
 
 // skipReasons says for each sheet why it is not read, or nothing if it is.
-func skipReasons(layouts []layout, chosen string) ([]string, error) {
+func skipReasons(layouts []layout, chosen string) ([]i18n.Text, error) {
 	isChosen := func(l layout) bool { return strings.EqualFold(l.name, strings.TrimSpace(chosen)) }
 	hasList := slices.ContainsFunc(layouts, layout.isList)
 	var err error
-	reasons := make([]string, len(layouts))
+	reasons := make([]i18n.Text, len(layouts))
 	for i, l := range layouts {
 		switch {
 		case l.hidden:
-			reasons[i] = "it is hidden"
+			reasons[i] = i18n.T("why a sheet is not read|it is hidden")
 		case l.addresses() == 0 && len(l.unsaved) > 0:
-			reasons[i] = "its formulas have no values in the file, so open it in a spreadsheet program and save it"
+			reasons[i] = i18n.T("why a sheet is not read|its formulas have no values in the file, so open it in a spreadsheet program and save it")
 		case l.addresses() == 0:
-			reasons[i] = "it has no email addresses"
+			reasons[i] = i18n.T("why a sheet is not read|it has no email addresses")
 		case chosen != "" && !isChosen(l):
-			reasons[i] = "another sheet was chosen"
+			reasons[i] = i18n.T("why a sheet is not read|another sheet was chosen")
 		case chosen == "" && hasList && !l.isList():
-			reasons[i] = "it looks like notes, not a list of people"
+			reasons[i] = i18n.T("why a sheet is not read|it looks like notes, not a list of people")
 		}
-		if chosen != "" && isChosen(l) && reasons[i] != "" {
-			err = fault.Invalid("sheet", "The sheet “{name}” can't be read: {reasons}.", l.name, reasons[i])
+		if chosen != "" && isChosen(l) && !reasons[i].IsZero() {
+			err = fault.Invalid("sheet", "The sheet “{sheet}” can't be read: {reason}.", l.name, reasons[i])
 		}
 	}
 	if chosen != "" && !slices.ContainsFunc(layouts, isChosen) {
-		err = fault.Invalid("sheet", "The file has no sheet “{chosen}”.", input.Printable(chosen, maxLabel))
+		err = fault.Invalid("sheet", "The file has no sheet “{sheet}”.", input.Printable(chosen, maxLabel))
 	}
 	return reasons, err
 }

@@ -1,10 +1,10 @@
 package sheet
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -23,13 +23,13 @@ func (l layout) chooseTeams(chosen string, sheet *Sheet, isTeam func(string) boo
 	case chosen == "":
 		teams, err = l.findTeamsColumn(sheet, isTeam)
 		if teams != nil && teams.Sample != "" && isTeam == nil {
-			return nil, l.refuse("teams_column", "Column {teams} lists teams, and this hub has none. Create them first, or choose none as the teams column.", teams)
+			return nil, l.refuse("teams_column", "Column {column} lists teams, and this hub has none. Create them first, or choose none as the teams column.", teams)
 		}
 		return teams, err
 	}
 	teams, err = l.lookUp("teams_column", chosen)
 	if err == nil && (teams.index() == sheet.Email.index() || teams.index() == sheet.Role.index()) {
-		return nil, l.refuse("teams_column", "Column {teams} holds the email addresses or the roles. Choose another teams column, or none.", teams)
+		return nil, l.refuse("teams_column", "Column {column} holds the email addresses or the roles. Choose another teams column, or none.", teams)
 	}
 	return teams, err
 }
@@ -46,11 +46,11 @@ func (l layout) findTeamsColumn(sheet *Sheet, isTeam func(string) bool) (found *
 		case len(rest) != 1 || column == sheet.Email.index() || column == sheet.Role.index():
 		case !manyTeamsWords.in(rest) && !oneTeamWords.in(rest):
 		case !manyTeamsWords.in(rest) && l.count(column, namesATeam) == 0:
-			sheet.Unread = append(sheet.Unread, fmt.Sprintf("Column %s is not read, since it names none of this hub's teams.", l.column(column)))
+			sheet.Unread = append(sheet.Unread, i18n.T("Column {column} is not read, since it names none of this hub's teams.", l.column(column)))
 		case found == nil:
 			found = l.column(column)
 		case l.differing(column, found.index(), anyText) > 0:
-			return nil, l.refuse("teams_column", "Columns {found} and {column} are both called teams. Choose the teams column, or none.", found, l.column(column))
+			return nil, l.refuse("teams_column", "Columns {first} and {second} are both called teams. Choose the teams column, or none.", found, l.column(column))
 		}
 	}
 	return found, nil

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -39,7 +39,8 @@ func splitText(text string, choice Choice) (*table, error) {
 	for _, delimiter := range "\t;,|" {
 		// The CSV reader builds a whole row, however many empty cells it has.
 		if strings.Count(text, string(delimiter)) > maxCells {
-			return nil, unreadable("The file has more than {max} cells. Remove the columns that are not needed.", maxCells)
+			return nil, tooMany("The file has more than {n} cell. Remove the columns that are not needed.",
+				"The file has more than {n} cells. Remove the columns that are not needed.", maxCells)
 		}
 		if delimiter == ',' || strings.ContainsRune(text, delimiter) {
 			readings = append(readings, split(text, delimiter))
@@ -134,7 +135,7 @@ func brokenRow(text string, delimiter rune) string {
 func (r *reading) addRow(line int, cells []string) {
 	problem := ""
 	if more := swallowedRows(cells, r.delimiter); more > 0 {
-		problem = fmt.Sprintf("A quote opens on this line and closes on line %d, which makes one row of several. Remove both quotes.", line+more)
+		problem = i18n.T("A quote opens on this line and closes on line {line}, which makes one row of several. Remove both quotes.", line+more).String()
 	}
 	r.add(record{line: line, cells: cells, problem: problem})
 }

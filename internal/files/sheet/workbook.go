@@ -79,7 +79,7 @@ func (b *workbook) walk(name string, visit func(xml.Token) error) error {
 	}
 	// The archive's reader fails past the size that a part declares.
 	if part.UncompressedSize64 > maxUnpacked-b.unpacked {
-		return unreadable("The file is larger than {max} MiB unpacked. Save the list of people as CSV.", maxUnpacked>>20)
+		return unreadable("The file is larger than {size} MiB unpacked. Save the list of people as CSV.", maxUnpacked>>20)
 	}
 	b.unpacked += part.UncompressedSize64
 	content, err := part.Open()
@@ -132,7 +132,8 @@ func (b *workbook) spend(cells, text int) error {
 	b.cellCount += cells
 	b.textSize += text
 	if b.cellCount > maxCells || b.textSize > maxText {
-		return unreadable("The file has more than {max} cells or {other_max} MiB of text. Save the list of people as CSV.", maxCells, maxText>>20)
+		return tooMany("The file has more than {n} cell or {size} MiB of text. Save the list of people as CSV.",
+			"The file has more than {n} cells or {size} MiB of text. Save the list of people as CSV.", maxCells, maxText>>20)
 	}
 	return nil
 }
@@ -151,7 +152,7 @@ type span struct {
 
 func (b *workbook) addSheet(name string, hidden bool) (*grid, error) {
 	if len(b.sheets) == maxSheets {
-		return nil, unreadable("The file has more than {max} sheets. Save the list of people as CSV.", maxSheets)
+		return nil, tooMany("The file has more than {n} sheet. Save the list of people as CSV.", "The file has more than {n} sheets. Save the list of people as CSV.", maxSheets)
 	}
 	sheet := &grid{table: table{name: oneLine(name), hidden: hidden}}
 	b.sheets = append(b.sheets, sheet)

@@ -64,7 +64,7 @@ func TestEachVisibleListOfAWorkbookIsRead(t *testing.T) {
 	require.Equal(t, "Sales 4 a@x.io Équipe|Sales 6 b@x.io|Support 2 c@x.io", describe(list.Rows))
 	var summaries []string
 	for _, sheet := range list.Sheets {
-		summaries = append(summaries, sheet.Summary())
+		summaries = append(summaries, sheet.Summary().String())
 	}
 	require.Equal(t, []string{
 		"Sheet “Sheet1” was not read: it has no email addresses.",
@@ -149,7 +149,7 @@ func FuzzRead(f *testing.F) {
 			if list, err := Read([]byte(file), Choice{}, Known{IsRole: isRole}); err == nil {
 				require.LessOrEqual(t, len(list.Rows), MaxRows)
 				for _, sheet := range list.Sheets {
-					require.Equal(t, sheet.Skipped == "", sheet.Email != nil)
+					require.Equal(t, sheet.Skipped.IsZero(), sheet.Email != nil)
 				}
 			}
 		}

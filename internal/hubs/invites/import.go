@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -39,7 +40,7 @@ type ImportedRow struct {
 // Every row joins the teams that are given here, besides its own. It needs hubs-invites-send. With an error that another choice could mend, the list still has its sheets.
 func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byte, defaultRole string, choice sheet.Choice, teams ...string) (sheet.List, error) {
 	names, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (importNames, error) {
-		return newImportNames(sc), sc.Actor.Needs(access.InvitesSend)
+		return newImportNames(sc, i18n.Of(ctx)), sc.Actor.Needs(access.InvitesSend)
 	})
 	if err != nil {
 		return sheet.List{}, err
@@ -80,11 +81,11 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 		done, err := hubs.Write(ctx, s.Core, caller, models.InviteSent, func(c *hubs.Change) (done []ImportedRow, err error) {
 			if !dryRun {
 				c.RecordOnlyParts()
-				return importRows(c, batch, firstRow, true)
+				return importRows(c, i18n.Of(ctx), batch, firstRow, true)
 			}
 			c.Unchanged = true
 			err = c.DB.DryRun(func() error {
-				done, err = importRows(c, batch, firstRow, false)
+				done, err = importRows(c, i18n.Of(ctx), batch, firstRow, false)
 				return err
 			})
 			return done, err
@@ -94,8 +95,9 @@ func (s *Service) Import(ctx context.Context, caller hubs.Caller, rows []sheet.R
 		}
 		if err != nil {
 			// The links of the rows that were invited can be read only now.
+			reason := i18n.T("The import broke off before this row. Import the file again.").String()
 			for _, row := range rows[len(results):] {
-				results = append(results, ImportedRow{Row: printableRow(row), Status: ImportError, Reason: "The import broke off before this row. Import the file again."})
+				results = append(results, ImportedRow{Row: printableRow(row), Status: ImportError, Reason: reason})
 			}
 			break
 		}
@@ -116,8 +118,8 @@ func printableRow(row sheet.Row) sheet.Row {
 }
 
 // importRows records the invites and the refusals. Rows that are skipped get no audit entry.
-func importRows(c *hubs.Change, rows []sheet.Row, firstRow map[string]sheet.Row, send bool) (done []ImportedRow, err error) {
-	names := newImportNames(c.Scope)
+func importRows(c *hubs.Change, language *i18n.Language, rows []sheet.Row, firstRow map[string]sheet.Row, send bool) (done []ImportedRow, err error) {
+	names := newImportNames(c.Scope, language)
 	b, err := newImportBatch(c, rows)
 	if err != nil {
 		return nil, err
@@ -158,13 +160,13 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 	result.Email, result.Role = cmp.Or(address, result.Email), cmp.Or(role.identifier, result.Role)
 	switch first, repeated := firstRow[address]; {
 	case row.Skipped != "":
-		return fault.New(fault.Duplicate, "{skipped}", row.Skipped)
+		return fault.Of(fault.Duplicate, i18n.FromEnglish(row.Skipped))
 	case row.Problem != "":
-		return fault.Invalid("file", "{problem}", row.Problem)
+		return fault.Of(fault.InvalidArgument, i18n.FromEnglish(row.Problem)).At("file")
 	case row.Email == "":
 		return fault.Missing("email", "This row has no email address.")
 	case repeated:
-		return fault.New(fault.Duplicate, "The email address is already on {place}.", first.Place())
+		return fault.Of(fault.Duplicate, alreadyOn(first))
 	case emailErr != nil || roleErr != nil || teamsErr != nil:
 		return cmp.Or(emailErr, roleErr, teamsErr)
 	}

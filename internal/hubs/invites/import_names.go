@@ -5,28 +5,40 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // nameIndex finds roles or teams by identifier or name, in any letter case. Only an exact identifier wins over another's name.
 type nameIndex struct {
-	kind, field          string
+	field                string
+	unknown, ambiguous   i18n.Message
 	byIdentifier, byName map[string][]named
+	// byShownName has default roles as the reader sees them. It counts only where nothing else matches.
+	byShownName map[string][]named
 }
 
 type named struct{ id, identifier string }
 
-func roleNames(roles models.Roles) nameIndex {
-	index := nameIndex{"role", "role", map[string][]named{}, map[string][]named{}}
+func roleNames(roles models.Roles, language *i18n.Language) nameIndex {
+	index := nameIndex{
+		field: "role", unknown: "There is no role “{name}”.", ambiguous: "Several roles are called “{name}”. Use an identifier.",
+		byIdentifier: map[string][]named{}, byName: map[string][]named{}, byShownName: map[string][]named{},
+	}
 	for _, role := range roles {
-		index.add(named{role.ID, role.Identifier}, role.Name)
+		one, shown := named{role.ID, role.Identifier}, input.FoldName(language.Word(i18n.Role, role.Name))
+		index.add(one, role.Name)
+		index.byShownName[shown] = append(index.byShownName[shown], one)
 	}
 	return index
 }
 
 func teamNames(teams *models.Teams) nameIndex {
-	index := nameIndex{"team", "teams", map[string][]named{}, map[string][]named{}}
+	index := nameIndex{
+		field: "teams", unknown: "There is no team “{name}”.", ambiguous: "Several teams are called “{name}”. Use an identifier.",
+		byIdentifier: map[string][]named{}, byName: map[string][]named{},
+	}
 	for _, team := range teams.All() {
 		index.add(named{team.ID, team.Identifier}, team.Name)
 	}
@@ -45,7 +57,11 @@ func (n nameIndex) matches(text string) []named {
 	if exact := n.byIdentifier[text]; exact != nil {
 		return exact
 	}
-	return slices.Compact(slices.Concat(n.byName[input.FoldName(text)], n.byIdentifier[input.FoldName(text)]))
+	folded := input.FoldName(text)
+	if found := slices.Compact(slices.Concat(n.byName[folded], n.byIdentifier[folded])); len(found) > 0 {
+		return found
+	}
+	return n.byShownName[folded]
 }
 
 func (n nameIndex) has(text string) bool { return len(n.matches(text)) > 0 }
@@ -54,12 +70,14 @@ func (n nameIndex) find(text string) (named, error) {
 	switch found, shown := n.matches(text), input.Printable(text, input.MaxName); {
 	case len(found) == 1:
 		return found[0], nil
+	case text == "" && n.field == "role":
+		return named{}, fault.Missing(n.field, "This row names no role, and none was chosen for such rows.")
 	case text == "":
-		return named{}, fault.Missing(n.field, "This row names no {kind}, and none was chosen for such rows.", n.kind)
+		return named{}, fault.Missing(n.field, "This row names no team, and none was chosen for such rows.")
 	case len(found) == 0:
-		return named{}, fault.Invalid(n.field, "There is no {kind} “{shown}”.", n.kind, shown)
+		return named{}, fault.Invalid(n.field, n.unknown, shown)
 	default:
-		return named{}, fault.Invalid(n.field, "Several {kind}s are called “{shown}”. Use an identifier.", n.kind, shown)
+		return named{}, fault.Invalid(n.field, n.ambiguous, shown)
 	}
 }
 
@@ -79,6 +97,6 @@ func (n nameIndex) identifiers(texts []string) (identifiers []string, err error)
 // importNames is a hub's roles and teams, as a file may name them.
 type importNames struct{ roles, teams nameIndex }
 
-func newImportNames(sc *hubs.Scope) importNames {
-	return importNames{roleNames(sc.Roles), teamNames(sc.Teams())}
+func newImportNames(sc *hubs.Scope, language *i18n.Language) importNames {
+	return importNames{roleNames(sc.Roles, language), teamNames(sc.Teams())}
 }

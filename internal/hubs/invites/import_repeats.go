@@ -2,10 +2,10 @@ package invites
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -37,9 +37,9 @@ func join(same []*sheet.Row, roles nameIndex) {
 	for _, row := range same {
 		switch {
 		case row.Problem != "":
-			problem = fmt.Sprintf("The email address is also on %s, which can't be read.", row.Place())
+			problem = alsoOnUnreadable(*row).String()
 		case row.Role != "" && roleOf(row) != roleOf(kept):
-			problem = fmt.Sprintf("The email address has one role on %s, and another on %s. Keep one.", kept.Place(), row.Place())
+			problem = twoRoles(*kept, *row).String()
 		}
 	}
 	for _, row := range same {
@@ -48,7 +48,36 @@ func join(same []*sheet.Row, roles nameIndex) {
 			row.Problem = cmp.Or(row.Problem, problem)
 		case row != kept:
 			kept.Teams, kept.Name = append(kept.Teams, row.Teams...), cmp.Or(kept.Name, row.Name)
-			row.Role, row.Skipped = kept.Role, fmt.Sprintf("The email address is also on %s, whose invite stands for this row too.", kept.Place())
+			row.Role, row.Skipped = kept.Role, joinedTo(*kept).String()
 		}
 	}
+}
+
+func alreadyOn(row sheet.Row) i18n.Text {
+	if row.Sheet == "" {
+		return i18n.T("The email address is already on line {line}.", row.Line)
+	}
+	return i18n.T("The email address is already on line {line} of the sheet “{sheet}”.", row.Line, row.Sheet)
+}
+
+func alsoOnUnreadable(row sheet.Row) i18n.Text {
+	if row.Sheet == "" {
+		return i18n.T("The email address is also on line {line}, which can't be read.", row.Line)
+	}
+	return i18n.T("The email address is also on line {line} of the sheet “{sheet}”, which can't be read.", row.Line, row.Sheet)
+}
+
+func joinedTo(row sheet.Row) i18n.Text {
+	if row.Sheet == "" {
+		return i18n.T("The email address is also on line {line}, whose invite stands for this row too.", row.Line)
+	}
+	return i18n.T("The email address is also on line {line} of the sheet “{sheet}”, whose invite stands for this row too.", row.Line, row.Sheet)
+}
+
+func twoRoles(one, other sheet.Row) i18n.Text {
+	if one.Sheet == "" && other.Sheet == "" {
+		return i18n.T("The email address has one role on line {line}, and another on line {other_line}. Keep one.", one.Line, other.Line)
+	}
+	return i18n.T("The email address has one role on line {line} of the sheet “{sheet}”, and another on line {other_line} of the sheet “{other_sheet}”. Keep one.",
+		one.Line, one.Sheet, other.Line, other.Sheet)
 }
