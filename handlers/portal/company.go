@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/hubs/openid"
 	"github.com/hubkeep/hubkeep/internal/hubs/signin"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -132,9 +133,9 @@ func (r *Request) endVisit(outcome signin.Outcome, err error) error {
 	case outcome.Test:
 		page := views.SSOTest{Arrival: outcome.Arrival, Problem: outcome.Problem, IsOn: outcome.IsOn, Back: hubs.OnlyIf(outcome.Next != paths.Home, outcome.Next)}
 		if outcome.Problem != "" {
-			r.failure = fault.Invalid("", "{problem}", outcome.Problem)
+			r.failure = fault.Of(fault.InvalidArgument, i18n.FromEnglish(outcome.Problem))
 		}
-		return r.gate(page.Title(), page.View())
+		return r.gate(r.tr(page.Title()), page.View())
 	case outcome.Client != nil:
 		return r.redirect(outcome.ClientURL)
 	}
@@ -146,9 +147,8 @@ func (r *Request) endVisit(outcome signin.Outcome, err error) error {
 
 // showNotSignedIn says why here, since a product's library would show only a code.
 func (r *Request) showNotSignedIn(purpose signin.Purpose, err error) error {
-	const title = "You are not signed in"
 	r.failure = err
-	message := r.say(fault.As(err).Message)
+	title, message := r.tr("You are not signed in"), r.refusal(err)
 	if purpose.Client != nil {
 		back := r.ops.OpenID.Refusal(*purpose.Client, &openid.Error{Code: "access_denied", Description: "The person was not signed in."})
 		return r.gate(title, views.BackToProduct(title, message, r.ops.Product.Name, back))

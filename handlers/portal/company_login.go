@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/hubs/signin"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -16,7 +17,7 @@ import (
 
 // The handlers in this file find the hub whose provider someone is to sign in at.
 
-const companyTitle = "Sign in with your company"
+const companyTitle i18n.Message = "Sign in with your company"
 
 // companyForm asks for an email address, in a field of the query that it came with.
 type companyForm struct {
@@ -69,7 +70,7 @@ func (r *Request) routeByEmail(form companyForm, start signin.Start, linkTo func
 	if page.OtherWay = r.ops.Product.URL; !form.forProduct {
 		page.OtherWay = paths.LoginThen(start.Next)
 	}
-	return r.gate(companyTitle, page.View())
+	return r.gate(r.tr(companyTitle), page.View())
 }
 
 // companyLink is for the sign-in page. It is empty while no hub has single sign-on.
@@ -92,17 +93,17 @@ func ShowCompany(r *Request) error {
 	} else if err != nil {
 		return err
 	}
-	return r.gate(companyTitle, views.ToCompany("", paths.Then(paths.Company(hub.ID).Start(), r.next()), paths.LoginThen(r.next())))
+	return r.gate(r.tr(companyTitle), views.ToCompany("", paths.Then(paths.Company(hub.ID).Start(), r.next()), paths.LoginThen(r.next())))
 }
 
 // needsCompany is for a member who has come another way to a hub that requires its own provider.
 func (r *Request) needsCompany(err error) error {
 	at := paths.Company(r.http.Param("hub"))
 	if r.hub = ""; r.isPost() || r.viaHTMX() {
-		return r.take(detour{fault.NeedsSSO, companyTitle, err.Error(), "Sign in", at.Page()}, r.returnPath())
+		return r.take(detour{fault.NeedsSSO, r.tr(companyTitle), r.refusal(err), r.tr("Sign in"), at.Page()}, r.returnPath())
 	}
 	r.failure = err
-	return r.gate(companyTitle, views.ToCompany(err.Error(), paths.Then(at.Start(), r.returnPath()), ""))
+	return r.gate(r.tr(companyTitle), views.ToCompany(r.refusal(err), paths.Then(at.Start(), r.returnPath()), ""))
 }
 
 func (r *Request) cameByProvider() bool {
@@ -128,7 +129,7 @@ func (r *Request) afterProvider(err error) error {
 	case fault.Is(err, fault.NeedsTwoFactors):
 		r.forgetProvider()
 		r.failure = fault.New(fault.NeedsTwoFactors, "Two factors are required here, and it is not known that your company's provider asks for them. The Owner can confirm that it does, on the page Single sign-on.")
-		return r.panelOrGate(toTwoFactors.title, views.NotSignedIn(toTwoFactors.title, r.failure.Error(), paths.LoginThen(r.returnPath())))
+		return r.panelOrGate(toTwoFactors.title, views.NotSignedIn(toTwoFactors.title, r.refusal(r.failure), paths.LoginThen(r.returnPath())))
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -52,11 +53,11 @@ func (r *Request) directoryPage(page views.Directory) error {
 	}
 	r.fillSteps(&page.SetupSteps, seen.HubName, seen.Domains, seen.LinkUntil, fields)
 	if r.setupLink != "" {
-		return r.gate("Connect your directory", page.View())
+		return r.gate(r.tr("Connect your directory"), page.View())
 	}
 	page.Refusal, page.PlanRefusal = r.refusal(r.viewer.MayRunDirectory()), r.refusal(r.viewer.NeedsFeature(access.Directory))
 	page.Roles, page.Groups = r.roleOptions(r.viewer.MayGive), r.viewer.Teams.Groups()
-	return r.page("Directory", page.View())
+	return r.page(r.tr("Directory"), page.View())
 }
 
 func (r *Request) showNewSecret(status directory.Status, err error) error {
@@ -71,7 +72,7 @@ func (r *Request) showNewSecret(status directory.Status, err error) error {
 	return r.directoryPage(views.Directory{Secret: status.Secret})
 }
 
-func (r *Request) editDirectory(ask views.Confirmation, notice string, edit directory.Edit) error {
+func (r *Request) editDirectory(ask views.Confirmation, notice i18n.Message, edit directory.Edit) error {
 	return r.changeSetup(ask, notice, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Directory.Update(r.ctx, caller, edit)) })
 }
 
@@ -94,11 +95,11 @@ func SaveDirectory(r *Request) error {
 func TurnDirectory(r *Request) error {
 	on := r.checked("enabled")
 	ask, notice := views.Confirmation{
-		Title: "Turn the directory off?", Button: "Turn it off", Summary: views.Sentence("Nobody is removed, but whoever leaves your company from now on keeps their access until you remove them."),
-	}, "The directory is off."
+		Title: r.tr("Turn the directory off?"), Button: r.tr("directory|Turn it off"), Summary: views.Sentence(r.tr("Nobody is removed, but whoever leaves your company from now on keeps their access until you remove them.")),
+	}, i18n.Message("The directory is off.")
 	if on {
 		ask, notice = views.Confirmation{
-			Title: "Turn the directory on?", Button: "Turn it on", Summary: views.Sentence("Whoever has its secret can then add, suspend and remove members in your verified domains. A set-up link ends."),
+			Title: r.tr("Turn the directory on?"), Button: r.tr("directory|Turn it on"), Summary: views.Sentence(r.tr("Whoever has its secret can then add, suspend and remove members in your verified domains. A set-up link ends.")),
 		}, "The directory is on."
 	}
 	return r.editDirectory(ask, notice, directory.Edit{Enabled: &on})
@@ -107,7 +108,7 @@ func TurnDirectory(r *Request) error {
 // TieGroup has one group give a role, or none.
 func TieGroup(r *Request) error {
 	edit := directory.Edit{GroupRoles: map[string]string{r.posted("team"): r.posted("role")}, KeepOtherTies: true}
-	return r.editDirectory(views.Confirmation{Title: "Change what this group gives?", Button: "Change it"}, "The group's members have their roles.", edit)
+	return r.editDirectory(views.Confirmation{Title: r.tr("Change what this group gives?"), Button: r.tr("role of a group|Change it")}, "The group's members have their roles.", edit)
 }
 
 // ShowRotateDirectory asks for the overlap.
@@ -117,7 +118,7 @@ func ShowRotateDirectory(r *Request) error {
 		return err
 	}
 	overlaps := len(status.WorkingSecrets(r.ops.Clock.Now())) > 1
-	return r.panel("Rotate the secret", views.DirectoryRotation(r.hub, overlaps, r.form(url.Values{"overlap_seconds": {"3600"}, "ends": nil})))
+	return r.panel(r.tr("Rotate the secret"), views.DirectoryRotation(r.hub, overlaps, r.form(url.Values{"overlap_seconds": {"3600"}, "ends": nil})))
 }
 
 // RotateDirectory shows the new secret once.
@@ -132,8 +133,8 @@ func RotateDirectory(r *Request) error {
 // DeleteDirectory asks first.
 func DeleteDirectory(r *Request) error {
 	ask := views.Confirmation{
-		Title: "Delete the directory?", Button: "Delete it", Deletes: true,
-		Summary: views.Sentence("Its secret ends. Members and teams stay as they are, and you manage them by hand. Those whom it removed can be invited again."),
+		Title: r.tr("Delete the directory?"), Button: r.tr("directory|Delete it"), Deletes: true,
+		Summary: views.Sentence(r.tr("Its secret ends. Members and teams stay as they are, and you manage them by hand. Those whom it removed can be invited again.")),
 	}
 	return r.changeSetup(ask, "The directory is deleted.", func(caller hubs.Caller) error { return r.ops.Directory.Delete(r.ctx, caller) })
 }

@@ -65,7 +65,7 @@ func (r *Request) fillSteps(page *views.SetupSteps, hubName string, domains []mo
 	}
 	page.DomainsRefusal = r.refusal(r.viewer.MayEditDomains())
 	if r.offersDirectory() && r.offersSSO() {
-		page.Tabs = []views.Tab{{Label: "Single sign-on", Path: r.setupLink.SSO().Page()}, {Label: "Directory", Path: r.setupLink.Directory().Page()}}
+		page.Tabs = []views.Tab{{Label: r.tr("Single sign-on"), Path: r.setupLink.SSO().Page()}, {Label: r.tr("Directory"), Path: r.setupLink.Directory().Page()}}
 	}
 }
 
@@ -78,9 +78,9 @@ func (r *Request) doneWithStep(err error, message i18n.Message, values ...any) e
 }
 
 // changeSetup asks the Owner first, if the form wants that.
-func (r *Request) changeSetup(ask views.Confirmation, notice string, operation func(hubs.Caller) error) error {
+func (r *Request) changeSetup(ask views.Confirmation, notice i18n.Message, operation func(hubs.Caller) error) error {
 	if r.setupLink != "" {
-		return r.doneWithStep(operation(r.caller), "{notice}", notice)
+		return r.doneWithStep(operation(r.caller), notice)
 	}
 	at, _ := r.steps()
 	ask.Back = at.Page()
@@ -88,13 +88,13 @@ func (r *Request) changeSetup(ask views.Confirmation, notice string, operation f
 	if asked {
 		return err
 	}
-	return r.doneWithStep(err, "{notice}", notice)
+	return r.doneWithStep(err, notice)
 }
 
 // AddDomain leads to its record.
 func AddDomain(r *Request) error {
 	put, err := r.ops.Domains.Put(r.ctx, r.caller, r.posted("domain"), false)
-	return r.doneWithStep(err, "{put} is added.", put.Name)
+	return r.doneWithStep(err, "{domain} is added.", put.Name)
 }
 
 // VerifyDomain looks for that record.
@@ -105,14 +105,14 @@ func VerifyDomain(r *Request) error {
 
 // RemoveDomain asks the Owner first.
 func RemoveDomain(r *Request) error {
-	name, summary := r.posted("name"), "Its members stay."
+	name, summary := r.posted("name"), i18n.T("domain|Its members stay.")
 	if r.viewer.DirectoryIsOn {
-		summary += " The directory can still deactivate or remove them, but can add nobody with such an email address."
+		summary = i18n.Sentences(summary, i18n.T("The directory can still deactivate or remove them, but can add nobody with such an email address."))
 	}
 	if r.viewer.SSOIsOn {
-		summary += " They can no longer use single sign-on. While that is required, those who have used it are shut out until you unlink them."
+		summary = i18n.Sentences(summary, i18n.T("They can no longer use single sign-on. While that is required, those who have used it are shut out until you unlink them."))
 	}
-	ask := views.Confirmation{Title: "Remove " + name + "?", Button: "Remove the domain", Deletes: true, Summary: views.Sentence(summary)}
+	ask := views.Confirmation{Title: r.tr("Remove {domain}?", name), Button: r.tr("Remove the domain"), Deletes: true, Summary: views.Sentence(r.say(summary))}
 	return r.changeSetup(ask, "The domain is removed.", func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Domains.Delete(r.ctx, caller, name)) })
 }
 

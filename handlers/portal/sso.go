@@ -23,7 +23,7 @@ func (r *Request) goToProvider(attempt ssoAttempt, again bool) (err error) {
 	}
 	// The content security policy keeps a form from being redirected to another site, so a page does it.
 	r.http.Response().Header().Set("Refresh", "0; url="+target)
-	return r.gate("Continuing to "+r.accounts.Provider.Name, views.ToProvider(r.accounts.Provider.Name, target))
+	return r.gate(r.tr("Continuing to {provider}", r.accounts.Provider.Name), views.ToProvider(r.accounts.Provider.Name, target))
 }
 
 // failedSSO shows a failed sign-in on the sign-in page, beside the other ways in.

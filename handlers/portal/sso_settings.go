@@ -7,6 +7,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/connections"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/models"
@@ -37,11 +38,11 @@ func ShowSSO(r *Request) error {
 	fields.Set("two_factors", hubs.OnlyIf(status.Hub.SSOTwoFactors, "on"))
 	r.fillSteps(&page.SetupSteps, status.Hub.Name, status.Domains, status.LinkUntil, fields)
 	if r.setupLink != "" {
-		return r.gate("Set up single sign-on", page.View())
+		return r.gate(r.tr("Set up single sign-on"), page.View())
 	}
 	page.Refusal, page.PlanRefusal = r.refusal(r.viewer.MayRunSSO()), r.refusal(r.viewer.NeedsFeature(access.SSO))
 	page.Roles = r.roleOptions(r.viewer.MayGive)
-	return r.page("Single sign-on", page.View())
+	return r.page(r.tr("Single sign-on"), page.View())
 }
 
 // EnterProvider makes the draft.
@@ -70,7 +71,7 @@ func TestSSO(r *Request) error {
 	return r.leaveForProvider(paths.Then(test.URL, at.Page()))
 }
 
-func (r *Request) editSSO(ask views.Confirmation, notice string, edit connections.Edit) error {
+func (r *Request) editSSO(ask views.Confirmation, notice i18n.Message, edit connections.Edit) error {
 	return r.changeSetup(ask, notice, func(caller hubs.Caller) error { return hubs.ErrorOf(r.ops.Connections.Update(r.ctx, caller, edit)) })
 }
 
@@ -78,13 +79,13 @@ func (r *Request) editSSO(ask views.Confirmation, notice string, edit connection
 func TurnSSO(r *Request) error {
 	on := r.checked("enabled")
 	ask, notice := views.Confirmation{
-		Title: "Turn single sign-on off?", Button: "Turn it off",
-		Summary: views.Sentence("Nobody is removed. Those who came by it are signed out, and need another way in, such as a password. It is no longer required."),
-	}, "Single sign-on is off."
+		Title: r.tr("Turn single sign-on off?"), Button: r.tr("single sign on|Turn it off"),
+		Summary: views.Sentence(r.tr("Nobody is removed. Those who came by it are signed out, and need another way in, such as a password. It is no longer required.")),
+	}, i18n.Message("Single sign-on is off.")
 	if on {
 		ask, notice = views.Confirmation{
-			Title: "Turn single sign-on on?", Button: "Turn it on",
-			Summary: views.Sentence("Whoever runs your provider can then sign in as any member in your verified domains, but for you. A set-up link ends."),
+			Title: r.tr("Turn single sign-on on?"), Button: r.tr("single sign on|Turn it on"),
+			Summary: views.Sentence(r.tr("Whoever runs your provider can then sign in as any member in your verified domains, but for you. A set-up link ends.")),
 		}, "Single sign-on is on."
 	}
 	return r.editSSO(ask, notice, connections.Edit{Enabled: &on})
@@ -94,11 +95,11 @@ func TurnSSO(r *Request) error {
 func RequireSSO(r *Request) error {
 	on := r.checked("required")
 	ask, notice := views.Confirmation{
-		Title: "Stop requiring single sign-on?", Button: "Stop requiring it", Summary: views.Sentence("Members can then get in without your provider too, also after it has shut them out."),
-	}, "Single sign-on is no longer required."
+		Title: r.tr("Stop requiring single sign-on?"), Button: r.tr("single sign on|Stop requiring it"), Summary: views.Sentence(r.tr("Members can then get in without your provider too, also after it has shut them out.")),
+	}, i18n.Message("Single sign-on is no longer required.")
 	if on {
 		ask, notice = views.Confirmation{
-			Title: "Require single sign-on?", Button: "Require it", Summary: views.Sentence("You and guests from other domains sign in as before, and API keys keep working."),
+			Title: r.tr("Require single sign-on?"), Button: r.tr("single sign on|Require it"), Summary: views.Sentence(r.tr("You and guests from other domains sign in as before, and API keys keep working.")),
 		}, "Single sign-on is required."
 	}
 	return r.editSSO(ask, notice, connections.Edit{Required: &on})
@@ -118,8 +119,8 @@ func UnlinkFromProvider(r *Request) error {
 // DeleteSSO asks first.
 func DeleteSSO(r *Request) error {
 	ask := views.Confirmation{
-		Title: "Delete single sign-on?", Button: "Delete it", Deletes: true,
-		Summary: views.Sentence("Members stay. Those who came by it are signed out, and need another way in, such as a password."),
+		Title: r.tr("Delete single sign-on?"), Button: r.tr("single sign on|Delete it"), Deletes: true,
+		Summary: views.Sentence(r.tr("Members stay. Those who came by it are signed out, and need another way in, such as a password.")),
 	}
 	return r.changeSetup(ask, "Single sign-on is deleted.", func(caller hubs.Caller) error { return r.ops.Connections.Delete(r.ctx, caller) })
 }

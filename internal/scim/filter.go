@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -47,7 +48,7 @@ type parser struct {
 
 func newParser(text string) *parser {
 	if len(text) > MaxFilter {
-		return &parser{err: Bad(InvalidFilter, "A filter or a path has at most %d bytes.", MaxFilter)}
+		return &parser{err: Refuse(InvalidFilter, i18n.N("A filter or a path has at most {n} byte.", "A filter or a path has at most {n} bytes.", MaxFilter))}
 	}
 	return &parser{tokens: tokenPattern.FindAllString(text, -1)}
 }
@@ -59,19 +60,31 @@ func ParseFilter(text string) (*Filter, error) {
 	return &filter, p.end()
 }
 
-func (p *parser) fail(wanted string) {
-	if found := "its end"; p.err == nil {
+// need says what a filter lacks, where it has another token and where it has none left.
+type need struct{ atToken, atEnd i18n.Message }
+
+var (
+	needsEnd       = need{atToken: "The filter needs to end at “{token}”."}
+	needsBracket   = need{"The filter needs {bracket} at “{token}”.", "The filter needs {bracket} at its end."}
+	needsLessDepth = need{"The filter needs fewer brackets at “{token}”.", "The filter needs fewer brackets at its end."}
+	needsOperator  = need{"The filter needs an operator like eq at “{token}”.", "The filter needs an operator like eq at its end."}
+	needsValue     = need{"The filter needs a value in double quotes at “{token}”.", "The filter needs a value in double quotes at its end."}
+	needsAttribute = need{"The filter needs an attribute at “{token}”.", "The filter needs an attribute at its end."}
+)
+
+func (p *parser) fail(wanted need, values ...any) {
+	if message := wanted.atEnd; p.err == nil {
 		if len(p.tokens) > 0 {
-			found = "“" + input.Printable(p.tokens[0], input.MaxSlug) + "”"
+			message, values = wanted.atToken, append(values, input.Printable(p.tokens[0], input.MaxSlug))
 		}
-		p.err = Bad(InvalidFilter, "The filter needs %s at %s.", wanted, found)
+		p.err = Refuse(InvalidFilter, i18n.T(message, values...))
 	}
 	p.tokens = nil
 }
 
 func (p *parser) end() error {
 	if len(p.tokens) > 0 {
-		p.fail("to end")
+		p.fail(needsEnd)
 	}
 	return p.err
 }
@@ -110,7 +123,7 @@ func (p *parser) term() Filter {
 	switch {
 	case p.accept(Not):
 		if !p.accept("(") {
-			p.fail("(")
+			p.fail(needsBracket, "(")
 		}
 		return Filter{Op: Not, Parts: []Filter{p.enclosed(")")}}
 	case p.accept("("):
@@ -128,12 +141,12 @@ func (p *parser) term() Filter {
 
 func (p *parser) enclosed(closing string) Filter {
 	if p.depth++; p.depth > maxDepth {
-		p.fail("fewer brackets")
+		p.fail(needsLessDepth)
 		return Filter{}
 	}
 	filter := p.or()
 	if p.depth--; !p.accept(closing) {
-		p.fail(closing)
+		p.fail(needsBracket, closing)
 	}
 	return filter
 }
@@ -144,7 +157,7 @@ func (p *parser) comparison(key string) Filter {
 	}
 	op := strings.ToLower(p.peek())
 	if !slices.Contains(comparisons, op) {
-		p.fail("an operator like eq")
+		p.fail(needsOperator)
 		return Filter{}
 	}
 	p.accept(op)
@@ -157,7 +170,7 @@ func (p *parser) comparison(key string) Filter {
 	case barePattern.MatchString(lower):
 		filter.Value = lower
 	case !strings.HasPrefix(value, `"`) || json.Unmarshal([]byte(value), &filter.Value) != nil || input.Encoding("", filter.Value) != nil:
-		p.fail("a value in double quotes")
+		p.fail(needsValue)
 		return Filter{}
 	}
 	p.accept(value)
@@ -172,7 +185,7 @@ type path struct {
 
 func (p *parser) path() (found path) {
 	if !pathPattern.MatchString(p.peek()) {
-		p.fail("an attribute")
+		p.fail(needsAttribute)
 		return found
 	}
 	found.key, p.tokens = keyOf(p.tokens[0]), p.tokens[1:]
@@ -190,7 +203,7 @@ func parsePath(text string) (path, error) {
 	p := newParser(text)
 	found := p.path()
 	if p.end() != nil {
-		return found, Bad(InvalidPath, "“%s” is not a path like name.givenName or emails[type eq \"work\"].value.", input.Printable(text, input.MaxName))
+		return found, Refuse(InvalidPath, i18n.T("“{path}” is not a path like {example} or {other_example}.", input.Printable(text, input.MaxName), "name.givenName", `emails[type eq "work"].value`))
 	}
 	return found, nil
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Group is one as it is answered with.
@@ -39,7 +41,7 @@ func (c Change) OfGroup() (GroupChange, error) {
 		}
 	}
 	if g.DisplayName != nil && strings.TrimSpace(*g.DisplayName) == "" {
-		err = cmp.Or(err, Bad(InvalidValue, "A group needs a displayName."))
+		err = cmp.Or(err, Refuse(InvalidValue, i18n.T("A group needs a displayName.")))
 	}
 	return g, err
 }
@@ -55,7 +57,7 @@ func (g *GroupChange) take(s step) error {
 		}
 		return err
 	case strings.HasPrefix(s.key, "members.") || s.key == "members" && s.sub != "":
-		return Bad(Mutability, "A member is added or removed whole.")
+		return Refuse(Mutability, i18n.T("A member is added or removed whole."))
 	case s.key != "members":
 		return nil
 	case s.items != nil:
@@ -92,7 +94,7 @@ func (g *GroupChange) removeChosen(filter Filter) (err error) {
 
 func (g *GroupChange) set(id string, isIn bool) error {
 	if g.Members[id] = isIn; len(g.Members) > MaxMembers {
-		return Bad(TooMany, "One request names at most %d members. Add the others with PATCH.", MaxMembers)
+		return Refuse(TooMany, i18n.N("One request names at most {n} member. Add the others with PATCH.", "One request names at most {n} members. Add the others with PATCH.", MaxMembers))
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -46,7 +47,7 @@ func ReadPatch(body []byte) (change Change) {
 	change.fail(input.Encoding("", string(body)))
 	var message struct{ Operations []json.RawMessage }
 	if json.Unmarshal(body, &message) != nil || len(message.Operations) == 0 {
-		change.fail(Bad(InvalidSyntax, "Send a JSON object with a list Operations."))
+		change.fail(Refuse(InvalidSyntax, i18n.T("Send a JSON object with a list {attribute}.", "Operations")))
 	}
 	for _, operation := range message.Operations {
 		change.readOperation(operation)
@@ -64,17 +65,19 @@ func (c *Change) readOperation(text json.RawMessage) {
 	err := json.Unmarshal(text, &operation)
 	switch op := strings.ToLower(operation.Op); {
 	case err != nil || op != opAdd && op != opReplace && op != opRemove:
-		c.fail(Bad(InvalidSyntax, "Each operation has an op, which is add, replace or remove."))
+		c.fail(Refuse(InvalidSyntax, i18n.T("Each operation has an op, which is {add}, {replace} or {remove}.", opAdd, opReplace, opRemove)))
 	case op == opRemove && operation.Path == "":
-		c.fail(Bad(NoTarget, "To remove something, give its path."))
-	case op != opRemove && operation.Value == nil:
-		c.fail(Bad(InvalidValue, "To %s something, give a value.", op))
+		c.fail(Refuse(NoTarget, i18n.T("To remove something, give its path.")))
+	case op == opAdd && operation.Value == nil:
+		c.fail(Refuse(InvalidValue, i18n.T("To add something, give a value.")))
+	case op == opReplace && operation.Value == nil:
+		c.fail(Refuse(InvalidValue, i18n.T("To replace something, give a value.")))
 	case operation.Path == "":
 		c.spread(op, "", operation.Value)
 	default:
 		at, err := parsePath(operation.Path)
 		if first, _, _ := strings.Cut(at.key, "."); err == nil && (first == "id" || first == "meta") {
-			err = Bad(Mutability, "The attribute %s can't be changed.", first)
+			err = Refuse(Mutability, i18n.T("The attribute {attribute} can't be changed.", first))
 		}
 		if c.fail(err); err == nil {
 			c.add(step{op, at, operation.Value})
@@ -86,7 +89,11 @@ func (c *Change) readOperation(text json.RawMessage) {
 func (c *Change) spread(op, parent string, object json.RawMessage) {
 	var attributes map[string]json.RawMessage
 	if json.Unmarshal(object, &attributes) != nil || attributes == nil {
-		c.fail(Bad(InvalidSyntax, "Send %s as a JSON object.", cmp.Or(parent, "the resource")))
+		why := i18n.T("Send the resource as a JSON object.")
+		if parent != "" {
+			why = i18n.T("Send {attribute} as a JSON object.", parent)
+		}
+		c.fail(Refuse(InvalidSyntax, why))
 	}
 	for _, name := range slices.Sorted(maps.Keys(attributes)) {
 		// A name that is no path is not one that is kept.
@@ -134,12 +141,12 @@ func (s step) text() (text string, err error) {
 	}
 	if json.Unmarshal(s.value, &text) != nil {
 		if _, err := strconv.ParseFloat(string(s.value), 64); err != nil {
-			return "", Bad(InvalidValue, "The attribute %s takes a text.", inside(s.key, s.sub))
+			return "", Refuse(InvalidValue, i18n.T("The attribute {attribute} takes a text.", inside(s.key, s.sub)))
 		}
 		text = string(s.value)
 	}
 	if utf8.RuneCountInString(text) > maxText || input.Encoding("", text) != nil {
-		return "", Bad(InvalidValue, "The attribute %s takes up to %d characters, and no NUL.", inside(s.key, s.sub), maxText)
+		return "", Refuse(InvalidValue, i18n.N("The attribute {attribute} takes up to {n} character, and no NUL.", "The attribute {attribute} takes up to {n} characters, and no NUL.", maxText, inside(s.key, s.sub)))
 	}
 	return text, nil
 }
@@ -155,5 +162,5 @@ func (s step) truth() (*bool, error) {
 	case "false":
 		return new(false), nil
 	}
-	return nil, Bad(InvalidValue, "The attribute %s takes true or false.", inside(s.key, s.sub))
+	return nil, Refuse(InvalidValue, i18n.T("The attribute {attribute} takes {true} or {false}.", inside(s.key, s.sub), "true", "false"))
 }

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // ContentType is that of every answer.
@@ -47,6 +49,14 @@ const (
 type Error struct {
 	Status       int
 	Type, Detail string
+}
+
+// Refuse answers in English, which the page Directory translates when it lists the request.
+func Refuse(kind string, why i18n.Text) error {
+	if kind == Uniqueness {
+		return &Error{http.StatusConflict, kind, why.String()}
+	}
+	return &Error{http.StatusBadRequest, kind, why.String()}
 }
 
 // Bad is a 400.

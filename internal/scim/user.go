@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Profile is the attributes of a user that are kept, as they were sent.
@@ -88,7 +90,7 @@ func (c Change) ApplyTo(u *User) error {
 	}
 	u.Emails = slices.DeleteFunc(u.Emails, func(email Email) bool { return email.Value == "" })
 	if strings.TrimSpace(u.UserName) == "" {
-		return cmp.Or(err, Bad(InvalidValue, "A user needs a userName."))
+		return cmp.Or(err, Refuse(InvalidValue, i18n.T("A user needs a userName.")))
 	}
 	return err
 }
@@ -158,7 +160,7 @@ func (u *User) takeEmails(s step) error {
 		if byType {
 			added.Type = kind
 		} else if added.Primary == nil {
-			return Bad(NoTarget, "No email address fits the path.")
+			return Refuse(NoTarget, i18n.T("No email address fits the path."))
 		}
 	}
 	return u.addEmail(added, s)
@@ -189,7 +191,7 @@ func (u *User) takeEmailList(s step) error {
 
 func (u *User) addEmail(start Email, s step) error {
 	if len(u.Emails) >= maxEmails {
-		return Bad(InvalidValue, "A user has at most %d email addresses.", maxEmails)
+		return Refuse(InvalidValue, i18n.N("A user has at most {n} email address.", "A user has at most {n} email addresses.", maxEmails))
 	}
 	u.Emails = append(u.Emails, start)
 	return u.changeEmail(len(u.Emails)-1, s)

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -115,6 +116,11 @@ func problem(message i18n.Message, values ...any) error {
 	return fault.New(fault.AuthInvalid, message, values...)
 }
 
+// countedProblem is problem for a message that depends on a count.
+func countedProblem(one i18n.Message, other i18n.Plural, n int) error {
+	return fault.Of(fault.AuthInvalid, i18n.N(one, other, n))
+}
+
 func isSubject(text string) bool {
 	return text != "" && len(text) <= maxSubject && input.Encoding("", text) == nil
 }
@@ -137,47 +143,65 @@ type Fetcher struct {
 	IsRefused func(error) bool
 }
 
-func (f Fetcher) get(ctx context.Context, what, target string) ([]byte, error) {
+// document is something that a provider is asked for, with the words for when it doesn't come.
+type document struct{ failed, badStatus i18n.Message }
+
+var (
+	itsConfiguration = document{
+		"Asking for its OpenID configuration failed.",
+		"The provider answered the request for its OpenID configuration with the status {status}. Check the URL, which must open without a sign-in.",
+	}
+	itsKeys = document{
+		"Asking for its keys failed.",
+		"The provider answered the request for its keys with the status {status}. Check the URL, which must open without a sign-in.",
+	}
+	itsMetadata = document{
+		"Asking for its metadata failed.",
+		"The provider answered the request for its metadata with the status {status}. Check the URL, which must open without a sign-in.",
+	}
+)
+
+func (f Fetcher) get(ctx context.Context, what document, target string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, providerTimeout)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target, nil)
 	if err != nil {
-		return nil, f.unreachable(what, err)
+		return nil, f.unreachable(what.failed, err)
 	}
 	response, err := f.Client.Do(request)
 	if err != nil {
-		return nil, f.unreachable(what, err)
+		return nil, f.unreachable(what.failed, err)
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return nil, problem("The provider answered the request for {what} with the status {status_code}. Check the URL, which must open without a sign-in.", what, response.StatusCode)
+		return nil, problem(what.badStatus, strconv.Itoa(response.StatusCode))
 	}
 	body, err := io.ReadAll(response.Body)
 	if err != nil {
-		return nil, f.unreachable(what, err)
+		return nil, f.unreachable(what.failed, err)
 	}
 	return body, nil
 }
 
 // unreachable never has the IP address that a name stood for, nor a library's words.
-func (f Fetcher) unreachable(what string, err error) error {
+func (f Fetcher) unreachable(failed i18n.Message, err error) error {
 	_, tooLarge := errors.AsType[*http.MaxBytesError](err)
 	_, noName := errors.AsType[*net.DNSError](err)
 	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
-	cause := "The provider could not be reached, or its answer could not be read. Check the URL, and try again."
+	cause := i18n.T("The provider could not be reached, or its answer could not be read. Check the URL, and try again.")
 	switch {
 	case f.IsRefused(err):
-		cause = "It must be at a public IP address, over https on port 443, unless the operator allows that range."
+		cause = i18n.T("It must be at a public IP address, over https on port 443, unless the operator allows that range.")
 	case tooLarge:
-		cause = "The answer is larger than 1 MB."
+		cause = i18n.T("The answer is larger than 1 MB.")
 	case errors.Is(err, context.DeadlineExceeded):
-		cause = "The provider did not answer within " + providerTimeout.String() + "."
+		cause = i18n.T("The provider did not answer within {seconds}s.", int(providerTimeout.Seconds()))
 	case noName:
-		cause = "Its host has no IP address. Check the spelling."
+		cause = i18n.T("Its host has no IP address. Check the spelling.")
 	case untrusted:
-		cause = "Its server's TLS certificate is not valid for it, or not from a known authority."
+		cause = i18n.T("Its server's TLS certificate is not valid for it, or not from a known authority.")
 	}
-	return problem("Asking for {what} failed. {cause}", what, cause)
+	return fault.Of(fault.AuthInvalid, cause).Explain(i18n.T(failed))
 }
 
 // ReadAgain follows a change of certificates or URLs. It never follows to another provider.

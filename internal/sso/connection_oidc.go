@@ -8,6 +8,7 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -15,6 +16,8 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"golang.org/x/oauth2"
 
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -23,18 +26,18 @@ const discoveryPath = "/.well-known/openid-configuration"
 // Discover reads an OpenID provider's configuration. It takes that document's URL for the issuer too.
 func (f Fetcher) Discover(ctx context.Context, issuer, clientID string) (Settings, error) {
 	issuer = strings.TrimSuffix(strings.TrimSuffix(issuer, discoveryPath), "/")
-	body, err := f.get(ctx, "its OpenID configuration", issuer+discoveryPath)
+	body, err := f.get(ctx, itsConfiguration, issuer+discoveryPath)
 	if err != nil {
 		return Settings{}, err
 	}
 	var found oidc.ProviderConfig
 	switch {
 	case json.Unmarshal(body, &found) != nil || found.IssuerURL == "":
-		return Settings{}, problem("There is no OpenID configuration at {issuer}. Copy the issuer from your provider.", quoted(issuer+discoveryPath))
+		return Settings{}, problem("There is no OpenID configuration at {url}. Copy the issuer from your provider.", quoted(issuer+discoveryPath))
 	case strings.Contains(found.IssuerURL, "{tenantid}"):
 		return Settings{}, problem("This issuer is for all of Entra's tenants. Put your own tenant's id into it.")
 	case strings.TrimSuffix(found.IssuerURL, "/") != issuer:
-		return Settings{}, problem("The provider calls itself {issuer_url}. Enter that as the issuer.", quoted(found.IssuerURL))
+		return Settings{}, problem("The provider calls itself {issuer}. Enter that as the issuer.", quoted(found.IssuerURL))
 	case !IsSecureURL(found.AuthURL) || !isURL(found.TokenURL) || !isURL(found.JWKSURL):
 		return Settings{}, problem("The provider's configuration lacks an https URL for signing in, for tokens or for its keys.")
 	}
@@ -69,7 +72,8 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 	case refusal == "access_denied":
 		return arrival, problem("The provider refused the sign-in. The person must be assigned to the application there.")
 	case refusal != "":
-		return arrival, problem("The provider refused the sign-in, with “{refusal}”. Check that the application there allows the code flow, and the scopes openid, email and profile.", input.Printable(refusal, input.MaxSlug))
+		return arrival, problem("The provider refused the sign-in, with “{error_code}”. Check that the application there allows the code flow, and the scopes {scope1}, {scope2} and {scope3}.",
+			input.Printable(refusal, input.MaxSlug), "openid", "email", "profile")
 	case callback.Has("iss") && callback.Get("iss") != v.Issuer:
 		return arrival, problem("The answer came from another issuer than {issuer}.", v.Issuer)
 	}
@@ -79,7 +83,7 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 	if refused, is := errors.AsType[*oauth2.RetrieveError](err); is {
 		return arrival, whyNoToken(refused)
 	} else if err != nil {
-		return arrival, f.unreachable("a token", cmp.Or(ctx.Err(), err))
+		return arrival, f.unreachable("Asking for a token failed.", cmp.Or(ctx.Err(), err))
 	}
 	token, err := f.verify(ctx, v, tokens)
 	if err != nil {
@@ -88,7 +92,7 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 	var said claims
 	var all map[string]json.RawMessage
 	if errors.Join(token.Claims(&said), token.Claims(&all)) != nil {
-		return arrival, problem("The ID token's claims email and name must be texts.")
+		return arrival, problem("The ID token's claims {claim} and {other_claim} must be texts.", "email", "name")
 	}
 	if err := said.check(token, v.ClientID, v.Nonce); err != nil {
 		return arrival, problem("The ID token is not valid: {cause}.", err)
@@ -103,11 +107,11 @@ func (f Fetcher) FinishOIDC(ctx context.Context, v Visit, callback url.Values) (
 		}
 	}
 	if all["email_verified"] == nil && said.Verified != nil {
-		arrival.note("email_verified, from userinfo", string(said.Verified))
+		arrival.note("email_verified (userinfo)", string(said.Verified))
 	}
 	switch {
 	case arrival.Email == "":
-		return arrival, problem("The provider sent no email address. Have it send the claim email: in Entra, add that under “Token configuration”.")
+		return arrival, problem("The provider sent no email address. Have it send the claim {claim}: in Entra, add that under “Token configuration”.", "email")
 	case !arrival.Verified && (said.Verified != nil || v.Issuer == google):
 		return arrival, problem("The provider doesn't vouch for this email address. Verify it there, or use an account that your company manages.")
 	}
@@ -121,7 +125,7 @@ func whyNoToken(refused *oauth2.RetrieveError) error {
 	case "invalid_grant":
 		return problem("The provider refused its own code, which was used or too old. Start again.")
 	}
-	return problem("The provider gave no token, but the status {status_code} and “{error_code}”. Check the client id and the client secret.", refused.Response.StatusCode, input.Printable(refused.ErrorCode, input.MaxSlug))
+	return problem("The provider gave no token, but the status {status} and “{error_code}”. Check the client id and the client secret.", strconv.Itoa(refused.Response.StatusCode), input.Printable(refused.ErrorCode, input.MaxSlug))
 }
 
 // allowedSkew is as for SAML.
@@ -147,13 +151,13 @@ func (f Fetcher) verify(ctx context.Context, v Visit, tokens *oauth2.Token) (*oi
 	case err != nil || token.Claims(&times) != nil:
 		return nil, problem("The ID token is not signed by any of the provider's published keys. Have it signed with RS256.")
 	case token.Issuer != v.Issuer && (v.Issuer != google || "https://"+token.Issuer != google):
-		return nil, problem("The ID token is from the issuer {issuer}, and not from {other_issuer}. Enter the issuer that the application uses.", quoted(token.Issuer), v.Issuer)
+		return nil, problem("The ID token is from the issuer {issuer}, and not from {expected_issuer}. Enter the issuer that the application uses.", quoted(token.Issuer), v.Issuer)
 	case !slices.Contains(token.Audience, v.ClientID):
 		return nil, problem("The ID token has the wrong audience: it is for {audience}, and the client id here is {client_id}.", quoted(strings.Join(token.Audience, ", ")), v.ClientID)
 	case !token.Expiry.After(v.Now):
-		return nil, wrongClock("has expired", v.Now)
+		return nil, wrongClock(answerExpired, v.Now)
 	case time.Unix(int64(times.NotBefore), 0).After(v.Now.Add(allowedSkew)):
-		return nil, wrongClock("is dated in the future", v.Now)
+		return nil, wrongClock(answerEarly, v.Now)
 	}
 	return token, nil
 }
@@ -161,13 +165,14 @@ func (f Fetcher) verify(ctx context.Context, v Visit, tokens *oauth2.Token) (*oi
 const maxKeys = 30
 
 func (f Fetcher) keys(ctx context.Context, target string) (*oidc.StaticKeySet, error) {
-	body, err := f.get(ctx, "its keys", target)
+	body, err := f.get(ctx, itsKeys, target)
 	if err != nil {
 		return nil, err
 	}
 	var published struct{ Keys []json.RawMessage }
 	if json.Unmarshal(body, &published) != nil || len(published.Keys) > maxKeys {
-		return nil, problem("The provider's keys can't be read. They must be a JSON Web Key Set of up to {max} keys.", maxKeys)
+		return nil, countedProblem("The provider's keys can't be read. They must be a JSON Web Key Set of up to {n} key.",
+			"The provider's keys can't be read. They must be a JSON Web Key Set of up to {n} keys.", maxKeys)
 	}
 	keys := &oidc.StaticKeySet{}
 	for _, text := range published.Keys {
@@ -179,6 +184,12 @@ func (f Fetcher) keys(ctx context.Context, target string) (*oidc.StaticKeySet, e
 	return keys, nil
 }
 
-func wrongClock(what string, now time.Time) error {
-	return problem("The provider's answer {what}. Start again. If it happens again, one of the two clocks is wrong: here it is {value}.", what, now.UTC().Format("15:04:05 UTC on 2 January 2006"))
+const (
+	answerExpired i18n.Message = "The provider's answer has expired."
+	answerEarly   i18n.Message = "The provider's answer is dated in the future."
+)
+
+func wrongClock(symptom i18n.Message, now time.Time) error {
+	return fault.New(fault.AuthInvalid, "Start again. If it happens again, one of the two clocks is wrong: here it is {time} on {date}.",
+		now.UTC().Format("15:04:05 UTC"), i18n.LongDate(now.UTC())).Explain(i18n.T(symptom))
 }

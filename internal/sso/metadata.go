@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -87,7 +88,7 @@ type entity struct {
 
 // Metadata reads a SAML provider's from its URL.
 func (f Fetcher) Metadata(ctx context.Context, target string, now time.Time) (Settings, error) {
-	body, err := f.get(ctx, "its metadata", target)
+	body, err := f.get(ctx, itsMetadata, target)
 	if err != nil {
 		return Settings{}, err
 	}
@@ -109,7 +110,7 @@ func ReadMetadata(file []byte, now time.Time) (Settings, error) {
 	providers := slices.DeleteFunc(append(root.Inner, root), func(e entity) bool { return e.Provider == nil })
 	switch syntax, _ := errors.AsType[*xml.SyntaxError](err); {
 	case errors.Is(err, errTooComplex):
-		return Settings{}, problem("This XML is {cause} for the metadata of one provider.", err)
+		return Settings{}, problem("This XML is nested too deeply, or too long for the metadata of one provider.")
 	case strings.HasPrefix(http.DetectContentType(text), "text/html") && !bytes.Contains(text, []byte("EntityDescriptor")):
 		return Settings{}, problem("This is a web page, and not the metadata of a provider. Its URL must open without a sign-in, and give XML.")
 	case syntax != nil:
@@ -117,7 +118,7 @@ func ReadMetadata(file []byte, now time.Time) (Settings, error) {
 	case err != nil || len(providers) == 0:
 		return Settings{}, problem("This is not the metadata of a SAML identity provider, which is XML with an IDPSSODescriptor. Get it from the application's page at your provider.")
 	case len(providers) > 1:
-		return Settings{}, problem("This is the metadata of {count} providers. Use that of yours alone.", len(providers))
+		return Settings{}, countedProblem("This is the metadata of {n} provider. Use that of yours alone.", "This is the metadata of {n} providers. Use that of yours alone.", len(providers))
 	}
 	return providers[0].settings(now)
 }
@@ -137,13 +138,14 @@ func (e entity) settings(now time.Time) (settings Settings, err error) {
 	case settings.SignInURL == "":
 		err = problem("The metadata has no sign-in URL with the binding HTTP-Redirect. Turn that binding on at the provider.")
 	case !IsSecureURL(settings.SignInURL):
-		err = problem("The provider's sign-in URL must be an https one, and is {sign_in_url}.", quoted(settings.SignInURL))
+		err = problem("The provider's sign-in URL must be an https one, and is {url}.", quoted(settings.SignInURL))
 	case last == nil:
 		err = problem("The metadata has no signing certificate. Make one at the provider, and get the metadata again.")
 	case len(settings.Certificates) > maxCertificates:
-		err = problem("The metadata has more than {max} signing certificates. Remove old ones at the provider.", maxCertificates)
+		err = countedProblem("The metadata has more than {n} signing certificate. Remove old ones at the provider.",
+			"The metadata has more than {n} signing certificates. Remove old ones at the provider.", maxCertificates)
 	case !last.After(now):
-		err = problem("The provider's certificate expired on {value}. Make a new one there, and get the metadata again.", last.Format("2 January 2006"))
+		err = problem("The provider's certificate expired on {date}. Make a new one there, and get the metadata again.", i18n.LongDate(*last))
 	}
 	return settings, err
 }

@@ -97,13 +97,13 @@ func (s signed) usesSHA1() bool {
 func ReadResponse(posted string) (response Response, err error) {
 	response.text, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(posted), ""))
 	if len(response.text) > maxResponse {
-		return response, problem("The provider's answer is larger than {max} KB. Have it send fewer attributes, and no groups.", maxResponse>>10)
+		return response, problem("The provider's answer is larger than {size} KB. Have it send fewer attributes, and no groups.", maxResponse>>10)
 	}
 	if err == nil {
 		err = checkShape(response.text)
 	}
 	if errors.Is(err, errTooComplex) {
-		return response, problem("The provider's answer is {cause}. Have it send fewer attributes, and no groups.", err)
+		return response, problem("The provider's answer is nested too deeply, or too long. Have it send fewer attributes, and no groups.")
 	}
 	if err != nil || decoder(response.text).Decode(&response) != nil {
 		return response, problem("The provider's answer is no SAML 2.0 response. It must come by the binding HTTP-POST.")
@@ -127,7 +127,7 @@ func (v Visit) FinishSAML(response Response) (Arrival, error) {
 func (v Visit) whyRefused(response Response, err error) error {
 	switch status := response.Status; {
 	case status.Code.Value != saml.StatusSuccess && status.Code.Value != "":
-		return problem("The provider refused the sign-in ({cause}). The person must be assigned to the application there, and requests need not be signed.",
+		return problem("The provider refused the sign-in ({status}). The person must be assigned to the application there, and requests need not be signed.",
 			quoted(cmp.Or(status.Message, status.Code.Value[strings.LastIndex(status.Code.Value, ":")+1:])))
 	case response.Encrypted != nil:
 		return problem("The provider's assertion is encrypted. Turn that off there: https protects it already.")
@@ -138,19 +138,19 @@ func (v Visit) whyRefused(response Response, err error) error {
 	case errors.Is(err, saml.ErrCertificateNotValidNow):
 		return problem("The provider signs with a certificate that has expired, or is not valid yet. Make a new one there, and enter its metadata again.")
 	case errors.Is(err, saml.ErrIssuerMismatch):
-		return problem("The answer is from {issuer}, and the metadata is that of {other_issuer}. Enter the metadata of the right application.", quoted(response.Assertion.Issuer), v.Issuer)
+		return problem("The answer is from {issuer}, and the metadata is that of {expected_issuer}. Enter the metadata of the right application.", quoted(response.Assertion.Issuer), v.Issuer)
 	case errors.Is(err, saml.ErrInvalidSignature):
 		return ErrUnknownCertificate
 	case errors.Is(err, saml.ErrDestinationMismatch):
-		return problem("The answer is addressed to another URL. At the provider, set the ACS URL, or Reply URL, to {acsurl}.", v.ACSURL)
+		return problem("The answer is addressed to another URL. At the provider, set the ACS URL, or Reply URL, to {url}.", v.ACSURL)
 	case errors.Is(err, saml.ErrAudienceMismatch):
-		return problem("The answer has the wrong audience, “{audiences}”. At the provider, set the audience, or entity ID, to {entity_id}.", quoted(strings.Join(response.Assertion.Audiences, ", ")), v.EntityID)
+		return problem("The answer has the wrong audience, “{audience}”. At the provider, set the audience, or entity ID, to {entity_id}.", quoted(strings.Join(response.Assertion.Audiences, ", ")), v.EntityID)
 	case errors.Is(err, saml.ErrRequestIDMismatch):
 		return problem("The answer is not to this sign-in's request. Start again.")
 	case errors.Is(err, saml.ErrExpired):
-		return wrongClock("has expired", v.Now)
+		return wrongClock(answerExpired, v.Now)
 	case errors.Is(err, saml.ErrNotYetValid):
-		return wrongClock("is dated in the future", v.Now)
+		return wrongClock(answerEarly, v.Now)
 	}
 	return problem("The provider's answer is no whole SAML 2.0 sign-in. It needs one assertion, with a subject, an audience and an authentication statement.")
 }
@@ -188,14 +188,15 @@ func (v Visit) arrivalOf(assertion *saml.Assertion) (Arrival, error) {
 	}
 	arrival.Name = cmp.Or(first(fullNames), first(givenNames)+" "+first(familyNames))
 	if arrival.Email, _ = input.Email("", cmp.Or(first(emailNames), arrival.Subject)); arrival.Email == "" {
-		return arrival, problem("The provider sent no email address. Have it send one as the NameID, or in an attribute called email.")
+		return arrival, problem("The provider sent no email address. Have it send one as the NameID, or in an attribute called {attribute}.", "email")
 	}
 	// A transient one is new each time, and so says nothing.
 	if nameID.Format == string(saml.TransientNameIDFormat) || strings.EqualFold(arrival.Subject, arrival.Email) {
 		arrival.Subject = arrival.Email
 	}
 	if !isSubject(arrival.Subject) {
-		return arrival, problem("The provider's NameID is empty, or longer than {max} characters. Have it send the person's id or email address there.", maxSubject)
+		return arrival, countedProblem("The provider's NameID is empty, or longer than {n} character. Have it send the person's id or email address there.",
+			"The provider's NameID is empty, or longer than {n} characters. Have it send the person's id or email address there.", maxSubject)
 	}
 	return arrival, nil
 }

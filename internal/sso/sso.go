@@ -18,6 +18,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -82,7 +83,7 @@ func (p *Provider) discover(ctx context.Context) (*oidc.Provider, oauth2.Config,
 	if provider == nil {
 		var err error
 		if provider, err = oidc.NewProvider(ctx, p.Issuer); err != nil {
-			return nil, oauth2.Config{}, p.failure(fault.NotReady, "could not be reached, or is not set up as expected", err)
+			return nil, oauth2.Config{}, p.failure(notDiscovered, err)
 		}
 		p.discovered.Store(provider)
 	}
@@ -92,14 +93,28 @@ func (p *Provider) discover(ctx context.Context) (*oidc.Provider, oauth2.Config,
 	}, nil
 }
 
+// mishap is a way in which the installation's provider can fail.
+type mishap struct {
+	code    fault.Code
+	logged  string
+	message i18n.Message
+}
+
+var (
+	notDiscovered = mishap{fault.NotReady, "could not be reached, or is not set up as expected", "{provider} could not be reached, or is not set up as expected, so you are not signed in."}
+	notReached    = mishap{fault.NotReady, "could not be reached", "{provider} could not be reached, so you are not signed in."}
+	notCompleted  = mishap{fault.AuthInvalid, "refused to complete the sign-in", "{provider} refused to complete the sign-in, so you are not signed in."}
+	notValid      = mishap{fault.AuthInvalid, "sent a token that is not valid", "{provider} sent a token that is not valid, so you are not signed in."}
+)
+
 // failure tells the person what happened, and the log why. A provider's own words may quote a code or a secret.
-func (p *Provider) failure(code fault.Code, what string, cause error) error {
+func (p *Provider) failure(what mishap, cause error) error {
 	reason := cause.Error()
 	if refused, ok := errors.AsType[*oauth2.RetrieveError](cause); ok {
 		reason = refused.Response.Status + " " + refused.ErrorCode
 	}
-	p.Log.Warn("single sign-on failed", "problem", what, "error", input.Printable(secrets.Redact(reason), 300))
-	return fault.New(code, "{name} {what}, so you are not signed in. Try again, or tell the person who runs this site.", p.Name, what)
+	p.Log.Warn("single sign-on failed", "problem", what.logged, "error", input.Printable(secrets.Redact(reason), 300))
+	return fault.Of(what.code, i18n.Sentences(i18n.T(what.message, p.Name), i18n.T("Try again, or tell the person who runs this site.")))
 }
 
 // Begin returns where to send the browser. With again, the provider must ask the person anew.
@@ -121,10 +136,10 @@ func matches(expected, given string) bool {
 // Finish checks what the browser has come back with.
 func (p *Provider) Finish(ctx context.Context, flow Flow, callback url.Values) (Person, error) {
 	if !matches(flow.State, callback.Get("state")) {
-		return Person{}, fault.New(fault.AuthInvalid, "This sign-in did not begin in this browser, or took too long. Start again, at {base_url}.", p.BaseURL)
+		return Person{}, fault.New(fault.AuthInvalid, "This sign-in did not begin in this browser, or took too long. Start again, at {url}.", p.BaseURL)
 	}
 	if refusal := callback.Get("error"); refusal != "" {
-		return Person{}, fault.New(fault.AuthInvalid, "{name} did not sign you in ({refusal}).", p.Name, input.Printable(refusal, 60))
+		return Person{}, fault.New(fault.AuthInvalid, "{provider} did not sign you in ({error_code}).", p.Name, input.Printable(refusal, 60))
 	}
 	ctx = oidc.ClientContext(ctx, client)
 	provider, config, err := p.discover(ctx)
@@ -133,14 +148,14 @@ func (p *Provider) Finish(ctx context.Context, flow Flow, callback url.Values) (
 	}
 	tokens, err := config.Exchange(ctx, callback.Get("code"), oauth2.VerifierOption(flow.Verifier))
 	if _, refused := errors.AsType[*oauth2.RetrieveError](err); refused {
-		return Person{}, p.failure(fault.AuthInvalid, "refused to complete the sign-in", err)
+		return Person{}, p.failure(notCompleted, err)
 	} else if err != nil {
-		return Person{}, p.failure(fault.NotReady, "could not be reached", err)
+		return Person{}, p.failure(notReached, err)
 	}
 	raw, _ := tokens.Extra("id_token").(string)
 	token, said, err := p.verify(ctx, provider, raw, flow)
 	if err != nil {
-		return Person{}, p.failure(fault.AuthInvalid, "sent a token that is not valid", err)
+		return Person{}, p.failure(notValid, err)
 	}
 	said.complete(ctx, provider, tokens, token.Subject)
 	person := said.person(p.Issuer, token.Subject)
@@ -197,15 +212,15 @@ func (p *Provider) verify(ctx context.Context, provider *oidc.Provider, raw stri
 	return token, said, err
 }
 
-// check does what the library leaves to its caller.
+// check does what the library leaves to its caller. Its words follow a colon.
 func (c claims) check(token *oidc.IDToken, clientID, nonce string) error {
 	switch {
 	case !matches(nonce, token.Nonce):
-		return errors.New("the nonce is not that of this sign-in")
+		return problem("the nonce is not that of this sign-in")
 	case c.AuthorizedParty != "" && c.AuthorizedParty != clientID:
-		return errors.New("the token was issued to another client")
+		return problem("the token was issued to another client")
 	case !isSubject(token.Subject):
-		return errors.New("the subject is missing or malformed")
+		return problem("the subject is missing or malformed")
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/models"
@@ -71,12 +72,12 @@ func statusOf(sc *hubs.Scope) (Status, error) {
 // WhyFlagged is empty while whoever entered a connection could still do so.
 func WhyFlagged(sc *hubs.Scope, connection models.Connection) (string, error) {
 	if connection.SeenByID == "" {
-		return "It was entered by a set-up link that has been revoked.", nil
+		return i18n.T("It was entered by a set-up link that has been revoked.").String(), nil
 	}
 	if could, err := sc.DB.IsOwnerOrToken(sc.Hub.ID, connection.SeenBy, sc.Now); err != nil || could {
 		return "", err
 	}
-	return "Whoever entered it is no longer the Owner, or was a service token that has ended.", nil
+	return i18n.T("Whoever entered it is no longer the Owner, or was a service token that has ended.").String(), nil
 }
 
 func targetOf(hub models.Hub) models.Target {

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/sso"
@@ -94,9 +95,9 @@ func (s *Service) settingsOf(ctx context.Context, given Provider) (settings sso.
 }
 
 func (s *Service) oidcSettings(ctx context.Context, given Provider) (settings sso.Settings, secret string, err error) {
-	issuer, issuerErr := parseURL("issuer", given.Issuer, "Enter the provider's issuer, like https://example.okta.com.")
-	clientID, clientErr := required("client_id", given.ClientID, "Enter the client id.")
-	secret, secretErr := required("client_secret", given.ClientSecret, "Enter the client secret.")
+	issuer, issuerErr := parseURL("issuer", given.Issuer, i18n.T("Enter the provider's issuer, like {url}.", "https://example.okta.com"))
+	clientID, clientErr := required("client_id", given.ClientID, i18n.T("Enter the client id."))
+	secret, secretErr := required("client_secret", given.ClientSecret, i18n.T("Enter the client secret."))
 	if err := errors.Join(issuerErr, clientErr, secretErr, unwanted("metadata_url", given.MetadataURL, sso.SAML), unwanted("metadata", given.Metadata, sso.SAML)); err != nil {
 		return settings, "", err
 	}
@@ -115,7 +116,7 @@ func (s *Service) samlSettings(ctx context.Context, given Provider) (sso.Setting
 		settings, err := sso.ReadMetadata([]byte(pasted), s.Clock.Now())
 		return settings, at("metadata", err)
 	}
-	target, err := parseURL("metadata_url", given.MetadataURL, "Enter the URL of the provider's metadata, which starts with https://, or the metadata itself.")
+	target, err := parseURL("metadata_url", given.MetadataURL, i18n.T("Enter the URL of the provider's metadata, which starts with https://, or the metadata itself."))
 	if err != nil {
 		return sso.Settings{}, err
 	}
@@ -123,26 +124,26 @@ func (s *Service) samlSettings(ctx context.Context, given Provider) (sso.Setting
 	return settings, at("metadata_url", err)
 }
 
-func required(field, value, ask string) (string, error) {
+func required(field, value string, ask i18n.Text) (string, error) {
 	value, err := input.Line(field, value, maxCredential)
 	if err == nil && value == "" {
-		return "", fault.Missing(field, "{cause}", ask)
+		return "", fault.Of(fault.MissingArgument, ask).At(field)
 	}
 	return value, err
 }
 
 // parseURL leaves plain http to the guard, which takes it only in ranges that the operator has opened.
-func parseURL(field, value, ask string) (string, error) {
+func parseURL(field, value string, ask i18n.Text) (string, error) {
 	value, err := required(field, value, ask)
 	if err == nil && !sso.IsSecureURL(strings.Replace(value, "http://", "https://", 1)) {
-		return "", fault.Invalid(field, "{ask}", ask)
+		return "", fault.Of(fault.InvalidArgument, ask).At(field)
 	}
 	return value, err
 }
 
 func unwanted(field, value string, of sso.Protocol) error {
 	if value != "" {
-		return fault.Invalid(field, "This is for the type {of}. Leave it out.", of)
+		return fault.Invalid(field, "This is for the type {protocol}. Leave it out.", of)
 	}
 	return nil
 }
@@ -150,7 +151,7 @@ func unwanted(field, value string, of sso.Protocol) error {
 // at blames what is wrong with a provider on the field that led to it.
 func at(field string, err error) error {
 	if failure := fault.As(err); failure != nil {
-		return fault.Invalid(field, "{cause}", failure.Message)
+		return fault.Of(fault.InvalidArgument, failure.Message).At(field)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/tickets"
 	"github.com/hubkeep/hubkeep/models"
@@ -42,9 +43,9 @@ func NoteTest(c *hubs.Change, stored models.Connections, connection models.Conne
 		if err != nil {
 			return "", err
 		}
-		problem = hubs.OnlyIf(flag != "", flag+" Enter it again.")
+		problem = hubs.OnlyIf(flag != "", i18n.Sentences(i18n.FromEnglish(flag), i18n.T("Enter it again.")).String())
 	}
-	c.ActorName = "Whoever has the test's link"
+	c.ActorName = i18n.T("Whoever has the test's link").String()
 	c.SetTarget(targetOf(c.Hub))
 	c.SetChanges(models.Changes{}.Value("result", "", cmp.Or(problem, "passed")))
 	connection.TestedAt, connection.TestProblem = &c.Now, problem

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
@@ -69,10 +70,10 @@ func statusOf(sc *hubs.Scope, directory models.Directory, secret string) (status
 func WhyFlagged(sc *hubs.Scope, directory models.Directory) (string, error) {
 	for _, secret := range directory.WorkingSecrets(sc.Now) {
 		if secret.SeenByID == "" {
-			return "Its secret was shown by a set-up link that has been revoked.", nil
+			return i18n.T("Its secret was shown by a set-up link that has been revoked.").String(), nil
 		}
 		if could, err := sc.DB.IsOwnerOrToken(sc.Hub.ID, secret.SeenBy, sc.Now); err != nil || !could {
-			return "Someone who saw its secret is no longer the Owner, or was a service token that has ended.", err
+			return i18n.T("Someone who saw its secret is no longer the Owner, or was a service token that has ended.").String(), err
 		}
 	}
 	return "", nil

@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/scim"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -76,7 +77,7 @@ func (c *change) checkDomain(email string) (err error) {
 		}
 	}
 	if _, domain, _ := strings.Cut(email, "@"); !slices.Contains(c.domains, domain) {
-		return scim.Bad(scim.InvalidValue, "%s is not in a verified domain of this hub. Verify %s on the page Directory, or invite them by hand.", email, domain)
+		return scim.Refuse(scim.InvalidValue, i18n.T("{email} is not in a verified domain of this hub. Verify {domain} on the page Directory, or invite them by hand.", email, domain))
 	}
 	return nil
 }
@@ -88,7 +89,7 @@ func (c *change) checkMayGiveTo(member models.Member) error {
 	}
 	err := c.checkDomain(member.Email)
 	if isRefusal(err) {
-		return scim.Bad(scim.InvalidValue, "The email address of %s is no longer in a verified domain of this hub, so they can only be deactivated, deleted or taken out of groups.", member.Name)
+		return scim.Refuse(scim.InvalidValue, i18n.T("The email address of {member} is no longer in a verified domain of this hub, so they can only be deactivated, deleted or taken out of groups.", member.Name))
 	}
 	return err
 }

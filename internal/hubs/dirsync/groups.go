@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/scim"
 	"github.com/hubkeep/hubkeep/models"
@@ -133,7 +133,7 @@ func (c *change) teamNameFor(team models.Team, groupName string) (string, error)
 	if slices.ContainsFunc(c.Teams().Groups(), func(other models.Team) bool {
 		return other.ID != team.ID && strings.EqualFold(other.GroupName, groupName)
 	}) {
-		return "", &scim.Error{Status: http.StatusConflict, Type: scim.Uniqueness, Detail: "There is already a group called " + groupName + "."}
+		return "", scim.Refuse(scim.Uniqueness, i18n.T("There is already a group called {group}.", groupName))
 	}
 	const roomForMore = len(" (directory 1000)")
 	team.Name = cmp.Or(input.AsName(groupName, input.MaxName), "Group")
@@ -192,7 +192,7 @@ func (c *change) wantedMembers(team models.Team, given scim.GroupChange) (map[st
 	known := models.ByID(named, func(user models.DirectoryUser) string { return user.ID })
 	for id, isIn := range given.Members {
 		if isIn && known[id].ID == "" {
-			return nil, scim.Bad(scim.InvalidValue, "There is no user with the id “%s”, so the group is as it was.", input.Printable(id, input.MaxSlug))
+			return nil, scim.Refuse(scim.InvalidValue, i18n.T("There is no user with the id “{id}”, so the group is as it was.", input.Printable(id, input.MaxSlug)))
 		}
 	}
 	if given.OnlyThese {

@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/scim"
@@ -94,7 +95,7 @@ func (c *change) activate(member models.Member) error {
 }
 
 func ownerStays(owner models.Member) error {
-	return scim.Bad(scim.Mutability, "%s is the hub's Owner, whom a directory never deactivates or deletes. They are suspended as soon as ownership is transferred.", owner.Name)
+	return scim.Refuse(scim.Mutability, i18n.T("{member} is the hub's Owner, whom a directory never deactivates or deletes. They are suspended as soon as ownership is transferred.", owner.Name))
 }
 
 const (
@@ -108,7 +109,7 @@ func (c *change) noteOwnersDeactivation(owner models.Member) error {
 		return nil
 	}
 	owner.Deactivated = true
-	c.AlsoRecord(models.MemberUpdated, hubs.MemberTarget(owner), models.Changes{}.Value("directory", "active", "deactivated, but the Owner stays"))
+	c.AlsoRecord(models.MemberUpdated, hubs.MemberTarget(owner), models.Changes{}.Value("directory", "active", i18n.T("deactivated, but the Owner stays").String()))
 	if err := c.Update(&owner); err != nil || !c.Outbox.Enabled() {
 		return err
 	}

@@ -3,7 +3,6 @@ package dirsync
 import (
 	"cmp"
 	"context"
-	"net/http"
 	"reflect"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/scim"
 	"github.com/hubkeep/hubkeep/models"
@@ -113,7 +113,7 @@ func (u *saving) take(given scim.Change) error {
 	}
 	email, err := input.Email("", user.Email())
 	if err != nil {
-		return scim.Bad(scim.InvalidValue, "A user needs an email address, in emails or as the userName. %s", err)
+		return scim.Refuse(scim.InvalidValue, i18n.T("A user needs an email address, in {attribute} or as the userName. {cause}", "emails", err))
 	}
 	u.after.Profile, u.after.Active, u.after.Email = user.Profile, user.Active, email
 	u.SetTarget(hubs.MemberTarget(models.Member{Name: u.name(), Email: email}))
@@ -143,9 +143,9 @@ func (u *saving) claimNames() error {
 			u.after.SuspendedByHand = u.after.SuspendedByHand || other.SuspendedByHand
 			err = u.DB.Delete(&other)
 		case other.Email == u.after.Email:
-			err = &scim.Error{Status: http.StatusConflict, Type: scim.Uniqueness, Detail: "There is already a user with the email address " + other.Email + "."}
+			err = scim.Refuse(scim.Uniqueness, i18n.T("There is already a user with the email address {email}.", other.Email))
 		default:
-			err = &scim.Error{Status: http.StatusConflict, Type: scim.Uniqueness, Detail: "There is already a user with the userName " + other.Profile.UserName + "."}
+			err = scim.Refuse(scim.Uniqueness, i18n.T("There is already a user with the userName {name}.", other.Profile.UserName))
 		}
 	}
 	return err
@@ -175,7 +175,7 @@ func (u *saving) attach() (err error) {
 
 func (u *saving) link() error {
 	if u.member.InDirectory {
-		return &scim.Error{Status: http.StatusConflict, Type: scim.Uniqueness, Detail: u.after.Email + " has become the email address of another of this directory's users."}
+		return scim.Refuse(scim.Uniqueness, i18n.T("{email} has become the email address of another of this directory's users.", u.after.Email))
 	}
 	if err := u.Actor.NeedsFeature(access.Directory); err != nil && u.after.Active {
 		return err
@@ -226,7 +226,7 @@ func (u *saving) move() error {
 	}
 	switch err := u.checkMayGiveTo(u.member); {
 	case u.member.IsOwner:
-		return scim.Bad(scim.Mutability, "%s is the hub's Owner, whom a directory never changes. They change their own email address, or transfer ownership.", u.member.Name)
+		return scim.Refuse(scim.Mutability, i18n.T("{member} is the hub's Owner, whom a directory never changes. They change their own email address, or transfer ownership.", u.member.Name))
 	case err != nil:
 		return err
 	case u.member.Disabled: // A new email address would lead to another account, which is not.

@@ -15,6 +15,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/throttle"
@@ -56,7 +57,7 @@ func parse(name string) (string, error) {
 	address, err := input.Email("", "a@"+strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(name), "@"), "."))
 	domain := strings.TrimPrefix(address, "a@")
 	if _, ipErr := netip.ParseAddr(domain); err != nil || ipErr == nil || len(domain) > maxName || !strings.Contains(domain, ".") {
-		return "", fault.Invalid("domain", "“{name}” is not a domain like example.com.", input.Printable(name, input.MaxName))
+		return "", fault.Invalid("domain", "“{domain}” is not a domain like example.com.", input.Printable(name, input.MaxName))
 	}
 	return domain, nil
 }
@@ -66,7 +67,7 @@ func find(all []models.Domain, name string) (models.Domain, error) {
 	if i := slices.IndexFunc(all, func(domain models.Domain) bool { return domain.Name == parsed }); i >= 0 {
 		return all[i], nil
 	}
-	return models.Domain{}, fault.New(fault.NoDomain, "This hub has no domain “{name}”.", input.Printable(name, input.MaxName)).At("domain")
+	return models.Domain{}, fault.New(fault.NoDomain, "This hub has no domain “{domain}”.", input.Printable(name, input.MaxName)).At("domain")
 }
 
 // begin judges any change to a domain, and reads the hub's.
@@ -109,7 +110,7 @@ func (s *Service) Put(ctx context.Context, caller hubs.Caller, name string, vouc
 			err = c.Insert(&put.Domain)
 		}
 		if err == nil && vouch {
-			err = markVerified(c, &put.Domain, "the application's word")
+			err = markVerified(c, &put.Domain, i18n.T("the application's word").String())
 		}
 		return put, err
 	})
@@ -151,7 +152,7 @@ func (s *Service) Verify(ctx context.Context, caller hubs.Caller, name string) (
 		if domain.Token != asked.Token {
 			return fault.New(fault.Stale, "The domain was removed and added again meanwhile. Try again.")
 		}
-		return markVerified(c, domain, "a TXT record")
+		return markVerified(c, domain, i18n.T("a TXT record").String())
 	})
 }
 

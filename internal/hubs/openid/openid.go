@@ -12,6 +12,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -58,7 +59,9 @@ func (s *Service) Authorize(ctx context.Context, asked url.Values) (Request, err
 	}
 	for _, values := range asked {
 		if len(values) > 1 || len(values[0]) > maxParameter {
-			return Request{}, fault.New(fault.InvalidSyntax, "The application that sent you here gave a parameter twice, or one of more than {max} characters. Tell the people who run it.", maxParameter)
+			return Request{}, fault.Of(fault.InvalidSyntax, i18n.N(
+				"The application that sent you here gave a parameter twice, or one of more than {n} character. Tell the people who run it.",
+				"The application that sent you here gave a parameter twice, or one of more than {n} characters. Tell the people who run it.", maxParameter))
 		}
 	}
 	switch {

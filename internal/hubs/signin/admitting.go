@@ -13,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/openid"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/sso"
 	"github.com/hubkeep/hubkeep/models"
@@ -35,7 +36,7 @@ func (s *Service) finish(ctx context.Context, given answer, from netip.Addr) (Ou
 		return hubs.Write(ctx, s.Core, caller, models.SSOTested, func(c *hubs.Change) (Outcome, error) { return finishTest(c, given) })
 	}
 	if given.Problem != "" {
-		return outcome, fault.New(fault.AuthInvalid, "{problem}", given.Problem)
+		return outcome, fault.Of(fault.AuthInvalid, i18n.FromEnglish(given.Problem))
 	}
 	_, err := hubs.Write(ctx, s.Core, caller, models.SignedInBySSO, func(c *hubs.Change) (member models.Member, err error) {
 		if _, _, err := chosen(c.Scope, given.Visit.choose); err != nil {
@@ -65,7 +66,7 @@ func finishTest(c *hubs.Change, given answer) (outcome Outcome, err error) {
 	}
 	if given.Problem == "" {
 		if err := checkDomain(c.Scope, given.Arrival.Email); fault.As(err) != nil {
-			given.Problem = err.Error() + " Verify it, or test with another person."
+			given.Problem = i18n.Sentences(fault.As(err).Message, i18n.T("Verify it, or test with another person.")).String()
 		} else if err != nil {
 			return outcome, err
 		}
@@ -87,14 +88,14 @@ func whyNotLinked(c *hubs.Change, given answer) (string, error) {
 	if err != nil || member.SSOSubject == given.Arrival.Subject || !person.isAnother(member) {
 		return "", models.OrElse(err, nil)
 	}
-	return member.Email + " is linked to another id at this provider, and would be refused. If the provider now sends another kind of NameID, change that back. Otherwise unlink them.", nil
+	return i18n.T("{email} is linked to another id at this provider, and would be refused. If the provider now sends another kind of NameID, change that back. Otherwise unlink them.", member.Email).String(), nil
 }
 
 func checkDomain(sc *hubs.Scope, email string) error {
 	if inside, err := sc.DB.IsInVerifiedDomain(sc.Hub.ID, email); err != nil || inside {
 		return err
 	}
-	return fault.New(fault.NotAllowed, "The provider sent an email address at {email}, which is not a verified domain here.", models.DomainOf(email))
+	return fault.New(fault.NotAllowed, "The provider sent an email address at {domain}, which is not a verified domain here.", models.DomainOf(email))
 }
 
 // arriving is a person whom the provider has vouched for.
@@ -158,11 +159,11 @@ func (a arriving) isAnother(member models.Member) bool {
 func (a arriving) account() (models.Account, error) {
 	account, err := a.Accounts.ForDirectory(a.DB, a.person.Email, a.name())
 	if fault.Is(err, fault.Duplicate) {
-		remedy := "Reset its password by “Forgot your password?”, and sign in again."
+		remedy := i18n.T("Reset its password by “Forgot your password?”, and sign in again.")
 		if !a.Outbox.Enabled() { // A link that is passed on by hand shows nothing either.
-			remedy = "Ask whoever runs this server to end its password, by “hubkeep admin reset-password”. Leave the link that this prints unopened, and sign in again."
+			remedy = i18n.T("Ask whoever runs this server to end its password, by “{command}”. Leave the link that this prints unopened, and sign in again.", "hubkeep admin reset-password")
 		}
-		err = fault.New(fault.Duplicate, "Someone has made an account for {email} without showing that the email address is theirs. {remedy}", a.person.Email, remedy)
+		err = fault.Of(fault.Duplicate, remedy).Explain(i18n.T("Someone has made an account for {email} without showing that the email address is theirs.", a.person.Email))
 	}
 	return account, err
 }
