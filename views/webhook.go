@@ -5,9 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"net/url"
-	"strings"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -23,17 +23,22 @@ type Webhook struct {
 func (v Webhook) path() string { return v.Hub.Webhook(v.ID) }
 
 // sendRefusal says why nothing can be tested or retried now.
-func (v Webhook) sendRefusal() string {
+func (v Webhook) sendRefusal(ctx context.Context) string {
 	switch {
 	case v.SetRefusal != "":
 		return v.SetRefusal
 	case v.State == models.WebhookOff:
-		return "The webhook is off. Turn it on first."
+		return tr(ctx, "The webhook is off. Turn it on first.")
 	case v.State == models.WebhookPaused:
-		return "The webhook is paused. Take it over first."
+		return tr(ctx, "The webhook is paused. Take it over first.")
 	default:
 		return ""
 	}
+}
+
+// because puts a refusal, which is already translated, after what follows from it.
+func because(ctx context.Context, consequence i18n.Message, refusal string) string {
+	return say(ctx, i18n.Sentences(i18n.T(consequence), i18n.Verbatim(refusal)))
 }
 
 func (v Webhook) isHeld() bool { return v.HeldUntil != nil && v.HeldUntil.After(v.Now) }
@@ -53,16 +58,16 @@ func (v Webhook) awaitsResult(d models.Delivery) bool {
 	return d.State == models.DeliveryQueued && v.State == models.WebhookActive && !v.isHeld() && d.NextAttemptAt.Before(v.Now.Add(watchedFor))
 }
 
-func deliveryBadge(d models.Delivery) (tone, label string) {
+func deliveryBadge(ctx context.Context, d models.Delivery) (tone, label string) {
 	switch {
 	case d.State == models.DeliverySent:
-		return "success", "Delivered"
+		return "success", tr(ctx, "delivery state|Delivered")
 	case d.State == models.DeliveryFailed:
-		return "danger", "Failed"
+		return "danger", tr(ctx, "delivery state|Failed")
 	case d.Problem != "":
-		return "warning", "Retrying"
+		return "warning", tr(ctx, "delivery state|Retrying")
 	default:
-		return "", "Waiting"
+		return "", tr(ctx, "delivery state|Waiting")
 	}
 }
 
@@ -77,15 +82,15 @@ func eventLabel(ctx context.Context, event models.Event) string {
 }
 
 // backlogWords reads like "2 waiting, 1 failed", and is empty when everything has arrived.
-func backlogWords(hook models.WebhookStatus) string {
-	var parts []string
+func backlogWords(ctx context.Context, hook models.WebhookStatus) string {
+	var parts []i18n.Text
 	if hook.Queued > 0 {
-		parts = append(parts, englishNumber(hook.Queued)+" waiting")
+		parts = append(parts, i18n.N("deliveries|{n} waiting", "{n} waiting", hook.Queued))
 	}
 	if hook.Failed > 0 {
-		parts = append(parts, englishNumber(hook.Failed)+" failed")
+		parts = append(parts, i18n.N("deliveries|{n} failed", "{n} failed", hook.Failed))
 	}
-	return strings.Join(parts, ", ")
+	return say(ctx, i18n.Commas(parts))
 }
 
 // pathOf tells two webhooks on one host apart. It leaves out the password and the query, where secrets tend to be.

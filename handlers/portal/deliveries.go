@@ -1,6 +1,7 @@
 package portal
 
 import (
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -11,7 +12,7 @@ func ShowWebhook(r *Request) error {
 	if err != nil {
 		return err
 	}
-	title := "Webhook for " + hook.Host
+	title := r.tr("Webhook for {host}", hook.Host)
 	if hook.InspectRefusal != "" {
 		return r.page(title, hook.View(views.Listing{}, nil))
 	}
@@ -39,7 +40,7 @@ func ShowDelivery(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.page("Delivery to "+hook.Host, hook.Delivery(delivery))
+	return r.page(r.tr("Delivery to {host}", hook.Host), hook.Delivery(delivery))
 }
 
 // SendTestEvent leads to the test's delivery, where its result arrives.
@@ -73,5 +74,5 @@ func RetryFailedDeliveries(r *Request) error {
 	if count == 0 {
 		return r.done(r.hub.Webhook(r.id()), "There is no failed delivery to retry.")
 	}
-	return r.done(r.hub.Webhook(r.id()), "Sending {count} again.", views.Count(count, "event"))
+	return r.done(r.hub.Webhook(r.id()), "{notice}", i18n.N("Sending {n} event again.", "Sending {n} events again.", count))
 }

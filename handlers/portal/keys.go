@@ -48,12 +48,12 @@ func (r *Request) keysPage(issued *views.Secret) error {
 	for _, key := range keys {
 		page.Rows = append(page.Rows, r.keyRow(key))
 	}
-	return r.page("API keys", page.View())
+	return r.page(r.tr("API keys"), page.View())
 }
 
 func (r *Request) keyRow(key models.Key) views.KeyRow {
 	role := r.viewer.Roles.Of(key.RoleID)
-	return views.KeyRow{Key: key, RoleName: role.Name, Refusal: r.refusal(r.viewer.MayManageKey(role)), RotateRefusal: r.refusal(r.viewer.MayIssueKey(role))}
+	return views.KeyRow{Key: key, RoleName: r.roleName(role.Name), Refusal: r.refusal(r.viewer.MayManageKey(role)), RotateRefusal: r.refusal(r.viewer.MayIssueKey(role))}
 }
 
 func (r *Request) keyEdit() (edit keys.Edit, err error) {
@@ -105,7 +105,7 @@ func CreateKey(r *Request) error {
 	if err := r.keysPage(new(r.secret(issued))); err == nil || r.http.Response().Committed {
 		return err
 	}
-	return r.panel("New key", r.secret(issued).View())
+	return r.panel(r.tr("New key"), r.secret(issued).View())
 }
 
 // managedKey is the route's key, if the viewer may rename and revoke it.
@@ -121,7 +121,7 @@ func ShowKey(r *Request) error {
 		return err
 	}
 	role := r.viewer.Roles.Of(key.RoleID)
-	return r.panel("Edit "+key.Name, views.KeyEditor{
+	return r.panel(r.tr("Edit {key}", key.Name), views.KeyEditor{
 		Hub: r.hub, Key: key, Role: roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: r.refusal(r.viewer.MayIssueKey(role)),
 		Form: r.editForm(url.Values{
 			"name": {key.Name}, "role_id": {cmp.Or(r.http.QueryParam("role"), key.RoleID)}, "expires": {views.ExpiresAsIs}, "expires_at": nil,
@@ -156,7 +156,7 @@ func ShowRotateKey(r *Request) error {
 	if key.ExpiresAt == nil || key.LifeDays() > maxKeyDays {
 		values.Set("expires", views.ExpiresAsIs)
 	}
-	return r.panel("Rotate "+key.Name, views.KeyRotation(r.hub, key, r.form(values)))
+	return r.panel(r.tr("Rotate {key}", key.Name), views.KeyRotation(r.hub, key, r.form(values)))
 }
 
 // overlap is how long an old secret lasts after a rotation.
@@ -178,7 +178,7 @@ func RotateKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRotateKey)
 	}
-	return r.panel("New secret", r.secret(issued).View())
+	return r.panel(r.tr("New secret"), r.secret(issued).View())
 }
 
 // ShowRevokeKey asks first.
@@ -200,7 +200,7 @@ func ShowRevokeKey(r *Request) error {
 	}
 	step.Made, values["revoke"] = r.keysAtRisk(made)
 	step.Form = r.form(values)
-	return r.panel("Revoke "+key.Name, step.View())
+	return r.panel(r.tr("Revoke {key}", key.Name), step.View())
 }
 
 // RevokeKey ends a key for good.

@@ -48,46 +48,50 @@ func ShowOverview(r *Request) error {
 			page.Days = append(page.Days, views.Day(day))
 		}
 	}
-	return r.page("Overview", page.View())
+	return r.page(r.tr("Overview"), page.View())
 }
 
 func (r *Request) attention() ([]views.Concern, error) {
 	found, err := r.ops.Reviews.Attention(r.ctx, r.caller)
 	var requests views.Findings
 	if r.viewer.Requests > 0 {
-		requests.Rows = []views.Finding{{Name: views.Count(r.viewer.Requests, "request"), Detail: "For a temporary role, which you could approve", Page: r.hub.TemporaryRoles() + "?state=requested"}}
+		requests.Rows = []views.Finding{{Name: r.trn("{n} request", "{n} requests", r.viewer.Requests), Detail: r.tr("For a temporary role, which you could approve"), Page: r.hub.TemporaryRoles() + "?state=requested"}}
 	}
 	unsent := func(invite models.Invite) views.Finding {
-		return views.Finding{Name: invite.Email, Detail: r.viewer.Roles.Of(invite.RoleID).Name, Warning: invite.MailProblem, Page: r.hub.Invites() + "?search=" + url.QueryEscape(invite.Email)}
+		return views.Finding{
+			Name: invite.Email, Detail: r.roleName(r.viewer.Roles.Of(invite.RoleID).Name), Warning: r.translated(invite.MailProblem),
+			Page: r.hub.Invites() + "?search=" + url.QueryEscape(invite.Email),
+		}
 	}
 	troubled := func(hook models.WebhookStatus) views.Finding {
-		return views.Finding{Name: hook.Host, Detail: "Its events are not arriving", Warning: hook.Reason, Page: r.hub.Webhook(hook.ID)}
+		return views.Finding{Name: hook.Host, Detail: r.tr("Its events are not arriving"), Warning: r.translated(hook.Reason), Page: r.hub.Webhook(hook.ID)}
 	}
 	var ofDirectory, ofSSO views.Findings
 	if found.CertificateExpiresAt != nil {
-		ofSSO.Rows = []views.Finding{{Name: "The provider's certificate", Detail: "Sign-ins stop working when it ends", Event: "ends", At: found.CertificateExpiresAt, Page: r.hub.SSO().Page()}}
+		ofSSO.Rows = []views.Finding{{Name: r.tr("The provider's certificate"), Detail: r.tr("Sign-ins stop working when it ends"), Event: views.EventEnds, At: found.CertificateExpiresAt, Page: r.hub.SSO().Page()}}
 	}
 	if found.SSOFlag != "" {
-		ofSSO.Rows = append(ofSSO.Rows, views.Finding{Name: "The provider", Detail: "Check it, and enter it again", Warning: found.SSOFlag, Page: r.hub.SSO().Page()})
+		ofSSO.Rows = append(ofSSO.Rows, views.Finding{Name: r.tr("The provider"), Detail: r.tr("Check it, and enter it again"), Warning: r.translated(found.SSOFlag), Page: r.hub.SSO().Page()})
 	}
 	if owner := found.DeactivatedOwner; owner != nil {
 		ofDirectory.Rows = []views.Finding{{
-			Name: owner.Name, Detail: "Deactivated in the directory", Warning: "They are the Owner, and keep their access until ownership is transferred.", Page: r.hub.Member(owner.ID),
+			Name: owner.Name, Detail: r.tr("Deactivated in the directory"), Warning: r.tr("They are the Owner, and keep their access until ownership is transferred."), Page: r.hub.Member(owner.ID),
 		}}
 	}
 	if found.DirectoryFlag != "" {
-		ofDirectory.Rows = append(ofDirectory.Rows, views.Finding{Name: "Its secret", Detail: "Flagged for rotation", Warning: found.DirectoryFlag, Page: r.hub.Directory().Page()})
+		ofDirectory.Rows = append(ofDirectory.Rows, views.Finding{Name: r.tr("directory|Its secret"), Detail: r.tr("Flagged for rotation"), Warning: r.translated(found.DirectoryFlag), Page: r.hub.Directory().Page()})
 	}
 	concerns := []views.Concern{
-		{Title: "Single sign-on", Findings: ofSSO},
-		{Title: "The directory", Findings: ofDirectory},
-		{Title: "Waiting for an answer", Findings: requests},
-		{Title: "Keys that are flagged for rotation", Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},
-		{Title: "Keys that expire soon", Path: r.hub.Keys() + "?state=live&sort=expires", Findings: findings(found.ExpiringKeys, r.keyToRotate)},
-		{Title: "Invites whose mail has not arrived", Path: r.hub.Invites(), Findings: findings(found.UnsentInvites, unsent)},
-		{Title: "Webhooks that fail", Findings: findings(models.List[models.WebhookStatus]{Items: found.TroubledWebhooks}, troubled)},
+		{Title: r.tr("Single sign-on"), Findings: ofSSO},
+		{Title: r.tr("The directory"), Findings: ofDirectory},
+		{Title: r.tr("Waiting for an answer"), Findings: requests},
+		{Title: r.tr("Keys that are flagged for rotation"), Path: r.hub.Keys() + "?state=flagged", Findings: findings(found.FlaggedKeys, r.keyToRotate)},
+		{Title: r.tr("Keys that expire soon"), Path: r.hub.Keys() + "?state=live&sort=expires", Findings: findings(found.ExpiringKeys, r.keyToRotate)},
+		{Title: r.tr("Invites whose mail has not arrived"), Path: r.hub.Invites(), Findings: findings(found.UnsentInvites, unsent)},
+		{Title: r.tr("Webhooks that fail"), Findings: findings(models.List[models.WebhookStatus]{Items: found.TroubledWebhooks}, troubled)},
 		{
-			Title: "Members not seen for " + views.Count(reviews.IdleDays, "day"), Path: r.hub.Members() + "?state=accepted&seen=not-within-" + strconv.Itoa(reviews.IdleDays),
+			Title:    r.trn("Members not seen for {n} day", "Members not seen for {n} days", reviews.IdleDays),
+			Path:     r.hub.Members() + "?state=accepted&seen=not-within-" + strconv.Itoa(reviews.IdleDays),
 			Findings: findings(found.IdleMembers, r.memberToRemove),
 		},
 	}
@@ -102,29 +106,29 @@ func (r *Request) figures(usage settings.Counts) []views.Figure {
 		return views.Figure{Label: label, Count: count, Path: path}
 	}
 	return []views.Figure{
-		figure("Members", usage.Members, r.hub.Members(), r.viewer.MaySeeMembers() == nil),
-		figure("Roles", usage.Roles, r.hub.Roles(), r.viewer.MaySeeRoles() == nil),
-		figure("Pending invites", usage.PendingInvites, r.hub.Invites(), r.viewer.SeesInvites),
-		figure("Live API keys", usage.LiveKeys, r.hub.Keys(), r.viewer.MaySeeKeys() == nil),
+		figure(r.tr("Members"), usage.Members, r.hub.Members(), r.viewer.MaySeeMembers() == nil),
+		figure(r.tr("Roles"), usage.Roles, r.hub.Roles(), r.viewer.MaySeeRoles() == nil),
+		figure(r.tr("Pending invites"), usage.PendingInvites, r.hub.Invites(), r.viewer.SeesInvites),
+		figure(r.tr("Live API keys"), usage.LiveKeys, r.hub.Keys(), r.viewer.MaySeeKeys() == nil),
 	}
 }
 
 // firstSteps leads the Owner through a hub's first week, until each step is done.
 func (r *Request) firstSteps(usage settings.Counts) []views.Step {
-	joining := "They pick a password and are in."
+	joining := r.tr("They pick a password and are in.")
 	if r.ops.Product.InviteURL != "" {
-		joining = "They get a link with which to join."
+		joining = r.tr("They get a link with which to join.")
 	}
 	var steps []views.Step
 	if r.viewer.Has(access.CustomRoles) {
 		steps = append(steps, views.Step{
-			Title: "Build a role", Text: "Choose what it may do, and give it a rank.", Path: r.hub.NewRole(),
+			Title: r.tr("Build a role"), Text: r.tr("Choose what it may do, and give it a rank."), Path: r.hub.NewRole(),
 			Done: slices.ContainsFunc(r.viewer.Roles, func(role models.Role) bool { return role.DefaultRole == "" }),
 		})
 	}
-	steps = append(steps, views.Step{Title: "Invite a colleague", Text: joining, Path: r.hub.Invites(), Done: usage.Members+usage.PendingInvites > 1})
+	steps = append(steps, views.Step{Title: r.tr("Invite a colleague"), Text: joining, Path: r.hub.Invites(), Done: usage.Members+usage.PendingInvites > 1})
 	if r.viewer.NeedsRoomForKey(0) == nil {
-		steps = append(steps, views.Step{Title: "Create an API key", Text: "For a script or a service of yours.", Path: r.hub.Keys(), Done: usage.LiveKeys > 0})
+		steps = append(steps, views.Step{Title: r.tr("Create an API key"), Text: r.tr("For a script or a service of yours."), Path: r.hub.Keys(), Done: usage.LiveKeys > 0})
 	}
 	isNew := r.ops.Clock.Now().Before(r.viewer.Hub.CreatedAt.AddDate(0, 0, 7))
 	if isNew && r.viewer.Role.IsOwner() && !r.viewer.IsSupport && slices.ContainsFunc(steps, func(step views.Step) bool { return !step.Done }) {

@@ -5,13 +5,14 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/views"
 )
 
 // featureParts is the features as the Plan page tells of them.
 var featureParts = []struct {
 	feature    access.Feature
-	name, text string
+	name, text i18n.Message
 }{
 	{access.CustomRoles, "Custom roles", "Build roles of your own, and edit the ready-made ones."},
 	{access.Teams, "Teams", "Share with a group of people at once."},
@@ -43,15 +44,15 @@ func ShowPlan(r *Request) (err error) {
 	}
 	for _, capability := range catalog.Capabilities {
 		if catalog.FirstPlanWith(func(p *access.Plan) bool { return p.Denies(capability.ID) }) != nil {
-			add(capability.Description, "", func(p *access.Plan) bool { return !p.Denies(capability.ID) })
+			add(r.word(i18n.Capability, capability.Description), "", func(p *access.Plan) bool { return !p.Denies(capability.ID) })
 		}
 	}
 	for _, part := range featureParts {
 		if catalog.Offers(part.feature) {
-			add(part.name, part.text, func(p *access.Plan) bool { return slices.Contains(p.Features, part.feature) })
+			add(r.tr(part.name), r.tr(part.text), func(p *access.Plan) bool { return slices.Contains(p.Features, part.feature) })
 		}
 	}
-	return r.page("Plan", page.View())
+	return r.page(r.tr("Plan"), page.View())
 }
 
 // allowances are empty for a hub without a plan, which is spared the counting.
@@ -60,11 +61,17 @@ func (r *Request) allowances() (seats, keys views.Allowance, err error) {
 		return seats, keys, nil
 	}
 	status, err := r.ops.Plans.Get(r.ctx, r.caller)
-	seats = views.Allowance{Noun: "seat", Used: status.SeatsUsed, Limit: status.Seats}
+	seats = views.Allowance{Words: r.trn("{n} seat", "{n} seats", status.SeatsUsed), Used: status.SeatsUsed, Limit: status.Seats}
 	if status.Seats != nil {
+		seats.Words = r.trn("{used} of {n} seat", "{used} of {n} seats", *status.Seats, status.SeatsUsed)
 		seats.Refusal = r.refusal(r.viewer.NeedsSeat(status.SeatsUsed, *status.Seats))
 	}
-	return seats, views.Allowance{Noun: "API key", Used: status.KeysUsed, Limit: status.APIKeys, Refusal: r.refusal(r.viewer.NeedsRoomForKey(status.KeysUsed))}, err
+	keys = views.Allowance{Words: r.trn("{n} API key", "{n} API keys", status.KeysUsed), Used: status.KeysUsed, Limit: status.APIKeys}
+	if status.APIKeys != nil {
+		keys.Words = r.trn("{used} of {n} API key", "{used} of {n} API keys", *status.APIKeys, status.KeysUsed)
+	}
+	keys.Refusal = r.refusal(r.viewer.NeedsRoomForKey(status.KeysUsed))
+	return seats, keys, err
 }
 
 // For is a page of a feature. It stays open after a downgrade for as long as there is something to take away.

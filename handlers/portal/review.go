@@ -37,7 +37,7 @@ func ShowReview(r *Request) error {
 	for _, of := range review.Usage[:min(len(review.Usage), rolesPictured)] {
 		page.Usage = append(page.Usage, roleUsage(of, r.ops.Clock.Now().AddDate(0, 0, -review.Days)))
 	}
-	return r.page("Review", page.View())
+	return r.page(r.tr("Review"), page.View())
 }
 
 const rolesPictured = 40
@@ -68,17 +68,18 @@ func findings[T any](list models.List[T], describe func(T) views.Finding) views.
 func (r *Request) keyToRevoke(key models.Key) views.Finding {
 	role := r.viewer.Roles.Of(key.RoleID)
 	return views.Finding{
-		Name: key.Name, Detail: role.Name, Event: "last used", At: key.LastUsedAt, Fix: "Revoke", Path: r.hub.RevokeKey(key.ID), Refusal: r.refusal(r.viewer.MayManageKey(role)),
-		Page: r.hub.Key(key.ID), Warning: key.Flag,
+		Name: key.Name, Detail: r.roleName(role.Name), Event: views.EventLastUsed, At: key.LastUsedAt,
+		Fix: r.tr("Revoke"), Path: r.hub.RevokeKey(key.ID), Refusal: r.refusal(r.viewer.MayManageKey(role)),
+		Page: r.hub.Key(key.ID), Warning: r.translated(key.Flag),
 	}
 }
 
 // keyToRotate falls back to revoking, which takes less.
 func (r *Request) keyToRotate(key models.Key) views.Finding {
 	finding := r.keyToRevoke(key)
-	finding.Event, finding.At = "expires", key.ExpiresAt
+	finding.Event, finding.At = views.EventExpires, key.ExpiresAt
 	if r.viewer.MayIssueKey(r.viewer.Roles.Of(key.RoleID)) == nil {
-		finding.Fix, finding.Path = "Rotate", r.hub.RotateKey(key.ID)
+		finding.Fix, finding.Path = r.tr("Rotate"), r.hub.RotateKey(key.ID)
 	}
 	return finding
 }
@@ -86,22 +87,22 @@ func (r *Request) keyToRotate(key models.Key) views.Finding {
 func (r *Request) memberToRemove(member models.Member) views.Finding {
 	role := r.viewer.Roles.Of(member.RoleID)
 	return views.Finding{
-		Name: member.Name, Detail: member.Email + " · " + role.Name, Event: "last seen", At: member.SeenAt,
-		Fix: "Remove", Path: r.hub.RemoveMember(member.ID), Page: r.hub.Member(member.ID),
+		Name: member.Name, Detail: member.Email + " · " + r.roleName(role.Name), Event: views.EventLastSeen, At: member.SeenAt,
+		Fix: r.tr("Remove"), Path: r.hub.RemoveMember(member.ID), Page: r.hub.Member(member.ID),
 		Refusal: r.refusal(cmp.Or(r.viewer.MayManageMember(role), r.viewer.MayRemoveListed(r.listing(member)))),
 	}
 }
 
 func (r *Request) suspendedToRemove(member models.Member) views.Finding {
 	finding := r.memberToRemove(member)
-	finding.Event, finding.At = "suspended", member.SuspendedAt
+	finding.Event, finding.At = views.EventSuspended, member.SuspendedAt
 	return finding
 }
 
 func (r *Request) teamToDelete(team models.Team) views.Finding {
 	return views.Finding{
-		Name: team.Name, Detail: team.Identifier, Event: "created", At: &team.CreatedAt,
-		Fix: "Delete", Path: r.hub.DeleteTeam(team.ID), Page: r.hub.Team(team.ID),
+		Name: team.Name, Detail: team.Identifier, Event: views.EventCreated, At: &team.CreatedAt,
+		Fix: r.tr("Delete"), Path: r.hub.DeleteTeam(team.ID), Page: r.hub.Team(team.ID),
 		Refusal: r.refusal(cmp.Or(r.viewer.MayManageTeam(team.Access()), r.viewer.MayEditGroup(team.Access()))),
 	}
 }
@@ -118,9 +119,9 @@ func (r *Request) entriesToChange(entries models.List[reviews.UselessEntry]) vie
 func (r *Request) entryToChange(entry reviews.UselessEntry, names views.ResourceNames) views.Finding {
 	grantee := access.Grantee{Kind: access.MemberGrantee, ID: entry.Member.ID}
 	finding := views.Finding{
-		Name:   entry.Member.Name + " on " + names.Of(entry.Resource),
-		Detail: "The role " + r.viewer.Roles.Of(entry.Member.RoleID).Name + " has no capability for: " + entry.Useless.String(),
-		Fix:    "Change", Path: r.hub.ShareWith(entry.Resource, grantee.Key()),
+		Name:   r.tr("{member} on {resource}", entry.Member.Name, names.Of(entry.Resource)),
+		Detail: r.tr("The role {role} has no capability for: {privileges}", r.viewer.Roles.Of(entry.Member.RoleID).Name, entry.Useless),
+		Fix:    r.tr("verb|Change"), Path: r.hub.ShareWith(entry.Resource, grantee.Key()),
 	}
 	// The Owner may change every ACL, so the viewer has none loaded.
 	if r.viewer.Role.IsOwner() {
@@ -128,7 +129,7 @@ func (r *Request) entryToChange(entry reviews.UselessEntry, names views.Resource
 	}
 	for _, effective := range r.viewer.ACLs().Listing(grantee) {
 		if effective.From == entry.Resource && r.viewer.MayManageACL(access.Resource{ResourceName: effective.From, EffectiveACL: effective}) != nil {
-			finding.Refusal = "You may not change access to this resource."
+			finding.Refusal = r.tr("You may not change access to this resource.")
 		}
 	}
 	return finding
@@ -137,12 +138,13 @@ func (r *Request) entryToChange(entry reviews.UselessEntry, names views.Resource
 // DropCapabilities takes the checked ones from a role, after the preview.
 func DropCapabilities(r *Request) error {
 	name := r.viewer.Roles.Of(r.id()).Name
-	asked, err := r.change(views.Confirmation{Title: "Remove these capabilities from the role " + name + "?", Button: "Save role", Back: r.hub.Review()}, func(caller hubs.Caller) error {
+	ask := views.Confirmation{Title: r.tr("Remove these capabilities from the role {role}?", name), Button: r.tr("Save role"), Back: r.hub.Review()}
+	asked, err := r.change(ask, func(caller hubs.Caller) error {
 		_, err := r.ops.Reviews.DropCapabilities(r.ctx, caller, r.id(), r.postedAll("drop"), r.revision())
 		return err
 	})
 	if asked || err != nil {
 		return err
 	}
-	return r.done(r.hub.Review(), "The role {name} is saved.", name)
+	return r.done(r.hub.Review(), "The role {role} is saved.", name)
 }

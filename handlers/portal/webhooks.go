@@ -22,7 +22,7 @@ func ListWebhooks(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.page("Webhooks", views.Webhooks{
+	return r.page(r.tr("Webhooks"), views.Webhooks{
 		Hub: r.hub, Listing: listing, Rows: hooks, Refusal: r.refusal(r.viewer.MayDirectWebhooks()), HealthOnly: r.viewer.MayInspectWebhooks() != nil,
 	}.View())
 }
@@ -46,7 +46,7 @@ func ShowNewWebhook(r *Request) error {
 	if err := r.viewer.MayDirectWebhooks(); err != nil {
 		return err
 	}
-	return r.page("Add a webhook", views.NewWebhook(r.hub, r.form(url.Values{"url": nil, "events": {views.AllEvents}, "types": nil})))
+	return r.page(r.tr("Add a webhook"), views.NewWebhook(r.hub, r.form(url.Values{"url": nil, "events": {views.AllEvents}, "types": nil})))
 }
 
 // chosenEvents is nil when the form leaves them as they are, and empty for all.
@@ -73,7 +73,7 @@ func CreateWebhook(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowNewWebhook)
 	}
-	return r.panel("New webhook", views.WebhookSecret(r.hub, "The webhook is added", issued.Visible, issued.Secret))
+	return r.panel(r.tr("New webhook"), views.WebhookSecret(r.hub, r.tr("The webhook is added"), issued.Visible, issued.Secret))
 }
 
 // ShowEditWebhook opens the URL and the events for editing.
@@ -87,7 +87,7 @@ func ShowEditWebhook(r *Request) error {
 		saved.Set("events", views.ChosenEvents)
 		saved.Add("types", string(event))
 	}
-	return r.page("Edit the webhook", hook.Editor(r.editForm(saved, hook.Revision)))
+	return r.page(r.tr("Edit the webhook"), hook.Editor(r.editForm(saved, hook.Revision)))
 }
 
 // changedURL is nil unless the person changed it. Setting even the same one would make them answer for the webhook, and end a pause.
@@ -118,7 +118,7 @@ func ShowTakeOverWebhook(r *Request) error {
 	if err := cmp.Or(err, r.mayEditWebhooks()); err != nil {
 		return err
 	}
-	return r.panel("Take over the webhook", hook.Takeover(r.editForm(url.Values{"url": {hook.URL}}, hook.Revision)))
+	return r.panel(r.tr("Take over the webhook"), hook.Takeover(r.editForm(url.Values{"url": {hook.URL}}, hook.Revision)))
 }
 
 // TakeOverWebhook sets the URL again, which ends a pause.
@@ -137,7 +137,7 @@ func ShowRotateWebhook(r *Request) error {
 		return err
 	}
 	form := r.form(url.Values{"overlap_seconds": {strconv.Itoa(int(webhooks.DefaultOverlap / time.Second))}})
-	return r.panel("Rotate the secret", hook.Rotation(form))
+	return r.panel(r.tr("Rotate the secret"), hook.Rotation(form))
 }
 
 // RotateWebhook shows the new secret in its own answer.
@@ -146,7 +146,7 @@ func RotateWebhook(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRotateWebhook)
 	}
-	return r.panel("New secret", views.WebhookSecret(r.hub, "The webhook has a new secret", issued.Visible, issued.Secret))
+	return r.panel(r.tr("New secret"), views.WebhookSecret(r.hub, r.tr("The webhook has a new secret"), issued.Visible, issued.Secret))
 }
 
 // ShowTurnOffWebhook asks first, because events are missed while it is off.
@@ -155,7 +155,7 @@ func ShowTurnOffWebhook(r *Request) error {
 	if err := cmp.Or(err, r.viewer.MayStopWebhooks()); err != nil {
 		return err
 	}
-	return r.panel("Turn off the webhook", hook.TurningOff(r.form(blank())))
+	return r.panel(r.tr("Turn off the webhook"), hook.TurningOff(r.form(blank())))
 }
 
 // TurnOffWebhook gives up the deliveries that wait.
@@ -185,7 +185,7 @@ func ShowDeleteWebhook(r *Request) error {
 	if err := cmp.Or(err, r.viewer.MayStopWebhooks()); err != nil {
 		return err
 	}
-	return r.panel("Delete the webhook", hook.Deletion(r.editForm(blank(), hook.Revision)))
+	return r.panel(r.tr("Delete the webhook"), hook.Deletion(r.editForm(blank(), hook.Revision)))
 }
 
 // DeleteWebhook deletes its deliveries too.

@@ -12,6 +12,7 @@ import (
 	"code.dny.dev/ssrf"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -59,7 +60,7 @@ func ParseURL(text string) (*url.URL, error) {
 	}
 	parsed, err := url.Parse(text)
 	if err != nil || parsed.Scheme != "https" && parsed.Scheme != "http" || parsed.Hostname() == "" || strings.ContainsAny(text, ` \`) {
-		return nil, fault.Invalid("url", "Enter a URL like https://example.com/hubkeep-events.")
+		return nil, fault.Invalid("url", "Enter a URL like {example}.", "https://example.com/hubkeep-events")
 	}
 	if _, err := portOf(parsed); err != nil {
 		return nil, fault.Invalid("url", "A port is a number from 1 to 65535.")
@@ -94,12 +95,12 @@ func (g Guard) CheckURL(parsed *url.URL) error {
 		refusal = errNotHTTPS
 	}
 	if refusal != nil {
-		return fault.Invalid("url", "{refusal}", refusalWords(refusal))
+		return fault.Invalid("url", refusalWords(refusal))
 	}
 	return nil
 }
 
-func refusalWords(refusal error) string {
+func refusalWords(refusal error) i18n.Message {
 	if errors.Is(refusal, errNotHTTPS) {
 		return "A webhook needs https, on its usual port 443."
 	}

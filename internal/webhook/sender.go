@@ -6,7 +6,6 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -15,6 +14,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -92,7 +92,7 @@ func (s *Sender) Send(ctx context.Context, given Request) Result {
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, given.URL, bytes.NewReader(given.Body))
 	if err != nil || s.guarded[request.URL.Scheme] == nil {
-		return Result{Problem: "The URL can't be used. Set it again."}
+		return Result{Problem: i18n.T("The URL can't be used. Set it again.").String()}
 	}
 	timestamp := strconv.FormatInt(given.Time.Unix(), 10)
 	request.Header = http.Header{
@@ -112,7 +112,7 @@ func (s *Sender) Send(ctx context.Context, given Request) Result {
 
 	response, err := transport.RoundTrip(request)
 	if err != nil {
-		return Result{Problem: s.connectionWords(err)}
+		return Result{Problem: s.connectionWords(err).String()}
 	}
 	defer response.Body.Close()
 	// After a 101, the body is the bare connection, which only closing it ends.
@@ -123,7 +123,7 @@ func (s *Sender) Send(ctx context.Context, given Request) Result {
 	// The status has decided, so a body that breaks off changes nothing.
 	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 	return Result{
-		Status: response.StatusCode, Answer: oneLine(answer), Problem: statusWords(response.StatusCode),
+		Status: response.StatusCode, Answer: oneLine(answer), Problem: statusWords(response.StatusCode).String(),
 		RetryAfter: retryAfter(response.Header.Get("Retry-After"), given.Time),
 	}
 }
@@ -133,37 +133,37 @@ func oneLine(answer []byte) string {
 	return input.Printable(string(bytes.Join(bytes.Fields(answer), []byte(" "))), maxAnswer)
 }
 
-func statusWords(status int) string {
+func statusWords(status int) i18n.Text {
 	switch status / 100 {
 	case 2:
-		return ""
+		return i18n.Text{}
 	case 3:
-		return fmt.Sprintf("The receiver answered %d, a redirect, which is not followed. Set the URL that it leads to.", status)
+		return i18n.T("The receiver answered {status}, a redirect, which is not followed. Set the URL that it leads to.", strconv.Itoa(status))
 	default:
-		return fmt.Sprintf("The receiver answered %d.", status)
+		return i18n.T("The receiver answered {status}.", strconv.Itoa(status))
 	}
 }
 
-func (s *Sender) connectionWords(err error) string {
+func (s *Sender) connectionWords(err error) i18n.Text {
 	_, unverified := errors.AsType[*tls.CertificateVerificationError](err)
 	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
 	_, unknownName := errors.AsType[*net.DNSError](err)
 	network, isNetwork := errors.AsType[net.Error](err)
 	switch {
 	case errors.Is(err, errNotPublic) || errors.Is(err, errNotHTTPS):
-		return refusalWords(err)
+		return i18n.T(refusalWords(err))
 	case unknownName:
-		return "The receiver's host name could not be looked up."
+		return i18n.T("The receiver's host name could not be looked up.")
 	case isNetwork && network.Timeout():
-		return fmt.Sprintf("The receiver did not answer within %s.", s.timeout)
+		return i18n.T("The receiver did not answer within {timeout}.", s.timeout.String())
 	case unverified:
-		return "The receiver's certificate is not valid for its name, has expired, or is from an unknown authority."
+		return i18n.T("The receiver's certificate is not valid for its name, has expired, or is from an unknown authority.")
 	case notTLS:
-		return "The receiver doesn't speak https on this port."
+		return i18n.T("The receiver doesn't speak https on this port.")
 	case errors.Is(err, syscall.ECONNREFUSED):
-		return "The receiver refused the connection."
+		return i18n.T("The receiver refused the connection.")
 	default:
-		return "The receiver could not be reached, or broke off."
+		return i18n.T("The receiver could not be reached, or broke off.")
 	}
 }
 

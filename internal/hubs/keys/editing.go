@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -192,7 +193,7 @@ func checkExpiry(c *hubs.Change, expiry Expiry) (*time.Time, error) {
 	case !at.After(c.Now):
 		return nil, fault.Invalid("expires_at", "The expiry must be in the future.")
 	case at.Year() > lastExpiryYear:
-		return nil, fault.Invalid("expires_at", "The expiry can't be after the year {last_expiry_year}, in UTC. Choose never instead.", lastExpiryYear)
+		return nil, fault.Invalid("expires_at", "The expiry can't be after the year {year}, in UTC. Choose never instead.", strconv.Itoa(lastExpiryYear))
 	}
 	return &at, nil
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/outbox"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/webhook"
@@ -146,7 +147,8 @@ func (c *Courier) claim(ctx context.Context, which models.InHub) (hook models.We
 func (c *Courier) send(ctx context.Context, hook models.Webhook, deliveries []models.Delivery) (attempts []attempt) {
 	request, err := c.open(hook)
 	if err != nil {
-		return []attempt{{at: c.core.Clock.Now(), Result: webhook.Result{Problem: "The webhook's URL or secret could not be read. Set the URL again, and rotate the secret."}}}
+		problem := i18n.T("The webhook's URL or secret could not be read. Set the URL again, and rotate the secret.")
+		return []attempt{{at: c.core.Clock.Now(), Result: webhook.Result{Problem: problem.String()}}}
 	}
 	for i, began := 0, time.Now(); i < len(deliveries) && time.Since(began) < batchTime; i++ {
 		request.ID, request.Body, request.Time = deliveries[i].EventID, []byte(deliveries[i].Payload), c.core.Clock.Now()

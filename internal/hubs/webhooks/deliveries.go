@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/events"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/throttle"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -35,7 +36,7 @@ func (s *Service) Deliveries(ctx context.Context, caller hubs.Caller, id string,
 			return none, err
 		}
 		if slices.ContainsFunc(states, func(state models.DeliveryState) bool { return !slices.Contains(models.DeliveryStates, state) }) {
-			return none, fault.Invalid("state", "A delivery's state is queued, sent or failed.")
+			return none, fault.Invalid("state", "A delivery's state is {states}.", i18n.Or(models.DeliveryStates))
 		}
 		return sc.DB.ListDeliveries(hook.ID, states, page)
 	})
@@ -65,9 +66,9 @@ func sendByHand(c *hubs.Change, id string) (models.Webhook, error) {
 	}
 	switch state, reason := stateOf(c.Scope, hook); state {
 	case models.WebhookOff:
-		return hook, fault.New(fault.Closed, "This webhook is off. {reason} Turn it on first.", reason)
+		return hook, fault.New(fault.Closed, "This webhook is off. {cause} Turn it on first.", i18n.FromEnglish(reason))
 	case models.WebhookPaused:
-		return hook, fault.New(fault.Closed, "This webhook is paused. {reason} Set its URL again first.", reason)
+		return hook, fault.New(fault.Closed, "This webhook is paused. {cause} Set its URL again first.", i18n.FromEnglish(reason))
 	}
 	if err := requestsByHand.For(c.Keyring, c.Hub.ID).Spend(c.DB, c.Now); err != nil {
 		return hook, err

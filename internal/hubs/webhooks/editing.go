@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/internal/webhook"
@@ -129,7 +130,7 @@ func store(c *hubs.Change, before, after models.Webhook) error {
 	}
 	switch {
 	case after.OffReason != "":
-		return c.DB.FailQueuedDeliveries(after.ID, "The webhook was turned off before this arrived.")
+		return c.DB.FailQueuedDeliveries(after.ID, i18n.T("The webhook was turned off before this arrived.").String())
 	case before.OffReason != "" || !bytes.Equal(before.SealedURL, after.SealedURL):
 		return c.DB.SaveHealth(after.ID, models.Health{LastSuccessAt: after.LastSuccessAt})
 	}

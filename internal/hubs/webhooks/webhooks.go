@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -155,9 +156,9 @@ func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, 
 }
 
 var offWords = map[models.OffReason]string{
-	models.OffByHand:  "Someone turned it off.",
-	models.OffGone:    "Its receiver answered 410 Gone, which asks for no more.",
-	models.OffFailing: "Every attempt failed for three days.",
+	models.OffByHand:  i18n.T("Someone turned it off.").String(),
+	models.OffGone:    i18n.T("Its receiver answered 410 Gone, which asks for no more.").String(),
+	models.OffFailing: i18n.T("Every attempt failed for three days.").String(),
 }
 
 func stateOf(sc *hubs.Scope, hook models.Webhook) (models.WebhookState, string) {
