@@ -3,11 +3,12 @@ package views
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
-	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/look"
 )
 
@@ -26,18 +27,20 @@ type Sharing struct {
 }
 
 // Candidates is what was found, for the picker.
-func (v Sharing) Candidates() (found Matches) {
+func (v Sharing) Candidates(ctx context.Context) (found Matches) {
 	v.CountsTeams = false // A search counts no team's members.
 	groups := map[access.GranteeKind]*MatchGroup{
-		access.RoleGrantee: {Name: "Roles", Icon: "shield-check"}, access.TeamGrantee: {Name: "Teams", Icon: "users"}, access.MemberGrantee: {Name: "People", Icon: "user"},
+		access.RoleGrantee:   {Name: tr(ctx, "Roles"), Icon: "shield-check"},
+		access.TeamGrantee:   {Name: tr(ctx, "Teams"), Icon: "users"},
+		access.MemberGrantee: {Name: tr(ctx, "People"), Icon: "user"},
 	}
 	for _, entry := range v.Found {
-		match := Match{Label: entryName(entry), Detail: v.detail(entry), Path: v.Hub.ShareWith(v.Name, entryKey(entry)), InDialog: true}
+		match := Match{Label: entryName(ctx, entry), Detail: v.detail(ctx, entry), Path: v.Hub.ShareWith(v.Name, entryKey(entry)), InDialog: true}
 		if entry.Suspended {
-			match.Detail += " · suspended"
+			match.Detail = tr(ctx, "{member} · suspended", match.Detail)
 		}
 		if entry.Grant != 0 {
-			match.Detail += " · has " + grantWords(entry.Grant)
+			match.Detail = tr(ctx, "{who} · has {privileges}", match.Detail, grantWords(entry.Grant))
 		}
 		groups[entry.Kind].Matches = append(groups[entry.Kind].Matches, match)
 	}
@@ -49,9 +52,9 @@ func (v Sharing) Candidates() (found Matches) {
 	found.Text = v.Search
 	switch {
 	case v.ExactOnly:
-		found.Hint = "To find a person, type their whole email address."
+		found.Hint = tr(ctx, "To find a person, type their whole email address.")
 	case v.Search == "":
-		found.Hint = "Type a name or an email address."
+		found.Hint = tr(ctx, "Type a name or an email address.")
 	}
 	return found
 }
@@ -71,18 +74,23 @@ type EntryEditor struct {
 }
 
 // Confirmation asks before the entry becomes grant.
-func (v EntryEditor) Confirmation(grant access.Grant) Confirmation {
-	ask := Confirmation{Title: "Change access to " + v.Title + "?", Button: "Save access", Back: v.Hub.Resource(v.Name), Summary: v.summary(grant)}
+func (v EntryEditor) Confirmation(ctx context.Context, grant access.Grant) Confirmation {
+	ask := Confirmation{Title: tr(ctx, "Change access to {resource}?", v.Title), Button: tr(ctx, "Save access"), Back: v.Hub.Resource(v.Name), Summary: v.summary(grant)}
 	switch {
 	case grant == 0:
-		ask.Title, ask.Button = "Remove access to "+v.Title+"?", "Remove access"
+		ask.Title, ask.Button = tr(ctx, "Remove access to {resource}?", v.Title), tr(ctx, "Remove access")
 	case v.Entry.Grant == 0:
-		ask.Title, ask.Button = "Share "+v.Title+"?", "Share"
+		ask.Title, ask.Button = tr(ctx, "Share {resource}?", v.Title), tr(ctx, "verb|Share")
 	}
 	return ask
 }
 
-func entryName(entry access.Entry) string { return cmp.Or(entry.Name, entry.Detail, "A member") }
+func entryName(ctx context.Context, entry access.Entry) string {
+	if entry.Kind == access.RoleGrantee {
+		return roleName(ctx, entry.Name)
+	}
+	return cmp.Or(entry.Name, entry.Detail, tr(ctx, "A member"))
+}
 
 // entryKey names a member whom the viewer may not see as the viewer did, so that the next step can too.
 func entryKey(entry access.Entry) string {
@@ -92,92 +100,82 @@ func entryKey(entry access.Entry) string {
 	return entry.Key()
 }
 
-func (v Sharing) detail(entry access.Entry) string {
+func (v Sharing) detail(ctx context.Context, entry access.Entry) string {
 	switch {
 	case entry.Kind == access.RoleGrantee:
-		return fmt.Sprintf("Role · rank %d", entry.Rank)
+		return tr(ctx, "Role · rank {rank}", entry.Rank)
 	case entry.Kind == access.TeamGrantee && v.CountsTeams:
-		return "Team · " + entry.Detail + " · " + Count(entry.Members, "member")
+		return trn(ctx, "Team · {identifier} · {n} member", "Team · {identifier} · {n} members", entry.Members, entry.Detail)
 	case entry.Kind == access.TeamGrantee:
-		return "Team · " + entry.Detail
+		return tr(ctx, "Team · {identifier}", entry.Detail)
 	case entry.Name == "" && entry.Detail == "":
-		return "You may not see members' names"
+		return tr(ctx, "You may not see members' names")
 	case entry.Name == "":
-		return "Member"
+		return tr(ctx, "Member")
 	case entry.RoleName == "":
 		return entry.Detail
 	default:
-		return entry.Detail + " · " + entry.RoleName
+		return entry.Detail + " · " + roleName(ctx, entry.RoleName)
 	}
 }
 
-var mineWords = map[access.GranteeKind]string{access.RoleGrantee: "Your role", access.TeamGrantee: "Your team", access.MemberGrantee: "You"}
+var mineWords = map[access.GranteeKind]i18n.Message{access.RoleGrantee: "Your role", access.TeamGrantee: "Your team", access.MemberGrantee: "You"}
 
-func grantWords(grant access.Grant) string {
-	return joinWords(strings.Split(grant.String(), ", "))
-}
+func grantWords(grant access.Grant) i18n.Text { return i18n.And(grant.List()) }
 
+// capitalized is for a label or a sentence that may start with a privilege.
 func capitalized(text string) string {
 	if text == "" {
 		return ""
 	}
-	return strings.ToUpper(text[:1]) + text[1:]
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:]
 }
 
 // warning says why an entry with these privileges can't take full effect, and is empty if it can.
-func (v Sharing) warning(entry access.Entry, grant access.Grant) string {
+func (v Sharing) warning(ctx context.Context, entry access.Entry, grant access.Grant) string {
 	useless := grant & entry.Useless
 	switch {
 	case grant == 0:
 		return ""
 	case entry.Suspended:
-		return "This has no effect while they are suspended."
+		return tr(ctx, "This has no effect while they are suspended.")
+	case entry.Unable > 0 && entry.Members == 1:
+		return tr(ctx, "The team's only member can't use all of this, because their role lacks the capability.")
 	case entry.Unable > 0:
-		return fmt.Sprintf("%s of its %s can't use all of this, because their role lacks the capability.", englishNumber(entry.Unable), Count(entry.Members, "member"))
+		return trn(ctx, "{n} of its {total} members can't use all of this, because their role lacks the capability.",
+			"{n} of its {total} members can't use all of this, because their role lacks the capability.", entry.Unable, entry.Members)
 	case useless == 0:
 		return ""
-	case len(useless.List()) == 1:
-		return capitalized(useless.String()) + " has no effect: " + v.lack(entry, useless)
 	default:
-		return capitalized(grantWords(useless)) + " have no effect: " + v.lack(entry, useless)
+		return capitalized(trn(ctx, "{privileges} has no effect: {cause}", "{privileges} have no effect: {cause}", len(useless.List()), grantWords(useless), v.lack(entry, useless)))
 	}
 }
 
 // lack names the capabilities that some privileges need.
-func (v Sharing) lack(entry access.Entry, useless access.Grant) string {
+func (v Sharing) lack(entry access.Entry, useless access.Grant) i18n.Text {
 	var needed []string
 	for _, privilege := range useless.List() {
 		if capability := v.Type.Actions[string(privilege)].Capability; !slices.Contains(needed, capability) {
 			needed = append(needed, capability)
 		}
 	}
-	who, noun := "this role", "capability"
 	if entry.Kind == access.MemberGrantee {
-		who = "the role " + entry.RoleName
+		return i18n.N("after a colon|the role {role} lacks the capability {capabilities}.", "the role {role} lacks the capabilities {capabilities}.", len(needed), entry.RoleName, i18n.And(needed))
 	}
-	if len(needed) > 1 {
-		noun = "capabilities"
-	}
-	return who + " lacks the " + noun + " " + joinWords(needed) + "."
+	return i18n.N("after a colon|this role lacks the capability {capabilities}.", "this role lacks the capabilities {capabilities}.", len(needed), i18n.And(needed))
 }
 
-func protection(entry access.Entry) string {
+func protection(entry access.Entry) i18n.Message {
 	if entry.Kind == access.MemberGrantee {
 		return "Their rank is above yours, so you can't remove their privileges."
 	}
 	return "Its rank is not below yours, so you can't remove its privileges."
 }
 
-func (v EntryEditor) sourceWords() string {
-	if v.Source.Type == "" {
-		return "a resource above it"
-	}
-	return v.Source.String()
-}
-
 func addWords(ctx context.Context) string {
 	if look.ViewerOf(ctx).Has(access.Teams) {
-		return "Add a role, a team or a person"
+		return tr(ctx, "Add a role, a team or a person")
 	}
-	return "Add a role or a person"
+	return tr(ctx, "Add a role or a person")
 }

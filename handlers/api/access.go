@@ -36,10 +36,10 @@ func explain(c call, in *explanationQuery) (*answer[wire.One[wire.Explanation]],
 	return one(c, Including{}, explained, err, func(e decisions.Explanation, _ *references) wire.Explanation {
 		shaped := wire.Explanation{Decision: e.Allowed, Code: string(e.Denial), Reason: e.Reason, Remedies: []wire.Remedy{}}
 		for _, step := range e.Steps {
-			shaped.Steps = append(shaped.Steps, wire.Step(step))
+			shaped.Steps = append(shaped.Steps, wire.Step{Name: step.Name, Text: step.Text.String(), Passed: step.Passed})
 		}
 		for _, remedy := range e.Remedies {
-			shaped.Remedies = append(shaped.Remedies, wire.Remedy{Change: remedy.Change(), Who: remedy.Who(), People: append([]string{}, remedy.People...)})
+			shaped.Remedies = append(shaped.Remedies, wire.Remedy{Change: remedy.Change(), Who: remedy.Who().String(), People: append([]string{}, remedy.People...)})
 		}
 		return shaped
 	})

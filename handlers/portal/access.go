@@ -4,13 +4,12 @@ import (
 	"cmp"
 	"net/url"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/decisions"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -65,7 +64,7 @@ func ShowAccess(r *Request) error {
 	}
 	page, permission := views.Verdict{AccessQuestion: asked}, q.permission()
 	if q.action == "" || len(asked.Form.FieldErrors) > 0 {
-		return r.page("Access", page.View())
+		return r.page(r.tr("Access"), page.View())
 	}
 	explained, err := r.ops.Decisions.Explain(r.ctx, r.caller, decisions.Question{Subject: decisions.SubjectNamed(r.caller, q.subject), Permission: permission})
 	if err != nil {
@@ -77,40 +76,45 @@ func ShowAccess(r *Request) error {
 		return err
 	}
 	page.Allowed, page.SubjectPath = explained.Allowed, whoPath
-	page.Sentence = verdictWords(who, page.Allowed, r.viewerLook().DescribeAction(permission.Resource.Type, permission.Action), permission.Action, where)
-	page.IDs = permission.Action + " on " + cmp.Or(q.resource, "the hub")
+	page.Sentence = r.verdictSentence(who, page.Allowed, permission, where)
+	page.IDs = r.tr("{action} on the hub", permission.Action)
+	if q.resource != "" {
+		page.IDs = r.tr("{action} on {resource}", permission.Action, q.resource)
+	}
 	for _, step := range explained.Steps {
-		page.Steps = append(page.Steps, views.VerdictStep(step))
+		page.Steps = append(page.Steps, views.VerdictStep{Name: step.Name, Text: r.say(step.Text), Passed: step.Passed})
 	}
 	for _, remedy := range explained.Remedies {
-		shown := views.Remedy{Lead: remedy.Lead(), Who: remedy.Who(), People: remedy.People}
+		shown := views.Remedy{Lead: r.say(remedy.Lead()), Who: r.say(remedy.Who()), People: remedy.People}
 		for _, fix := range remedy.Fixes {
 			shown.Fixes = append(shown.Fixes, r.fixLink(fix, q, explained.MemberID))
 		}
 		page.Remedies = append(page.Remedies, shown)
 	}
-	return r.page("Access", page.View())
+	return r.page(r.tr("Access"), page.View())
 }
 
 // fixLink leads a viewer who could make a change to where it is made.
 func (r *Request) fixLink(fix decisions.Fix, q question, memberID string) views.Fix {
-	subject, link := decisions.SubjectNamed(r.caller, q.subject), views.Fix{Text: fix.Text}
+	subject, link := decisions.SubjectNamed(r.caller, q.subject), views.Fix{Text: r.say(fix.Text)}
 	if fix.Kind == decisions.ChangePlan {
-		link.Label, link.Path = "Your plan", r.hub.Plan()
+		link.Label, link.Path = r.tr("Your plan"), r.hub.Plan()
 	}
 	if !fix.OpenToAsker {
 		return link
 	}
 	action, _ := r.viewer.Catalog.Action(q.permission().Resource.Type, q.action)
-	dialog := func(label, path string) views.Fix {
-		return views.Fix{Text: fix.Text, Label: label, Path: path, InDialog: true}
+	dialog := func(label i18n.Message, path string) views.Fix {
+		return views.Fix{Text: link.Text, Label: r.tr(label), Path: path, InDialog: true}
 	}
-	page := func(label, path string) views.Fix { return views.Fix{Text: fix.Text, Label: label, Path: path} }
+	page := func(label i18n.Message, path string) views.Fix {
+		return views.Fix{Text: link.Text, Label: r.tr(label), Path: path}
+	}
 	switch kind := fix.Kind; {
 	case kind == decisions.ShareWithMember && fix.Resource.Type != "":
-		return dialog("Share", r.hub.ShareWith(fix.Resource, access.MemberKey(memberID))+"&add="+string(action.Privilege))
+		return dialog("verb|Share", r.hub.ShareWith(fix.Resource, access.MemberKey(memberID))+"&add="+string(action.Privilege))
 	case kind == decisions.ShareWithRole && fix.Resource.Type != "":
-		return dialog("Share", r.hub.ShareWith(fix.Resource, fix.RoleID)+"&add="+string(action.Privilege))
+		return dialog("verb|Share", r.hub.ShareWith(fix.Resource, fix.RoleID)+"&add="+string(action.Privilege))
 	case kind == decisions.AddToTeam:
 		return dialog("Add", paths.WithQuery(r.hub.AddToTeam(fix.TeamID), "member", cmp.Or(q.subject, r.viewer.Member.Email)))
 	case kind == decisions.RenewKey || kind == decisions.GiveRole && subject.Type == decisions.KeySubject:
@@ -124,21 +128,22 @@ func (r *Request) fixLink(fix decisions.Fix, q question, memberID string) views.
 	case kind == decisions.RestoreMember:
 		return page("Open", r.hub.Member(memberID))
 	case kind == decisions.Invite:
-		return page("Invite", r.hub.Invites())
+		return page("verb|Invite", r.hub.Invites())
 	default:
 		return link
 	}
 }
 
 // askedSubject is the name and the page of whom the question is about. One that the viewer can't see goes by what was typed.
+// The name is empty for the viewer.
 func (r *Request) askedSubject(typed string) (name, path string, err error) {
 	switch subject := decisions.SubjectNamed(r.caller, typed); {
 	case typed == "":
-		return "You", "", nil
+		return "", "", nil
 	case subject.Type == decisions.KeySubject:
 		var key models.Key
 		key, err = r.ops.Keys.Get(r.ctx, r.caller.Unasked(), subject.ID)
-		name, path = "The key "+key.Name, r.hub.Key(key.ID)
+		name, path = r.tr("subject of a sentence|The key {key}", key.Name), r.hub.Key(key.ID)
 	default:
 		var member models.Member
 		member, err = r.ops.Members.Get(r.ctx, r.caller.Unasked(), hubs.MemberRef{Name: typed})
@@ -162,23 +167,45 @@ func (r *Request) askedResource(name access.ResourceName) (string, error) {
 	return resource.Name, err
 }
 
-// verdictWords reads like "Bo can't modify API" or "Bo can't open a shell, on API".
-func verdictWords(who string, allowed bool, description, action, where string) string {
-	verb := " can't "
+// verdictWords is both answers to one kind of question, about the viewer and about someone else.
+type verdictWords struct{ youCan, youCannot, can, cannot i18n.Message }
+
+var (
+	hubVerdicts = verdictWords{
+		"You can do this: {action}", "You can't do this: {action}", "{who} can do this: {action}", "{who} can't do this: {action}",
+	}
+	resourceVerdicts = verdictWords{
+		"You can do this on {resource}: {action}", "You can't do this on {resource}: {action}",
+		"{who} can do this on {resource}: {action}", "{who} can't do this on {resource}: {action}",
+	}
+	privilegeVerdicts = map[access.Privilege]verdictWords{
+		access.View:   {"You can view {resource}", "You can't view {resource}", "{who} can view {resource}", "{who} can't view {resource}"},
+		access.Modify: {"You can modify {resource}", "You can't modify {resource}", "{who} can modify {resource}", "{who} can't modify {resource}"},
+		access.Manage: {"You can manage {resource}", "You can't manage {resource}", "{who} can manage {resource}", "{who} can't manage {resource}"},
+	}
+)
+
+func (w verdictWords) about(who string, allowed bool, values ...any) i18n.Text {
+	yes, no := w.youCan, w.youCannot
+	if who != "" {
+		yes, no, values = w.can, w.cannot, append([]any{who}, values...)
+	}
 	if allowed {
-		verb = " can "
+		return i18n.T(yes, values...)
 	}
-	deed := "do " + action
-	if first, size := utf8.DecodeRuneInString(description); size > 0 {
-		deed = string(unicode.ToLower(first)) + description[size:]
-	}
-	switch {
+	return i18n.T(no, values...)
+}
+
+// verdictSentence reads like "Bo can't modify API" or "Bo can't do this on API: Open a shell".
+func (r *Request) verdictSentence(who string, allowed bool, permission decisions.Permission, where string) string {
+	action := cmp.Or(r.viewerLook().DescribeAction(permission.Resource.Type, permission.Action), permission.Action)
+	switch words, isPrivilege := privilegeVerdicts[access.Privilege(permission.Action)]; {
 	case where == "":
-		return who + verb + deed
-	case access.Privilege(action).Grant() != 0:
-		return who + verb + action + " " + where
+		return r.say(hubVerdicts.about(who, allowed, action))
+	case isPrivilege:
+		return r.say(words.about(who, allowed, where))
 	default:
-		return who + verb + deed + ", on " + where
+		return r.say(resourceVerdicts.about(who, allowed, where, action))
 	}
 }
 
@@ -198,7 +225,7 @@ func ShowWhoCan(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.page("Who can", page.View())
+	return r.page(r.tr("Who can"), page.View())
 }
 
 func (r *Request) answerWhoCan(page *views.WhoCan, q question) error {
@@ -239,16 +266,22 @@ func (r *Request) answerWhoCan(page *views.WhoCan, q question) error {
 
 // entriesGiving names the teams, and the member's own entry, that have a privilege.
 func (r *Request) entriesGiving(acl access.ACL, member models.Member, privilege access.Privilege) string {
-	var names []string
+	var teams []string
 	for _, team := range r.viewer.Teams.Of(member.Teams) {
 		if acl[access.TeamKey(team.ID)].Has(privilege) {
-			names = append(names, "the team "+team.Name)
+			teams = append(teams, team.Name)
 		}
 	}
-	if acl[access.MemberKey(member.ID)].Has(privilege) {
-		names = append(names, "what is shared with them")
+	switch own := acl[access.MemberKey(member.ID)].Has(privilege); {
+	case own && len(teams) > 0:
+		return r.trn("Through the team {teams} and what is shared with them", "Through the teams {teams}, and what is shared with them", len(teams), i18n.And(teams))
+	case own:
+		return r.tr("Through what is shared with them")
+	case len(teams) > 0:
+		return r.trn("Through the team {teams}", "Through the teams {teams}", len(teams), i18n.And(teams))
+	default:
+		return ""
 	}
-	return strings.Join(names, " and ")
 }
 
 // ShowReach lists everything that a member or a key may do.
@@ -259,7 +292,7 @@ func ShowReach(r *Request) error {
 	}
 	page := views.Reach{AccessQuestion: asked}
 	if len(asked.Form.FieldErrors) > 0 {
-		return r.page("Reach", page.View())
+		return r.page(r.tr("what someone can reach|Reach"), page.View())
 	}
 	listing, reached, err := list(r, r.hub.Reach(), "", func(part models.Page) (models.List[decisions.Reached], error) {
 		part.Roughly = true
@@ -268,12 +301,12 @@ func ShowReach(r *Request) error {
 		return reach.Resources, err
 	})
 	if fault.Is(err, fault.NoMember) {
-		page.Form.FieldErrors = []views.FieldError{{Field: "subject", Message: err.Error()}}
+		page.Form.FieldErrors = []views.FieldError{{Field: "subject", Message: r.refusal(err)}}
 	} else if err != nil {
 		return err
 	}
 	listing.Question = questionFields
 	page.Listing = listing
 	page.Rows = r.reachedRows(reached)
-	return r.page("Reach", page.View())
+	return r.page(r.tr("what someone can reach|Reach"), page.View())
 }

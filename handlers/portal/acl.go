@@ -18,7 +18,7 @@ func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestor
 	resource := placed.Access()
 	editor := views.ACLEditor{Own: placed.ACL != nil, Inherited: placed.Inherited.ACL != nil, Refusal: r.refusal(r.viewer.MayManageACL(resource))}
 	if !t.OwnACL && !editor.Own {
-		editor.Refusal = "A resource of this type can't be shared by itself. It has the access of what it lies in."
+		editor.Refusal = r.tr("A resource of this type can't be shared by itself. It has the access of what it lies in.")
 	}
 	if editor.Inherited && r.viewer.ViewsSource(placed.Inherited) {
 		editor.Source = placed.Inherited.From
@@ -52,14 +52,14 @@ func (r *Request) aclEditor(t access.ResourceType, placed resources.WithAncestor
 }
 
 func (r *Request) effectOfGrant(role access.Role, privilege access.Privilege, t access.ResourceType) (note, why string) {
-	why = "The role lacks " + t.Actions[string(privilege)].Capability + "."
+	why = r.tr("The role lacks {capability}.", t.Actions[string(privilege)].Capability)
 	switch here, inside := r.viewer.Catalog.Serves(privilege, role, t); {
 	case here:
 		return "", ""
 	case inside:
-		return "Only inside it", why
+		return r.tr("Only inside it"), why
 	default:
-		return "No effect", why
+		return r.tr("No effect"), why
 	}
 }
 
@@ -83,7 +83,7 @@ func SaveACL(r *Request) error {
 		}
 	}
 	var resource models.Resource
-	asked, err := r.change(views.Confirmation{Title: "Restrict access to " + placed.Name + "?", Button: "Restrict access", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
+	asked, err := r.change(views.Confirmation{Title: r.tr("Restrict access to {resource}?", placed.Name), Button: r.tr("Restrict access"), Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
 		resource, err = r.ops.Resources.SetACL(r.ctx, caller, name, acl, cmp.Or(r.revision(), placed.Revision))
 		return err
 	})
@@ -103,7 +103,7 @@ func ShowRemoveACL(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Remove the access list", views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, r.namedPreview(preview), r.editForm(blank(), placed.Revision)))
+	return r.panel(r.tr("Remove the access list"), views.ACLRemoval(r.hub, r.resourceName(), placed.Inherited.ACL != nil, r.namedPreview(preview), r.editForm(blank(), placed.Revision)))
 }
 
 // RemoveACL makes a resource inherit again.

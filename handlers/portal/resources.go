@@ -7,6 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/product"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -24,7 +25,7 @@ func (r *Request) resourceName() access.ResourceName {
 func (r *Request) typeOptions(keep func(access.ResourceType) bool) (options []views.Option) {
 	for _, t := range r.viewer.Catalog.ResourceTypes {
 		if keep(t) {
-			options = append(options, views.Option{Value: t.ID, Label: t.Name})
+			options = append(options, views.Option{Value: t.ID, Label: r.word(i18n.ResourceType, t.Name)})
 		}
 	}
 	return options
@@ -45,7 +46,7 @@ func ListResources(r *Request) error {
 	page.Types = r.typeOptions(func(t access.ResourceType) bool { return r.viewer.Can(string(access.View), t.ID, nil) })
 	page.CreateRefusal = r.refusal(r.viewer.MayCreateAnyResource())
 	page.AllManaged = len(r.typeOptions(func(t access.ResourceType) bool { return !t.Managed })) == 0
-	return r.page("Resources", page.View())
+	return r.page(r.tr("Resources"), page.View())
 }
 
 func (r *Request) resourceTree(path string, filter resources.Filter, root models.Path) (views.ResourceTree, error) {
@@ -57,7 +58,7 @@ func (r *Request) resourceTree(path string, filter resources.Filter, root models
 	nameOf := func(above access.ResourceName) string { return cmp.Or(names[above].Name, above.Identifier) }
 	for _, resource := range resources {
 		t, _ := r.viewer.Catalog.ResourceType(resource.Type)
-		row := views.ResourceRow{Resource: resource, TypeName: t.Name}
+		row := views.ResourceRow{Resource: resource, TypeName: r.word(i18n.ResourceType, t.Name)}
 		if indent, listed := indents[resource.Path.Parent()]; listed {
 			row.Indent = indent + 1
 		} else {
@@ -78,7 +79,7 @@ func ShowResource(r *Request) error {
 		return err
 	}
 	if r.wantsOnlyOptions() {
-		return r.render(sharing.Candidates().Options())
+		return r.render(sharing.Candidates(r.ctx).Options())
 	}
 	placed, err := r.ops.Resources.Sharing(r.ctx, r.caller, r.resourceName())
 	if err != nil {
@@ -87,7 +88,7 @@ func ShowResource(r *Request) error {
 	sharing.Entries = placed.Entries
 	resource, t := placed.Access(), sharing.Type
 	page := views.Resource{
-		Hub: r.hub, Resource: placed.Resource, TypeName: t.Name, Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed.WithAncestors), Sharing: sharing,
+		Hub: r.hub, Resource: placed.Resource, TypeName: r.word(i18n.ResourceType, t.Name), Ancestors: placed.Ancestors, ACL: r.aclEditor(t, placed.WithAncestors), Sharing: sharing,
 		RenameRefusal: r.refusal(r.viewer.MayAlter(access.Modify, resource)), DeleteRefusal: r.refusal(r.viewer.MayAlter(access.Manage, resource)),
 		Movable: t.Parent != "", MoveRefusal: r.refusal(cmp.Or(r.viewer.MayAlter(access.Manage, resource), r.viewer.MayCreateResources(t))),
 		URL:             product.Fill(t.URL, "{identifier}", placed.Identifier, "{hub}", r.viewer.Hub.ProductID()),
@@ -104,7 +105,7 @@ func ShowResource(r *Request) error {
 	inside.Listing.Question = []string{"find"}
 	page.Inside = &inside
 	if inside.Listing.Total > 0 && page.DeleteRefusal == "" {
-		page.DeleteRefusal = "It can't be deleted while other resources lie inside it."
+		page.DeleteRefusal = r.tr("It can't be deleted while other resources lie inside it.")
 	}
 	if err == nil && resource.EffectiveACL.ACL != nil {
 		var inheriting models.List[models.Resource]
@@ -125,10 +126,11 @@ func ShowNewResource(r *Request) error {
 	types := r.typeOptions(r.mayCreate)
 	for i, option := range types {
 		if t, _ := r.viewer.Catalog.ResourceType(option.Value); t.Parent != "" {
-			types[i].Label += " (parent: " + t.Parent + ")"
+			parent, _ := r.viewer.Catalog.ResourceType(t.Parent)
+			types[i].Label = r.tr("{type} (parent: {parent_type})", t.Name, parent.Name)
 		}
 	}
-	return r.panel("New resource", views.NewResource(r.hub, types, r.form(url.Values{
+	return r.panel(r.tr("New resource"), views.NewResource(r.hub, types, r.form(url.Values{
 		"type": {r.http.QueryParam("type")}, "parent": {input.Printable(r.http.QueryParam("parent"), input.MaxIdentifier)}, "identifier": nil, "name": nil,
 	})))
 }
@@ -168,7 +170,7 @@ func ShowRenameResource(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Rename "+placed.Name, views.ResourceRenaming(r.hub, r.resourceName(), r.editForm(url.Values{"name": {placed.Name}}, placed.Revision)))
+	return r.panel(r.tr("Rename {resource}", placed.Name), views.ResourceRenaming(r.hub, r.resourceName(), r.editForm(url.Values{"name": {placed.Name}}, placed.Revision)))
 }
 
 // RenameResource keeps the identifier.
@@ -188,7 +190,7 @@ func ShowMoveResource(r *Request) error {
 	}
 	t, _ := r.viewer.Catalog.ResourceType(placed.Type)
 	parentType, _ := r.viewer.Catalog.ResourceType(t.Parent)
-	return r.panel("Move "+placed.Name, views.ResourceMove(r.hub, placed.Resource, cmp.Or(parentType.Name, "Parent"), r.editForm(blank("parent"), placed.Revision)))
+	return r.panel(r.tr("Move {resource}", placed.Name), views.ResourceMove(r.hub, placed.Resource, cmp.Or(parentType.Name, r.tr("resource|Parent")), r.editForm(blank("parent"), placed.Revision)))
 }
 
 // MoveResource shows who gains and loses first.
@@ -200,7 +202,7 @@ func MoveResource(r *Request) error {
 	}
 	r.http.Request().PostForm.Set("parent", parent) // What is confirmed is this one, whatever is called so by then.
 	var resource models.Resource
-	asked, err := r.change(views.Confirmation{Title: "Move the resource?", Button: "Move", Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
+	asked, err := r.change(views.Confirmation{Title: r.tr("Move the resource?"), Button: r.tr("Move"), Back: r.hub.Resource(name)}, func(caller hubs.Caller) (err error) {
 		resource, err = r.ops.Resources.Move(r.ctx, caller, name, parent, r.revision())
 		return err
 	})
@@ -216,7 +218,7 @@ func ShowDeleteResource(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Delete "+placed.Name, views.ResourceDeletion(r.hub, placed.Resource, r.form(blank())))
+	return r.panel(r.tr("Delete {resource}", placed.Name), views.ResourceDeletion(r.hub, placed.Resource, r.form(blank())))
 }
 
 // DeleteResource is refused while anything lies inside.

@@ -41,7 +41,7 @@ func (r *Request) entryEditor(with string, wanted access.Grant) (views.EntryEdit
 		editor.Source = placed.Inherited.From
 	}
 	if err == nil && placed.SourceACL == nil {
-		err = fault.New(fault.NoOwnACL, "{editor} is not restricted, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
+		err = fault.New(fault.NoOwnACL, "{resource} is not restricted, so everyone whose role has the capability has access already. Restrict access to it first.", editor.Name)
 	}
 	return editor, err
 }
@@ -61,7 +61,7 @@ func ShowShare(r *Request) error {
 		saved.Add("privileges", string(privilege))
 	}
 	editor.Form = r.form(saved)
-	return r.panel("Share "+editor.Title, editor.View())
+	return r.panel(r.tr("Share {resource}", editor.Title), editor.View())
 }
 
 // Share changes or removes one entry, after its preview. The other entries stay as they are by then.
@@ -74,7 +74,7 @@ func Share(r *Request) error {
 	var preview hubs.Preview
 	resource, err := r.ops.Resources.SetEntry(r.ctx, r.callerFor(&preview), r.resourceName(), share)
 	if fault.Is(err, fault.NoOwnACL) {
-		err = fault.New(fault.NoOwnACL, "{resource_name} has no access list of its own now, so nothing was saved.", r.resourceName())
+		err = fault.New(fault.NoOwnACL, "{resource} has no access list of its own now, so nothing was saved.", r.resourceName())
 	}
 	if err != nil {
 		return r.again(err, ShowShare)
@@ -86,7 +86,7 @@ func Share(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.confirm(editor.Confirmation(share.Grant), preview)
+	return r.confirm(editor.Confirmation(r.ctx, share.Grant), preview)
 }
 
 func (r *Request) shared(resource models.Resource) error {

@@ -3,9 +3,9 @@ package access
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Policy is the state of a hub that the rules depend on, besides its roles.
@@ -109,9 +109,20 @@ func (a Actor) needs(anyOf []string) error {
 	if err := a.NeedsInPlan(anyOf[0]); err != nil {
 		return err
 	}
-	err := fault.New(fault.Permissions, "This needs the capability {any_of}, which your role {role} lacks.", strings.Join(anyOf, " or "), a.Role.Name)
+	err := fault.Of(fault.Permissions, a.lacksAll(anyOf))
 	err.Capability = anyOf[0]
 	return err
+}
+
+func (a Actor) lacksAll(capabilities []string) i18n.Text {
+	if len(capabilities) == 1 {
+		return i18n.T("This needs the capability {capability}, which your role {role} lacks.", capabilities[0], a.Role.Name)
+	}
+	var others any = capabilities[1]
+	for _, next := range capabilities[2:] {
+		others = i18n.Or([]any{others, next})
+	}
+	return i18n.T("This needs the capability {capability} or {other_capability}, which your role {role} lacks.", capabilities[0], others, a.Role.Name)
 }
 
 // Outranks reports whether rank is strictly below the actor's.
@@ -121,35 +132,31 @@ func (a Actor) needsBelow(role Role, field string) error {
 	if a.Outranks(role.Rank) {
 		return nil
 	}
-	return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {other_rank}.", role.Name, role.Rank, a.Role.Rank).At(field)
+	return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {your_rank}.", role.Name, role.Rank, a.Role.Rank).At(field)
 }
 
 // Covers refuses unless the actor's role can do everything that role can.
 func (a Actor) Covers(role Role) error {
 	if role.Capabilities.All && !a.Role.Capabilities.All {
-		return fault.New(fault.NotAllowed, "{role} has all capabilities, future ones too, and your role {other_role} does not.", role.Name, a.Role.Name).At("role_id")
+		return fault.New(fault.NotAllowed, "{role} has all capabilities, future ones too, and your role {your_role} does not.", role.Name, a.Role.Name).At("role_id")
 	}
 	// Only one is named, because the actor may have no right to see the role's list.
 	if id, found := a.firstNotHeld(role.Capabilities, Capabilities{}); found {
-		err := fault.New(fault.NotAllowed, "{role} has the capability {id}, which your role {other_role} lacks.", role.Name, id, a.Role.Name).At("role_id")
+		err := fault.New(fault.NotAllowed, "{role} has the capability {capability}, which your role {your_role} lacks.", role.Name, id, a.Role.Name).At("role_id")
 		err.Capability = id
 		return err
 	}
 	if a.Role.IsOwner() {
 		return nil
 	}
-	if effective, found := a.ACLs().roleBeyond(role, a.Role); found {
-		return fault.New(fault.NotAllowed, "{role} has a privilege on {effective} that your role {other_role} lacks.", role.Name, a.aclName(effective), a.Role.Name).At("role_id")
+	switch effective, found := a.ACLs().roleBeyond(role, a.Role); {
+	case !found:
+		return nil
+	case a.ViewsSource(effective):
+		return fault.New(fault.NotAllowed, "{role} has a privilege on {resource} that your role {your_role} lacks.", role.Name, effective.From, a.Role.Name).At("role_id")
+	default:
+		return fault.New(fault.NotAllowed, "{role} has a privilege on a resource that your role {your_role} lacks.", role.Name, a.Role.Name).At("role_id")
 	}
-	return nil
-}
-
-// aclName keeps the name of a resource from whoever may not view it.
-func (a Actor) aclName(effective EffectiveACL) string {
-	if a.ViewsSource(effective) {
-		return effective.From.String()
-	}
-	return "a resource"
 }
 
 func (a Actor) firstNotHeld(set, except Capabilities) (string, bool) {

@@ -144,7 +144,7 @@ func (c *Catalog) CheckCapabilities(set, stored Capabilities) error {
 	for _, id := range set.Specific {
 		if !c.Has(id) && !slices.Contains(stored.Specific, id) {
 			id = input.Printable(id, input.MaxName)
-			return fault.Invalid("capabilities", "There is no capability “{id}”. Did you mean {nearest}?", id, input.Nearest(id, c.ActionNames(HubType)))
+			return fault.Invalid("capabilities", "There is no capability “{capability}”. Did you mean {nearest}?", id, input.Nearest(id, c.ActionNames(HubType)))
 		}
 	}
 	return nil

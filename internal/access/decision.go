@@ -4,6 +4,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // ResourceName names a resource within its hub.
@@ -85,33 +88,40 @@ func (a Actor) ActionsOn(resourceType string, acl ACL) []string {
 	return slices.DeleteFunc(a.Catalog.ActionNames(resourceType), func(name string) bool { return !a.Can(name, resourceType, acl) })
 }
 
+// lacksPrivilege has one denial for someone who is in no team, and one for someone who is.
+var lacksPrivilege = map[Privilege]struct{ role, roleAndTeams i18n.Message }{
+	View:   {"The role {role} has no access to view {resource}.", "Neither the role {role} nor any of the member's teams has access to view {resource}."},
+	Modify: {"The role {role} has no access to modify {resource}.", "Neither the role {role} nor any of the member's teams has access to modify {resource}."},
+	Manage: {"The role {role} has no access to manage {resource}.", "Neither the role {role} nor any of the member's teams has access to manage {resource}."},
+}
+
 // WhyNot words a denial. It names the ancestor that a resource's ACL comes from only if namesSource is true.
-func (a Actor) WhyNot(verdict Verdict, action Action, r Resource, namesSource bool) string {
+func (a Actor) WhyNot(verdict Verdict, action Action, r Resource, namesSource bool) i18n.Text {
 	switch role := a.InForce().Role.Name; verdict {
 	case NotInPlan:
-		return a.NeedsInPlan(action.Capability).Error()
+		return fault.As(a.NeedsInPlan(action.Capability)).Message
 	case LacksCapability:
-		return "The role " + role + " lacks the capability " + action.Capability + "."
+		return i18n.T("The role {role} lacks the capability {capability}.", role, action.Capability)
 	case ForKeysOnly:
-		return "The capability " + action.Capability + " takes effect for API keys only."
+		return i18n.T("The capability {capability} takes effect for API keys only.", action.Capability)
 	default:
-		who := "The role " + role + " has no"
+		denial := lacksPrivilege[action.Privilege].role
 		if a.Membership.Teams != "" {
-			who = "Neither the role " + role + " nor any of the member's teams has"
+			denial = lacksPrivilege[action.Privilege].roleAndTeams
 		}
-		return who + " access to " + string(action.Privilege) + " " + r.Label() + "." + r.SourceWords(namesSource)
+		return i18n.Sentences(i18n.T(denial, role, r.Label()), r.SourceWords(namesSource))
 	}
 }
 
 // SourceWords follows a sentence about a resource, and says where its access is set. It is empty if that is on the resource itself.
-func (r Resource) SourceWords(named bool) string {
+func (r Resource) SourceWords(named bool) i18n.Text {
 	switch {
 	case r.EffectiveACL.From == r.ResourceName:
-		return ""
+		return i18n.Text{}
 	case named:
-		return " Its access comes from " + r.EffectiveACL.Source().Label() + "."
+		return i18n.T("Its access comes from {resource}.", r.EffectiveACL.Source().Label())
 	default:
-		return " Its access comes from a resource above it."
+		return i18n.T("Its access comes from a resource above it.")
 	}
 }
 

@@ -24,7 +24,9 @@ func (a Actor) MaySeeDirectory() error {
 }
 
 // MayRunDirectory is for the Owner alone, since whoever runs a directory can be any member.
-func (a Actor) MayRunDirectory() error { return a.needsOwner("set up the directory") }
+func (a Actor) MayRunDirectory() error {
+	return a.needsOwner("Only the Owner can set up the directory.")
+}
 
 // MayPrepareDirectory covers the steps that an IT admin can take too, while they have no effect.
 func (a Actor) MayPrepareDirectory() error {
@@ -95,5 +97,5 @@ func groupIsTheDirectorys(team Team) error {
 
 // MayDeleteGivenRole judges deleting a role that the directory or single sign-on gives.
 func (a Actor) MayDeleteGivenRole(role Role) error {
-	return cmp.Or(a.MayDeleteRole(role), a.needsOwner("delete "+role.Name+", which the directory or single sign-on gives"))
+	return cmp.Or(a.MayDeleteRole(role), a.needsOwner("Only the Owner can delete {role}, which the directory or single sign-on gives.", role.Name))
 }

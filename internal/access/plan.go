@@ -23,14 +23,6 @@ const (
 // Features lists them all.
 var Features = []Feature{CustomRoles, Teams, TemporaryRoles, Reviews, RolesAsCode, AuditLog, Webhooks, SSO, Directory}
 
-var featureWords = map[Feature]string{
-	CustomRoles: "custom roles", Teams: "teams", TemporaryRoles: "temporary roles", Reviews: "access reviews", RolesAsCode: "roles as code",
-	AuditLog: "the audit log", Webhooks: "webhooks", SSO: "single sign-on", Directory: "directory sync",
-}
-
-// Words names it inside a sentence.
-func (f Feature) Words() string { return featureWords[f] }
-
 // Plan is what a customer pays for. A nil plan has no limits.
 type Plan struct {
 	ID, Name string

@@ -2,13 +2,25 @@ package access
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // A plan refuses only additions. No rule in this file stands in the way of taking access away, or decides whether an invite is void.
+
+var featureRefusals = map[Feature]struct{ notOffered, notInPlan i18n.Message }{
+	CustomRoles:    {"This application doesn't offer custom roles.", "The {plan} plan doesn't include custom roles."},
+	Teams:          {"This application doesn't offer teams.", "The {plan} plan doesn't include teams."},
+	TemporaryRoles: {"This application doesn't offer temporary roles.", "The {plan} plan doesn't include temporary roles."},
+	Reviews:        {"This application doesn't offer access reviews.", "The {plan} plan doesn't include access reviews."},
+	RolesAsCode:    {"This application doesn't offer roles as code.", "The {plan} plan doesn't include roles as code."},
+	AuditLog:       {"This application doesn't offer the audit log.", "The {plan} plan doesn't include the audit log."},
+	Webhooks:       {"This application doesn't offer webhooks.", "The {plan} plan doesn't include webhooks."},
+	SSO:            {"This application doesn't offer single sign-on.", "The {plan} plan doesn't include single sign-on."},
+	Directory:      {"This application doesn't offer directory sync.", "The {plan} plan doesn't include directory sync."},
+}
 
 // Has reports whether the hub can use a feature.
 func (p Policy) Has(feature Feature) bool {
@@ -21,23 +33,24 @@ func (p Policy) NeedsFeature(feature Feature) error {
 	case p.Has(feature):
 		return nil
 	case !p.Catalog.Offers(feature):
-		refusal := fault.New(fault.Plan, "This application doesn't offer {words}.", feature.Words())
+		refusal := fault.New(fault.Plan, featureRefusals[feature].notOffered)
 		refusal.Lack = fault.Lack{Feature: string(feature), NotOffered: true}
 		return refusal
 	}
 	better := p.Catalog.FirstPlanWith(func(plan *Plan) bool { return slices.Contains(plan.Features, feature) })
-	return p.refuse(fault.Lack{Feature: string(feature)}, p.lacks(feature.Words(), better))
+	return p.refuse(fault.Lack{Feature: string(feature)}, i18n.T(featureRefusals[feature].notInPlan, p.Plan.Name), includedIn(better))
 }
 
-func (p Policy) lacks(what string, better *Plan) string {
+// includedIn follows the sentence that says what the hub's plan doesn't include.
+func includedIn(better *Plan) i18n.Text {
 	if better == nil {
-		return fmt.Sprintf("The %s plan doesn't include %s.", p.Plan.Name, what)
+		return i18n.Text{}
 	}
-	return fmt.Sprintf("The %s plan doesn't include %s. The %s plan does.", p.Plan.Name, what, better.Name)
+	return i18n.T("The {plan} plan does.", better.Name)
 }
 
-func (p Policy) refuse(lack fault.Lack, message string) *fault.Error {
-	refusal := fault.New(fault.Plan, "{message}", message)
+func (p Policy) refuse(lack fault.Lack, sentences ...i18n.Text) *fault.Error {
+	refusal := fault.Of(fault.Plan, i18n.Sentences(sentences...))
 	if refusal.Lack = lack; p.UpgradeURL != nil {
 		refusal.Lack.UpgradeURL = p.UpgradeURL()
 	}
@@ -50,7 +63,8 @@ func (p Policy) NeedsInPlan(capability string) error {
 		return nil
 	}
 	entry, _ := p.Catalog.Capability(capability)
-	refusal := p.refuse(fault.Lack{}, p.lacks("“"+entry.Description+"”", p.Catalog.FirstPlanWith(func(plan *Plan) bool { return !plan.Denies(capability) })))
+	better := p.Catalog.FirstPlanWith(func(plan *Plan) bool { return !plan.Denies(capability) })
+	refusal := p.refuse(fault.Lack{}, i18n.T("The {plan} plan doesn't include “{capability_description}”.", p.Plan.Name, entry.Description), includedIn(better))
 	refusal.Capability = capability
 	return refusal
 }
@@ -60,8 +74,12 @@ func (p Policy) NeedsSeat(used, seats int) error {
 	if used < seats || p.Unlimited {
 		return nil
 	}
-	return p.refuse(fault.Lack{Limit: "seats", Max: &seats}, fmt.Sprintf("No seat is free: you have %d on the %s plan, and members and pending invites take %d. ", seats, p.Plan.Name, used)+
-		fmt.Sprintf("Free %d by removing or suspending members, or by revoking invites.", used-seats+1)+p.more(seats, func(plan *Plan) *int { return plan.Seats }))
+	return p.refuse(fault.Lack{Limit: "seats", Max: &seats},
+		i18n.N("No seat is free: you have {n} on the {plan} plan, and members and pending invites take {used}.",
+			"No seat is free: you have {n} on the {plan} plan, and members and pending invites take {used}.", seats, p.Plan.Name, used),
+		i18n.N("Free {n} by removing or suspending members, or by revoking invites.",
+			"Free {n} by removing or suspending members, or by revoking invites.", used-seats+1),
+		p.more(seats, func(plan *Plan) *int { return plan.Seats }))
 }
 
 // KeyLimit is how many live keys the hub may have, or nil for any number.
@@ -80,20 +98,23 @@ func (p Policy) NeedsRoomForKey(live int) error {
 	}
 	lack, limitOf := fault.Lack{Limit: "api_keys", Max: limit}, func(plan *Plan) *int { return plan.APIKeys }
 	if *limit == 0 {
-		return p.refuse(lack, p.lacks("API keys", p.firstWithMore(0, limitOf)))
+		return p.refuse(lack, i18n.T("The {plan} plan doesn't include API keys.", p.Plan.Name), includedIn(p.firstWithMore(0, limitOf)))
 	}
-	return p.refuse(lack, fmt.Sprintf("There is no room for another API key: the %s plan allows %d. Revoke one first.", p.Plan.Name, *limit)+p.more(*limit, limitOf))
+	return p.refuse(lack,
+		i18n.N("There is no room for another API key: the {plan} plan allows {n}. Revoke one first.",
+			"There is no room for another API key: the {plan} plan allows {n}. Revoke one first.", *limit, p.Plan.Name),
+		p.more(*limit, limitOf))
 }
 
 func (p Policy) firstWithMore(limit int, limitOf func(*Plan) *int) *Plan {
 	return p.Catalog.FirstPlanWith(func(plan *Plan) bool { return plan != p.Plan && *cmp.Or(limitOf(plan), new(limit+1)) > limit })
 }
 
-func (p Policy) more(limit int, limitOf func(*Plan) *int) string {
+func (p Policy) more(limit int, limitOf func(*Plan) *int) i18n.Text {
 	if better := p.firstWithMore(limit, limitOf); better != nil {
-		return " The " + better.Name + " plan has more."
+		return i18n.T("The {plan} plan has more.", better.Name)
 	}
-	return ""
+	return i18n.Text{}
 }
 
 // WithoutPlan is the actor as they would be if the plan denied no capability.

@@ -14,10 +14,10 @@ func NoResource() *fault.Error {
 
 // MaySeeResources is open to whoever can view or create resources of some type.
 func (a Actor) MaySeeResources() error {
-	if a.needsOnSomeType(Modify, "create") == nil {
+	if a.canOnSomeType(Modify) || a.canOnSomeType(View) {
 		return nil
 	}
-	return a.needsOnSomeType(View, "view")
+	return fault.New(fault.Permissions, "Your role {role} has no capability to view any type of resource.", a.InForce().Role.Name)
 }
 
 // MayCreateAnyResource reports whether there is a type of which the actor may create resources.
@@ -25,14 +25,17 @@ func (a Actor) MayCreateAnyResource() error {
 	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.MayCreateResources(t) == nil }) {
 		return nil
 	}
-	return cmp.Or(a.MayChangeAnything(), a.needsOnSomeType(Modify, "create"), notAllowed("Resources are created in the application, and then appear here."))
+	if err := a.MayChangeAnything(); err != nil {
+		return err
+	}
+	if !a.canOnSomeType(Modify) {
+		return fault.New(fault.Permissions, "Your role {role} has no capability to create any type of resource.", a.InForce().Role.Name)
+	}
+	return notAllowed("Resources are created in the application, and then appear here.")
 }
 
-func (a Actor) needsOnSomeType(action Privilege, verb string) error {
-	if slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.Can(string(action), t.ID, nil) }) {
-		return nil
-	}
-	return fault.New(fault.Permissions, "Your role {role} has no capability to {verb} any type of resource.", a.InForce().Role.Name, verb)
+func (a Actor) canOnSomeType(action Privilege) bool {
+	return slices.ContainsFunc(a.Catalog.ResourceTypes, func(t ResourceType) bool { return a.Can(string(action), t.ID, nil) })
 }
 
 // MayAskAboutOthers covers decisions and searches on any subject but the actor.
@@ -43,7 +46,7 @@ func (a Actor) MayAlter(privilege Privilege, r Resource) error {
 	if err := cmp.Or(a.MayChangeAnything(), a.MayDo(privilege, r)); err != nil || !r.Managed || a.IsProduct {
 		return err
 	}
-	return notAllowed(cmp.Or(r.Title, r.String()) + " belongs to the application. It can be shared here, and is renamed, moved or deleted there.")
+	return notAllowed("{resource} belongs to the application. It can be shared here, and is renamed, moved or deleted there.", cmp.Or(r.Title, r.String()))
 }
 
 // MayDo judges the action view, modify or manage on a resource.
@@ -61,7 +64,7 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 	case verdict == NotInPlan:
 		return a.NeedsInPlan(action.Capability)
 	}
-	err := fault.New(fault.Permissions, "{verdict}", counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
+	err := fault.Of(fault.Permissions, counting.WhyNot(verdict, action, r, a.ViewsSource(r.EffectiveACL)))
 	if verdict != LacksPrivilege {
 		err.Capability = action.Capability
 	}
@@ -71,7 +74,7 @@ func (a Actor) judge(counting Actor, privilege Privilege, r Resource) error {
 // MayCreateResources is the least that creating a resource of a type takes.
 func (a Actor) MayCreateResources(t ResourceType) error {
 	if t.Managed && !a.IsProduct {
-		return notAllowed("Resources of the type " + t.Name + " are created in the application, and then appear here.")
+		return notAllowed("Resources of the type {type} are created in the application, and then appear here.", t.Name)
 	}
 	return a.InForce().Needs(t.Actions[string(Modify)].Capability)
 }
@@ -84,7 +87,7 @@ func (a Actor) MayCreateIn(parent Resource) error {
 	case !a.Views(parent):
 		return NoResource().At("parent")
 	}
-	return fault.New(fault.Permissions, "{lacks_privilege}", a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
+	return fault.Of(fault.Permissions, a.WhyNot(LacksPrivilege, Action{Privilege: Modify}, parent, a.ViewsSource(parent.EffectiveACL))).At("parent")
 }
 
 // MayManageACL is the least that changing a resource's ACL takes. A temporary role doesn't count, and nor does the plan, so that access can always be taken away.
@@ -138,20 +141,20 @@ func (a Actor) MayChangeACL(r Resource, after ACL, grantees Grantees) error {
 	}
 	for _, role := range grantees.Roles {
 		if lost := a.Protected(role, r) &^ after.Of(role); lost != 0 {
-			return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {yours}, so it must keep {privileges} on {resource}.", role.Name, role.Rank, a.Role.Rank, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "{role} has rank {rank}, which is not below your rank {your_rank}, so it must keep {privileges} on {resource}.", role.Name, role.Rank, a.Role.Rank, lost, r).At("acl")
 		}
 	}
 	for _, team := range grantees.Teams {
 		if lost := a.ProtectedOfTeam(team, r) &^ after[TeamKey(team.ID)]; lost != 0 {
-			return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {yours}, so it must keep {privileges} on {resource}.", team.Name, team.Rank, a.Role.Rank, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {your_rank}, so it must keep {privileges} on {resource}.", team.Name, team.Rank, a.Role.Rank, lost, r).At("acl")
 		}
 	}
 	for _, member := range grantees.Members {
 		if lost := a.ProtectedOfMember(member, r) &^ after[MemberKey(member.ID)]; lost != 0 {
 			if a.MaySeeMembers() != nil {
-				member.Name = "A member who has access"
+				return fault.New(fault.NotAllowed, "A member who has access has a higher rank than you, so they must keep {privileges} on {resource}.", lost, r).At("acl")
 			}
-			return fault.New(fault.NotAllowed, "{member} has a higher rank than you, so they must keep {lost} on {r}.", member.Name, lost, r).At("acl")
+			return fault.New(fault.NotAllowed, "{member} has a higher rank than you, so they must keep {privileges} on {resource}.", member.Name, lost, r).At("acl")
 		}
 	}
 	return nil

@@ -33,14 +33,14 @@ func (a Actor) MayCreateRole(role Role) error {
 // MayDeleteRole judges deleting a role, its holders aside.
 func (a Actor) MayDeleteRole(role Role) error {
 	if slices.Contains(a.Catalog.RequiredRoles, role.Identifier) {
-		return cmp.Or(a.MayManageRole(role), notAllowed("The application relies on the role "+role.Name+", so it can be edited but not deleted."))
+		return cmp.Or(a.MayManageRole(role), notAllowed("The application relies on the role {role}, so it can be edited but not deleted.", role.Name))
 	}
 	return a.MayManageRole(role)
 }
 
 func (a Actor) mayChangeIdentifier(before, after Role) error {
 	if before.Identifier != after.Identifier && slices.Contains(a.Catalog.RequiredRoles, before.Identifier) {
-		return fault.New(fault.NotAllowed, "The application relies on the role {before}, so its identifier stays {identifier}.", before.Name, before.Identifier).At("identifier")
+		return fault.New(fault.NotAllowed, "The application relies on the role {role}, so its identifier stays {identifier}.", before.Name, before.Identifier).At("identifier")
 	}
 	return nil
 }
@@ -62,7 +62,7 @@ func (a Actor) mayGiveRank(rank int) error {
 	if a.Outranks(rank) {
 		return nil
 	}
-	return fault.New(fault.NotAllowed, "Rank {rank} is not below your rank {other_rank}.", rank, a.Role.Rank).At("rank")
+	return fault.New(fault.NotAllowed, "Rank {rank} is not below your rank {your_rank}.", rank, a.Role.Rank).At("rank")
 }
 
 func (a Actor) mayAdd(before, after Capabilities) error {
@@ -70,7 +70,7 @@ func (a Actor) mayAdd(before, after Capabilities) error {
 		return fault.New(fault.NotAllowed, "Only a role with all capabilities can give all capabilities, and your role {role} has a list.", a.Role.Name).At("capabilities")
 	}
 	if id, found := a.firstNotHeld(after, before); found {
-		err := fault.New(fault.NotAllowed, "You can't add the capability {id}, because your role {role} lacks it.", id, a.Role.Name).At("capabilities")
+		err := fault.New(fault.NotAllowed, "You can't add the capability {capability}, because your role {role} lacks it.", id, a.Role.Name).At("capabilities")
 		err.Capability = id
 		return err
 	}
@@ -201,10 +201,14 @@ func (a Actor) MayRenameHub() error { return a.Needs(HubUpdate) }
 func (a Actor) MayDeleteHub() error { return a.Needs(HubDelete) }
 
 // MaySetStrictDelegation is for the Owner alone.
-func (a Actor) MaySetStrictDelegation() error { return a.needsOwner("change strict delegation") }
+func (a Actor) MaySetStrictDelegation() error {
+	return a.needsOwner("Only the Owner can change strict delegation.")
+}
 
 // MaySetSupportVisits is for the Owner alone.
-func (a Actor) MaySetSupportVisits() error { return a.needsOwner("turn support visits on or off") }
+func (a Actor) MaySetSupportVisits() error {
+	return a.needsOwner("Only the Owner can turn support visits on or off.")
+}
 
 // MayUseRolesFile is the least that exporting or applying a file of roles takes.
 func (a Actor) MayUseRolesFile() error {
@@ -223,7 +227,9 @@ func (a Actor) MayRequireTwoFactors() error {
 }
 
 // MayTransferOwnership is for the Owner alone.
-func (a Actor) MayTransferOwnership() error { return a.needsOwner("transfer ownership") }
+func (a Actor) MayTransferOwnership() error {
+	return a.needsOwner("Only the Owner can transfer ownership.")
+}
 
 // MayReadAuditLog covers every entry of the hub.
 func (a Actor) MayReadAuditLog() error {
@@ -238,11 +244,13 @@ func (a Actor) MayReview() error {
 // MaySeeUsage covers the hub's counts.
 func (a Actor) MaySeeUsage() error { return a.NeedsToSee(UsageView) }
 
-func (a Actor) needsOwner(to string) error {
+func (a Actor) needsOwner(refusal i18n.Message, values ...any) error {
 	if a.Role.IsOwner() {
 		return a.MayChangeAnything()
 	}
-	return notAllowed("Only the Owner can " + to + ".")
+	return notAllowed(refusal, values...)
 }
 
-func notAllowed(message string) error { return fault.New(fault.NotAllowed, "{message}", message) }
+func notAllowed(message i18n.Message, values ...any) error {
+	return fault.New(fault.NotAllowed, message, values...)
+}

@@ -14,7 +14,7 @@ func (a Actor) MaySeeSSO() error {
 }
 
 // MayRunSSO is for the Owner alone, since whoever runs the provider can be any other member.
-func (a Actor) MayRunSSO() error { return a.needsOwner("set up single sign-on") }
+func (a Actor) MayRunSSO() error { return a.needsOwner("Only the Owner can set up single sign-on.") }
 
 // MayPrepareSSO covers entering and testing a provider, which an IT admin can do while that has no effect.
 func (a Actor) MayPrepareSSO() error {
@@ -39,7 +39,7 @@ func (a Actor) MaySeeDomains() error {
 func (a Actor) MayEditDomains() error {
 	switch {
 	case !a.HoldsSetupLink:
-		return a.needsOwner("change the hub's domains")
+		return a.needsOwner("Only the Owner can change the hub's domains.")
 	case a.SSOIsOn || a.DirectoryIsOn:
 		return notAllowed("These domains are in use, so only the Owner can change them.")
 	}
@@ -59,7 +59,7 @@ func (p Policy) NeedsDomains() error {
 
 // MayMakeSetupLink is for the Owner.
 func (a Actor) MayMakeSetupLink() error {
-	return cmp.Or(a.needsOwner("make a set-up link"), a.NeedsDomains())
+	return cmp.Or(a.needsOwner("Only the Owner can make a set-up link."), a.NeedsDomains())
 }
 
 // LeavesToSetUp reports whether the hub could have a directory or a single sign-on that is not on yet.

@@ -20,7 +20,7 @@ func (a Actor) MayManageTeam(team Team) error {
 	if err := a.Needs(MembersManage); err != nil || a.Outranks(team.Rank) {
 		return err
 	}
-	return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {other_rank}.", team.Name, team.Rank, a.Role.Rank)
+	return fault.New(fault.NotAllowed, "The team {team} has rank {rank}, which is not below your rank {your_rank}.", team.Name, team.Rank, a.Role.Rank)
 }
 
 // MayEditTeam judges an edit.
@@ -92,12 +92,16 @@ func (a Actor) CoversMembership(teams []Team, memberID string) error {
 	acls := a.ACLs()
 	held := acls.under(a.Role, a.Membership)
 	for _, team := range teams {
-		if effective, found := acls.beyond(Grantee{TeamGrantee, team.ID}, held); found {
-			return fault.New(fault.NotAllowed, "The team {team} has a privilege on {effective} that you lack.", team.Name, a.aclName(effective))
+		if effective, found := acls.beyond(Grantee{TeamGrantee, team.ID}, held); found && a.ViewsSource(effective) {
+			return notAllowed("The team {team} has a privilege on {resource} that you lack.", team.Name, effective.From)
+		} else if found {
+			return notAllowed("The team {team} has a privilege on a resource that you lack.", team.Name)
 		}
 	}
-	if effective, found := acls.beyond(Grantee{MemberGrantee, memberID}, held); found {
-		return fault.New(fault.NotAllowed, "This member has a privilege on {effective} that you lack.", a.aclName(effective))
+	if effective, found := acls.beyond(Grantee{MemberGrantee, memberID}, held); found && a.ViewsSource(effective) {
+		return notAllowed("This member has a privilege on {resource} that you lack.", effective.From)
+	} else if found {
+		return notAllowed("This member has a privilege on a resource that you lack.")
 	}
 	return nil
 }

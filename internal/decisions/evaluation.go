@@ -153,9 +153,9 @@ func (ev *evaluator) asTold(resource access.Resource) (_ access.Resource, namesS
 }
 
 const (
-	unknownSubject  = "The subject is neither a member of this hub nor one of its live API keys."
-	unknownAction   = "The catalog has no such action on that type of resource."
-	unknownResource = "There is no such resource, or you may not view it."
+	unknownSubject  i18n.Message = "The subject is neither a member of this hub nor one of its live API keys."
+	unknownAction   i18n.Message = "The catalog has no such action on that type of resource."
+	unknownResource i18n.Message = "There is no such resource, or you may not view it."
 )
 
 // decide asks for the capability before it looks at the resource, so that a lack of it tells
@@ -168,20 +168,20 @@ func (ev *evaluator) decide(q Question) Decision {
 	decision := Decision{Role: subject.InForce().Role, capability: action.Capability, memberID: memberID, holderID: cmp.Or(memberID, q.Subject.ID)}
 	switch {
 	case !isSubject:
-		decision.Denial, decision.Reason = DeniedSubject, unknownSubject
+		decision.Denial, decision.Reason = DeniedSubject, i18n.T(unknownSubject).String()
 	case !isAction:
-		decision.Denial, decision.Reason = DeniedAction, unknownAction
+		decision.Denial, decision.Reason = DeniedAction, i18n.T(unknownAction).String()
 	case verdict == access.NotInPlan:
-		decision.Denial, decision.Reason = DeniedPlan, subject.WhyNot(verdict, action, access.Resource{}, false)
+		decision.Denial, decision.Reason = DeniedPlan, subject.WhyNot(verdict, action, access.Resource{}, false).String()
 	case verdict == access.LacksCapability || verdict == access.ForKeysOnly:
-		decision.Denial, decision.Reason = DeniedCapability, subject.WhyNot(verdict, action, access.Resource{}, false)
+		decision.Denial, decision.Reason = DeniedCapability, subject.WhyNot(verdict, action, access.Resource{}, false).String()
 	case isResource && verdict == access.Allowed:
 		decision.Allowed = true
 	case !isResource || !ev.discloses(resource):
-		decision.Denial, decision.Reason = DeniedResource, unknownResource
+		decision.Denial, decision.Reason = DeniedResource, i18n.T(unknownResource).String()
 	default:
 		told, namesSource := ev.asTold(resource)
-		decision.Denial, decision.Reason = DeniedACL, subject.WhyNot(verdict, action, told, namesSource)
+		decision.Denial, decision.Reason = DeniedACL, subject.WhyNot(verdict, action, told, namesSource).String()
 	}
 	return decision
 }

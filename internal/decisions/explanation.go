@@ -2,11 +2,10 @@ package decisions
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -23,8 +22,10 @@ type Explanation struct {
 
 // Step is one check on the way to a verdict.
 type Step struct {
-	Name, Text string
-	Passed     bool
+	// Name is part of the API.
+	Name   string
+	Text   i18n.Text
+	Passed bool
 }
 
 // Explain is open like Evaluate, but not to service tokens. It doesn't count as a use of anything.
@@ -64,7 +65,7 @@ type explainer struct {
 	namesSource bool
 }
 
-func (x *explainer) step(name, text string, passed bool) {
+func (x *explainer) step(name string, text i18n.Text, passed bool) {
 	x.Steps = append(x.Steps, Step{name, text, passed})
 }
 
@@ -85,13 +86,13 @@ func (x *explainer) explain() Explanation {
 	}
 	x.explainRole()
 	if !isAction {
-		x.step("Action", unknownAction, false)
+		x.step("Action", i18n.T(unknownAction), false)
 		return x.Explanation
 	}
 	canUpgrade := isInPlan || x.explainPlan()
 	x.explainCapability()
 	if !isTold {
-		x.step("Resource", unknownResource, false)
+		x.step("Resource", i18n.T(unknownResource), false)
 		return x.Explanation
 	}
 	x.explainSharing()
@@ -108,17 +109,17 @@ func (x *explainer) explainSubject() bool {
 	}
 	var isActive bool
 	if x.subject, x.MemberID, isActive = x.ev.subject(x.question.Subject); isActive {
-		x.step("Subject", "A member of this hub.", true)
+		x.step("Subject", i18n.T("A member of this hub."), true)
 		return true
 	}
 	switch {
 	case x.member.Disabled:
-		x.step("Subject", "A member whose account the operator has disabled, and who so may do nothing in any hub.", false)
+		x.step("Subject", i18n.T("A member whose account the operator has disabled, and who so may do nothing in any hub."), false)
 		x.first = append(x.first, enableAccount())
 	case x.member.IsSuspended():
-		x.step("Subject", "A member who is suspended, and so may do nothing.", false)
+		x.step("Subject", i18n.T("A member who is suspended, and so may do nothing."), false)
 	default:
-		x.step("Subject", unknownSubject, false)
+		x.step("Subject", i18n.T(unknownSubject), false)
 		return false
 	}
 	if x.member.IsSuspended() {
@@ -133,35 +134,35 @@ func (x *explainer) explainSubject() bool {
 func (x *explainer) explainKey(key *models.Key) bool {
 	switch {
 	case key == nil:
-		x.step("Subject", unknownSubject, false)
+		x.step("Subject", i18n.T(unknownSubject), false)
 		return false
 	case key.StateAt(x.sc.Now) == models.KeyRevoked:
-		x.step("Subject", "An API key that is revoked, and never works again.", false)
+		x.step("Subject", i18n.T("An API key that is revoked, and never works again."), false)
 		return false
 	}
 	x.subject = x.sc.HolderOf(key.RoleID)
 	x.subject.IsKey = true
-	limit := ""
+	var limit i18n.Text
 	if len(key.Networks) > 0 {
-		limit = " It works only from certain IP addresses, and is refused from any other."
+		limit = i18n.T("It works only from certain IP addresses, and is refused from any other.")
 		if x.sc.Actor.MaySeeKeys() == nil {
-			limit = " It works only from " + strings.Join(key.Networks.Strings(), ", ") + ", and is refused from anywhere else."
+			limit = i18n.T("It works only from {ip_addresses}, and is refused from anywhere else.", i18n.Commas(key.Networks.Strings()))
 		}
 	}
 	if key.StateAt(x.sc.Now) == models.KeyExpired {
-		x.step("Subject", "An API key that has expired, and so may do nothing."+limit, false)
+		x.step("Subject", i18n.Sentences(i18n.T("An API key that has expired, and so may do nothing."), limit), false)
 		x.first = append(x.first, x.renewKey())
 	} else {
-		x.step("Subject", "A live API key of this hub."+limit, true)
+		x.step("Subject", i18n.Sentences(i18n.T("A live API key of this hub."), limit), true)
 	}
 	return true
 }
 
 func (x *explainer) explainRole() {
 	if role := x.subject.Role; x.subject.Temporary != nil {
-		x.step("Role", fmt.Sprintf("%s, a temporary role in the place of %s.", x.subject.Temporary.Name, role.Name), true)
+		x.step("Role", i18n.T("{role}, a temporary role in the place of {standing_role}.", x.subject.Temporary.Name, role.Name), true)
 	} else {
-		x.step("Role", fmt.Sprintf("%s, of rank %d.", role.Name, role.Rank), true)
+		x.step("Role", i18n.T("{role}, of rank {rank}.", role.Name, role.Rank), true)
 	}
 }
 
@@ -178,9 +179,9 @@ func (x *explainer) explainPlan() bool {
 func (x *explainer) explainCapability() {
 	switch verdict := x.subject.Decide(x.action, nil); {
 	case verdict == access.Allowed:
-		x.step("Capability", "The role "+x.subject.InForce().Role.Name+" has the capability "+x.action.Capability+".", true)
+		x.step("Capability", i18n.T("The role {role} has the capability {capability}.", x.subject.InForce().Role.Name, x.action.Capability), true)
 	case x.isForKeysOnly():
-		x.step("Capability", x.subject.WhyNot(access.ForKeysOnly, x.action, x.resource, false)+" No role gives it to a person.", false)
+		x.step("Capability", i18n.Sentences(x.subject.WhyNot(access.ForKeysOnly, x.action, x.resource, false), i18n.T("No role gives it to a person.")), false)
 	default:
 		x.step("Capability", x.subject.WhyNot(verdict, x.action, x.resource, false), false)
 	}
@@ -191,17 +192,23 @@ func (x *explainer) isForKeysOnly() bool {
 	return capability.KeysOnly && !x.subject.IsKey
 }
 
+var sharedWith = map[access.Privilege]i18n.Message{
+	access.View:   "Access to view {resource} is shared with {whom}.",
+	access.Modify: "Access to modify {resource} is shared with {whom}.",
+	access.Manage: "Access to manage {resource} is shared with {whom}.",
+}
+
 func (x *explainer) explainSharing() {
 	switch {
 	case x.resource.Type == access.HubType:
-		x.step("ACL", "This is about the hub itself, so the role decides.", true)
+		x.step("ACL", i18n.T("This is about the hub itself, so the role decides."), true)
 	case x.resource.EffectiveACL.ACL == nil:
-		x.step("ACL", "Access to "+x.resource.Label()+" is not restricted, so the capability is enough.", true)
+		x.step("ACL", i18n.T("Access to {resource} is not restricted, so the capability is enough.", x.resource.Label()), true)
 	case x.subject.InForce().Role.IsOwner():
-		x.step("ACL", "The Owner has access to everything.", true)
+		x.step("ACL", i18n.T("The Owner has access to everything."), true)
 	case x.isShared():
-		text := "Access to " + string(x.action.Privilege) + " " + x.resource.Label() + " is shared with " + x.entryWords() + "."
-		x.step("ACL", text+x.resource.SourceWords(x.namesSource), true)
+		shared := i18n.T(sharedWith[x.action.Privilege], x.resource.Label(), x.entryWords())
+		x.step("ACL", i18n.Sentences(shared, x.resource.SourceWords(x.namesSource)), true)
 	default:
 		x.step("ACL", x.subject.WhyNot(access.LacksPrivilege, x.action, x.resource, x.namesSource), false)
 	}
@@ -212,20 +219,25 @@ func (x *explainer) isShared() bool {
 	return acl == nil || x.subject.InForce().Under(acl).Has(x.action.Privilege)
 }
 
-// entryWords names the entries that give the subject the privilege.
-func (x *explainer) entryWords() string {
-	var names []string
+// entryWords names the entries that give the subject the privilege, with "and" between each two.
+func (x *explainer) entryWords() (all i18n.Text) {
+	add := func(entry i18n.Text) {
+		if !all.IsZero() {
+			entry = i18n.And([]i18n.Text{all, entry})
+		}
+		all = entry
+	}
 	acl, privilege := x.resource.EffectiveACL.ACL, x.action.Privilege
 	if role := x.subject.InForce().Role; acl.Of(role).Has(privilege) {
-		names = append(names, "the role "+role.Name)
+		add(i18n.T("is shared with|the role {role}", role.Name))
 	}
 	for _, team := range x.sc.TeamsOf(x.subject.Membership.Teams) {
 		if acl[access.TeamKey(team.ID)].Has(privilege) {
-			names = append(names, "the team "+team.Name)
+			add(i18n.T("is shared with|the team {team}", team.Name))
 		}
 	}
 	if acl[access.MemberKey(x.MemberID)].Has(privilege) {
-		names = append(names, "this member")
+		add(i18n.T("is shared with|this member"))
 	}
-	return strings.Join(names, " and ")
+	return all
 }

@@ -2,10 +2,10 @@ package decisions
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Remedy is some changes that together would overturn a denial.
@@ -23,34 +23,34 @@ const (
 
 // Change has all its fixes in a sentence or a few.
 func (r Remedy) Change() string {
-	texts := []string{r.Lead()}
+	texts := []i18n.Text{r.Lead()}
 	for _, fix := range r.Fixes {
 		texts = append(texts, fix.Text)
 	}
-	return strings.TrimSpace(strings.Join(texts, " "))
+	return i18n.Sentences(texts...).String()
 }
 
 // Lead says that it takes more than one fix, if it does.
-func (r Remedy) Lead() string {
+func (r Remedy) Lead() i18n.Text {
 	switch len(r.Fixes) {
 	case 1:
-		return ""
+		return i18n.Text{}
 	case 2:
-		return "Do both of these."
+		return i18n.T("Do both of these.")
 	default:
-		return "Do all of these."
+		return i18n.T("Do all of these.")
 	}
 }
 
 // Who says what its fixes take.
-func (r Remedy) Who() string {
-	var texts []string
+func (r Remedy) Who() i18n.Text {
+	var texts []i18n.Text
 	for _, fix := range r.Fixes {
-		if !slices.Contains(texts, fix.Who) {
+		if !slices.ContainsFunc(texts, func(text i18n.Text) bool { return text.String() == fix.Who.String() }) {
 			texts = append(texts, fix.Who)
 		}
 	}
-	return strings.Join(texts, " ")
+	return i18n.Sentences(texts...)
 }
 
 // remedies goes from what concerns only this subject and this resource to what changes a whole role.

@@ -99,7 +99,7 @@ func setsACLs(caller hubs.Caller) bool {
 }
 
 func takesNoACL(t access.ResourceType) error {
-	return fault.Invalid("acl", "A resource of type {id} has no ACL of its own.", t.ID)
+	return fault.Invalid("acl", "A resource of type {type_id} has no ACL of its own.", t.ID)
 }
 
 func granteesOf(sc *hubs.Scope, acl access.ACL) (access.Grantees, error) {

@@ -131,7 +131,7 @@ func Draft(c *hubs.Change, given New, find func(access.ResourceName) (models.Res
 // revealedByCreation words a refusal that would hide a resource which the actor has just named.
 func revealedByCreation(c *hubs.Change, refusal error, resource models.Resource) error {
 	if fault.Is(refusal, fault.NoResource) {
-		return fault.New(fault.Permissions, "Giving {last} an ACL needs the action manage on it, which your role {role} would not have.", resource.Path.Last(), c.Actor.Role.Name).At("acl")
+		return fault.New(fault.Permissions, "Giving {resource} an ACL needs the action manage on it, which your role {role} would not have.", resource.Path.Last(), c.Actor.Role.Name).At("acl")
 	}
 	return refusal
 }
@@ -150,9 +150,9 @@ func chosenParent(c *hubs.Change, t access.ResourceType, identifier string, find
 	case t.Parent == "" && identifier == "":
 		return models.Resource{}, nil
 	case t.Parent == "":
-		return models.Resource{}, fault.Invalid("parent", "A resource of type {id} has no parent.", t.ID)
+		return models.Resource{}, fault.Invalid("parent", "A resource of type {type_id} has no parent.", t.ID)
 	case identifier == "":
-		return models.Resource{}, fault.Missing("parent", "Enter the identifier of the {parent} that it belongs to.", t.Parent)
+		return models.Resource{}, fault.Missing("parent", "Enter the identifier of the {type_id} that it belongs to.", t.Parent)
 	}
 	parent, err := find(access.ResourceName{Type: t.Parent, Identifier: identifier})
 	if err != nil {
@@ -165,7 +165,7 @@ func checkFree(name access.ResourceName, find finder) error {
 	_, err := find(name)
 	taken, err := models.Found(err)
 	if taken {
-		return fault.New(fault.Duplicate, "That identifier is taken for the type {type}.", name.Type).At("identifier")
+		return fault.New(fault.Duplicate, "That identifier is taken for the type {type_id}.", name.Type).At("identifier")
 	}
 	return err
 }
@@ -263,7 +263,7 @@ func (s *Service) Delete(ctx context.Context, caller hubs.Caller, name access.Re
 			return resource, err
 		}
 		if occupied {
-			return resource, fault.New(fault.InUse, "{name} has resources inside it. Delete those first.", name)
+			return resource, fault.New(fault.InUse, "{resource} has resources inside it. Delete those first.", name)
 		}
 		err = c.DB.Delete(&resource)
 		if resource.ACL != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -50,7 +51,11 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 		}
 		if has := resource.SourceACL[key]; share.Had != nil && *share.Had != has && share.Grant != has {
 			stale := fault.New(fault.Stale, "Someone changed this access after you loaded it, so nothing was saved.")
-			stale.Details = []string{"It is now: " + cmp.Or(has.String(), "no access")}
+			now := i18n.T("It is now: {privileges}", has)
+			if has == 0 {
+				now = i18n.T("It is now: no access")
+			}
+			stale.Details = []string{now.String()}
 			return resource, stale
 		}
 		acl := maps.Clone(resource.SourceACL)
@@ -66,10 +71,11 @@ func checkHasACL(c *hubs.Change, resource models.Resource, detach bool) error {
 	seen := resource.Access()
 	switch {
 	case resource.ACLSourceID == nil:
-		return fault.New(fault.NoOwnACL, "No ACL is in force on {seen}, so everyone whose role has the capability has access already, and one entry would shut all others out. Set a whole ACL first.", seen)
+		return fault.New(fault.NoOwnACL, "No ACL is in force on {resource}, so everyone whose role has the capability has access already, and one entry would shut all others out. Set a whole ACL first.", seen)
 	case resource.ACL == nil && !detach:
-		return fault.New(fault.NoOwnACL, "{seen} has no ACL of its own.{effective_acl} Change it there, or send detach=true to give {other_seen} a copy of its own, which then no longer follows it.",
-			seen, seen.SourceWords(c.Actor.ViewsSource(seen.EffectiveACL)), seen)
+		return fault.Of(fault.NoOwnACL, i18n.Sentences(
+			i18n.T("{resource} has no ACL of its own.", seen), seen.SourceWords(c.Actor.ViewsSource(seen.EffectiveACL)),
+			i18n.T("Change it there, or send {parameter} to give {resource} a copy of its own, which then no longer follows it.", "detach=true", seen)))
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -30,9 +31,22 @@ func StoredACL(sc *hubs.Scope, given access.ACL) (access.ACL, error) {
 
 func checkEntries(sc *hubs.Scope, given access.ACL) error {
 	if count := len(given.IDs(access.MemberGrantee)) + len(given.IDs(access.TeamGrantee)); count > sc.Limits.ACLEntries {
-		return fault.New(fault.MaxExceeded, "An ACL can name at most {aclentries} teams and members; this has {count}.", sc.Limits.ACLEntries, count).At("acl")
+		return fault.Of(fault.MaxExceeded, i18n.N("An ACL can name at most {n} team or member; this has {count}.",
+			"An ACL can name at most {n} teams and members; this has {count}.", sc.Limits.ACLEntries, count)).At("acl")
 	}
 	return nil
+}
+
+var badEntries = map[access.GranteeKind]struct{ unknown, twice i18n.Message }{
+	access.RoleGrantee: {
+		"The ACL lists the role “{name}”, which this hub doesn't have. It may have been deleted.", "The ACL lists the role “{name}” twice, under two names.",
+	},
+	access.TeamGrantee: {
+		"The ACL lists the team “{name}”, which this hub doesn't have. It may have been deleted.", "The ACL lists the team “{name}” twice, under two names.",
+	},
+	access.MemberGrantee: {
+		"The ACL lists the member “{name}”, which this hub doesn't have. It may have been deleted.", "The ACL lists the member “{name}” twice, under two names.",
+	},
 }
 
 // storedAmong is StoredACL with the members at hand, by their names.
@@ -42,10 +56,10 @@ func storedAmong(sc *hubs.Scope, given access.ACL, members map[string]models.Mem
 		grantee := access.ParseGrantee(name)
 		key, err := keyOf(sc, grantee, members)
 		if err != nil {
-			return nil, fault.Invalid("acl", "The ACL lists the {kind} “{id}”, which this hub doesn't have. It may have been deleted.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+			return nil, fault.Invalid("acl", badEntries[grantee.Kind].unknown, input.Printable(grantee.ID, input.MaxEmail))
 		}
 		if seen[key] {
-			return nil, fault.Invalid("acl", "The ACL lists the {kind} “{id}” twice, under two names.", grantee.Kind, input.Printable(grantee.ID, input.MaxEmail))
+			return nil, fault.Invalid("acl", badEntries[grantee.Kind].twice, input.Printable(grantee.ID, input.MaxEmail))
 		}
 		seen[key] = true
 		if given[name] != 0 && key != sc.Roles.Owner().ID {
@@ -64,7 +78,7 @@ func keyOf(sc *hubs.Scope, grantee access.Grantee, members map[string]models.Mem
 	case access.MemberGrantee:
 		member, found := members[grantee.ID]
 		if !found {
-			return "", fault.New(fault.NoMember, "This hub has no member “{id}”. Invite them first.", input.Printable(grantee.ID, input.MaxEmail))
+			return "", fault.New(fault.NoMember, "This hub has no member “{name}”. Invite them first.", input.Printable(grantee.ID, input.MaxEmail))
 		}
 		return access.MemberKey(member.ID), nil
 	default:

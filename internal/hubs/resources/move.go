@@ -59,7 +59,7 @@ func mayMove(c *hubs.Change, resource models.Resource) error {
 func newParent(c *hubs.Change, resource models.Resource, identifier string) (models.Resource, error) {
 	t, _ := c.Catalog.ResourceType(resource.Type)
 	if t.Parent == "" {
-		return models.Resource{}, fault.Invalid("parent", "A resource of type {id} has no parent.", t.ID)
+		return models.Resource{}, fault.Invalid("parent", "A resource of type {type_id} has no parent.", t.ID)
 	}
 	parent, err := chosenParent(c, t, identifier, func(name access.ResourceName) (models.Resource, error) { return c.DB.Resource(c.Hub.ID, name) })
 	// Types form no cycle, but resources from under an earlier catalog could.

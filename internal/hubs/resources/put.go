@@ -47,7 +47,7 @@ func (s *Service) Put(ctx context.Context, caller hubs.Caller, wanted Wanted) (S
 // PutAll puts each in order, so parents come first. All are stored, or none.
 func (s *Service) PutAll(ctx context.Context, caller hubs.Caller, wanted []Wanted) ([]Stored, error) {
 	if len(wanted) > MaxPut {
-		return nil, fault.New(fault.MaxExceeded, "Put at most {max} resources at once; this has {count}.", MaxPut, len(wanted)).At("resources")
+		return nil, fault.Of(fault.MaxExceeded, i18n.N("Put at most {n} resource at once; this has {count}.", "Put at most {n} resources at once; this has {count}.", MaxPut, len(wanted))).At("resources")
 	}
 	return s.put(ctx, caller, wanted, func(i int, failure *fault.Error) error {
 		failure.Message = i18n.T("Item {index}, {resource}: {cause} Nothing was stored.", i, input.Printable(wanted[i].String(), input.MaxName), failure.Message)

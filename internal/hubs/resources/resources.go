@@ -126,7 +126,7 @@ func Find(sc *hubs.Scope, name access.ResourceName) (models.Resource, error) {
 func resourceType(sc *hubs.Scope, id string) (access.ResourceType, error) {
 	t, known := sc.Catalog.ResourceType(id)
 	if !known {
-		return t, fault.New(fault.NoResource, "There is no type of resource “{id}”.", input.Printable(id, input.MaxSlug)).At("type")
+		return t, fault.New(fault.NoResource, "There is no type of resource “{type_id}”.", input.Printable(id, input.MaxSlug)).At("type")
 	}
 	return t, nil
 }

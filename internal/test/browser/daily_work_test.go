@@ -117,10 +117,10 @@ func TestFindingWhySomeoneIsDeniedAndMendingIt(t *testing.T) {
 	b, _ := sampleHub(t, kit.New(t))
 
 	b.jumpTo("Bo Jensen").sees("What they can do")
-	b.pick("resource", "database").pick("action", "shell").press("Check, and see why").sees("Bo Jensen can't open a shell in a container over SSH, on Database").inspect("why")
+	b.pick("resource", "database").pick("action", "shell").press("Check, and see why").sees("Bo Jensen can't do this on Database: Open a shell in a container over SSH").inspect("why")
 	b.press("Share").press("Continue").press("Share")
 
-	b.sees("Allowed Bo Jensen can open a shell")
+	b.sees("Allowed Bo Jensen can do this on Database: Open a shell")
 	b.fill("subject", "a").until(`document.activeElement.ariaExpanded == "true"`).keys(kb.ArrowDown).inspect("picker")
 }
 

@@ -147,7 +147,7 @@ func TestAKeysExplanationSaysWhatLimitsIt(t *testing.T) {
 	kit.Must(w.Keys.Update(t.Context(), hub.Owner.Caller, key.ID, keys.Edit{IPs: &[]string{"192.0.2.0/24"}, Expiry: &keys.Expiry{At: new(time.Now().Add(time.Hour))}}))
 	subject := func() string {
 		question := decisions.Question{Subject: decisions.SubjectOf(key.Caller), Permission: decisions.PermissionOn("dns-view", "")}
-		return kit.Must(w.Decisions.Explain(t.Context(), hub.Owner.Caller, question)).Steps[0].Text
+		return kit.Must(w.Decisions.Explain(t.Context(), hub.Owner.Caller, question)).Steps[0].Text.String()
 	}
 	require.Contains(t, subject(), "only from 192.0.2.0/24")
 	w.Advance(2 * time.Hour)

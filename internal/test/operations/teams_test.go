@@ -41,7 +41,7 @@ func TestATeamOpensAnACLButGivesNoCapability(t *testing.T) {
 	require.False(t, hub.Decide(hub.NewKey(reader).Caller, "view", teamVault).Allowed)
 
 	why := kit.Must(w.Decisions.Explain(t.Context(), ada.Caller, decisions.Question{Subject: decisions.SubjectOf(ada.Caller), Permission: decisions.PermissionOn("view", teamVault)}))
-	require.Equal(t, "Access to view stack/vault is shared with the team "+ops.Name+".", why.Steps[3].Text)
+	require.Equal(t, "Access to view stack/vault is shared with the team "+ops.Name+".", why.Steps[3].Text.String())
 	can := kit.Must(w.Members.List(t.Context(), hub.Owner.Caller, members.Filter{Can: new(decisions.PermissionOn("view", teamVault))}, models.Page{Sort: "rank"}))
 	require.Equal(t, []string{ada.ID, hub.Owner.ID}, []string{can.Items[0].ID, can.Items[1].ID})
 	require.Equal(t, 2, can.Total)

@@ -149,5 +149,5 @@ func TestTheLimitsOfTeamsAreNamedOverTheAPI(t *testing.T) {
 	names := string(kit.Must(json.Marshal(slices.Repeat([]string{ada.ID}, 1001))))
 	script.Call("POST"+teamsPath+"/"+second.ID+"/members", `{"members": `+names+`}`).Fails("422.max-exceeded", "at most 1000")
 	w.API(w.NewToken("provision")).With("X-Hub-Id", hub.ID).Call("PUT "+kit.Current+"/resources/cluster/eu/access/members/"+ada.ID, `{"view": true}`).
-		Fails("422.max-exceeded", "at most 1 teams and members")
+		Fails("422.max-exceeded", "at most 1 team or member")
 }
