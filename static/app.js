@@ -2,8 +2,15 @@
 "use strict";
 document.documentElement.classList.add("js");
 
+// Hubkeep's own English writes dates and lists the British way.
+const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+
+// say fills one of the messages that views/script_words.go puts on the body. What it gives is text, never markup.
+function say(name, values = {}) {
+	return document.body.getAttribute(`data-say-${name}`).replace(/\{(\w+)\}/g, (placeholder, key) => values[key]?.toLocaleString(locale) ?? placeholder);
+}
+
 {
-	const product = document.querySelector("meta[name=application-name]").content;
 	const topDialog = () => [...document.querySelectorAll("dialog[open]")].at(-1);
 	// The server draws days, and reads those that are entered, in this zone.
 	document.cookie = `hubkeep_zone=${Intl.DateTimeFormat().resolvedOptions().timeZone}; path=/; max-age=31536000; samesite=lax`;
@@ -82,9 +89,8 @@ document.documentElement.classList.add("js");
 	}
 
 	function proxyTrouble(status) {
-		if (status === 413) return `That is more than the proxy in front of ${product} lets through (413). Send less, or ask the operator to raise its limit.`;
-		if (status >= 500) return `${product} did not answer its proxy (${status}). Try again shortly; what you typed is still here.`;
-		return `Something in front of ${product} answered in its place (${status}). Copy what you typed, and load the page again.`;
+		if (status === 413) return say("proxy-too-large");
+		return say(status >= 500 ? "proxy-unanswered" : "proxy-answered", { status });
 	}
 
 	// A proxy's own page must never take the place of a part of this one.
@@ -101,7 +107,7 @@ document.documentElement.classList.add("js");
 
 	// Without the text, the answer never came or broke off. htmx reports no request that it has replaced.
 	document.addEventListener("htmx:error", ({ detail: { ctx } }) => {
-		if (ctx?.text === undefined) showTrouble(`${product} did not answer. Check your connection; what you typed is still here.`);
+		if (ctx?.text === undefined) showTrouble(say("unanswered"));
 	});
 
 	on("click", "dialog [data-close]", (button, event) => {
@@ -152,8 +158,9 @@ document.documentElement.classList.add("js");
 		const time = { hour: "2-digit", minute: "2-digit", second: "2-digit" };
 		for (const element of document.querySelectorAll("time[datetime]")) {
 			const isExact = "exact" in element.dataset;
-			if (isExact || /\d{4}$/.test(element.textContent)) {
-				element.textContent = new Date(element.dateTime).toLocaleString("en-GB", isExact ? { ...date, ...time } : date);
+			// A date has a year, which "3 days ago" lacks.
+			if (isExact || /\d{4}/.test(element.textContent)) {
+				element.textContent = new Date(element.dateTime).toLocaleString(locale, isExact ? { ...date, ...time } : date);
 			}
 		}
 	}
@@ -180,13 +187,13 @@ document.documentElement.classList.add("js");
 		const label = button.querySelector("span");
 		try {
 			await navigator.clipboard.writeText(code.textContent);
-			label.textContent = "Copied";
+			label.textContent = say("copied");
 		} catch {
 			// Browsers give the clipboard to https and localhost only.
 			getSelection().selectAllChildren(code);
-			label.textContent = document.execCommand("copy") ? "Copied" : "Selected";
+			label.textContent = say(document.execCommand("copy") ? "copied" : "text-selected");
 		}
 		announce(label.textContent);
-		setTimeout(() => (label.textContent = "Copy"), 2000);
+		setTimeout(() => (label.textContent = say("copy")), 2000);
 	});
 }

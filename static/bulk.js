@@ -21,7 +21,7 @@
 		form.querySelector("[data-elsewhere]").replaceChildren(
 			...[...elsewhere].map((value) => Object.assign(document.createElement("input"), { type: "hidden", name: form.dataset.name, value })),
 		);
-		form.querySelector("[data-chosen]").textContent = `${chosen.size} selected`;
+		form.querySelector("[data-chosen]").textContent = say("rows-selected", { count: chosen.size });
 		form.querySelector("[data-tick-all]").hidden = ticks().every((tick) => tick.checked);
 	}
 

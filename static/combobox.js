@@ -37,7 +37,7 @@
 		item.querySelector("span").textContent = label;
 		[...around.querySelectorAll(".picked input")].find((box) => box.value === value)?.closest("li").remove();
 		around.querySelector(".picked").append(item);
-		document.getElementById("announcer").textContent = `${label} is added`;
+		document.getElementById("announcer").textContent = say("picked", { name: label });
 	}
 
 	function pick(field, option) {

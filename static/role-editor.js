@@ -48,7 +48,7 @@
 		const added = changed.filter(isChecked).length;
 		form.querySelector("[data-ticked]").textContent = boxes.filter(isChecked).length;
 		for (const [word, count] of [["added", added], ["removed", changed.length - added]]) {
-			Object.assign(form.querySelector(`[data-${word}]`), { hidden: count === 0, textContent: `${count} ${word}` });
+			Object.assign(form.querySelector(`[data-${word}]`), { hidden: count === 0, textContent: say(word, { count }) });
 		}
 	}
 
@@ -57,9 +57,9 @@
 		if (!chosen) return;
 		const lower = all(form, "[name=rank]").filter((rung) => +rung.value < +chosen.value).reverse();
 		const names = lower.flatMap((rung) => rung.dataset.names.split("\n")).filter(Boolean);
-		const listed = names.length > 6 ? [...names.slice(0, 5), `${names.length - 5} more`] : names;
+		const listed = names.length > 6 ? [...names.slice(0, 5), say("more-roles", { count: names.length - 5 })] : names;
 		form.querySelector("[data-outranks]").textContent =
-			`Rank ${chosen.value} is above ${names.length ? new Intl.ListFormat("en-GB").format(listed) : "no other role"}.`;
+			say(names.length ? "rank-above" : "rank-lowest", { rank: chosen.value, roles: new Intl.ListFormat(locale).format(listed) });
 	}
 
 	function suggestIdentifier(form) {
@@ -91,7 +91,7 @@
 			if (isOpen(box)) inputOf(box).checked = ticks[i] === "1";
 			else if (ticks[i] === "1") leftOut++;
 		});
-		form.querySelector("[data-left-out]").textContent = leftOut ? `Left out, because your own role lacks them: ${leftOut}.` : "";
+		form.querySelector("[data-left-out]").textContent = leftOut ? say("left-out", { count: leftOut }) : "";
 	}
 
 	function onInput(form, control) {

@@ -15,7 +15,7 @@
 		if (!document.getElementById("plan")) return;
 		document.getElementById("plan").remove();
 		form().elements.preview.classList.add("primary");
-		form().querySelector("[data-withdrawn]").textContent = "The form has changed, so its plan is withdrawn.";
+		form().querySelector("[data-withdrawn]").textContent = say("plan-withdrawn");
 	}
 
 	document.addEventListener("input", ({ target }) => {

@@ -1,6 +1,7 @@
 package views
 
 import (
+	"context"
 	"fmt"
 	"strconv"
 	"strings"
@@ -57,7 +58,7 @@ func initials(name string) string {
 }
 
 // device names a browser well enough to recognise one's own sign-ins.
-func device(userAgent string) string {
+func device(ctx context.Context, userAgent string) string {
 	first := func(markers ...string) string {
 		for i := 0; i < len(markers); i += 2 {
 			if strings.Contains(userAgent, markers[i]) {
@@ -70,10 +71,10 @@ func device(userAgent string) string {
 	system := first("iPhone", "iPhone", "iPad", "iPad", "Android", "Android", "Windows", "Windows", "Mac OS", "macOS", "CrOS", "ChromeOS", "Linux", "Linux")
 	switch {
 	case browser == "":
-		return "Unknown browser"
+		return tr(ctx, "Unknown browser")
 	case system == "":
 		return browser
 	default:
-		return browser + " on " + system
+		return tr(ctx, "{browser} on {system}", browser, system)
 	}
 }

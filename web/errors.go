@@ -36,11 +36,11 @@ func (s *Server) explain(c echo.Context, err error) *fault.Error {
 		return fault.New(fault.HungUp, "The request was broken off.")
 	case errors.Is(err, download.ErrNoRoom):
 		s.Log.Error("an export failed", "request_id", requestID(c), "route", c.Path(), "error", err)
-		return fault.New(fault.NotReady, "{title} has no room to prepare this file. Tell the person who runs this site.", s.Hubs.Product.Title())
+		return fault.New(fault.NotReady, "{product} has no room to prepare this file. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	if database.IsDiskFull(err) {
 		s.Log.Error(app.DiskFullMessage, "request_id", requestID(c), "route", c.Path(), "error", err)
-		return fault.New(fault.NotReady, "{title} has no room to store changes at the moment. Tell the person who runs this site.", s.Hubs.Product.Title())
+		return fault.New(fault.NotReady, "{product} has no room to store changes at the moment. Tell the person who runs this site.", s.Hubs.Product.Title())
 	}
 	s.Log.Error("a request failed", "request_id", requestID(c), "route", c.Path(), "error", err)
 	if database.IsUnavailable(err) || errors.Is(err, context.Canceled) {
@@ -52,7 +52,7 @@ func (s *Server) explain(c echo.Context, err error) *fault.Error {
 func hasHungUp(c echo.Context) bool { return download.Connection(c.Request().Context()).Err() != nil }
 
 func (s *Server) notReady() *fault.Error {
-	failure := fault.New(fault.NotReady, "{title} can't reach its database at the moment. Try again shortly.", s.Hubs.Product.Title())
+	failure := fault.New(fault.NotReady, "{product} can't reach its database at the moment. Try again shortly.", s.Hubs.Product.Title())
 	failure.RetryAfter = time.Second
 	return failure
 }

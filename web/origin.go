@@ -32,9 +32,9 @@ func (s *Server) sameOriginOnly() (echo.MiddlewareFunc, error) {
 			foreign := protection.Check(request) != nil
 			switch {
 			case strings.HasPrefix(baseURL, "https://") && dropsSecureCookies(origin) && (unsure || !foreign):
-				return fault.New(fault.NotAllowed, "This form was sent over http, from {origin}, where a browser keeps no sign-in for this Hubkeep. Open {base_url} instead. If that is the wrong place, its operator must correct --base-url.", origin, baseURL)
+				return fault.New(fault.NotAllowed, "This form was sent over http, from {origin}, where a browser keeps no sign-in for this Hubkeep. Open {base_url} instead. If that is the wrong place, its operator must correct {option}.", origin, baseURL, "--base-url")
 			case foreign && unsure && isWebOrigin(origin):
-				return fault.New(fault.NotAllowed, "This form was sent from another site, {origin}, so it was ignored: this Hubkeep expects to be opened at {base_url}. If it is behind a proxy, its operator must set --base-url to where people open it.", origin, baseURL)
+				return fault.New(fault.NotAllowed, "This form was sent from another site, {origin}, so it was ignored: this Hubkeep expects to be opened at {base_url}. If it is behind a proxy, its operator must set {option} to where people open it.", origin, baseURL, "--base-url")
 			case foreign:
 				return fault.New(fault.NotAllowed, "This form was sent from another site, so it was ignored.")
 			case isWebOrigin(origin) && origin != ownOrigin:

@@ -24,7 +24,7 @@ func ShowAccount(r *Request) error {
 		page.Profile, page.Password = views.Form{Values: url.Values{"name": {r.who.Account.Name}}}, r.form(blank("current_password", "new_password"))
 	}
 	page.Fresh = r.accounts.IsFresh(r.who)
-	return r.page("Your account", page.View())
+	return r.page(r.tr("Your account"), page.View())
 }
 
 // RenameAccount saves the person's name.
@@ -56,7 +56,7 @@ func ShowChangeEmail(r *Request) error {
 	if err := r.accounts.CheckFresh(r.who); err != nil {
 		return err
 	}
-	return r.panel("Change your email address", views.EmailChange(r.form(blank("email"))))
+	return r.panel(r.tr("Change your email address"), views.EmailChange(r.form(blank("email"))))
 }
 
 // RequestEmailChange mails a link to it.
@@ -73,7 +73,7 @@ func ShowConfirmEmail(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.page("Confirm your email address", views.EmailConfirmation(r.http.Param("token"), email))
+	return r.page(r.tr("Confirm your email address"), views.EmailConfirmation(r.http.Param("token"), email))
 }
 
 // ConfirmEmailChange moves the account.
@@ -89,7 +89,7 @@ func ShowDeleteAccount(r *Request) error {
 	if err := r.accounts.CheckFresh(r.who); err != nil {
 		return err
 	}
-	return r.panel("Delete your account", views.AccountDeletion(r.who.Account.Email, r.form(blank("email"))))
+	return r.panel(r.tr("Delete your account"), views.AccountDeletion(r.who.Account.Email, r.form(blank("email"))))
 }
 
 // DeleteAccount is refused while the person owns a hub.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
@@ -55,13 +56,19 @@ func (r *Request) withoutSignIn(otherwise func() error) error {
 func (r *Request) signInAt(target string) error {
 	r.hub = ""
 	if r.isTyping() {
-		return r.interrupt(r.byProduct(toSignIn.title, fault.New(fault.AuthExpired, "Your sign-in has ended. Open these settings again from {product_name}.", r.productName()), target))
+		why := r.byProductName(
+			"Your sign-in has ended. Open these settings again from {product}.",
+			"Your sign-in has ended. Open these settings again from the application.")
+		return r.interrupt(r.byProduct(toSignIn.title, fault.Of(fault.AuthExpired, why), target))
 	}
 	if r.isGoingInCircles(target) {
-		r.failure = fault.New(fault.AuthExpired, "You came back from {product_name} without a sign-in. Allow cookies for this site, and try again.", r.productName())
-		return r.gate("Not signed in", views.BackToProduct("Not signed in", r.failure.Error(), r.ops.Product.Name, target))
+		r.failure = fault.Of(fault.AuthExpired, r.byProductName(
+			"You came back from {product} without a sign-in. Allow cookies for this site, and try again.",
+			"You came back from the application without a sign-in. Allow cookies for this site, and try again."))
+		title := r.tr("Not signed in")
+		return r.gate(title, views.BackToProduct(title, r.refusal(r.failure), r.ops.Product.Name, target))
 	}
-	return r.leaveFor(target, views.BackToProduct("One moment", "You are on your way to sign in.", r.ops.Product.Name, target))
+	return r.leaveFor(target, views.BackToProduct(r.tr("One moment"), r.tr("You are on your way to sign in."), r.ops.Product.Name, target))
 }
 
 func (r *Request) isGoingInCircles(target string) bool {
@@ -81,14 +88,23 @@ func (r *Request) confirmInProduct() error {
 		return err
 	}
 	if landed || r.isTyping() || r.isGoingInCircles(target) {
-		return r.needsProduct(confirmTitle, fault.New(fault.NotAllowed, "For this, you must have just confirmed who you are, in {product_name}.", r.productName()), target)
+		why := r.byProductName(
+			"For this, you must have just confirmed who you are, in {product}.",
+			"For this, you must have just confirmed who you are, in the application.")
+		return r.needsProduct(confirmTitle, fault.Of(fault.NotAllowed, why), target)
 	}
-	return r.leaveFor(target, views.BackToProduct(confirmTitle, "You are on your way to confirm it.", r.ops.Product.Name, target))
+	return r.leaveFor(target, views.BackToProduct(r.tr(confirmTitle), r.tr("You are on your way to confirm it."), r.ops.Product.Name, target))
 }
 
-func (r *Request) productName() string { return cmp.Or(r.ops.Product.Name, "the application") }
+// byProductName fills the first message with the product's name, or gives the second where it has none.
+func (r *Request) byProductName(named, unnamed i18n.Message) i18n.Text {
+	if name := r.ops.Product.Name; name != "" {
+		return i18n.T(named, name)
+	}
+	return i18n.T(unnamed)
+}
 
 // byProduct is the detour for what only the product can put right.
-func (r *Request) byProduct(title string, failure *fault.Error, target string) detour {
-	return detour{failure.Code, title, r.say(failure.Message), "Open " + r.productName(), target}
+func (r *Request) byProduct(title i18n.Message, failure *fault.Error, target string) detour {
+	return detour{failure.Code, title, failure.Message, r.byProductName("Open {product}", "Open the application"), target}
 }

@@ -100,7 +100,7 @@ func ShowCompany(r *Request) error {
 func (r *Request) needsCompany(err error) error {
 	at := paths.Company(r.http.Param("hub"))
 	if r.hub = ""; r.isPost() || r.viaHTMX() {
-		return r.take(detour{fault.NeedsSSO, r.tr(companyTitle), r.refusal(err), r.tr("Sign in"), at.Page()}, r.returnPath())
+		return r.take(detour{fault.NeedsSSO, companyTitle, fault.As(err).Message, i18n.T("Sign in"), at.Page()}, r.returnPath())
 	}
 	r.failure = err
 	return r.gate(r.tr(companyTitle), views.ToCompany(r.refusal(err), paths.Then(at.Start(), r.returnPath()), ""))
@@ -129,7 +129,7 @@ func (r *Request) afterProvider(err error) error {
 	case fault.Is(err, fault.NeedsTwoFactors):
 		r.forgetProvider()
 		r.failure = fault.New(fault.NeedsTwoFactors, "Two factors are required here, and it is not known that your company's provider asks for them. The Owner can confirm that it does, on the page Single sign-on.")
-		return r.panelOrGate(toTwoFactors.title, views.NotSignedIn(toTwoFactors.title, r.refusal(r.failure), paths.LoginThen(r.returnPath())))
+		return r.panelOrGate(r.tr(toTwoFactors.title), views.NotSignedIn(r.tr(toTwoFactors.title), r.refusal(r.failure), paths.LoginThen(r.returnPath())))
 	}
 	return err
 }

@@ -6,11 +6,12 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
 )
 
-const confirmTitle = "Confirm that it is you"
+const confirmTitle i18n.Message = "Confirm that it is you"
 
 // ShowConfirm asks someone who is signed in to sign in again.
 func ShowConfirm(r *Request) error {
@@ -25,31 +26,31 @@ func ShowConfirm(r *Request) error {
 	form := r.form(url.Values{"password": nil, "next": {r.next()}})
 	if identity != nil && r.http.QueryParam("after") == "provider" {
 		page := views.Unconfirmed{Form: form, WaysIn: ways, Email: r.who.Account.Email, Mailed: r.accounts.Identities().ConfirmsByMail(r.who.Account)}
-		return r.gate(confirmTitle, page.View())
+		return r.gate(r.tr(confirmTitle), page.View())
 	}
-	return r.gate(confirmTitle, views.Confirm(form, ways, r.who.Account.Email, purposeOf(r.next())))
+	return r.gate(r.tr(confirmTitle), views.Confirm(form, ways, r.who.Account.Email, purposeOf(r.next())))
 }
 
 // purposeOf says what the page is for that asked for a fresh sign-in.
-func purposeOf(next string) string {
+func purposeOf(next string) i18n.Message {
 	path, _, _ := strings.Cut(next, "?")
 	switch hub := paths.Hub(hubIDIn(path)); path {
 	case paths.Password:
-		return "change your password"
+		return "To change your password, sign in again as {email}."
 	case paths.Email:
-		return "change your email address"
+		return "To change your email address, sign in again as {email}."
 	case paths.TwoFactor, paths.TwoFactorOff, paths.RecoveryCodes:
-		return "set up or change your second factor"
+		return "To set up or change your second factor, sign in again as {email}."
 	case paths.Download:
-		return "download your data"
+		return "To download your data, sign in again as {email}."
 	case paths.DeleteAccount:
-		return "delete your account"
+		return "To delete your account, sign in again as {email}."
 	case hub.Transfer():
-		return "transfer ownership"
+		return "To transfer ownership, sign in again as {email}."
 	case hub.Delete():
-		return "delete the hub"
+		return "To delete the hub, sign in again as {email}."
 	default:
-		return "make this change"
+		return "To make this change, sign in again as {email}."
 	}
 }
 
@@ -100,7 +101,7 @@ func ShowMailedConfirmation(r *Request) error {
 	if err := r.accounts.Identities().CheckConfirmation(r.who, token); err != nil {
 		return err
 	}
-	return r.gate(confirmTitle, views.MailedConfirmation(r.form(url.Values{"next": {r.next()}}), token, r.who.Account.Email))
+	return r.gate(r.tr(confirmTitle), views.MailedConfirmation(r.form(url.Values{"next": {r.next()}}), token, r.who.Account.Email))
 }
 
 // ConfirmByMail makes the sign-in fresh.

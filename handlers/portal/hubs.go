@@ -19,7 +19,7 @@ func Home(r *Request) error {
 
 // ListHubs shows the hubs that a person belongs to.
 func ListHubs(r *Request) error {
-	return r.page("Your hubs", views.Hubs(r.who.Hubs))
+	return r.page(r.tr("Your hubs"), views.Hubs(r.who.Hubs))
 }
 
 // ShowNewHub asks for a name.
@@ -27,7 +27,7 @@ func ShowNewHub(r *Request) error {
 	if err := r.ops.Settings.MayCreate(); err != nil {
 		return err
 	}
-	return r.panel("New hub", views.NewHub(r.form(blank("name"))))
+	return r.panel(r.tr("New hub"), views.NewHub(r.form(blank("name"))))
 }
 
 // CreateHub makes the person the Owner of a new hub.

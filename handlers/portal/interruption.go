@@ -8,22 +8,25 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/views"
 )
 
 // detour is something that a person must do before their request can be served.
 type detour struct {
-	code       fault.Code
-	title, why string
+	code  fault.Code
+	title i18n.Message
+	why   i18n.Text
 	// label and path are those of the link to it.
-	label, path string
+	label i18n.Text
+	path  string
 }
 
 var (
-	toSignIn     = detour{fault.AuthExpired, "You have been signed out", "Your sign-in has ended.", "Sign in", paths.Login}
-	toConfirm    = detour{fault.AuthStale, confirmTitle, "This takes a sign-in from the last 10 minutes, and yours is older.", "Confirm", paths.Confirm}
-	toTwoFactors = detour{fault.NeedsTwoFactors, "Two factors are required", "This hub now requires two factors.", "Turn them on", paths.TwoFactor}
+	toSignIn     = detour{fault.AuthExpired, "You have been signed out", i18n.T("Your sign-in has ended."), i18n.T("Sign in"), paths.Login}
+	toConfirm    = detour{fault.AuthStale, confirmTitle, i18n.T("This takes a sign-in from the last 10 minutes, and yours is older."), i18n.T("Confirm"), paths.Confirm}
+	toTwoFactors = detour{fault.NeedsTwoFactors, "Two factors are required", i18n.T("This hub now requires two factors."), i18n.T("two factors|Turn them on"), paths.TwoFactor}
 )
 
 // secretFields are never put back into a page.
@@ -59,8 +62,8 @@ func (r *Request) keepsForm() bool {
 
 // interrupt opens a dialog over the form. Without htmx it is a page, which carries the form's fields.
 func (r *Request) interrupt(d detour) error {
-	r.failure = fault.New(d.code, "{why}", d.why)
-	page := views.Interruption{Title: d.title, Why: d.why, Label: d.label, Path: d.path, OverForm: r.viaHTMX(), Sent: r.isPost()}
+	r.failure = fault.Of(d.code, d.why)
+	page := views.Interruption{Title: r.tr(d.title), Why: r.say(d.why), Label: r.say(d.label), Path: d.path, OverForm: r.viaHTMX(), Sent: r.isPost()}
 	if r.viaHTMX() {
 		r.retarget("#interruption", ".panel", "innerHTML")
 		return r.render(page.View())
@@ -68,7 +71,7 @@ func (r *Request) interrupt(d detour) error {
 	if r.keepsForm() {
 		page.Action, page.Posted = r.http.Request().URL.Path, maps.Clone(r.http.Request().PostForm)
 	}
-	return r.gate(d.title, page.View())
+	return r.gate(page.Title, page.View())
 }
 
 // asSender refuses a form from a tab that was opened as someone else.
@@ -79,14 +82,14 @@ func asSender(handle Handler) Handler {
 		}
 		return r.interrupt(detour{
 			code: fault.AuthInvalid, title: "You are signed in as someone else",
-			why: "This page was opened before this browser signed in as " + cmp.Or(r.who.Account.Email, r.viewer.Member.Email) + ".",
+			why: i18n.T("This page was opened before this browser signed in as {email}.", cmp.Or(r.who.Account.Email, r.viewer.Member.Email)),
 		})
 	}
 }
 
 // ShowSignedInAgain ends a detour that was taken in a tab of its own.
 func ShowSignedInAgain(r *Request) error {
-	return r.gate("You can go on", views.SignedInAgain(r.who.Account.Email))
+	return r.gate(r.tr("You can go on"), views.SignedInAgain(r.who.Account.Email))
 }
 
 func (r *Request) isDownload() bool {
@@ -109,5 +112,5 @@ func ShowDownload(r *Request) error {
 		back = hub
 	}
 	r.http.Response().Header().Set("Refresh", "0; url="+r.basePath+file)
-	return r.gate("Your download", views.Download(file, back))
+	return r.gate(r.tr("Your download"), views.Download(file, back))
 }

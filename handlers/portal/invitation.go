@@ -16,7 +16,10 @@ func ShowInvitation(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.gate("Join "+invitation.Hub, views.Invitation{
+	if invitation.Sender == invites.SenderWords(models.Invite{}) { // The page has a sentence of its own for that.
+		invitation.Sender = ""
+	}
+	return r.gate(r.tr("Join {hub}", invitation.Hub), views.Invitation{
 		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
 		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, RoleDescription: invitation.RoleDescription,
 		SSO: invitation.SSO, CompanyPath: paths.WithQuery(paths.Company(invitation.HubID).Start(), "email", invitation.Email),
@@ -32,17 +35,17 @@ func AcceptInvitation(r *Request) error {
 		if err != nil {
 			return r.again(err, ShowInvitation)
 		}
-		return r.done(paths.Hub(member.HubID).Overview(), "{member}", welcome(member))
+		return r.doneWithNotice(paths.Hub(member.HubID).Overview(), r.welcome(member))
 	}
 	account, member, err := r.ops.Invites.AcceptWithNewAccount(r.ctx, token, r.posted("name"), r.posted("password"), r.addr)
 	if err != nil {
 		return r.again(err, ShowInvitation)
 	}
-	return r.signInAs(account, paths.Hub(member.HubID).Overview(), welcome(member))
+	return r.signInAs(account, paths.Hub(member.HubID).Overview(), r.welcome(member))
 }
 
-func welcome(member models.Member) string {
-	return "Welcome, " + member.Name + ". You are a member now."
+func (r *Request) welcome(member models.Member) string {
+	return r.tr("Welcome, {member}. You are a member now.", member.Name)
 }
 
 // ShowDeclineInvitation asks first.
@@ -51,7 +54,7 @@ func ShowDeclineInvitation(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.gate("Decline the invite", views.InviteDeclining(r.http.Param("token"), invitation.Hub))
+	return r.gate(r.tr("Decline the invite"), views.InviteDeclining(r.http.Param("token"), invitation.Hub))
 }
 
 // DeclineInvitation closes the invite.
@@ -69,6 +72,6 @@ func InProduct(otherwise Handler) Handler {
 			return otherwise(r)
 		}
 		target := invites.LinkFor(r.ops.Core, r.http.Param("token"))
-		return r.leaveFor(target, views.BackToProduct("Your invite", "You join in the application itself.", r.ops.Product.Name, target))
+		return r.leaveFor(target, views.BackToProduct(r.tr("Your invite"), r.tr("You join in the application itself."), r.ops.Product.Name, target))
 	}
 }

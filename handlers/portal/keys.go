@@ -122,7 +122,7 @@ func ShowKey(r *Request) error {
 	}
 	role := r.viewer.Roles.Of(key.RoleID)
 	return r.panel(r.tr("Edit {key}", key.Name), views.KeyEditor{
-		Hub: r.hub, Key: key, Role: roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: r.refusal(r.viewer.MayIssueKey(role)),
+		Hub: r.hub, Key: key, Role: r.roleOption(role), Issuable: r.roleOptions(r.viewer.MayIssueKey), Refusal: r.refusal(r.viewer.MayIssueKey(role)),
 		Form: r.editForm(url.Values{
 			"name": {key.Name}, "role_id": {cmp.Or(r.http.QueryParam("role"), key.RoleID)}, "expires": {views.ExpiresAsIs}, "expires_at": nil,
 			"ips": {strings.Join(key.Networks.Strings(), "\n")},

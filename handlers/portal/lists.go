@@ -2,7 +2,6 @@ package portal
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"net/url"
 	"strconv"
@@ -32,13 +31,13 @@ func list[T any](r *Request, path, defaultSort string, fetch func(models.Page) (
 	}
 	listing := views.Listing{Path: path, Query: query, Page: page, Total: found.Total, More: found.More}
 	if fault.Is(err, fault.InvalidArgument) {
-		listing.Problem, err = err.Error(), nil
+		listing.Problem, err = r.refusal(err), nil
 	}
 	return listing, found.Items, err
 }
 
-func roleOption(role access.Role) views.Option {
-	return views.Option{Value: role.ID, Label: fmt.Sprintf("%s · rank %d", role.Name, role.Rank)}
+func (r *Request) roleOption(role access.Role) views.Option {
+	return views.Option{Value: role.ID, Label: r.tr("{role} · rank {rank}", role.Name, role.Rank)}
 }
 
 // roleOptions offers the roles that a rule allows.
@@ -46,7 +45,7 @@ func (r *Request) roleOptions(judge func(access.Role) error) []views.Option {
 	var options []views.Option
 	for _, role := range r.viewer.Roles {
 		if judge(role.Access()) == nil {
-			options = append(options, roleOption(role.Access()))
+			options = append(options, r.roleOption(role.Access()))
 		}
 	}
 	return options
@@ -61,7 +60,7 @@ func (r *Request) givableRoles(judge func(access.Role) error) (options []views.O
 	options = r.roleOptions(judge)
 	for i, option := range options {
 		if r.viewer.Covers(r.viewer.Roles.Of(option.Value)) != nil {
-			options[i].Label += views.Exceeding
+			options[i].Label += " · " + r.tr("said of a role|can do things you can't")
 			exceeding = true
 		}
 	}
@@ -76,7 +75,7 @@ func (r *Request) rankLevels(exceptID string) []views.RankLevel {
 	}
 	for _, role := range r.viewer.Roles {
 		if role.ID != exceptID {
-			rankLevels[role.Rank].Names = append(rankLevels[role.Rank].Names, role.Name)
+			rankLevels[role.Rank].Names = append(rankLevels[role.Rank].Names, r.roleName(role.Name))
 		}
 	}
 	return rankLevels
@@ -97,5 +96,5 @@ func (r *Request) nameOfAccount(id string) string {
 			return member.Name
 		}
 	}
-	return "one person"
+	return r.tr("in place of a name|one person")
 }

@@ -73,7 +73,7 @@ func (r *Request) filterBySeen(filter *members.Filter) error {
 
 func (r *Request) memberRow(member models.Member) views.MemberRow {
 	role := r.viewer.Roles.Of(member.RoleID)
-	row := views.MemberRow{Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.viewer.MayManageMember(role))}
+	row := views.MemberRow{Member: member, Role: r.roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.viewer.MayManageMember(role))}
 	row.RoleRefusal, row.RemoveRefusal = r.refusal(r.viewer.MayGiveListed(r.listing(member), "")), r.refusal(r.viewer.MayRemoveListed(r.listing(member)))
 	if row.Self {
 		row.SeenAt = new(r.ops.Clock.Now()) // This visit is stored only with the next batch.

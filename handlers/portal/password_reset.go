@@ -10,7 +10,7 @@ func ShowForgotPassword(r *Request) error {
 	if r.accounts.NoPasswords {
 		return r.redirect(paths.Login)
 	}
-	return r.gate("Reset your password", views.ForgotPassword(r.form(blank("email")), r.accounts.CanMail()))
+	return r.gate(r.tr("Reset your password"), views.ForgotPassword(r.form(blank("email")), r.accounts.CanMail()))
 }
 
 // ForgotPassword answers alike whether or not the email address has an account.
@@ -29,9 +29,9 @@ func ShowResetPassword(r *Request) error {
 		return err
 	}
 	if r.accounts.NoPasswords {
-		return r.gate("Link your identity", views.ResetIdentity(r.accounts.Provider.Name, token, account))
+		return r.gate(r.tr("Link your identity"), views.ResetIdentity(r.accounts.Provider.Name, token, account))
 	}
-	return r.gate("Choose a new password", views.ResetPassword(r.form(blank("password")), token, account))
+	return r.gate(r.tr("Choose a new password"), views.ResetPassword(r.form(blank("password")), token, account))
 }
 
 // ResetPassword sets the password and signs in. Where there are no passwords, it goes for an identity instead.
@@ -46,5 +46,5 @@ func ResetPassword(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowResetPassword)
 	}
-	return r.signInAs(account, paths.Home, "Your password is set, and your other sign-ins have ended.")
+	return r.signInAs(account, paths.Home, r.tr("Your password is set, and your other sign-ins have ended."))
 }

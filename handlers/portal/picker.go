@@ -47,9 +47,9 @@ func (r *Request) offerParents(text string) error {
 	child, chosen := r.viewer.Catalog.ResourceType(r.asked("type"))
 	switch {
 	case !chosen:
-		return r.render(views.Matches{Hint: "Choose a type first."}.Options())
+		return r.render(views.Matches{Hint: r.tr("Choose a type first.")}.Options())
 	case child.Parent == "":
-		return r.render(views.Matches{Hint: "This type has no parent."}.Options())
+		return r.render(views.Matches{Hint: r.tr("This type has no parent.")}.Options())
 	}
 	groups, err := r.matchingParents(child, text, foundShown)
 	if err != nil {
@@ -77,7 +77,7 @@ func (r *Request) options(groups ...views.MatchGroup) error {
 	matches := views.Matches{Groups: withoutEmpty(groups)}
 	for _, group := range groups {
 		if group.AllPath != "" {
-			matches.Hint = "These are the first. Type to find others."
+			matches.Hint = r.tr("These are the first. Type to find others.")
 		}
 	}
 	return r.render(matches.Options())

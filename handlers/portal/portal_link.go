@@ -78,7 +78,7 @@ func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	case errors.Is(err, hubs.ErrLinkNotFresh):
 		return r.confirmInProduct()
 	case fault.Is(err, fault.NeedsTwoFactors):
-		return r.needsProduct("Two factors are required", fault.New(fault.NeedsTwoFactors, "{cause} Go back, turn them on there, and open these settings again.", err), r.productURL(link.returnURL))
+		return r.needsProduct(toTwoFactors.title, fault.New(fault.NeedsTwoFactors, "{cause} Go back, turn them on there, and open these settings again.", err), r.productURL(link.returnURL))
 	default:
 		return err
 	}
@@ -120,12 +120,12 @@ func (r *Request) toProduct(returnURL string) error {
 		return r.done(paths.Login, "You are signed out.")
 	}
 	r.hub = ""
-	target := r.productURL(returnURL)
+	title, target := r.tr("Signed out"), r.productURL(returnURL)
 	if target == "" {
 		r.failure = fault.New(fault.AuthExpired, "This link or sign-in has ended. Go back to the application, and open these settings from there.")
-		return r.gate("Signed out", views.BackToProduct("Signed out", r.failure.Error(), r.ops.Product.Name, ""))
+		return r.gate(title, views.BackToProduct(title, r.refusal(r.failure), r.ops.Product.Name, ""))
 	}
-	return r.leaveFor(target, views.BackToProduct("Signed out", "You are on your way back.", r.ops.Product.Name, target))
+	return r.leaveFor(target, views.BackToProduct(title, r.tr("You are on your way back."), r.ops.Product.Name, target))
 }
 
 // leaveFor goes to another site. The content security policy keeps a form from being redirected there, so after one a page does it.
@@ -134,15 +134,16 @@ func (r *Request) leaveFor(target string, meanwhile templ.Component) error {
 		return r.redirect(target)
 	}
 	r.http.Response().Header().Set("Refresh", "0; url="+target)
-	return r.gate("One moment", meanwhile)
+	return r.gate(r.tr("One moment"), meanwhile)
 }
 
 // needsProduct says what only the product can put right, and leads back there.
-func (r *Request) needsProduct(title string, failure *fault.Error, target string) error {
+func (r *Request) needsProduct(heading i18n.Message, failure *fault.Error, target string) error {
 	if r.isTyping() {
-		return r.interrupt(r.byProduct(title, failure, target))
+		return r.interrupt(r.byProduct(heading, failure, target))
 	}
 	r.failure = failure
+	title := r.tr(heading)
 	if r.hub != "" || r.viaHTMX() {
 		return r.panel(title, views.BackToProduct(title, r.say(failure.Message), r.ops.Product.Name, target))
 	}

@@ -90,7 +90,12 @@ func (r *Request) viewerLook() look.Viewer {
 
 // done confirms an action on the page that follows it.
 func (r *Request) done(path string, message i18n.Message, values ...any) error {
-	if err := r.cookies.setNotice(r.http, r.tr(message, values...)); err != nil {
+	return r.doneWithNotice(path, r.tr(message, values...))
+}
+
+// doneWithNotice is done for words that are already translated.
+func (r *Request) doneWithNotice(path, notice string) error {
+	if err := r.cookies.setNotice(r.http, notice); err != nil {
 		return err
 	}
 	current := r.browserURL()
@@ -131,7 +136,7 @@ func (r *Request) showFailure(failure *fault.Error) error {
 	r.failure = failure
 	// The request's deadline may be what failed, and the page must still be drawn.
 	r.ctx = context.WithoutCancel(r.ctx)
-	title, back := failureTitle(failure.Code), paths.Home
+	title, back := r.tr(failureTitle(failure.Code)), paths.Home
 	if r.hub != "" {
 		back = r.hub.Overview()
 		if r.isPost() {
@@ -153,7 +158,7 @@ func (r *Request) panelOrGate(title string, content templ.Component) error {
 	return r.gate(title, content)
 }
 
-func failureTitle(code fault.Code) string {
+func failureTitle(code fault.Code) i18n.Message {
 	if code == fault.Plan {
 		return "Not in your plan"
 	}

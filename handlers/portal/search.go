@@ -7,6 +7,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
@@ -26,9 +27,11 @@ func Search(r *Request) error {
 		}
 		if r.viewer.MaySeeRoles() != nil { // Only their own has a page for them.
 			found.Roles = models.List[access.Role]{}
-			if hasWords(matches.Text, r.viewer.Role.Name) {
+			if hasWords(matches.Text, r.viewer.Role.Name, r.roleName(r.viewer.Role.Name)) {
 				found.Roles.Items = []access.Role{r.viewer.Role}
 			}
+		} else {
+			found.Roles = r.withTranslatedRoles(found.Roles, matches.Text)
 		}
 		matches.Groups = exactFirst(r.matchGroups(found, matches.Text), matches.Text)
 	}
@@ -45,10 +48,24 @@ func Search(r *Request) error {
 	if r.wantsOnlyOptions() {
 		return r.render(matches.Options())
 	}
-	return r.page("Search", matches.View())
+	return r.page(r.tr("Search"), matches.View())
 }
 
 const matchesOfAKind = 5
+
+// withTranslatedRoles leads with the roles that match only in the reader's language, since the database has their English.
+func (r *Request) withTranslatedRoles(found models.List[access.Role], text string) models.List[access.Role] {
+	var roles []access.Role
+	for _, role := range r.viewer.Roles {
+		isFound := slices.ContainsFunc(found.Items, func(other access.Role) bool { return other.ID == role.ID })
+		if name := r.roleName(role.Name); name != role.Name && !isFound && hasWords(text, name) {
+			roles = append(roles, role.Access())
+		}
+	}
+	roles = append(roles, found.Items...)
+	found.Items, found.More = roles[:min(len(roles), matchesOfAKind)], found.More || len(roles) > matchesOfAKind
+	return found
+}
 
 // exactFirst leads with whatever is called exactly so, since Enter opens the first match.
 func exactFirst(groups []views.MatchGroup, text string) []views.MatchGroup {
@@ -86,19 +103,19 @@ func matchGroup[T any](name, icon, allPath string, found models.List[T], describ
 func (r *Request) matchGroups(found lookup.Found, text string) []views.MatchGroup {
 	query := "?" + url.Values{"search": {text}}.Encode()
 	return []views.MatchGroup{
-		matchGroup("People", "user", r.hub.Members()+query, found.Members, func(member models.Member) views.Match {
-			return views.Match{Label: member.Name, Detail: member.Email + " · " + r.viewer.Roles.Of(member.RoleID).Name, Value: member.Email, Path: r.hub.Member(member.ID)}
+		matchGroup(r.tr("People"), "user", r.hub.Members()+query, found.Members, func(member models.Member) views.Match {
+			return views.Match{Label: member.Name, Detail: member.Email + " · " + r.roleName(r.viewer.Roles.Of(member.RoleID).Name), Value: member.Email, Path: r.hub.Member(member.ID)}
 		}),
-		matchGroup("Teams", "users", r.hub.Teams()+query, found.Teams, func(team models.Team) views.Match {
+		matchGroup(r.tr("Teams"), "users", r.hub.Teams()+query, found.Teams, func(team models.Team) views.Match {
 			return views.Match{Label: team.Name, Detail: team.Description, Value: team.Identifier, Path: r.hub.Team(team.ID)}
 		}),
-		matchGroup("Roles", "shield-check", r.hub.Roles(), found.Roles, func(role access.Role) views.Match {
-			return views.Match{Label: role.Name, Detail: role.Description, Value: role.ID, Path: r.hub.Role(role.ID)}
+		matchGroup(r.tr("Roles"), "shield-check", r.hub.Roles(), found.Roles, func(role access.Role) views.Match {
+			return views.Match{Label: r.roleName(role.Name), Detail: r.word(i18n.RoleDescription, role.Description), Value: role.ID, Path: r.hub.Role(role.ID)}
 		}),
-		matchGroup("API keys", "key-round", r.hub.Keys()+query, found.Keys, func(key models.Key) views.Match {
-			return views.Match{Label: key.Name, Detail: key.Hint + " · " + r.viewer.Roles.Of(key.RoleID).Name, Value: keySubject(key), Path: r.hub.Key(key.ID)}
+		matchGroup(r.tr("API keys"), "key-round", r.hub.Keys()+query, found.Keys, func(key models.Key) views.Match {
+			return views.Match{Label: key.Name, Detail: key.Hint + " · " + r.roleName(r.viewer.Roles.Of(key.RoleID).Name), Value: keySubject(key), Path: r.hub.Key(key.ID)}
 		}),
-		matchGroup("Resources", "boxes", r.hub.Resources()+query, found.Resources, func(resource models.Resource) views.Match {
+		matchGroup(r.tr("Resources"), "boxes", r.hub.Resources()+query, found.Resources, func(resource models.Resource) views.Match {
 			name := resource.Path.Last()
 			return views.Match{Label: resource.Name, Detail: name.String(), Value: name.String(), Path: r.hub.Resource(name)}
 		}),
@@ -111,35 +128,46 @@ func hasWords(search string, texts ...string) bool {
 	return !slices.ContainsFunc(input.Words(search), func(word string) bool { return !strings.Contains(all, word) })
 }
 
+// searchedPage is found in the reader's language, and in English.
+type searchedPage struct {
+	label, detail i18n.Text
+	path          string
+}
+
 // accountPages are found by more words than their names have.
-var accountPages = []views.Match{
-	{Label: "Account", Detail: "Your name, email address, sign-ins and data", Path: paths.Account},
-	{Label: "Password", Detail: "Change your password", Path: paths.Password},
-	{Label: "Two factors", Detail: "Your second factor (2FA) and recovery codes", Path: paths.TwoFactor},
-	{Label: "Your hubs", Detail: "Switch to another", Path: paths.Hubs},
+var accountPages = []searchedPage{
+	{i18n.T("Account"), i18n.T("Your name, email address, sign-ins and data"), paths.Account},
+	{i18n.T("Password"), i18n.T("Change your password"), paths.Password},
+	{i18n.T("Two factors"), i18n.T("Your second factor (2FA) and recovery codes"), paths.TwoFactor},
+	{i18n.T("Your hubs"), i18n.T("hub|Switch to another"), paths.Hubs},
 }
 
 // matchingPages starts with the page that is called so, or whose name starts with that word, and reports whether there is one.
 func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bool) {
-	var pages []views.Match
+	var pages []searchedPage
 	for _, item := range r.menu() {
-		pages = append(pages, views.Match{Label: item.Label, Path: item.Path})
+		pages = append(pages, searchedPage{label: i18n.T(item.Label), path: item.Path})
 	}
 	if text != "" && r.viewer.MaySeeRoles() == nil {
-		pages = append(pages, views.Match{Label: "Compare roles", Path: r.hub.Compare()})
+		pages = append(pages, searchedPage{label: i18n.T("Compare roles"), path: r.hub.Compare()})
 	}
 	if text != "" && r.viewer.MayUseRolesFile() == nil {
-		pages = append(pages, views.Match{Label: "Roles as code", Path: r.hub.RolesFile()})
+		pages = append(pages, searchedPage{label: i18n.T("Roles as code"), path: r.hub.RolesFile()})
 	}
 	if text != "" && r.link == nil {
 		pages = append(pages, accountPages...)
 	}
-	group = views.MatchGroup{Name: "Pages", Icon: "chevron-right"}
+	group = views.MatchGroup{Name: r.tr("Pages"), Icon: "chevron-right"}
 	for _, page := range pages {
-		if first, _, _ := strings.Cut(page.Label, " "); input.SameWords(text, page.Label) || !isExact && input.SameWords(text, first) {
-			group.Matches, isExact = slices.Insert(group.Matches, 0, page), true
-		} else if hasWords(text, page.Label, page.Detail) {
-			group.Matches = append(group.Matches, page)
+		match := views.Match{Label: r.say(page.label), Detail: r.say(page.detail), Path: page.path}
+		isCalled := func(label string) bool {
+			first, _, _ := strings.Cut(label, " ")
+			return input.SameWords(text, label) || !isExact && input.SameWords(text, first)
+		}
+		if isCalled(match.Label) || isCalled(page.label.String()) {
+			group.Matches, isExact = slices.Insert(group.Matches, 0, match), true
+		} else if hasWords(text, match.Label, match.Detail, page.label.String(), page.detail.String()) {
+			group.Matches = append(group.Matches, match)
 		}
 	}
 	return group, isExact
@@ -147,13 +175,21 @@ func (r *Request) matchingPages(text string) (group views.MatchGroup, isExact bo
 
 // actionsOn offers those of a type of resource. The hub's own are its capabilities.
 func (r *Request) actionsOn(resourceType, text string) views.MatchGroup {
-	group := views.MatchGroup{Name: "Actions", Icon: "check"}
+	group := views.MatchGroup{Name: r.tr("Actions"), Icon: "check"}
+	viewer := r.viewerLook()
 	for _, name := range r.viewer.Catalog.ActionNames(resourceType) {
 		match := views.Match{Label: name, Value: name}
-		if description := r.viewerLook().DescribeAction(resourceType, name); description != "" {
-			match.Label, match.Detail = description, name
+		var english string
+		if description := viewer.DescribeAction(resourceType, name); description != "" {
+			capability, _ := r.viewer.Catalog.Capability(viewer.CapabilityOf(resourceType, name))
+			match.Label, english = description, capability.Description
+		} else if privilege := access.Privilege(name); privilege.Grant() != 0 {
+			match.Label = r.say(privilege.Text())
 		}
-		if hasWords(text, match.Label, name) {
+		if match.Label != name {
+			match.Detail = name
+		}
+		if hasWords(text, match.Label, english, name) {
 			group.Matches = append(group.Matches, match)
 		}
 	}

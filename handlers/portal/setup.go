@@ -19,7 +19,7 @@ func ShowSetup(r *Request) error {
 	}
 	form := r.form(blank("name", "email", "password", "hub"))
 	form.Values.Set("token", r.setupToken())
-	return r.gate("Set up", views.Setup(form, r.waysIn()))
+	return r.gate(r.tr("heading|Set up"), views.Setup(form, r.waysIn()))
 }
 
 // SetUp makes the first account and hub, and signs in.
@@ -33,7 +33,7 @@ func SetUp(r *Request) error {
 		return r.again(err, ShowSetup)
 	}
 	if r.accounts.NoPasswords {
-		return r.signInAs(account, paths.Account, hub.Name+" is ready. Link your identity now, so that you can sign in again.")
+		return r.signInAs(account, paths.Account, r.tr("{hub} is ready. Link your identity now, so that you can sign in again.", hub.Name))
 	}
-	return r.signInAs(account, paths.Hub(hub.ID).Overview(), hub.Name+" is ready, and you are its Owner.")
+	return r.signInAs(account, paths.Hub(hub.ID).Overview(), r.tr("{hub} is ready, and you are its Owner.", hub.Name))
 }

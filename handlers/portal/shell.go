@@ -3,6 +3,7 @@ package portal
 import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -34,7 +35,7 @@ func (r *Request) shell(title string) (shell views.Shell, err error) {
 // menu leaves out the pages that the viewer may not open.
 func (r *Request) menu() []views.MenuItem {
 	var items []views.MenuItem
-	var group string
+	var group i18n.Message
 	add := func(open bool, item views.MenuItem) {
 		item.Group, item.Current = group, item.Path == section(r.http.Request().URL.Path)
 		if open {
@@ -55,14 +56,14 @@ func (r *Request) menu() []views.MenuItem {
 	group = "Permissions"
 	add(r.viewer.MaySeeRoles() == nil, views.MenuItem{Label: "Roles", Icon: "shield-check", Path: r.hub.Roles()})
 	add(r.viewer.MaySeeResources() == nil, views.MenuItem{Label: "Resources", Icon: "boxes", Path: r.hub.Resources()})
-	add(true, views.MenuItem{Label: "Access", Icon: "scan-search", Path: r.hub.Access()})
+	add(true, views.MenuItem{Label: "menu|Access", Icon: "scan-search", Path: r.hub.Access()})
 	group = "Integrations"
 	add(r.viewer.MaySeeKeys() == nil, views.MenuItem{Label: "API keys", Icon: "key-round", Path: r.hub.Keys()})
 	add(r.viewer.MaySeeWebhooks() == nil && r.viewer.Shows(access.Webhooks), views.MenuItem{Label: "Webhooks", Icon: "webhook", Path: r.hub.Webhooks()})
 	add(r.viewer.MaySeeSSO() == nil && r.viewer.Shows(access.SSO), views.MenuItem{Label: "Single sign-on", Icon: "log-in", Path: r.hub.SSO().Page()})
 	add(r.viewer.MaySeeDirectory() == nil && r.viewer.Shows(access.Directory), views.MenuItem{Label: "Directory", Icon: "book-user", Path: r.hub.Directory().Page()})
 	group = "Hub"
-	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "Review", Icon: "list-checks", Path: r.hub.Review()})
+	add(r.viewer.MayReview() == nil, views.MenuItem{Label: "menu|Review", Icon: "list-checks", Path: r.hub.Review()})
 	add(r.viewer.MayReadAuditLog() == nil, views.MenuItem{Label: "Audit log", Icon: "scroll-text", Path: r.hub.Audit()})
 	add(r.viewer.Plan != nil, views.MenuItem{Label: "Plan", Icon: "credit-card", Path: r.hub.Plan()})
 	add(true, views.MenuItem{Label: "Settings", Icon: "settings", Path: r.hub.Settings()})

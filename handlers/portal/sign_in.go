@@ -45,7 +45,7 @@ func (r *Request) loginPage(next string) error {
 	if strings.HasPrefix(r.accounts.BaseURL, "https://") && r.seemsPlainHTTP() {
 		page = templ.Join(views.UseHTTPS(r.accounts.BaseURL), page)
 	}
-	return r.gate("Sign in", page)
+	return r.gate(r.tr("heading|Sign in"), page)
 }
 
 // seemsPlainHTTP is a guess, good for a hint only: a proxy need not say how it was reached.
@@ -85,7 +85,7 @@ func ShowCode(r *Request) error {
 	} else if err != nil {
 		return err
 	}
-	return r.gate("Enter your code", views.Code(r.form(url.Values{"code": nil, "next": {r.next()}})))
+	return r.gate(r.tr("Enter your code"), views.Code(r.form(url.Values{"code": nil, "next": {r.next()}})))
 }
 
 // GiveCode completes the sign-in.
@@ -128,7 +128,7 @@ func (r *Request) enter(started accounts.Started, next, notice string) error {
 	if notice == "" {
 		return r.redirect(next)
 	}
-	return r.done(next, "{notice}", notice)
+	return r.doneWithNotice(next, notice)
 }
 
 // useSession ends the session that this browser had, and puts another, or none, in its place.

@@ -111,7 +111,7 @@ func (r *Request) finishAttempt(attempt ssoAttempt, person sso.Person) error {
 		if joinErr != nil {
 			return joinErr
 		}
-		next, notice = paths.Hub(member.HubID).Overview(), welcome(member)
+		next, notice = paths.Hub(member.HubID).Overview(), r.welcome(member)
 		person.SignedInAt = r.ops.Clock.Now() // A new account starts fresh, as it does with a password.
 		started, err = r.accounts.Identities().SignIn(r.ctx, person, r.browser())
 	}

@@ -34,7 +34,7 @@ func (r *Request) teamPeople(results []views.Addition) error {
 	for i, member := range found {
 		role := r.viewer.Roles.Of(member.RoleID)
 		rows[i] = views.MemberRow{
-			Member: member, Role: roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.mayTakeOut(page.Team, member)),
+			Member: member, Role: r.roleOption(role), Self: member.ID == r.viewer.Member.ID, Refusal: r.refusal(r.mayTakeOut(page.Team, member)),
 		}
 	}
 	page.Listing = listing

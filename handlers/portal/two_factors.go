@@ -21,7 +21,7 @@ const qrPixels = 400
 // ShowTwoFactors leads through enrolment, or shows that it is done.
 func ShowTwoFactors(r *Request) error {
 	if r.who.Account.HasTwoFactors() {
-		return r.page("Two factors", views.TwoFactorsOn(len(r.who.Account.RecoveryCodes)))
+		return r.page(r.tr("Two factors"), views.TwoFactorsOn(len(r.who.Account.RecoveryCodes)))
 	}
 	page := views.Enrolment{Form: r.form(url.Values{"code": nil, "next": {r.next()}})}
 	switch offer, err := r.twoFactorOffer(); {
@@ -33,7 +33,7 @@ func ShowTwoFactors(r *Request) error {
 	if required := r.requiredBy(hubIDIn(r.next())); required != "" {
 		page.Required, page.HubID = required, hubIDIn(r.next())
 	}
-	return r.page("Two factors", page.View())
+	return r.page(r.tr("Two factors"), page.View())
 }
 
 // requiredBy says that a hub is closed to the person for want of two factors, and is empty if it is not.
@@ -83,7 +83,7 @@ func Enrol(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowTwoFactors)
 	}
-	return r.page("Recovery codes", views.RecoveryCodes("Two factors are on", codes, r.next()))
+	return r.page(r.tr("Recovery codes"), views.RecoveryCodes(r.tr("Two factors are on"), codes, r.next()))
 }
 
 func (r *Request) askForCode(question views.CodeQuestion) error {
@@ -97,7 +97,7 @@ func (r *Request) askForCode(question views.CodeQuestion) error {
 // ShowTurnOff asks for a code.
 func ShowTurnOff(r *Request) error {
 	return r.askForCode(views.CodeQuestion{
-		Title: "Turn two factors off?", Text: "Hubs that require them will be closed to you until you turn them on again.", Button: "Turn them off", Path: paths.TwoFactorOff,
+		Title: r.tr("Turn two factors off?"), Text: r.tr("Hubs that require them will be closed to you until you turn them on again."), Button: r.tr("two factors|Turn them off"), Path: paths.TwoFactorOff,
 	})
 }
 
@@ -111,7 +111,7 @@ func TurnOffTwoFactors(r *Request) error {
 
 // ShowRenewCodes asks for a code.
 func ShowRenewCodes(r *Request) error {
-	return r.askForCode(views.CodeQuestion{Title: "Make new recovery codes?", Text: "The old ones stop working.", Button: "Make new codes", Path: paths.RecoveryCodes})
+	return r.askForCode(views.CodeQuestion{Title: r.tr("Make new recovery codes?"), Text: r.tr("The old ones stop working."), Button: r.tr("Make new codes"), Path: paths.RecoveryCodes})
 }
 
 // RenewRecoveryCodes shows them once.
@@ -120,14 +120,14 @@ func RenewRecoveryCodes(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRenewCodes)
 	}
-	return r.page("Recovery codes", views.RecoveryCodes("Your new recovery codes", codes, paths.TwoFactor))
+	return r.page(r.tr("Recovery codes"), views.RecoveryCodes(r.tr("Your new recovery codes"), codes, paths.TwoFactor))
 }
 
 // ShowLeaveUnseen asks first.
 func ShowLeaveUnseen(r *Request) error {
 	for _, hub := range r.who.Hubs {
 		if hub.ID == r.http.QueryParam("hub") {
-			return r.panel("Leave "+hub.Name, views.LeavingUnseen(hub))
+			return r.panel(r.tr("Leave {hub}", hub.Name), views.LeavingUnseen(hub))
 		}
 	}
 	return fault.NothingHere()

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -26,8 +27,45 @@ const (
 	byWholeName fit = false
 )
 
+// sought is what to say when a name fits several things of a kind, or none. Both messages take the name, and may take typeName.
+type sought struct {
+	several, none i18n.Message
+	typeName      string
+}
+
+var (
+	aMember = sought{
+		several: "More than one member fits “{name}”. Pick one from the list.",
+		none:    "No member is called “{name}”. Type a few letters, and pick from the list.",
+	}
+	aMemberOrKey = sought{
+		several: "More than one member or key fits “{name}”. Pick one from the list.",
+		none:    "No member or key is called “{name}”. Type a few letters, and pick from the list.",
+	}
+	aResource = sought{
+		several: "More than one resource fits “{name}”. Pick one from the list.",
+		none:    "No resource is called “{name}”. Type a few letters, and pick from the list.",
+	}
+	aResourceAction = sought{
+		several: "More than one action on this resource fits “{name}”. Pick one from the list.",
+		none:    "No action on this resource is called “{name}”. Type a few letters, and pick from the list.",
+	}
+	aHubAction = sought{
+		several: "More than one action on the hub itself fits “{name}”. Pick one from the list.",
+		none:    "No action on the hub itself is called “{name}”. Type a few letters, and pick from the list.",
+	}
+)
+
+func aResourceOf(resourceType access.ResourceType) sought {
+	return sought{
+		several:  "“{name}” fits more than one resource of the type {type}. Pick one from the list.",
+		none:     "“{name}” fits no resource of the type {type}. Type a few letters, and pick from the list.",
+		typeName: resourceType.Name,
+	}
+}
+
 // theOne is the value of the only match that a name fits. Otherwise the error, at the field, says what to do.
-func theOne(field, typed, noun string, how fit, groups ...views.MatchGroup) (string, error) {
+func theOne(field, typed string, what sought, how fit, groups ...views.MatchGroup) (string, error) {
 	var whole, partly []views.Match
 	var more bool
 	for _, group := range groups {
@@ -47,22 +85,22 @@ func theOne(field, typed, noun string, how fit, groups ...views.MatchGroup) (str
 	case len(whole) == 1 && !more:
 		return whole[0].Value, nil
 	case len(whole) > 1 || more:
-		return typed, fault.Invalid(field, "More than one {noun} fits “{shown}”. Pick one from the list.", noun, shown)
+		return typed, fault.Invalid(field, what.several, shown, what.typeName)
 	case len(partly) > 0:
 		return typed, fault.Invalid(field, "Type the whole name, or pick it from the list.")
 	default:
-		return typed, fault.Invalid(field, "No {noun} is called “{shown}”. Type a few letters, and pick from the list.", noun, shown)
+		return typed, fault.Invalid(field, what.none, shown, what.typeName)
 	}
 }
 
-func (r *Request) searchForOne(field, typed, noun string, how fit, kinds ...lookup.Kind) (string, error) {
+func (r *Request) searchForOne(field, typed string, what sought, how fit, kinds ...lookup.Kind) (string, error) {
 	found, err := r.ops.Lookup.Search(r.ctx, r.caller, typed, models.MaxPageSize, kinds...)
 	if failure := fault.As(err); failure != nil {
 		return typed, failure.At(field)
 	} else if err != nil {
 		return typed, err
 	}
-	return theOne(field, typed, noun, how, r.matchGroups(found, typed)...)
+	return theOne(field, typed, what, how, r.matchGroups(found, typed)...)
 }
 
 // exactMember is the email address of someone who is named by that or by an id. An address that is no member's
@@ -81,7 +119,7 @@ func (r *Request) typedMember(field, typed string, how fit) (string, error) {
 	if email, isExact := r.exactMember(typed); isExact {
 		return email, nil
 	}
-	return r.searchForOne(field, typed, "member", how, lookup.Members)
+	return r.searchForOne(field, typed, aMember, how, lookup.Members)
 }
 
 // typedSubject gives an email address, or a key as a question names it.
@@ -92,7 +130,7 @@ func (r *Request) typedSubject(typed string) (string, error) {
 	if email, isExact := r.exactMember(typed); isExact {
 		return email, nil
 	}
-	return r.searchForOne("subject", typed, "member or key", byAnyPart, lookup.Members, lookup.Keys)
+	return r.searchForOne("subject", typed, aMemberOrKey, byAnyPart, lookup.Members, lookup.Keys)
 }
 
 // typedResource gives type/identifier.
@@ -101,7 +139,7 @@ func (r *Request) typedResource(typed string) (string, error) {
 	if _, isType := r.viewer.Catalog.ResourceType(name.Type); typed == "" || name.Identifier != "" && (isType || name.Type == access.HubType) {
 		return typed, nil
 	}
-	return r.searchForOne("resource", typed, "resource", byAnyPart, lookup.Resources)
+	return r.searchForOne("resource", typed, aResource, byAnyPart, lookup.Resources)
 }
 
 // typedAction gives the id of an action on a type of resource.
@@ -109,11 +147,11 @@ func (r *Request) typedAction(typed, resourceType string) (string, error) {
 	if typed == "" || slices.Contains(r.viewer.Catalog.ActionNames(resourceType), typed) {
 		return typed, nil
 	}
-	noun := "action on this resource"
+	what := aResourceAction
 	if resourceType == access.HubType {
-		noun = "action on the hub itself"
+		what = aHubAction
 	}
-	return theOne("action", typed, noun, byAnyPart, r.actionsOn(resourceType, ""))
+	return theOne("action", typed, what, byAnyPart, r.actionsOn(resourceType, ""))
 }
 
 // typedParent gives the identifier of the resource that a new one is to lie in.
@@ -130,7 +168,8 @@ func (r *Request) typedParent(childType, typed string) (string, error) {
 	if err != nil {
 		return typed, err
 	}
-	identifier, err := theOne("parent", typed, child.Parent, byWholeName, parents...)
+	parentType, _ := r.viewer.Catalog.ResourceType(child.Parent)
+	identifier, err := theOne("parent", typed, aResourceOf(parentType), byWholeName, parents...)
 	// One may create inside a resource that one can't view, and so can't find.
 	if err != nil && input.IsIdentifier(typed) && (len(parents) == 0 || !hasMatch(parents, typed)) {
 		return typed, nil
