@@ -94,6 +94,12 @@ type Change struct {
 	Exact ExactChange `json:"-"`
 }
 
+// ChangeTo is a change apart from its entry, with the type of that entry's target.
+type ChangeTo struct {
+	TargetType string
+	Change
+}
+
 // ExactChange has identifiers in the place of names. Of says whose field it is, where an entry has several.
 type ExactChange struct {
 	Field, Of, Before, After string

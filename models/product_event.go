@@ -66,14 +66,6 @@ func (e AuditEntry) ProductEvent() ProductEvent {
 	return p
 }
 
-// sentence keeps the target apart where it comes last, as in Hubkeep's own.
-func (p ProductEvent) sentence() (action, target string) {
-	if action, endsInTarget := strings.CutSuffix(p.Words, " {target}"); endsInTarget {
-		return action, p.Target.Name
-	}
-	return strings.Replace(p.Words, "{target}", p.Target.Name, 1), ""
-}
-
 // StoredProductEvents finds which of the product's ids a hub's log has.
 func (db DB) StoredProductEvents(hubID string, ids []string) ([]string, error) {
 	return all[string](db.gorm.Table("unnest(?::text[]) wanted (id)", textArray(ids)).Select("id").

@@ -7,6 +7,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Role is a named set of capabilities with a rank.
@@ -69,8 +70,11 @@ func (roles Roles) Of(id string) access.Role {
 	if role, ok := roles.Find(id); ok {
 		return role.Access()
 	}
-	return access.Role{Name: "Deleted role"}
+	return access.Role{Name: deletedRole}
 }
+
+// deletedRole has the context of the catalog's roles, so that it is translated wherever their names are.
+var deletedRole = i18n.T("role|Deleted role").String()
 
 // Access is all the roles as the rules see them.
 func (roles Roles) Access() []access.Role {

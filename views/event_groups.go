@@ -75,8 +75,6 @@ func productEvents(ctx context.Context) (events []Option) {
 	return events
 }
 
-func productName(ctx context.Context) string { return cmp.Or(look.Of(ctx).Name, "the application") }
-
 func (g eventGroup) isUsedIn(f Form) bool {
 	return slices.ContainsFunc(g.Events, func(event Option) bool { return f.has("types", event.Value) })
 }

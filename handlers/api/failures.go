@@ -65,7 +65,7 @@ func envelope(cause *fault.Error) *wire.Failure {
 	status := cause.Code.Status()
 	problem := wire.Problem{Status: status, Code: string(cause.Code), Title: http.StatusText(status), Detail: cause.Error(), Source: source(cause.Field)}
 	extra := wire.ProblemExtra{
-		Capability: cause.Capability, Changed: strings.Join(cause.Details, "; "),
+		Capability: cause.Capability, Changed: strings.Join(cause.DetailsInEnglish(), "; "),
 		Feature: cause.Lack.Feature, Limit: cause.Lack.Limit, Max: cause.Lack.Max, UpgradeURL: cause.Lack.UpgradeURL,
 	}
 	if extra != (wire.ProblemExtra{}) {

@@ -1,18 +1,16 @@
 package download
 
 import (
-	"strings"
-
 	"github.com/hubkeep/hubkeep/internal/wire"
 	"github.com/hubkeep/hubkeep/models"
 )
 
 // Activity is an entry in the shape of the API.
 func Activity(entry models.AuditEntry) wire.Activity {
-	action, target := entry.Sentence()
+
 	shaped := wire.Activity{
 		ID: entry.ID, HubID: entry.HubID, Time: entry.Time, Event: string(entry.Event), Status: "success",
-		Summary:   strings.TrimSpace(entry.ActorName + " " + action + " " + target),
+		Summary:   entry.Summary(),
 		User:      wire.Named{ID: entry.Actor.ID, Type: entry.Actor.PublicType(), Name: entry.ActorName},
 		Component: wire.Named{ID: entry.Target.ID, Type: entry.Target.Type, Name: entry.Target.Name},
 		Session:   wire.ActivitySession{IP: entry.IP}, Changes: []wire.ActivityChange{}, Abridged: entry.Abridged,

@@ -36,7 +36,7 @@ func ShowAuditLog(r *Request) error {
 			return err
 		}
 	}
-	return r.page("Audit log", page.View())
+	return r.page(r.tr("Audit log"), page.View())
 }
 
 func (r *Request) auditFilter() (filter models.AuditFilter, err error) {

@@ -111,7 +111,7 @@ func (r *Request) form(initial url.Values) views.Form {
 		if initial.Has(failure.Field) {
 			form.FieldErrors = append(form.FieldErrors, views.FieldError{Field: failure.Field, Message: r.say(failure.Message)})
 		} else if form.Problem == "" {
-			form.Problem, form.Details, form.UpgradeURL = r.say(failure.Message), failure.Details, failure.Lack.UpgradeURL
+			form.Problem, form.Details, form.UpgradeURL = r.say(failure.Message), views.ChangedMeanwhile(r.ctx, failure.Details), failure.Lack.UpgradeURL
 		}
 	}
 	return form

@@ -147,7 +147,7 @@ func (r *Request) showFailure(failure *fault.Error) error {
 		r.link, back = &link, cmp.Or(r.productURL(link.returnURL), back)
 	}
 	outdated := slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusConflict, http.StatusPreconditionFailed}, failure.Code.Status())
-	content := views.Failure{Title: title, Message: r.say(failure.Message), Details: failure.Details, Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
+	content := views.Failure{Title: title, Message: r.say(failure.Message), Details: views.ChangedMeanwhile(r.ctx, failure.Details), Back: back, Outdated: outdated, UpgradeURL: failure.Lack.UpgradeURL}.View()
 	return r.panelOrGate(title, content)
 }
 

@@ -4,6 +4,7 @@ package fault
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -84,8 +85,8 @@ type Error struct {
 	Capability string
 	// RetryAfter is how long a rate limit still holds.
 	RetryAfter time.Duration
-	// Details lists what someone else changed, when an edit is stale.
-	Details []string
+	// Details lists what someone else changed, when an edit is stale. Each is an i18n.Text or an audit entry's change.
+	Details []fmt.Stringer
 	// Lack is what the plan is short of, with the code Plan.
 	Lack Lack
 }
@@ -100,6 +101,14 @@ type Lack struct {
 
 // Error is in English, as the API, the command line and the audit log have it.
 func (e *Error) Error() string { return e.Message.String() }
+
+// DetailsInEnglish is for the API.
+func (e *Error) DetailsInEnglish() (details []string) {
+	for _, detail := range e.Details {
+		details = append(details, detail.String())
+	}
+	return details
+}
 
 // Text lets a failure be a value in another message.
 func (e *Error) Text() i18n.Text { return e.Message }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -15,10 +16,13 @@ import (
 const RequestTimeout = 30 * time.Second
 
 func invalidKey() error {
-	return fault.New(fault.AuthInvalid, "This API key is not valid. It may have been revoked or rotated.")
+	return fault.New(fault.AuthInvalid, invalidKeyWords)
 }
 
-const importedKeyWords = "A key that was imported opens this API only once it is rotated."
+const (
+	invalidKeyWords  i18n.Message = "This API key is not valid. It may have been revoked or rotated."
+	importedKeyWords i18n.Message = "A key that was imported opens this API only once it is rotated."
+)
 
 // maxSecret is the longest secret that an imported key can have, in bytes.
 const maxSecret = 4096
@@ -40,7 +44,7 @@ func (s *Core) Authenticate(ctx context.Context, secret string, from netip.Addr)
 		return caller, nil
 	}
 	if !secrets.IsAPIKey(secret) {
-		return Caller{}, fault.New(fault.AuthInvalid, "This API key is not valid. It may have been revoked or rotated. "+importedKeyWords)
+		return Caller{}, fault.New(fault.AuthInvalid, importedKeyWords).Explain(i18n.T(invalidKeyWords))
 	}
 	key, caller, err := s.findKey(ctx, secret, from)
 	if err != nil {
@@ -111,20 +115,21 @@ func CheckKey(key models.Key, caller Caller, now time.Time) (models.Secret, erro
 	secret, works := key.WorkingSecret(caller.secretHash, now)
 	switch {
 	case key.StateAt(now) == models.KeyExpired:
-		return secret, fault.New(fault.AuthExpired, "This API key expired at {expires_at}.", TimeWords(key.ExpiresAt))
+		return secret, fault.New(fault.AuthExpired, "This API key expired at {time}.", TimeWords(key.ExpiresAt))
 	case !works:
 		return secret, invalidKey()
 	case secret.Imported && !caller.sentToProduct:
 		return secret, fault.New(fault.AuthInvalid, importedKeyWords)
 	case len(key.Networks) > 0 && !key.Networks.Contains(caller.addr):
-		return secret, caller.wrongIP("API key")
+		return secret, caller.wrongIP("This API key may not be used from {ip}.",
+			"This API key works only from some IP addresses, and this request's is unknown.")
 	}
 	return secret, nil
 }
 
-func (c Caller) wrongIP(credential string) error {
+func (c Caller) wrongIP(fromThere, fromUnknown i18n.Message) error {
 	if !c.addr.IsValid() {
-		return fault.New(fault.InvalidIP, "This {credential} works only from some IP addresses, and this request's is unknown. Its proxy must send X-Forwarded-For, and the operator must name that proxy in --trusted-proxies.", credential)
+		return fault.New(fault.InvalidIP, "Its proxy must send X-Forwarded-For, and the operator must name that proxy in --trusted-proxies.").Explain(i18n.T(fromUnknown))
 	}
-	return fault.New(fault.InvalidIP, "This {credential} may not be used from {addr}.", credential, c.addr)
+	return fault.New(fault.InvalidIP, fromThere, c.addr)
 }

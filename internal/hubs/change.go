@@ -215,7 +215,7 @@ func (c *Change) CheckRevision(current, seen int64) error {
 			continue
 		}
 		for _, changed := range c.AsVisible(entry.Changes) {
-			stale.Details = append(stale.Details, changed.String())
+			stale.Details = append(stale.Details, models.ChangeTo{TargetType: entry.Target.Type, Change: changed})
 		}
 	}
 	return stale

@@ -7,6 +7,7 @@ package hubs
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"sync/atomic"
 	"time"
 
@@ -92,12 +93,26 @@ var DefaultLimits = Limits{
 	FileTime: 24 * time.Second,
 }
 
-// CheckLimit refuses one more of something of which the hub has its limit.
+var limitRefusals = map[string]i18n.Noun{
+	"domains":       {One: "A hub can have at most {n} domain.", Other: "A hub can have at most {n} domains."},
+	"live API keys": {One: "A hub can have at most {n} live API key.", Other: "A hub can have at most {n} live API keys."},
+	"members":       {One: "A hub can have at most {n} member.", Other: "A hub can have at most {n} members."},
+	"resources":     {One: "A hub can have at most {n} resource.", Other: "A hub can have at most {n} resources."},
+	"roles":         {One: "A hub can have at most {n} role.", Other: "A hub can have at most {n} roles."},
+	"teams":         {One: "A hub can have at most {n} team.", Other: "A hub can have at most {n} teams."},
+	"webhooks":      {One: "A hub can have at most {n} webhook.", Other: "A hub can have at most {n} webhooks."},
+}
+
+// CheckLimit refuses one more of something of which the hub has its limit. what is a key of limitRefusals.
 func CheckLimit(what string, have, limit int) error {
-	if have >= limit {
-		return fault.New(fault.MaxExceeded, "A hub can have at most {limit} {what}.", limit, what)
+	switch refusal, known := limitRefusals[what]; {
+	case !known:
+		return fmt.Errorf("the limit of %s has no refusal", what)
+	case have >= limit:
+		return fault.Of(fault.MaxExceeded, refusal.Count(limit))
+	default:
+		return nil
 	}
-	return nil
 }
 
 // countAt is how many of something a hub had when its log was so long.

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -35,7 +36,12 @@ func KeyTarget(key models.Key) models.Target {
 }
 
 // KeyName names a key as an actor.
-func KeyName(key models.Key) string { return "API key " + key.Name }
+func KeyName(key models.Key) string { return inEnglish("API key {name}", key.Name) }
+
+// inEnglish is for words that the API or a row has too, and that a page or a mail translates from there.
+func inEnglish(message i18n.Message, values ...any) string {
+	return i18n.T(message, values...).String()
+}
 
 // MemberTarget names a member in an audit entry.
 func MemberTarget(member models.Member) models.Target {

@@ -54,7 +54,7 @@ func (sc *Scope) identifyDirectory() (err error) {
 	case sc.Hub.Directory != models.DirectoryOn:
 		return fault.New(fault.NotAllowed, "The secret is right, but the directory is off. The hub's Owner turns it on, on the page Directory.")
 	}
-	sc.Actor, sc.ActorName = sc.asOwner(), "The directory"
+	sc.Actor, sc.ActorName = sc.asOwner(), inEnglish("The directory")
 	sc.Actor.IsDirectory = true
 	return nil
 }
@@ -78,7 +78,7 @@ func (sc *Scope) identifySetupLink() error {
 	if !works || !bytes.Equal(link.TokenHash, sc.Caller.secretHash) {
 		return deadSetupLink()
 	}
-	sc.Actor, sc.ActorName = sc.HolderOf(""), "Whoever has the set-up link"
+	sc.Actor, sc.ActorName = sc.HolderOf(""), inEnglish("Whoever has the set-up link")
 	sc.Actor.HoldsSetupLink = true
 	sc.SecretsSeenBy = models.Secret{SeenByID: link.SeenByID, SeenByGeneration: link.SeenByGeneration}
 	return nil

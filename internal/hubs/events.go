@@ -22,7 +22,7 @@ func (s *Core) ParseEventTypes(field string, names []string) ([]models.Event, er
 	types := []models.Event{}
 	for _, name := range names {
 		if _, isProducts := s.Catalog.ProductEvent(name); !isProducts && !models.Event(name).IsInFeed() {
-			return nil, fault.Invalid(field, "There is no type of event “{name}”. They are named like {member_removed}.", input.Printable(name, input.MaxName), models.MemberRemoved)
+			return nil, fault.Invalid(field, "There is no type of event “{name}”. They are named like {example}.", input.Printable(name, input.MaxName), models.MemberRemoved)
 		}
 		types = append(types, models.Event(name))
 	}

@@ -33,11 +33,11 @@ func (o Overlap) KeepsOlder(lastEnd *time.Time, now time.Time) (bool, error) {
 	case o.Length < 0 || o.Length > MaxOverlap:
 		return false, fault.Invalid("overlap_seconds", "The overlap is from none to 7 days ({seconds} seconds).", int(MaxOverlap.Seconds()))
 	case o.Ends != "" && o.Ends != EndsOlder && o.Ends != EndsNewer:
-		return false, fault.Invalid("ends", "The secret that ends is the {ends_older} or the {ends_newer} one.", EndsOlder, EndsNewer)
+		return false, fault.Invalid("ends", "The secret that ends is the {older} or the {newer} one.", EndsOlder, EndsNewer)
 	case o.Length == 0 || lastEnd == nil || !lastEnd.After(now):
 		return false, nil
 	case o.Ends == "":
-		return false, fault.New(fault.Overlapping, "Two secrets work until {last_end}, and a third would end one at once. Say which ends: the older if the newer is in use, or the newer if nobody got it.", TimeWords(lastEnd)).At("ends")
+		return false, fault.New(fault.Overlapping, "Two secrets work until {time}, and a third would end one at once. Say which ends: the older if the newer is in use, or the newer if nobody got it.", TimeWords(lastEnd)).At("ends")
 	}
 	return o.Ends == EndsNewer, nil
 }

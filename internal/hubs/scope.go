@@ -75,7 +75,7 @@ func (s *Core) open(db models.DB, caller Caller, find func() (knownRows, error))
 }
 
 // OperatorName is what audit entries call whoever runs hubkeep admin.
-const OperatorName = "The operator"
+var OperatorName = inEnglish("The operator")
 
 // identify loads the caller's rights as they are in this transaction.
 func (sc *Scope) identify() error {

@@ -2,11 +2,11 @@ package hubs
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -29,11 +29,7 @@ func (c Caller) NeedsScope(anyOf ...access.Scope) error {
 	if slices.ContainsFunc(anyOf, c.HasScope) {
 		return nil
 	}
-	words := make([]string, len(anyOf))
-	for i, scope := range anyOf {
-		words[i] = string(scope)
-	}
-	scopes := strings.Join(words, " or ")
+	scopes := i18n.Or(anyOf)
 	switch {
 	case c.IsService():
 		return fault.New(fault.Permissions, "This needs the scope {scopes}, which this service token lacks.", scopes)
@@ -48,9 +44,10 @@ func (c Caller) NeedsScope(anyOf ...access.Scope) error {
 func (c Caller) CheckToken(now time.Time) error {
 	switch {
 	case c.token.IsExpiredAt(now):
-		return fault.New(fault.AuthExpired, "This service token expired at {expires_at}.", TimeWords(c.token.ExpiresAt))
+		return fault.New(fault.AuthExpired, "This service token expired at {time}.", TimeWords(c.token.ExpiresAt))
 	case len(c.token.Networks) > 0 && !c.token.Networks.Contains(c.addr):
-		return c.wrongIP("service token")
+		return c.wrongIP("This service token may not be used from {ip}.",
+			"This service token works only from some IP addresses, and this request's is unknown.")
 	}
 	return nil
 }
@@ -124,7 +121,7 @@ func (sc *Scope) identifyToken() error {
 	return nil
 }
 
-func (c Caller) tokenName() string { return "Service token " + c.token.Name }
+func (c Caller) tokenName() string { return inEnglish("Service token {name}", c.token.Name) }
 
 func (sc *Scope) checkTokenIsLive() error {
 	token, err := sc.DB.LiveServiceToken(sc.Caller.secretHash, sc.Now)

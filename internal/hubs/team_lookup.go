@@ -3,6 +3,7 @@ package hubs
 import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -14,7 +15,7 @@ func (sc *Scope) FindTeam(name string) (models.Team, error) {
 		team, found = sc.Teams().Identified(name)
 	}
 	if !found {
-		return team, fault.New(fault.NoTeam, "This hub has no team “{name}”. It may have been deleted.", input.Printable(name, input.MaxSlug))
+		return team, fault.New(fault.NoTeam, "This hub has no team “{team}”. It may have been deleted.", input.Printable(name, input.MaxSlug))
 	}
 	return team, nil
 }
@@ -38,7 +39,7 @@ func (sc *Scope) ChosenTeams(names []string) (access.TeamIDs, error) {
 // CheckTeamsOfMember refuses more teams than one member can be in.
 func (sc *Scope) CheckTeamsOfMember(count int) error {
 	if count > sc.Limits.TeamsOfMember {
-		return fault.New(fault.MaxExceeded, "A member can be in at most {teams_of_member} teams.", sc.Limits.TeamsOfMember)
+		return fault.Of(fault.MaxExceeded, i18n.N("A member can be in at most {n} team.", "A member can be in at most {n} teams.", sc.Limits.TeamsOfMember))
 	}
 	return nil
 }

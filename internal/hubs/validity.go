@@ -32,23 +32,23 @@ func (sc *Scope) WhyVoid(invite models.Handover) string {
 	sender.Membership = access.Membership{ID: invite.GiverMemberID, Teams: invite.GiverTeams}
 	switch refusal := sender.MayInvite(sc.Roles.Of(invite.RoleID)); {
 	case refusal == nil && sender.MayGiveTeams(sc.TeamsOf(invite.Teams)...) != nil:
-		return "Its sender may no longer add people to its teams."
+		return inEnglish("Its sender may no longer add people to its teams.")
 	case refusal == nil:
 		return ""
 	case senderRoleID == models.SuspendedGiver:
-		return "Its sender is suspended."
+		return inEnglish("Its sender is suspended.")
 	case senderRoleID == models.DisabledGiver:
-		return "Its sender's account is disabled."
+		return inEnglish("Its sender's account is disabled.")
 	case senderRoleID == "":
-		return "Its sender has gone."
+		return inEnglish("Its sender has gone.")
 	case senderRoleID == models.ShutOut:
-		return "Its sender lacks the two factors that the hub requires."
+		return inEnglish("Its sender lacks the two factors that the hub requires.")
 	case senderRoleID == models.EarlierHolder:
-		return "Its sender's account has been reset since, and may have been someone else's."
+		return inEnglish("Its sender's account has been reset since, and may have been someone else's.")
 	case fault.Is(refusal, fault.Permissions):
-		return "Its sender may no longer send invites."
+		return inEnglish("Its sender may no longer send invites.")
 	default:
-		return "Its sender may no longer give this role."
+		return inEnglish("Its sender may no longer give this role.")
 	}
 }
 
@@ -66,18 +66,16 @@ func (sc *Scope) SetKeyState(key *models.Key) {
 
 // whyIssuerFlags is empty while the key that issued a secret could still do so.
 func (sc *Scope) whyIssuerFlags(issuer models.IssuerKey, roleID string) string {
-	var cause string
 	switch state := issuer.StateAt(sc.Now); {
 	case state == models.KeyRevoked:
-		cause = "is revoked"
+		return inEnglish("Its secret was issued by way of the key {key}, which is revoked.", issuer.Name)
 	case state == models.KeyExpired:
-		cause = "has expired"
+		return inEnglish("Its secret was issued by way of the key {key}, which has expired.", issuer.Name)
 	case sc.HolderOf(issuer.RoleID).MayIssueKey(sc.Roles.Of(roleID)) != nil:
-		cause = "could no longer issue it"
+		return inEnglish("Its secret was issued by way of the key {key}, which could no longer issue it.", issuer.Name)
 	default:
 		return ""
 	}
-	return "Its secret was issued by way of the key " + issuer.Name + ", which " + cause + "."
 }
 
 // WhyFlagged is empty while the person who saw a secret could still issue the key.
@@ -86,17 +84,17 @@ func (sc *Scope) WhyFlagged(seenByRoleID, roleID string) string {
 	case sc.HolderOf(seenByRoleID).MayIssueKey(sc.Roles.Of(roleID)) == nil:
 		return ""
 	case seenByRoleID == "":
-		return "Someone who saw its secret has left the hub, or was a service token that has ended."
+		return inEnglish("Someone who saw its secret has left the hub, or was a service token that has ended.")
 	case seenByRoleID == models.SuspendedGiver:
-		return "Someone who saw its secret is suspended."
+		return inEnglish("Someone who saw its secret is suspended.")
 	case seenByRoleID == models.DisabledGiver:
-		return "The account of someone who saw its secret is disabled."
+		return inEnglish("The account of someone who saw its secret is disabled.")
 	case seenByRoleID == models.ShutOut:
-		return "Someone who saw its secret lacks the two factors that the hub requires."
+		return inEnglish("Someone who saw its secret lacks the two factors that the hub requires.")
 	case seenByRoleID == models.EarlierHolder:
-		return "The account that saw its secret has been reset since, and may have been someone else's."
+		return inEnglish("The account that saw its secret has been reset since, and may have been someone else's.")
 	default:
-		return "Someone who saw its secret could no longer issue it."
+		return inEnglish("Someone who saw its secret could no longer issue it.")
 	}
 }
 
@@ -122,24 +120,24 @@ func (sc *Scope) WhyPaused(hook models.Webhook) string {
 	seenBy.IsKey = setter.IsKey
 	switch {
 	case setter.IsKey && hook.SetterRoleID == "":
-		return "The API key that set its URL is revoked or has expired, or a key that issued it is."
+		return inEnglish("The API key that set its URL is revoked or has expired, or a key that issued it is.")
 	case setter.IsKey && hook.SeenByID == "":
-		return "The API key that set its URL has been rotated since, without an overlap."
+		return inEnglish("The API key that set its URL has been rotated since, without an overlap.")
 	case setter.IsKey && setter.MaySetWebhooks() != nil:
-		return "The API key that set its URL could no longer do so."
+		return inEnglish("The API key that set its URL could no longer do so.")
 	case seenBy.MaySetWebhooks() == nil:
 		return ""
 	case setter.IsKey:
-		return "Whoever saw the secret of the API key that set its URL could no longer set it."
+		return inEnglish("Whoever saw the secret of the API key that set its URL could no longer set it.")
 	case hook.SeenByRoleID == "":
-		return "Whoever set its URL has left the hub, or was a service token that has ended."
+		return inEnglish("Whoever set its URL has left the hub, or was a service token that has ended.")
 	case hook.SeenByRoleID == models.SuspendedGiver:
-		return "Whoever set its URL is suspended."
+		return inEnglish("Whoever set its URL is suspended.")
 	case hook.SeenByRoleID == models.DisabledGiver:
-		return "The account of whoever set its URL is disabled."
+		return inEnglish("The account of whoever set its URL is disabled.")
 	case hook.SeenByRoleID == models.ShutOut:
-		return "Whoever set its URL lacks the two factors that the hub requires."
+		return inEnglish("Whoever set its URL lacks the two factors that the hub requires.")
 	default:
-		return "Whoever set its URL could no longer do so."
+		return inEnglish("Whoever set its URL could no longer do so.")
 	}
 }

@@ -3,6 +3,7 @@ package resources
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 
 	"github.com/hubkeep/hubkeep/internal/access"
@@ -55,7 +56,7 @@ func (s *Service) SetEntry(ctx context.Context, caller hubs.Caller, name access.
 			if has == 0 {
 				now = i18n.T("It is now: no access")
 			}
-			stale.Details = []string{now.String()}
+			stale.Details = []fmt.Stringer{now}
 			return resource, stale
 		}
 		acl := maps.Clone(resource.SourceACL)

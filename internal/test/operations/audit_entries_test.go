@@ -29,8 +29,7 @@ func TestEntriesOutliveTheirActorAndTheirRole(t *testing.T) {
 	kit.Must(w.Members.Remove(t.Context(), admin.Caller, admin.Ref(), keys.Choice{}))
 
 	entry := hub.Entries()[2]
-	action, target := entry.Sentence()
-	require.Equal(t, []string{admin.Label(), "changed the role", role.Name, "127.0.0.1"}, []string{entry.ActorName, action, target, entry.IP})
+	require.Equal(t, []string{admin.Label() + " changed the role " + role.Name, "127.0.0.1"}, []string{entry.Summary(), entry.IP})
 	require.Equal(t, "rank: 2 → 3", entry.Changes[0].String())
 	require.Equal(t, "capabilities: added containers-ssh; removed dns-view", entry.Changes[1].String())
 }

@@ -169,8 +169,7 @@ func TestTheLogStillTellsTwoErasedPeopleApart(t *testing.T) {
 	erase(t, w, admin.Email)
 	var story []string
 	for _, entry := range hub.Entries() {
-		action, target := entry.Sentence()
-		story = append(story, strings.TrimSpace(entry.ActorName+" "+action+" "+target))
+		story = append(story, entry.Summary())
 	}
 	require.Subset(t, story, []string{"an erased person removed the member an erased person", "an erased person joined the hub"})
 	broken, _ := verify(t, w)

@@ -111,7 +111,7 @@ func TestMembersInAnACLAreNamedOnlyToWhoeverMaySeeMembers(t *testing.T) {
 	var preview hubs.Preview
 	kit.Must(w.Resources.SetEntry(ctx, ada.Caller.DryRun(&preview, hubs.AuditNothing), vault, withMember(bo.ID, 0)))
 	stale := fault.As(kit.Err(w.Resources.SetACL(ctx, ada.Caller, vault, access.ACL{}, first.Revision)))
-	require.Equal(t, []string{"privileges of a member: view"}, stale.Details)
+	require.Equal(t, []string{"privileges of a member: view"}, stale.DetailsInEnglish())
 	seen := fmt.Sprint(preview, kit.Must(w.Resources.Sharing(ctx, ada.Caller, vault)).Entries, kit.Must(w.Resources.Candidates(ctx, ada.Caller, vault, "person")))
 	require.NotContains(t, seen, bo.Email)
 	require.NotContains(t, seen, cy.Email)

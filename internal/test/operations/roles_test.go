@@ -60,7 +60,7 @@ func TestAStaleEditIsRefusedWithWhatChanged(t *testing.T) {
 	hub.SetCapabilities(role, "containers-ssh")
 	_, err := w.Roles.Update(t.Context(), hub.Owner.Caller, role.ID, roles.Edit{Rank: new(3), Revision: role.Revision})
 	kit.Refused(t, err, fault.Stale)
-	require.Equal(t, []string{"capabilities: added containers-ssh"}, fault.As(err).Details)
+	require.Equal(t, []string{"capabilities: added containers-ssh"}, fault.As(err).DetailsInEnglish())
 }
 
 func TestADefaultRoleResetsUnderTheUsualRules(t *testing.T) {

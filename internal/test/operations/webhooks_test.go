@@ -108,7 +108,7 @@ func TestAHubsWebhookIsGuardedAndTheInstallationsIsNot(t *testing.T) {
 	kit.Must(w.Webhooks.Create(ctx, product.DryRun(&preview, hubs.AuditNothing), edit))
 	require.Len(t, preview.Entries, 1)
 	own := kit.Must(w.Webhooks.Create(ctx, product, edit))
-	kit.Refused(t, kit.Err(w.Webhooks.Create(ctx, product, edit)), fault.MaxExceeded, "at most 1 webhooks")
+	kit.Refused(t, kit.Err(w.Webhooks.Create(ctx, product, edit)), fault.MaxExceeded, "at most 1 webhook.")
 	hub.NewTeam(0)
 	w.NewHub()
 	w.Deliver()

@@ -25,6 +25,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/operator"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
+	"github.com/hubkeep/hubkeep/views"
 )
 
 // eventMaker brings about every type of event, with every field that its changes can have.
@@ -233,8 +234,21 @@ func payloadOf(events []gjson.Result) (target, fields string) {
 
 var eventRow = regexp.MustCompile(`(?m)^\| (hub\.\S+) \|[^|]+\| (\S+) \| ([^|]+) \|$`)
 
+// assertFieldsHaveLabels leaves out the installation's log, which no page shows.
+func assertFieldsHaveLabels(t *testing.T, w *kit.World) {
+	var stored []byte
+	require.NoError(t, w.SQL.QueryRowContext(t.Context(), `SELECT jsonb_agg(DISTINCT field) FROM audit_entries, jsonb_path_query(changes::jsonb, '$[*].field') field
+		WHERE hub_id <> $1 AND NOT starts_with(target_type, 'product:')`, models.ZeroID).Scan(&stored))
+	fields := gjson.ParseBytes(stored).Array()
+	require.NotEmpty(t, fields)
+	for _, field := range fields {
+		assert.True(t, views.TranslatesField(field.Str), "%q has no label in views/audit_fields.go", field.Str)
+	}
+}
+
 func TestRealEventsOfEveryTypeAreAsDescribed(t *testing.T) {
 	w, events := everyEvent(t)
+	assertFieldsHaveLabels(t, w)
 	types := []string{string(models.WebhookTested)}
 	for _, words := range models.FeedEvents() {
 		types = append(types, string(words.Event))

@@ -145,7 +145,7 @@ func TestTheLimitsOfTeamsAreNamedOverTheAPI(t *testing.T) {
 	first, second := hub.NewTeam(0, ada), hub.NewTeam(0)
 	hub.NewResource("cluster/eu", "", access.ACL{access.TeamKey(first.ID): access.Everything})
 	script.Call("POST"+teamsPath, `{"name": "Third"}`).Fails("422.max-exceeded", "2", "teams")
-	script.Call("PUT"+teamsPath+"/"+second.ID+"/members/"+ada.ID).Fails("422.max-exceeded", "at most 1 teams")
+	script.Call("PUT"+teamsPath+"/"+second.ID+"/members/"+ada.ID).Fails("422.max-exceeded", "at most 1 team.")
 	names := string(kit.Must(json.Marshal(slices.Repeat([]string{ada.ID}, 1001))))
 	script.Call("POST"+teamsPath+"/"+second.ID+"/members", `{"members": `+names+`}`).Fails("422.max-exceeded", "at most 1000")
 	w.API(w.NewToken("provision")).With("X-Hub-Id", hub.ID).Call("PUT "+kit.Current+"/resources/cluster/eu/access/members/"+ada.ID, `{"view": true}`).
