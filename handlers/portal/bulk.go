@@ -2,26 +2,60 @@ package portal
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/bulk"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/views"
 )
 
-// bulkWords has, for each action, a button's label with a place for how many, and what follows from it.
-var bulkWords = map[bulk.Action]struct{ button, effect string }{
-	bulk.ChangeRole: {"Change the role of %s", "From their next request on, they have the role "},
-	bulk.AddToTeam:  {"Add %s to the team", "They get what is shared with the team "},
-	bulk.Suspend:    {"Suspend %s", "They lose access to this hub at once. Their roles, teams and what is shared with them are kept until you restore them."},
-	bulk.Restore:    {"Restore %s", "They get back their roles, their teams and what is shared with them."},
-	bulk.Remove:     {"Remove %s", "They lose access to this hub at once, and with it their teams and what is shared with them."},
-	bulk.Resend:     {"Renew %s", "Each gets a new link that lasts 7 days, and the old one stops working."},
-	bulk.Revoke:     {"Revoke %s", "Their links stop working at once. You can invite them again later."},
+// bulkWords has, for each action, what the preview asks, its button, and what follows, unless that names a role or a team.
+var bulkWords = map[bulk.Action]struct {
+	question, button i18n.Noun
+	effect           i18n.Message
+}{
+	bulk.ChangeRole: {
+		question: i18n.Noun{One: "Change the role of {n} member?", Other: "Change the role of {n} members?"},
+		button:   i18n.Noun{One: "Change the role of {n} member", Other: "Change the role of {n} members"},
+	},
+	bulk.AddToTeam: {
+		question: i18n.Noun{One: "Add {n} member to the team?", Other: "Add {n} members to the team?"},
+		button:   i18n.Noun{One: "Add {n} member to the team", Other: "Add {n} members to the team"},
+	},
+	bulk.Suspend: {
+		question: i18n.Noun{One: "Suspend {n} member?", Other: "Suspend {n} members?"},
+		button:   i18n.Noun{One: "Suspend {n} member", Other: "Suspend {n} members"},
+		effect:   "They lose access to this hub at once. Their roles, teams and what is shared with them are kept until you restore them.",
+	},
+	bulk.Restore: {
+		question: i18n.Noun{One: "Restore {n} member?", Other: "Restore {n} members?"},
+		button:   i18n.Noun{One: "Restore {n} member", Other: "Restore {n} members"},
+		effect:   "They get back their roles, their teams and what is shared with them.",
+	},
+	bulk.Remove: {
+		question: i18n.Noun{One: "Remove {n} member?", Other: "Remove {n} members?"},
+		button:   i18n.Noun{One: "Remove {n} member", Other: "Remove {n} members"},
+		effect:   "They lose access to this hub at once, and with it their teams and what is shared with them.",
+	},
+	bulk.Resend: {
+		question: i18n.Noun{One: "Renew {n} invite?", Other: "Renew {n} invites?"},
+		button:   i18n.Noun{One: "Renew {n} invite", Other: "Renew {n} invites"},
+		effect:   "Each gets a new link that lasts 7 days, and the old one stops working.",
+	},
+	bulk.Revoke: {
+		question: i18n.Noun{One: "Revoke {n} invite?", Other: "Revoke {n} invites?"},
+		button:   i18n.Noun{One: "Revoke {n} invite", Other: "Revoke {n} invites"},
+		effect:   "Their links stop working at once. You can invite them again later.",
+	},
 }
+
+var (
+	membersChanged = i18n.Noun{One: "Changed {changed} of {n} member.", Other: "Changed {changed} of {n} members."}
+	invitesChanged = i18n.Noun{One: "Changed {changed} of {n} invite.", Other: "Changed {changed} of {n} invites."}
+)
 
 // ChangeMembers does one thing to those who are checked. It asks for the role or the team if it needs one, and then shows the preview.
 func ChangeMembers(r *Request) error {
@@ -44,26 +78,31 @@ func ChangeMembers(r *Request) error {
 	case err != nil:
 		return err
 	}
-	outcome := views.BulkOutcome{Path: r.hub.BulkMembers(), Back: r.hub.Members(), Text: bulkWords[change.Action].effect}
-	if role, found := r.viewer.Roles.Find(change.Role); found && change.Action == bulk.ChangeRole {
-		outcome.Text += roleWords(role.Access())
-	} else if hasChoice {
-		outcome.Text += cmp.Or(team.Name, change.Role) + "."
+	outcome := views.BulkOutcome{Path: r.hub.BulkMembers(), Back: r.hub.Members()}
+	switch change.Action {
+	case bulk.ChangeRole:
+		role, _ := r.viewer.Roles.Find(change.Role)
+		role.Name = cmp.Or(role.Name, change.Role)
+		outcome.Text = r.newRoleEffect(role.Access())
+	case bulk.AddToTeam:
+		outcome.Text = r.tr("They get what is shared with the team {team}.", team.Name)
+	default:
+		outcome.Text = r.tr(bulkWords[change.Action].effect)
 	}
 	outcome.Keys, preview.RevokedKeys = preview.RevokedKeys, access.Some{}
-	return r.bulkOutcome(outcome, "member", results, preview)
+	return r.bulkOutcome(outcome, membersChanged, results, preview)
 }
 
 func showBulkChoice(r *Request) error {
 	if err := r.viewer.Needs(access.MembersManage); err != nil {
 		return err
 	}
-	choice, field := views.BulkChoice{Hub: r.hub}, "team"
+	choice, field, count := views.BulkChoice{Hub: r.hub}, "team", len(r.postedAll("members"))
+	choice.Title = r.trn("Choose a team for {n} member", "Choose a team for {n} members", count)
 	if bulk.Action(r.posted("action")) == bulk.ChangeRole {
 		choice.Roles, _ = r.givableRoles(r.viewer.MayGive)
-		field = "role"
+		choice.Title, field = r.trn("Choose a role for {n} member", "Choose a role for {n} members", count), "role"
 	}
-	choice.Title = "Choose a " + field + " for " + views.Count(len(r.postedAll("members")), "member")
 	choice.Form = r.form(blank(field))
 	choice.Form.Values["action"], choice.Form.Values["members"] = r.picked("action", r.isMember), r.picked("members", r.isMember)
 	return r.panel(choice.Title, choice.View())
@@ -77,25 +116,25 @@ func ChangeInvites(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.bulkOutcome(views.BulkOutcome{Path: r.hub.BulkInvites(), Back: r.hub.Invites(), Text: bulkWords[action].effect}, "invite", results, preview)
+	return r.bulkOutcome(views.BulkOutcome{Path: r.hub.BulkInvites(), Back: r.hub.Invites(), Text: r.tr(bulkWords[action].effect)}, invitesChanged, results, preview)
 }
 
 // bulkOutcome shows the preview if the form asked for one, and otherwise what became of each.
-func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []bulk.Result, preview hubs.Preview) error {
+func (r *Request) bulkOutcome(outcome views.BulkOutcome, summary i18n.Noun, results []bulk.Result, preview hubs.Preview) error {
 	var changed int
 	var refused, others []views.BulkRow
 	for _, result := range results {
 		row := views.BulkRow{Name: cmp.Or(result.Name, result.Email, result.Given), Link: result.Link}
 		switch {
 		case result.Refusal != nil:
-			row.Refused, row.Note = true, result.Refusal.Error()
+			row.Refused, row.Note = true, r.refusal(result.Refusal)
 			refused = append(refused, row)
 			continue
 		case result.Unchanged:
-			row.Note = "Already so."
+			row.Note = r.tr("Already so.")
 		case result.OnlyKeys:
 			changed++
-			row.Note = "Already suspended, so this is only about their keys."
+			row.Note = r.tr("Already suspended, so this is only about their keys.")
 		default:
 			changed++
 			row.Note = hubs.OnlyIf(result.Name != "", result.Email)
@@ -106,7 +145,8 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 	outcome.Rows = slices.Concat(refused, others)
 
 	if !r.checked("preview") {
-		outcome.Title, outcome.Text = "Results", fmt.Sprintf("Changed %d of %s.%s", changed, views.Count(len(results), noun), keyOutcome(counts))
+		outcome.Title = r.tr("Results")
+		outcome.Text = r.say(i18n.Sentences(i18n.N(summary.One, summary.Other, len(results), changed), keySentences(counts)))
 		if began := r.browserURL(); r.returnTo(outcome.Back) == began.Path {
 			outcome.Back = localPath(began.RequestURI())
 		}
@@ -115,10 +155,10 @@ func (r *Request) bulkOutcome(outcome views.BulkOutcome, noun string, results []
 	outcome.Posted, outcome.Preview = r.confirmedForm(), r.namedPreview(preview)
 	outcome.KeysOutOfReach = len(counts.FlaggedIDs)
 	if changed == 0 {
-		outcome.Title, outcome.Text = "Nothing would change", "Each of them is refused, or is already as you ask."
+		outcome.Title, outcome.Text = r.tr("Nothing would change"), r.tr("Each of them is refused, or is already as you ask.")
 	} else {
-		outcome.Button = fmt.Sprintf(bulkWords[bulk.Action(r.posted("action"))].button, views.Count(changed, noun))
-		outcome.Title = outcome.Button + "?"
+		words := bulkWords[bulk.Action(r.posted("action"))]
+		outcome.Title, outcome.Button = r.say(words.question.Count(changed)), r.say(words.button.Count(changed))
 	}
 	return r.panel(outcome.Title, outcome.Question())
 }

@@ -43,12 +43,12 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 	}
 	page.Givable, page.Exceeds = r.givableRoles(r.viewer.MayInvite)
 	if len(page.Givable) == 0 {
-		page.Refusal = cmp.Or(r.refusal(r.viewer.Needs(access.InvitesSend)), "There is no role that you may give.")
+		page.Refusal = cmp.Or(r.refusal(r.viewer.Needs(access.InvitesSend)), r.tr("There is no role that you may give."))
 	}
 	for _, invite := range invites {
 		page.Rows = append(page.Rows, r.inviteRow(invite))
 	}
-	return r.page("Invites", page.View())
+	return r.page(r.tr("Invites"), page.View())
 }
 
 func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
@@ -75,7 +75,7 @@ func SendInvites(r *Request) error {
 	for _, result := range sent {
 		shown := views.InviteResult{Email: cmp.Or(result.Sent.Email, result.Email), Link: result.Sent.Link}
 		if result.Err != nil {
-			shown.Problem = "Something went wrong on the server."
+			shown.Problem = r.tr("Something went wrong on the server.")
 			if failure := fault.As(result.Err); failure != nil {
 				shown.Problem = r.say(failure.Message)
 			}
@@ -99,7 +99,7 @@ func ResendInvite(r *Request) error {
 		return err
 	}
 	if sent.Link != "" {
-		return r.panel("New link", views.NewInviteLink(r.hub, views.InviteResult{Email: sent.Email, Link: sent.Link}))
+		return r.panel(r.tr("New link"), views.NewInviteLink(r.hub, views.InviteResult{Email: sent.Email, Link: sent.Link}))
 	}
 	return r.done(r.hub.Invites(), "A new link is on its way to {email}. The old one no longer works.", sent.Email)
 }
@@ -110,7 +110,7 @@ func ShowRevokeInvite(r *Request) error {
 	if err := cmp.Or(err, r.viewer.MayRevokeInvite(r.viewer.Roles.Of(invite.RoleID), invite.Sender == r.viewer.Party)); err != nil {
 		return err
 	}
-	return r.panel("Revoke the invite", views.InviteRevocation(r.hub, invite, r.form(blank())))
+	return r.panel(r.tr("Revoke the invite"), views.InviteRevocation(r.hub, invite, r.form(blank())))
 }
 
 // RevokeInvite kills the link.

@@ -35,9 +35,9 @@ func ShowMember(r *Request) error {
 		page.InTeams = append(page.InTeams, views.TeamOfMember{Team: team, MayRemove: r.mayTakeOut(team, member) == nil})
 	}
 	var abilitiesErr, keysErr, invitesErr, activityErr error
-	whyNone := "They are suspended, and can do nothing until they are restored."
+	whyNone := r.tr("They are suspended, and can do nothing until they are restored.")
 	if member.Disabled {
-		whyNone = "Whoever runs this site has disabled their account, so they can do nothing in any hub."
+		whyNone = r.tr("Whoever runs this site has disabled their account, so they can do nothing in any hub.")
 	}
 	page.Abilities, abilitiesErr = r.abilities(member.Email, whyNone)
 	page.Keys, keysErr = r.keysSeenBy(member)
@@ -69,7 +69,7 @@ func (r *Request) showFormerMember(missing error) error {
 	if err != nil || !slices.ContainsFunc(log.Entries, isOfAPerson) {
 		return missingUnlessBroken(missing, err)
 	}
-	return r.page("Former member", log.FormerMember(accountID))
+	return r.page(r.tr("Former member"), log.FormerMember(accountID))
 }
 
 // missingUnlessBroken keeps a failure of the server, and otherwise says that there is no such member.
@@ -113,7 +113,7 @@ func ShowKeyPage(r *Request) error {
 	shown := min(len(made), firstFew.Size)
 	page.Made = findings(models.List[models.Key]{Items: made[:shown], More: len(made) > shown}, r.keyToRevoke)
 	var abilitiesErr, activityErr error
-	page.Abilities, abilitiesErr = r.abilities(keySubject(key), "It no longer works, and so can do nothing.")
+	page.Abilities, abilitiesErr = r.abilities(keySubject(key), r.tr("key|It no longer works, and so can do nothing."))
 	page.Activity, activityErr = r.activity(key.ID, key.ID)
 	if err := errors.Join(seenByErr, madeErr, abilitiesErr, activityErr); err != nil {
 		return err
@@ -130,7 +130,7 @@ func (r *Request) abilities(subject, whyNone string) (views.Abilities, error) {
 	case fault.Is(err, fault.NoMember):
 		shown.Missing, err = whyNone, nil
 	case fault.Is(err, fault.Permissions):
-		shown.Missing, err = "You can't see this. "+err.Error(), nil
+		shown.Missing, err = r.tr("You can't see this. {reason}", err), nil
 	}
 	return shown, err
 }
@@ -155,7 +155,7 @@ func (r *Request) invitesFrom(member models.Member) (shown *views.Findings, err 
 
 func (r *Request) inviteToRevoke(invite models.Invite) views.Finding {
 	row := r.inviteRow(invite)
-	finding := views.Finding{Name: invite.Email, Detail: row.RoleName, Event: "expires", At: &invite.ExpiresAt, Fix: "Revoke", Path: r.hub.RevokeInvite(invite.ID), Warning: invite.VoidReason}
+	finding := views.Finding{Name: invite.Email, Detail: r.roleName(row.RoleName), Event: views.EventExpires, At: &invite.ExpiresAt, Fix: r.tr("Revoke"), Path: r.hub.RevokeInvite(invite.ID), Warning: r.translated(invite.VoidReason)}
 	if !row.MayRevoke {
 		finding.Refusal = row.Refusal
 	}

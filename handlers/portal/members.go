@@ -9,6 +9,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -50,7 +51,7 @@ func ListMembers(r *Request) error {
 	for _, member := range members {
 		page.Rows = append(page.Rows, r.memberRow(member))
 	}
-	return r.page("Members", page.View())
+	return r.page(r.tr("Members"), page.View())
 }
 
 // filterBySeen reads "within-7" or "not-within-90", in days.
@@ -96,7 +97,7 @@ func ShowMemberRole(r *Request) error {
 	}
 	givable, _ := r.givableRoles(r.viewer.MayGive)
 	form := r.editForm(url.Values{"role_id": {cmp.Or(r.asked("role"), role.ID)}}, member.Revision)
-	return r.panel("Change the role of "+member.Name, views.RoleChoice(r.hub, r.memberRow(member), givable, form))
+	return r.panel(r.tr("Change the role of {member}", member.Name), views.RoleChoice(r.hub, r.memberRow(member), givable, form))
 }
 
 // ChangeMemberRole stops to ask first, for a preview or if the new role would flag API keys.
@@ -109,10 +110,10 @@ func ChangeMemberRole(r *Request) error {
 			change := func(caller hubs.Caller, revoke keys.Choice) error {
 				return hubs.ErrorOf(r.ops.Members.Update(r.ctx, caller, r.memberRef(), members.Edit{RoleID: &roleID, Revoke: revoke, Revision: r.revision()}))
 			}
-			name := risk.Member.Name
+
 			return r.memberStep(risk, change, views.MemberStep{
-				Title: "Change the role of " + name + "?", Text: "From their next request on, they have the role " + roleWords(r.viewer.Roles.Of(roleID)),
-				Button: "Change role", Path: r.hub.MemberRole(r.id()), Back: r.hub.Members(), Who: name,
+				Title: r.tr("Change the role of {member}?", risk.Member.Name), Text: r.newRoleEffect(r.viewer.Roles.Of(roleID)),
+				Button: r.tr("Change role"), Path: r.hub.MemberRole(r.id()), Back: r.hub.Members(),
 			})
 		}
 	}
@@ -120,7 +121,15 @@ func ChangeMemberRole(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.done(r.returnTo(r.hub.Members()), "{member} now has the role {role_id}.{counts}", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name, keyOutcome(outcome.Counts))
+	notice := i18n.T("{member} now has the role {role}.", outcome.Member.Name, r.viewer.Roles.Of(roleID).Name)
+	return r.doneWithNotice(r.returnTo(r.hub.Members()), r.say(i18n.Sentences(notice, keySentences(outcome.Counts))))
+}
+
+func (r *Request) newRoleEffect(role access.Role) string {
+	if role.Description == "" {
+		return r.tr("From their next request on, they have the role {role}.", role.Name)
+	}
+	return r.tr("From their next request on, they have the role {role}: “{description}”", role.Name, r.word(i18n.RoleDescription, role.Description))
 }
 
 // ShowRemoveMember lists the API keys that the removal would flag.
@@ -133,9 +142,9 @@ func ShowRemoveMember(r *Request) error {
 		return ShowLeaveHub(r)
 	}
 	return r.memberStep(risk, r.removalOf(risk.Member), views.MemberStep{
-		Title:  "Remove " + risk.Member.Name + "?",
-		Text:   risk.Member.Email + " loses access to this hub at once, and with it their teams and what is shared with them.",
-		Button: "Remove member", Path: r.hub.RemoveMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,
+		Title:  r.tr("Remove {member}?", risk.Member.Name),
+		Text:   r.tr("{email} loses access to this hub at once, and with it their teams and what is shared with them.", risk.Member.Email),
+		Button: r.tr("Remove member"), Path: r.hub.RemoveMember(r.id()), Back: r.hub.Members(),
 	})
 }
 
@@ -158,7 +167,7 @@ func RemoveMember(r *Request) error {
 	if path.Dir(next) == r.hub.Members() { // Their page has gone with them.
 		next = r.hub.Members()
 	}
-	return r.done(next, "{member} is removed.{counts}", outcome.Member.Name, keyOutcome(outcome.Counts))
+	return r.doneWithNotice(next, r.say(i18n.Sentences(i18n.T("{member} is removed.", outcome.Member.Name), keySentences(outcome.Counts))))
 }
 
 func (r *Request) keyChoice() keys.Choice { return keys.Choice{IDs: r.postedAll("revoke")} }
@@ -169,7 +178,7 @@ func (r *Request) memberStep(risk members.KeysAtRisk, change changeWithKeys, ste
 		return err
 	}
 	values := url.Values{"role_id": {r.posted("role_id")}, "revision": {r.posted("revision")}}
-	step.Risk.Count = risk.Count
+	step.Who, step.Self, step.Risk.Count = risk.Member.Name, risk.Member.ID == r.viewer.Member.ID, risk.Count
 	step.Risk.Keys, values["revoke"] = r.keysAtRisk(risk.Keys)
 	step.Form = r.form(values)
 	return r.panel(step.Title, step.View())
@@ -184,14 +193,24 @@ func (r *Request) keysAtRisk(keys []models.Key) (rows []views.KeyAtRisk, ids []s
 	return rows, ids
 }
 
-func keyOutcome(outcome keys.Counts) (words string) {
-	if outcome.RevokedKeys > 0 {
-		words += " Revoked: " + views.Count(outcome.RevokedKeys, "API key") + "."
+// keyOutcome is keySentences for the very end of another message, and so brings the gap between sentences.
+func keyOutcome(outcome keys.Counts) i18n.Text {
+	sentences := keySentences(outcome)
+	if sentences.IsZero() {
+		return sentences
 	}
-	if len(outcome.FlaggedIDs) > 0 {
-		words += " Flagged, but still working: " + views.Count(len(outcome.FlaggedIDs), "API key") + "."
+	return i18n.T("two sentences|{first} {second}", "", sentences)
+}
+
+func keySentences(outcome keys.Counts) i18n.Text {
+	var revoked, flagged i18n.Text
+	if n := outcome.RevokedKeys; n > 0 {
+		revoked = i18n.N("Revoked: {n} API key.", "Revoked: {n} API keys.", n)
 	}
-	return words
+	if n := len(outcome.FlaggedIDs); n > 0 {
+		flagged = i18n.N("Flagged, but still working: {n} API key.", "Flagged, but still working: {n} API keys.", n)
+	}
+	return i18n.Sentences(revoked, flagged)
 }
 
 func (r *Request) maySetExternalID(member models.Member) error {
@@ -208,7 +227,7 @@ func ShowExternalID(r *Request) error {
 		return err
 	}
 	form := r.editForm(url.Values{"external_id": {*cmp.Or(member.ExternalID, new(""))}}, member.Revision)
-	return r.panel("External id", views.ExternalID(r.hub, member, form))
+	return r.panel(r.tr("External id"), views.ExternalID(r.hub, member, form))
 }
 
 // SetExternalID clears the id when the field is empty.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -19,9 +20,9 @@ func ShowSuspendMember(r *Request) error {
 		return hubs.ErrorOf(r.ops.Members.Suspend(r.ctx, caller, r.memberRef(), revoke))
 	}
 	return r.memberStep(risk, suspend, views.MemberStep{
-		Title:  "Suspend " + risk.Member.Name + "?",
-		Text:   risk.Member.Email + " loses access to this hub at once. Their role, their teams and what is shared with them are kept until you restore them. A temporary role ends.",
-		Button: "Suspend member", Path: r.hub.SuspendMember(r.id()), Back: r.hub.Members(), Who: risk.Member.Name,
+		Title:  r.tr("Suspend {member}?", risk.Member.Name),
+		Text:   r.tr("{email} loses access to this hub at once. Their role, their teams and what is shared with them are kept until you restore them. A temporary role ends.", risk.Member.Email),
+		Button: r.tr("Suspend member"), Path: r.hub.SuspendMember(r.id()), Back: r.hub.Members(),
 	})
 }
 
@@ -31,7 +32,7 @@ func SuspendMember(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowSuspendMember)
 	}
-	return r.done(r.returnTo(r.hub.Members()), "{member} is suspended.{counts}", outcome.Member.Name, keyOutcome(outcome.Counts))
+	return r.doneWithNotice(r.returnTo(r.hub.Members()), r.say(i18n.Sentences(i18n.T("{member} is suspended.", outcome.Member.Name), keySentences(outcome.Counts))))
 }
 
 func (r *Request) mayRestore(member models.Member) error {
@@ -47,8 +48,8 @@ func RestoreMember(r *Request) error {
 	}
 	if len(preview.Entries) > 0 {
 		return r.confirm(views.Confirmation{
-			Title: "Restore " + member.Name + "?", Button: "Restore member", Back: r.hub.Members(),
-			Summary: views.Sentence(member.Email + " gets back their role, their teams and what is shared with them."),
+			Title: r.tr("Restore {member}?", member.Name), Button: r.tr("Restore member"), Back: r.hub.Members(),
+			Summary: views.Sentence(r.tr("{email} gets back their role, their teams and what is shared with them.", member.Email)),
 		}, preview)
 	}
 	return r.done(r.returnTo(r.hub.Members()), "{member} is restored.", member.Name)

@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/lookup"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
@@ -61,13 +62,13 @@ func (r *Request) addToTeamForm(results []views.Addition) error {
 	if email := r.asked("member"); email != "" && !r.isPost() {
 		page.Picked = []views.Choice{{Value: email, Label: email}}
 	}
-	return r.panel("Add people to "+team.Name, page.View())
+	return r.panel(r.tr("Add people to {team}", team.Name), page.View())
 }
 
 func (r *Request) whyNotToAdd(team models.Team, member models.Member) string {
 	switch {
 	case member.Teams.Has(team.ID):
-		return "Already in this team."
+		return r.tr("Already in this team.")
 	case member.ID == r.viewer.Member.ID:
 		return r.refusal(r.viewer.MayJoinTeam(team.Access()))
 	default:
@@ -101,12 +102,13 @@ func AddToTeam(r *Request) error {
 		return r.addToTeamForm(results)
 	case r.checked("preview"):
 		return r.confirm(views.Confirmation{
-			Title: "Add " + views.Count(added, "member") + " to " + team.Name + "?", Button: "Add to team", Back: r.hub.Team(team.ID), Summary: views.PlannedAdditions(results),
+			Title:  r.trn("Add {n} member to {team}?", "Add {n} members to {team}?", added, team.Name),
+			Button: r.tr("Add to team"), Back: r.hub.Team(team.ID), Summary: views.PlannedAdditions(results),
 		}, preview)
 	case added < len(results):
 		return r.teamPeople(results)
 	}
-	return r.done(r.hub.Team(team.ID), "Added {added} to {team}.", views.Count(added, "member"), team.Name)
+	return r.doneWithNotice(r.hub.Team(team.ID), r.trn("Added {n} member to {team}.", "Added {n} members to {team}.", added, team.Name))
 }
 
 // maxTypedNames bounds the searches for one form. Picking gives email addresses, which take none.
@@ -119,7 +121,8 @@ func (r *Request) pickedMembers() (emails []string, err error) {
 			continue
 		}
 		if names++; names > maxTypedNames {
-			return nil, fault.Invalid("members", "Type at most {max} names, or paste email addresses below.", maxTypedNames)
+			return nil, fault.Of(fault.InvalidArgument,
+				i18n.N("Type at most {n} name, or paste email addresses below.", "Type at most {n} names, or paste email addresses below.", maxTypedNames)).At("members")
 		}
 		if emails[i], err = r.typedMember("members", typed, byAnyPart); err != nil {
 			return nil, err
@@ -154,16 +157,16 @@ func RemoveFromTeam(r *Request) error {
 		return err
 	}
 	ask := views.Confirmation{
-		Title: "Remove " + member.Name + " from " + team.Name + "?", Button: "Remove from team", Back: r.hub.Team(team.ID),
-		Summary: views.Sentence("They stay in the hub, with their role and their other teams."),
+		Title: r.tr("Remove {member} from {team}?", member.Name, team.Name), Button: r.tr("Remove from team"), Back: r.hub.Team(team.ID),
+		Summary: views.Sentence(r.tr("They stay in the hub, with their role and their other teams.")),
 	}
-	notice := member.Name + " is no longer in " + team.Name + "."
+	notice := r.tr("{member} is no longer in {team}.", member.Name, team.Name)
 	if member.ID == r.viewer.Member.ID {
-		ask.Title, ask.Button, notice = "Leave "+team.Name+"?", "Leave team", "You have left "+team.Name+"."
-		ask.Summary = views.Sentence("You stay in the hub, with your role and your other teams.")
+		ask.Title, ask.Button, notice = r.tr("Leave {team}?", team.Name), r.tr("Leave team"), r.tr("You have left {team}.", team.Name)
+		ask.Summary = views.Sentence(r.tr("You stay in the hub, with your role and your other teams."))
 	}
 	if len(preview.Entries) > 0 {
 		return r.confirm(ask, preview)
 	}
-	return r.done(r.returnTo(ask.Back), "{notice}", notice)
+	return r.doneWithNotice(r.returnTo(ask.Back), notice)
 }

@@ -15,7 +15,7 @@ import (
 
 // ListTeams is open to every member.
 func ListTeams(r *Request) error {
-	page := views.Teams{Hub: r.hub, CreateRefusal: r.refusal(r.viewer.MayCreateTeams()), Whose: []views.Option{{Value: r.viewer.Member.ID, Label: "Your teams"}}}
+	page := views.Teams{Hub: r.hub, CreateRefusal: r.refusal(r.viewer.MayCreateTeams()), Whose: []views.Option{{Value: r.viewer.Member.ID, Label: r.tr("Your teams")}}}
 	var filter teams.Filter
 	if id := r.asked("member"); id != "" {
 		member, err := r.ops.Members.Get(r.ctx, r.caller, hubs.MemberRef{Name: id})
@@ -23,7 +23,7 @@ func ListTeams(r *Request) error {
 			return err
 		}
 		if filter.Member = member.ID; id != r.viewer.Member.ID {
-			page.Whose = append(page.Whose, views.Option{Value: id, Label: "Teams of " + member.Name})
+			page.Whose = append(page.Whose, views.Option{Value: id, Label: r.tr("Teams of {member}", member.Name)})
 		}
 	}
 	listing, found, err := list(r, r.hub.Teams(), "name", func(part models.Page) (models.List[teams.Visible], error) {
@@ -36,7 +36,7 @@ func ListTeams(r *Request) error {
 	for _, team := range found {
 		page.Rows = append(page.Rows, views.TeamRow(team))
 	}
-	return r.page("Teams", page.View())
+	return r.page(r.tr("Teams"), page.View())
 }
 
 // teamPage is the route's team, with what the viewer may do to it.
@@ -83,7 +83,7 @@ func (r *Request) rankOptions() (options []views.Option) {
 		}
 		option := views.Option{Value: strconv.Itoa(level.Rank), Label: strconv.Itoa(level.Rank)}
 		if len(level.Names) > 0 {
-			option.Label += " · like " + level.Names[0]
+			option.Label = r.tr("{rank} · like {role_name}", level.Rank, level.Names[0])
 		}
 		options = append(options, option)
 	}
@@ -95,7 +95,7 @@ func ShowNewTeam(r *Request) error {
 	if err := r.viewer.MayCreateTeams(); err != nil {
 		return err
 	}
-	return r.panel("New team", views.TeamForm(r.hub, "", r.rankOptions(), r.form(blank("name", "identifier", "description", "rank"))))
+	return r.panel(r.tr("New team"), views.TeamForm(r.hub, "", r.rankOptions(), r.form(blank("name", "identifier", "description", "rank"))))
 }
 
 func (r *Request) teamEdit() teams.Edit {
@@ -123,7 +123,7 @@ func ShowEditTeam(r *Request) error {
 		return err
 	}
 	saved := url.Values{"name": {team.Name}, "identifier": {team.Identifier}, "description": {team.Description}, "rank": {strconv.Itoa(team.Rank)}}
-	return r.panel("Edit "+team.Name, views.TeamForm(r.hub, team.ID, r.rankOptions(), r.editForm(saved, team.Revision)))
+	return r.panel(r.tr("Edit {team}", team.Name), views.TeamForm(r.hub, team.ID, r.rankOptions(), r.editForm(saved, team.Revision)))
 }
 
 // UpdateTeam saves them.
@@ -145,7 +145,7 @@ func ShowDeleteTeam(r *Request) error {
 	if _, err := r.ops.Teams.Delete(r.ctx, r.caller.DryRun(&preview, hubs.AuditNothing), team.ID, 0); err != nil {
 		return err
 	}
-	return r.panel("Delete "+team.Name, views.TeamDeletion(r.hub, team.Team, r.namedPreview(preview), r.editForm(blank(), team.Revision)))
+	return r.panel(r.tr("Delete {team}", team.Name), views.TeamDeletion(r.hub, team.Team, r.namedPreview(preview), r.editForm(blank(), team.Revision)))
 }
 
 // DeleteTeam takes its entries with it.
@@ -168,7 +168,7 @@ func (r *Request) teamOptions() (options []views.Option) {
 // asBadFilter makes a filter by a team that has gone show in the list's place.
 func asBadFilter(err error) error {
 	if fault.Is(err, fault.NoTeam) {
-		return fault.Invalid("team", "{error}", err.Error())
+		return fault.Of(fault.InvalidArgument, fault.As(err).Message).At("team")
 	}
 	return err
 }

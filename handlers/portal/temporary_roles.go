@@ -2,15 +2,16 @@ package portal
 
 import (
 	"cmp"
-	"fmt"
 	"net/url"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -46,7 +47,7 @@ func ListTemporaryRoles(r *Request) error {
 		}
 		page.Rows = append(page.Rows, row)
 	}
-	return r.page("Temporary roles", page.View())
+	return r.page(r.tr("Temporary roles"), page.View())
 }
 
 func (r *Request) grantForm() views.Form {
@@ -64,7 +65,7 @@ func ShowRequestRole(r *Request) error {
 		return err
 	}
 	roles := slices.DeleteFunc(r.roleOptions(r.viewer.MayAskFor), func(role views.Option) bool { return role.Value == r.viewer.Role.ID })
-	return r.panel("Ask for a role", views.RoleRequest(r.hub, roles, r.grantForm()))
+	return r.panel(r.tr("Ask for a role"), views.RoleRequest(r.hub, roles, r.grantForm()))
 }
 
 // RequestRole tells those who could approve.
@@ -84,25 +85,34 @@ func ShowGrantRole(r *Request) error {
 		return err
 	}
 	roles, _ := r.givableRoles(r.viewer.MayGive)
-	return r.panel("Grant a role", views.RoleGrant(r.hub, roles, r.grantForm()))
+	return r.panel(r.tr("Grant a role"), views.RoleGrant(r.hub, roles, r.grantForm()))
+}
+
+var temporaryNotices = map[models.TemporaryState]i18n.Message{
+	models.TemporaryRequested: "The temporary role {role} for {member} is requested.",
+	models.TemporaryEnded:     "The temporary role {role} for {member} is ended.",
+	models.TemporaryDeclined:  "The temporary role {role} for {member} is declined.",
+	models.TemporaryWithdrawn: "The temporary role {role} for {member} is withdrawn.",
+	models.TemporaryLapsed:    "The temporary role {role} for {member} is lapsed.",
 }
 
 // changeTemporary runs an operation after its preview, and says what is in force afterwards.
 func (r *Request) changeTemporary(title, button string, retry Handler, operation func(hubs.Caller) (models.TemporaryRole, error)) error {
 	var preview hubs.Preview
 	t, err := operation(r.callerFor(&preview))
-	switch role := r.viewer.Roles.Of(t.RoleID).Name; {
+	role, length := r.viewer.Roles.Of(t.RoleID).Name, i18n.Duration(time.Duration(t.Seconds)*time.Second)
+	switch {
 	case err != nil && retry != nil:
 		return r.again(err, retry)
 	case err != nil:
 		return err
 	case len(preview.Entries) > 0:
-		summary := fmt.Sprintf("%s (%s): the role %s, for %s. The reason: “%s”", t.Name, t.Email, role, models.SpanWords(t.Seconds), t.Reason)
+		summary := r.tr("{member} ({email}): the role {role}, for {duration}. The reason: “{reason}”", t.Name, t.Email, role, length, t.Reason)
 		return r.confirm(views.Confirmation{Title: title, Button: button, Back: r.hub.TemporaryRoles(), Summary: views.Sentence(summary)}, preview)
 	case t.State == models.TemporaryActive:
-		return r.done(r.returnTo(r.hub.TemporaryRoles()), "{name} has the role {role} for {seconds}.", t.Name, role, models.SpanWords(t.Seconds))
+		return r.done(r.returnTo(r.hub.TemporaryRoles()), "{member} has the role {role} for {duration}.", t.Name, role, length)
 	default:
-		return r.done(r.hub.TemporaryRoles(), "The temporary role {role} for {name} is {state}.", role, t.Name, t.State)
+		return r.done(r.hub.TemporaryRoles(), temporaryNotices[t.State], role, t.Name)
 	}
 }
 
@@ -112,28 +122,28 @@ func GrantRole(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowGrantRole)
 	}
-	return r.changeTemporary("Grant this temporary role?", "Grant role", ShowGrantRole, func(caller hubs.Caller) (models.TemporaryRole, error) {
+	return r.changeTemporary(r.tr("Grant this temporary role?"), r.tr("Grant role"), ShowGrantRole, func(caller hubs.Caller) (models.TemporaryRole, error) {
 		return r.ops.Temporary.Grant(r.ctx, caller, hubs.MemberRef{Email: email}, r.grant())
 	})
 }
 
 // ApproveRequest starts the role's time.
 func ApproveRequest(r *Request) error {
-	return r.changeTemporary("Approve this request?", "Approve", nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
+	return r.changeTemporary(r.tr("Approve this request?"), r.tr("Approve"), nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
 		return r.ops.Temporary.Answer(r.ctx, caller, r.id(), true)
 	})
 }
 
 // DeclineRequest tells the member.
 func DeclineRequest(r *Request) error {
-	return r.changeTemporary("Decline this request?", "Decline", nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
+	return r.changeTemporary(r.tr("Decline this request?"), r.tr("Decline"), nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
 		return r.ops.Temporary.Answer(r.ctx, caller, r.id(), false)
 	})
 }
 
 // EndTemporaryRole also withdraws a request.
 func EndTemporaryRole(r *Request) error {
-	return r.changeTemporary("End this temporary role now?", "End it", nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
+	return r.changeTemporary(r.tr("End this temporary role now?"), r.tr("temporary role|End it"), nil, func(caller hubs.Caller) (models.TemporaryRole, error) {
 		return r.ops.Temporary.End(r.ctx, caller, r.id())
 	})
 }

@@ -4,11 +4,11 @@ package bulk
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -59,13 +59,19 @@ func KeysOf(results []Result) (all keys.Counts) {
 	return all
 }
 
+// tooMany is by the field that has the names.
+var tooMany = map[string]i18n.Noun{
+	"members": {One: "Change at most {n} member at once; this has {count}.", Other: "Change at most {n} members at once; this has {count}."},
+	"invites": {One: "Change at most {n} invite at once; this has {count}.", Other: "Change at most {n} invites at once; this has {count}."},
+}
+
 // each tries fn for every name, once.
 func each(c *hubs.Change, field string, names []string, fn func(part *hubs.Change, name string, result *Result) error) (results []Result, err error) {
 	switch {
 	case len(names) == 0:
 		return nil, fault.Missing(field, "Choose at least one.")
 	case len(names) > Max:
-		return nil, fault.New(fault.MaxExceeded, "Change at most {max} {field} at once; this has {count}.", Max, field, len(names)).At(field)
+		return nil, fault.Of(fault.MaxExceeded, i18n.N(tooMany[field].One, tooMany[field].Other, Max, len(names))).At(field)
 	}
 	c.RecordOnlyParts()
 	for i, name := range names {
@@ -87,9 +93,5 @@ func each(c *hubs.Change, field string, names []string, fn func(part *hubs.Chang
 }
 
 func unknownAction(choices ...Action) error {
-	words := make([]string, len(choices))
-	for i, choice := range choices {
-		words[i] = string(choice)
-	}
-	return fault.Invalid("action", "Choose what to do: {words}.", strings.Join(words, ", "))
+	return fault.Invalid("action", "Choose what to do: {actions}.", i18n.Commas(choices))
 }

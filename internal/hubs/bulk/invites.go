@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -18,7 +19,7 @@ func (s *Service) Invites(ctx context.Context, caller hubs.Caller, action Action
 		event = models.InviteResent
 	}
 	return hubs.Write(ctx, s.Core, caller, event, func(c *hubs.Change) ([]Result, error) {
-		c.SetTarget(models.Target{Type: models.InviteTarget, Name: "several people"})
+		c.SetTarget(models.Target{Type: models.InviteTarget, Name: i18n.T("several people").String()})
 		if refusal := c.Actor.Needs(access.InvitesManage, access.InvitesSend); refusal != nil {
 			if sees, err := invites.MayList(c.Scope); err != nil || !sees {
 				return nil, cmp.Or(err, refusal)

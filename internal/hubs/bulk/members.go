@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -34,7 +35,7 @@ type memberStep func(*hubs.Change, models.Member) (members.Outcome, error)
 // Members needs hubs-members-manage, and for each member what the single operation needs. Nobody removes themselves here.
 func (s *Service) Members(ctx context.Context, caller hubs.Caller, change MembersChange) ([]Result, error) {
 	return hubs.Write(ctx, s.Core, caller, cmp.Or(memberEvents[change.Action], models.MemberUpdated), func(c *hubs.Change) ([]Result, error) {
-		c.SetTarget(models.Target{Type: models.MemberTarget, Name: "several members"})
+		c.SetTarget(models.Target{Type: models.MemberTarget, Name: i18n.T("several members").String()})
 		step, err := change.step(c)
 		if err := cmp.Or(c.Actor.Needs(access.MembersManage), err); err != nil {
 			return nil, err
@@ -63,23 +64,23 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 	}
 	// Ignoring a team would turn "remove them from this team" into a removal from the hub.
 	if change.Team != "" && change.Action != AddToTeam {
-		return nil, fault.Invalid("team", "A team goes only with the action {add_to_team}.", AddToTeam)
+		return nil, fault.Invalid("team", "A team goes only with the action {action}.", AddToTeam)
 	}
 	// The same goes for "take this role from them".
 	if change.Role != "" && change.Action != ChangeRole {
-		return nil, fault.Invalid("role", "A role goes only with the action {change_role}.", ChangeRole)
+		return nil, fault.Invalid("role", "A role goes only with the action {action}.", ChangeRole)
 	}
 	switch change.Action {
 	case ChangeRole:
 		role, err := c.FindRole(change.Role)
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
 			return members.UpdateIn(part, member, members.Edit{RoleID: &role.ID, Revoke: revoke})
-		}, chosen("role", change.Role, err)
+		}, chosen("role", change.Role, "Choose a role.", err)
 	case AddToTeam:
 		team, err := c.FindTeam(change.Team)
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
 			return members.Outcome{}, hubs.ErrorOf(teams.AddIn(part, team, member))
-		}, chosen("team", change.Team, err)
+		}, chosen("team", change.Team, "Choose a team.", err)
 	case Suspend:
 		return func(part *hubs.Change, member models.Member) (members.Outcome, error) {
 			return members.SuspendIn(part, member, revoke)
@@ -100,10 +101,10 @@ func (change MembersChange) step(c *hubs.Change) (memberStep, error) {
 }
 
 // chosen puts the failure to find a role or a team at its field.
-func chosen(field, name string, err error) error {
+func chosen(field, name string, missing i18n.Message, err error) error {
 	switch {
 	case name == "":
-		return fault.Missing(field, "Choose a {field}.", field)
+		return fault.Missing(field, missing)
 	case err != nil:
 		return fault.As(err).At(field)
 	}

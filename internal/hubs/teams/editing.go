@@ -121,7 +121,7 @@ func applyEdit(c *hubs.Change, team models.Team, edit Edit) (models.Team, error)
 
 func checkIdentifier(c *hubs.Change, team models.Team) error {
 	if other, taken := c.Teams().Identified(team.Identifier); taken && other.ID != team.ID {
-		return fault.New(fault.Duplicate, "The team {other} already has the identifier {identifier}.", other.Name, team.Identifier).At("identifier")
+		return fault.New(fault.Duplicate, "The team {team} already has the identifier {identifier}.", other.Name, team.Identifier).At("identifier")
 	}
 	return nil
 }
@@ -137,7 +137,7 @@ func (e Edit) checkName(c *hubs.Change, before, after models.Team) error {
 // CheckName refuses a name that another team has: people choose a team by it.
 func CheckName(sc *hubs.Scope, team models.Team) error {
 	if other, taken := sc.Teams().Namesake(team); taken {
-		return fault.New(fault.Duplicate, "There is already a team called {other}.", other.Name).At("name")
+		return fault.New(fault.Duplicate, "There is already a team called {team}.", other.Name).At("name")
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -152,7 +153,7 @@ func checkCount(names int) error {
 	case names == 0:
 		return fault.Missing("members", "Choose at least one member.")
 	case names > MaxAdded:
-		return fault.New(fault.MaxExceeded, "Add at most {max} people at once; this has {names}.", MaxAdded, names).At("members")
+		return fault.Of(fault.MaxExceeded, i18n.N("Add at most {n} person at once; this has {count}.", "Add at most {n} people at once; this has {count}.", MaxAdded, names)).At("members")
 	}
 	return nil
 }
