@@ -114,7 +114,7 @@ func ShowLeaveHub(r *Request) error {
 	}
 	return r.memberStep(risk, r.removalOf(risk.Member), views.MemberStep{
 		Title: r.tr("Leave {hub}?", r.viewer.Hub.Name), Text: r.tr("You lose your access at once, and the invites that you sent can no longer be accepted."),
-		Button: r.tr("Leave this hub"), Path: r.hub.Leave(), Back: r.hub.Settings(), Who: "You",
+		Button: r.tr("Leave this hub"), Path: r.hub.Leave(), Back: r.hub.Settings(),
 	})
 }
 
