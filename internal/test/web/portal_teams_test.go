@@ -45,7 +45,7 @@ func TestAddingToATeamGivesAResultForEach(t *testing.T) {
 	size := func() int { return *kit.Must(w.Teams.Get(t.Context(), hub.Owner.Caller, team.ID)).Members }
 
 	form.Submit(".panel form", nil).Is(http.StatusUnprocessableEntity, "at least one")
-	form.Submit(".panel form", kit.Form{"emails": {strings.Repeat("a@example.com,", teams.MaxAdded+1)}}).Is(http.StatusUnprocessableEntity, "at most 1000")
+	form.Submit(".panel form", kit.Form{"emails": {strings.Repeat("a@example.com,", teams.MaxAdded+1)}}).Is(http.StatusUnprocessableEntity, "at most 1,000")
 	refused := form.Submit(".panel form", kit.Form{"emails": {admin.Email}}).Is(http.StatusForbidden, "Nobody was added", "not below your rank")
 	require.Equal(t, admin.Email, refused.Fields(".panel form").Get("emails"))
 
