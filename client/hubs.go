@@ -15,6 +15,7 @@ type Hub struct {
 	// ExternalID is your product's id for it, or empty.
 	ExternalID string `json:"external_id,omitempty"`
 	Name       string `json:"name,omitempty"`
+	Locale     string `json:"locale,omitempty"`
 }
 
 func (h Hub) identity() string { return h.ID }
@@ -34,6 +35,8 @@ type NewHub struct {
 	Owner      Person `json:"owner"`
 	// Plan is left out for the catalog's default.
 	Plan string `json:"plan,omitempty"`
+	// Locale is like de or pt-BR. Without one, mails are in English.
+	Locale string `json:"locale,omitempty"`
 }
 
 // CreateHub makes a hub with its Owner. If a hub has that external id already, it returns that one unchanged,
@@ -83,6 +86,14 @@ func (c *Client) HubsOf(ctx context.Context, person string) iter.Seq2[Membership
 			}
 		}
 	}
+}
+
+// SetHubLocale sets the language of the hub's mails, and of its pages where nothing else says one. An empty one clears it.
+func (c *Client) SetHubLocale(ctx context.Context, locale string) (Hub, error) {
+	body := struct {
+		Locale string `json:"locale"`
+	}{locale}
+	return fetchData[Hub](ctx, c, withBody(http.MethodPatch, currentHub, body).safeToRepeat())
 }
 
 // TransferHub makes a member the Owner. The former Owner gets the role whose identifier is keepRole.

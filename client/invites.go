@@ -14,6 +14,8 @@ type Invite struct {
 	Teams []Team `json:"teams,omitempty"`
 	// Recipient is the only email address that can accept it.
 	Recipient string `json:"recipient"`
+	// Locale is the language of its mail, if the invite or its hub has one.
+	Locale string `json:"locale,omitempty"`
 	// Sender is who sent it, in words for the recipient.
 	Sender    string    `json:"sender"`
 	ExpiresAt time.Time `json:"expires_at"`

@@ -19,6 +19,7 @@ type Person struct {
 	Name       string `json:"name"`
 	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
 	SSO        *bool  `json:"sso,omitzero" doc:"They sign in to your product through the hub's single sign-on. Left out, it stays"`
+	Locale     string `json:"locale,omitzero" doc:"The language of their mails, like de or pt-BR. Left out, it stays"`
 }
 
 // Member is a person in one hub.
@@ -33,6 +34,7 @@ type Member struct {
 	RoleID     string   `json:"role_id"`
 	TwoFactors bool     `json:"two_factors"`
 	SSO        bool     `json:"sso"`
+	Locale     string   `json:"locale,omitempty"`
 	TeamIDs    []string `json:"team_ids"`
 	// SuspendedAt is nil for a member who is active.
 	SuspendedAt *time.Time `json:"suspended_at"`

@@ -15,6 +15,7 @@ type NewPortalLink struct {
 	ReturnURL string   `json:"return_url,omitzero" doc:"Where every page leads back to. It must have the origin of --product-url"`
 	Fresh     bool     `json:"fresh,omitzero" doc:"Your product has just checked who they are, which allows a transfer or deletion for 10 minutes"`
 	SSO       bool     `json:"sso,omitzero" doc:"This sign-in of theirs came through the hub's single sign-on"`
+	Locale    string   `json:"locale,omitzero" doc:"The language of its pages, like de or pt-BR. One that is not spoken here is passed over"`
 }
 
 // Support is one of your staff. The customer reads all three in their audit log.

@@ -14,7 +14,7 @@ const live = "live"
 func hubShape(hub models.Hub, refs *references) wire.Hub {
 	return wire.Hub{
 		Object: object(models.InHub{HubID: hub.ID, ID: hub.ID}, hub.Stamps, live), Name: hub.Name, Identifier: hub.Identifier, ExternalID: hub.ExternalID,
-		Creator: refs.party(hub.Creator), Security: wire.HubSecurity{StrictDelegation: hub.StrictDelegation, Force2FA: hub.ForceTwoFactors, SupportVisits: !hub.NoSupport}, Plan: hub.Plan,
+		Creator: refs.party(hub.Creator), Security: wire.HubSecurity{StrictDelegation: hub.StrictDelegation, Force2FA: hub.ForceTwoFactors, SupportVisits: !hub.NoSupport}, Plan: hub.Plan, Locale: hub.Locale,
 	}
 }
 
@@ -74,7 +74,7 @@ func updateHub(c call, in *hubChange) (*answer[wire.One[wire.Hub]], error) {
 	if err != nil {
 		return nil, err
 	}
-	edit := settings.Edit{Name: given.Name.Given(), ExternalID: given.ExternalID.Given()}
+	edit := settings.Edit{Name: given.Name.Given(), ExternalID: given.ExternalID.Given(), Locale: given.Locale.Given()}
 	if given.Security != nil {
 		if err := c.addSecurity(&edit, *given.Security); err != nil {
 			return nil, err

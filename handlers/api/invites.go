@@ -14,7 +14,7 @@ type inviteAnswer = answer[wire.One[wire.Invite]]
 
 func inviteShape(invite models.Invite, refs *references) wire.Invite {
 	shaped := wire.Invite{
-		Object: object(invite.InHub, invite.Stamps, string(invite.State)), RoleID: refs.role(invite.RoleID), Name: invite.Name, TeamIDs: invite.Teams.List(), ExpiresAt: invite.ExpiresAt,
+		Object: object(invite.InHub, invite.Stamps, string(invite.State)), RoleID: refs.role(invite.RoleID), Name: invite.Name, TeamIDs: invite.Teams.List(), ExpiresAt: invite.ExpiresAt, Locale: invite.Locale,
 		Invitation: wire.Invitation{Sender: refs.party(invite.Sender), Recipient: invite.Email, Events: wire.InvitationEvents{Created: invite.CreatedAt}},
 		Delivery:   wire.Delivery{State: cmp.Or(string(invite.MailState), "none"), Problem: invite.MailProblem},
 	}
@@ -66,7 +66,7 @@ func sendInvite(c call, in *inviteCreation) (*inviteAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	sent, err := c.Invites.SendOffer(c.ctx, c.caller, invites.Offer{Email: given.Recipient, Name: given.Name, RoleID: *roleID, Teams: given.TeamIDs, NoMail: given.Send != nil && !*given.Send})
+	sent, err := c.Invites.SendOffer(c.ctx, c.caller, invites.Offer{Email: given.Recipient, Name: given.Name, RoleID: *roleID, Teams: given.TeamIDs, Locale: given.Locale, NoMail: given.Send != nil && !*given.Send})
 	return one(c, Including{}, sent, err, sentInviteShape)
 }
 

@@ -20,7 +20,7 @@ func memberShape(member models.Member, refs *references) wire.Membership {
 	refs.accounts = append(refs.accounts, member.AccountID)
 	shaped := wire.Membership{
 		Object: object(member.InHub, member.Stamps, string(member.State())), AccountID: member.AccountID,
-		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors, SSO: member.ProductSSO,
+		Email: member.Email, Name: member.Name, TwoFactors: member.ProductTwoFactors, SSO: member.ProductSSO, Locale: member.Locale,
 		RoleID: refs.role(member.RoleID), ExternalID: member.ExternalID, LastSeen: member.SeenAt,
 		TeamIDs: member.Teams.List(), SuspendedAt: member.SuspendedAt, Disabled: member.Disabled, InDirectory: member.InDirectory, Deactivated: member.Deactivated,
 		Invitation: wire.Invitation{
@@ -141,7 +141,7 @@ func (in *MemberChange) apply(c call, ref hubs.MemberRef) (*memberAnswer, error)
 		return nil, err
 	}
 	outcome, err := c.Members.Update(c.ctx, c.caller, ref, members.Edit{
-		RoleID: roleID, ExternalID: given.ExternalID.Given(), Revoke: keys.Choice{All: in.RevokeKeys},
+		RoleID: roleID, ExternalID: given.ExternalID.Given(), Locale: given.Locale.Given(), Revoke: keys.Choice{All: in.RevokeKeys},
 	})
 	return one(c, Including{}, outcome.Member, err, memberShape)
 }

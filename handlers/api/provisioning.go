@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 
@@ -48,7 +49,7 @@ func createHub(c call, in *hubCreation) (*stored[wire.Hub], error) {
 	if err != nil {
 		return nil, err
 	}
-	hub, made, err := c.Provisioning.CreateHub(c.ctx, c.caller, provisioning.NewHub{Name: given.Name, ExternalID: given.ExternalID, Owner: provisioning.Person(given.Owner), Plan: given.Plan})
+	hub, made, err := c.Provisioning.CreateHub(c.ctx, c.caller, provisioning.NewHub{Name: given.Name, ExternalID: given.ExternalID, Owner: provisioning.Person(given.Owner), Plan: given.Plan, Locale: given.Locale})
 	plain, err := one(c, Including{}, hub, err, hubShape)
 	return withStatus(plain, made, err)
 }
@@ -114,7 +115,7 @@ func putMember(c call, in *memberPut) (*stored[wire.Membership], error) {
 	if err != nil {
 		return nil, err
 	}
-	person := provisioning.Person{Email: given.Email, Name: given.Name, ExternalID: c.unescaped(in.ExternalID), TwoFactors: given.TwoFactors, SSO: given.SSO}
+	person := provisioning.Person{Email: given.Email, Name: given.Name, ExternalID: c.unescaped(in.ExternalID), TwoFactors: given.TwoFactors, SSO: given.SSO, Locale: given.Locale}
 	putMember := c.Provisioning.PutMember
 	if given.Rejoin {
 		putMember = c.Provisioning.PutMemberAgain
@@ -157,6 +158,7 @@ func inspectInvite(c call, in *inviteInspection) (*answer[wire.One[wire.Inspecte
 		return wire.InspectedInvite{
 			Hub: hubName(invite.Hub), Role: roleName(invite.Role), Teams: shapes(invite.Joins, teamName),
 			Recipient: invite.Email, Name: invite.Name, RoleDescription: invite.Role.Description, Sender: invite.SenderWords, ExpiresAt: invite.ExpiresAt,
+			Locale: cmp.Or(invite.Locale, invite.Hub.Locale),
 		}
 	})
 }

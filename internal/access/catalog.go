@@ -87,8 +87,8 @@ func (c *Catalog) Hash() string {
 // Capability is one checkbox of a role.
 type Capability struct {
 	ID          string `yaml:"id"`
-	Group       string `yaml:"group"`
-	Description string `yaml:"description"`
+	Group       string `yaml:"-"`
+	Description string `yaml:"-"`
 	// KeysOnly capabilities can be put on any role, and take effect for API keys alone.
 	KeysOnly bool `yaml:"keys_only"`
 }

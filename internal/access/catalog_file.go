@@ -7,24 +7,36 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/product"
 )
 
 type catalogFile struct {
-	Capabilities  []Capability   `yaml:"capabilities"`
-	ResourceTypes []ResourceType `yaml:"resource_types"`
-	DefaultRoles  []defaultRole  `yaml:"default_roles"`
-	Features      *[]Feature     `yaml:"features"`
-	Plans         []planEntry    `yaml:"plans"`
-	DefaultPlan   string         `yaml:"default_plan"`
-	Events        []ProductEvent `yaml:"events"`
+	Capabilities  []capabilityEntry `yaml:"capabilities"`
+	ResourceTypes []typeEntry       `yaml:"resource_types"`
+	DefaultRoles  []defaultRole     `yaml:"default_roles"`
+	Features      *[]Feature        `yaml:"features"`
+	Plans         []planEntry       `yaml:"plans"`
+	DefaultPlan   string            `yaml:"default_plan"`
+	Events        []eventEntry      `yaml:"events"`
+}
+
+type capabilityEntry struct {
+	Capability   `yaml:",inline"`
+	Groups       wording `yaml:"group"`
+	Descriptions wording `yaml:"description"`
+}
+
+type typeEntry struct {
+	ResourceType `yaml:",inline"`
+	Names        wording `yaml:"name"`
 }
 
 type defaultRole struct {
 	Identifier   string        `yaml:"identifier"`
-	Name         string        `yaml:"name"`
-	Description  string        `yaml:"description"`
+	Name         wording       `yaml:"name"`
+	Description  wording       `yaml:"description"`
 	Rank         *yamlfile.Int `yaml:"rank"`
 	Capabilities []string      `yaml:"capabilities"`
 	Required     bool          `yaml:"required"`
@@ -54,12 +66,11 @@ func parseCatalog(data []byte, always []Capability) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Catalog{DefaultRoles: []Role{owner}, capabilityByID: map[string]Capability{}}
-	for i, capability := range file.Capabilities {
-		if err := c.checkCapability(capability, root.Field("capabilities").Item(i)); err != nil {
+	c := &Catalog{DefaultRoles: []Role{owner}, capabilityByID: map[string]Capability{}, translations: i18n.Words{}}
+	for i, entry := range file.Capabilities {
+		if err := c.addListedCapability(entry, root.Field("capabilities").Item(i)); err != nil {
 			return nil, err
 		}
-		c.addCapability(capability)
 	}
 	for _, capability := range always {
 		if !c.Has(capability.ID) {
@@ -93,7 +104,9 @@ func parseCatalog(data []byte, always []Capability) (*Catalog, error) {
 	return c, nil
 }
 
-func (c *Catalog) checkCapability(capability Capability, at yamlfile.Place) error {
+func (c *Catalog) addListedCapability(entry capabilityEntry, at yamlfile.Place) error {
+	capability := entry.Capability
+	capability.Group, capability.Description = entry.Groups.english, entry.Descriptions.english
 	switch {
 	case !input.IsSlug(capability.ID):
 		return at.Field("id").Errorf(notAnID, capability.ID)
@@ -102,7 +115,9 @@ func (c *Catalog) checkCapability(capability Capability, at yamlfile.Place) erro
 	case capability.KeysOnly && slices.Contains(portalCapabilities, capability.ID):
 		return at.Field("keys_only").Errorf("%s can't be for keys only: the portal itself enforces it", capability.ID)
 	}
-	return nil
+	c.addCapability(capability)
+	return cmp.Or(c.addTranslations(i18n.Group, capability.Group, entry.Groups, at.Field("group")),
+		c.addTranslations(i18n.Capability, capability.Description, entry.Descriptions, at.Field("description")))
 }
 
 func (c *Catalog) addCapability(capability Capability) {
@@ -112,7 +127,8 @@ func (c *Catalog) addCapability(capability Capability) {
 	c.capabilityByID[capability.ID] = capability
 }
 
-func (c *Catalog) addResourceType(t ResourceType, at yamlfile.Place) error {
+func (c *Catalog) addResourceType(entry typeEntry, at yamlfile.Place) error {
+	t := entry.ResourceType
 	_, repeated := c.ResourceType(t.ID)
 	switch {
 	case !input.IsSlug(t.ID):
@@ -145,9 +161,9 @@ func (c *Catalog) addResourceType(t ResourceType, at yamlfile.Place) error {
 			return at.Field("url").Errorf("the url of %s: %w", t.ID, err)
 		}
 	}
-	t.Name = cmp.Or(t.Name, t.ID)
+	t.Name = cmp.Or(entry.Names.english, t.ID)
 	c.ResourceTypes = append(c.ResourceTypes, t)
-	return nil
+	return c.addTranslations(i18n.ResourceType, t.Name, entry.Names, at.Field("name"))
 }
 
 func (c *Catalog) checkAncestry(t ResourceType, at yamlfile.Place) error {
@@ -171,9 +187,9 @@ func (c *Catalog) checkAncestry(t ResourceType, at yamlfile.Place) error {
 }
 
 func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
-	role.Identifier = cmp.Or(role.Identifier, input.Slugify(role.Name))
-	name, err := input.Name("name", cmp.Or(role.Name, role.Identifier))
-	description, descriptionErr := input.Line("description", role.Description, input.MaxDescription)
+	role.Identifier = cmp.Or(role.Identifier, input.Slugify(role.Name.english))
+	name, err := input.Name("name", cmp.Or(role.Name.english, role.Identifier))
+	description, descriptionErr := input.Line("description", role.Description.english, input.MaxDescription)
 	_, repeated := c.DefaultRole(role.Identifier)
 	switch {
 	case !input.IsSlug(role.Identifier):
@@ -200,7 +216,8 @@ func (c *Catalog) addDefaultRole(role defaultRole, at yamlfile.Place) error {
 	c.DefaultRoles = append(c.DefaultRoles, Role{
 		Name: name, Identifier: role.Identifier, Description: description, Rank: int(*role.Rank), Capabilities: NewCapabilities(false, role.Capabilities),
 	})
-	return nil
+	return cmp.Or(c.addTranslations(i18n.Role, name, role.Name, at.Field("name")),
+		c.addTranslations(i18n.RoleDescription, description, role.Description, at.Field("description")))
 }
 
 func (c *Catalog) checkKnown(capability string, at yamlfile.Place) error {

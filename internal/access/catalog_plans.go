@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -14,7 +15,7 @@ import (
 
 type planEntry struct {
 	ID       string        `yaml:"id"`
-	Name     string        `yaml:"name"`
+	Name     wording       `yaml:"name"`
 	Seats    *yamlfile.Int `yaml:"seats"`
 	APIKeys  *yamlfile.Int `yaml:"api_keys"`
 	Features *[]Feature    `yaml:"features"`
@@ -62,7 +63,7 @@ func checkFeatures(listed, offered []Feature, at yamlfile.Place) error {
 }
 
 func (c *Catalog) addPlan(entry planEntry, offered []Feature, at yamlfile.Place) error {
-	name, err := input.Name("name", cmp.Or(entry.Name, entry.ID))
+	name, err := input.Name("name", cmp.Or(entry.Name.english, entry.ID))
 	plan := &Plan{ID: entry.ID, Name: name, Seats: (*int)(entry.Seats), APIKeys: (*int)(entry.APIKeys), Features: offered, Without: entry.Without}
 	switch _, repeated := c.Plan(plan.ID); {
 	case !input.IsSlug(plan.ID):
@@ -91,13 +92,15 @@ func (c *Catalog) addPlan(entry planEntry, offered []Feature, at yamlfile.Place)
 		}
 	}
 	c.Plans = append(c.Plans, plan)
-	return nil
+	return c.addTranslations(i18n.Plan, name, entry.Name, at.Field("name"))
 }
 
 // ProductEvent is one that the product can put into audit logs. Text follows the actor's name, and may have {target}.
-type ProductEvent struct {
-	ID   string `yaml:"id"`
-	Text string `yaml:"text"`
+type ProductEvent struct{ ID, Text string }
+
+type eventEntry struct {
+	ID   string  `yaml:"id"`
+	Text wording `yaml:"text"`
 }
 
 // ProductEvent finds one by its id.
@@ -114,8 +117,8 @@ var (
 	ownEvents = regexp.MustCompile(`^(hub|hubkeep|service-token|outbox|secret-key)(\.|$)|^account\.(delete|disable|enable|erase)$|^refused$`)
 )
 
-func (c *Catalog) addEvent(event ProductEvent, at yamlfile.Place) error {
-	text, err := input.Line("text", event.Text, 2*input.MaxName)
+func (c *Catalog) addEvent(event eventEntry, at yamlfile.Place) error {
+	text, err := input.Line("text", event.Text.english, 2*input.MaxName)
 	switch _, repeated := c.ProductEvent(event.ID); {
 	case !eventID.MatchString(event.ID) || len(event.ID) > input.MaxSlug:
 		return at.Field("id").Errorf("%q is not an event's id like project.export", event.ID)
@@ -129,5 +132,5 @@ func (c *Catalog) addEvent(event ProductEvent, at yamlfile.Place) error {
 		return at.Field("text").Errorf(`the event %s needs a text like "exported {target}", with no other placeholder`, event.ID)
 	}
 	c.Events = append(c.Events, ProductEvent{event.ID, text})
-	return nil
+	return c.addTranslations(i18n.Event, text, event.Text, at.Field("text"))
 }

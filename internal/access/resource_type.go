@@ -36,7 +36,7 @@ const HubType = "hub"
 // ResourceType is a kind of thing that other software registers and asks about.
 type ResourceType struct {
 	ID      string            `yaml:"id"`
-	Name    string            `yaml:"name"`
+	Name    string            `yaml:"-"`
 	Parent  string            `yaml:"parent"`
 	OwnACL  bool              `yaml:"own_acl"`
 	Actions map[string]Action `yaml:"actions"`

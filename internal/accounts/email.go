@@ -22,7 +22,7 @@ func (s *Service) RequestEmailChange(ctx context.Context, who SignIn, email stri
 	email, err := input.Email("email", email)
 	switch {
 	case !s.CanMail():
-		return fault.New(fault.NotAllowed, "{site_first} has no mail server, so a new email address can't be verified.", s.Product.SiteFirst())
+		return fault.New(fault.NotAllowed, "{product} has no mail server, so a new email address can't be verified.", s.Product.Title())
 	case err != nil:
 		return err
 	case email == who.Account.Email && who.Account.EmailVerified:

@@ -47,7 +47,7 @@ func checkPassword(field, password string) error {
 		return err
 	}
 	if length := utf8.RuneCountInString(password); length < MinPassword || length > MaxPassword {
-		return fault.Invalid(field, "Use {min_password} to {max} characters; this has {length}.", MinPassword, MaxPassword, length)
+		return fault.Invalid(field, "Use {min} to {max} characters; this has {length}.", MinPassword, MaxPassword, length)
 	}
 	return nil
 }
@@ -87,7 +87,7 @@ func (s Passwords) tryPassword(ctx context.Context, account models.Account, pass
 
 func (s Passwords) checkPasswordsOn() error {
 	if s.NoPasswords {
-		return fault.New(fault.NotAllowed, "{site_first} takes no passwords. Sign in with {provider}.", s.Product.SiteFirst(), s.Provider.Name)
+		return fault.New(fault.NotAllowed, "{product} takes no passwords. Sign in with {provider}.", s.Product.Title(), s.Provider.Name)
 	}
 	return nil
 }

@@ -32,7 +32,7 @@ func (s Passwords) RequestReset(ctx context.Context, email string, from netip.Ad
 		return err
 	}
 	if !s.CanMail() {
-		return fault.New(fault.NotAllowed, "{site_first} has no mail server. Ask its operator to reset your password.", s.Product.SiteFirst())
+		return fault.New(fault.NotAllowed, "{product} has no mail server. Ask its operator to reset your password.", s.Product.Title())
 	}
 	email, err := input.Email("email", email)
 	if err != nil {

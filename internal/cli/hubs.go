@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
@@ -8,11 +9,12 @@ import (
 
 type hubsCommands struct {
 	Connection
-	List     hubsList     `cmd:"" default:"withargs" aliases:"ls" help:"List the hubs, or those of one person."`
-	Create   hubsCreate   `cmd:"" help:"Create a hub with its Owner."`
-	Transfer hubsTransfer `cmd:"" help:"Make another member the Owner."`
-	Plan     planShow     `cmd:"" help:"Show a hub's plan, and how much of it is in use."`
-	SetPlan  planSet      `cmd:"" help:"Give a hub a plan."`
+	List      hubsList      `cmd:"" default:"withargs" aliases:"ls" help:"List the hubs, or those of one person."`
+	Create    hubsCreate    `cmd:"" help:"Create a hub with its Owner."`
+	Transfer  hubsTransfer  `cmd:"" help:"Make another member the Owner."`
+	Plan      planShow      `cmd:"" help:"Show a hub's plan, and how much of it is in use."`
+	SetPlan   planSet       `cmd:"" help:"Give a hub a plan."`
+	SetLocale hubsSetLocale `cmd:"" help:"Set the language of a hub's mails."`
 }
 
 type hubsList struct {
@@ -43,10 +45,11 @@ type Vouching struct {
 	Name       string `required:"" placeholder:"NAME" help:"Their name."`
 	TwoFactors *bool  `negatable:"" help:"Whether they sign in to your product with a second factor. By default it stays as it is."`
 	SSO        *bool  `name:"sso" negatable:"" help:"Whether they do so through the hub's single sign-on. By default it stays as it is."`
+	Locale     string `placeholder:"TAG" help:"The language of their mails, like de. By default it stays as it is."`
 }
 
 func (v Vouching) person(externalID string) client.Person {
-	return client.Person{ExternalID: externalID, Email: v.Email, Name: v.Name, TwoFactors: v.TwoFactors, SSO: v.SSO}
+	return client.Person{ExternalID: externalID, Email: v.Email, Name: v.Name, TwoFactors: v.TwoFactors, SSO: v.SSO, Locale: v.Locale}
 }
 
 type hubsCreate struct {
@@ -54,6 +57,7 @@ type hubsCreate struct {
 	ExternalID      string   `required:"" placeholder:"ID" help:"Your product's id for the hub."`
 	OwnerExternalID string   `required:"" placeholder:"ID" help:"Your product's id for its Owner."`
 	Plan            string   `placeholder:"ID" help:"Its plan. By default, the catalog's default one."`
+	Locale          string   `placeholder:"TAG" help:"The language of its mails, like de."`
 	Owner           Vouching `embed:"" prefix:"owner-"`
 }
 
@@ -63,8 +67,19 @@ func (hubsCreate) Help() string {
 }
 
 func (c *hubsCreate) Run(s *session) error {
-	hub, err := s.api.CreateHub(s.ctx, client.NewHub{Name: c.HubName, ExternalID: c.ExternalID, Owner: c.Owner.person(c.OwnerExternalID), Plan: c.Plan})
+	hub, err := s.api.CreateHub(s.ctx, client.NewHub{Name: c.HubName, ExternalID: c.ExternalID, Owner: c.Owner.person(c.OwnerExternalID), Plan: c.Plan, Locale: c.Locale})
 	return done(s, hub, err, "The hub %s (%s) is ready, with the id %s.", hub.Name, hub.ExternalID, hub.ID)
+}
+
+type hubsSetLocale struct {
+	Locale string `arg:"" help:"A language tag, like de or pt-BR. An empty one clears it."`
+}
+
+func (hubsSetLocale) Help() string { return Examples("hubkeep hubs set-locale de --hub-id team-7") }
+
+func (c *hubsSetLocale) Run(s *session) error {
+	hub, err := s.api.SetHubLocale(s.ctx, c.Locale)
+	return done(s, hub, err, "The locale of %s is %s.", hub.Name, cmp.Or(hub.Locale, "not set"))
 }
 
 type hubsTransfer struct {

@@ -103,6 +103,7 @@ type invitesCreate struct {
 	Name   string   `help:"The person's name, which fills in the form that accepts the invite."`
 	Role   string   `required:"" predictor:"role" help:"The role that they get."`
 	Team   []string `predictor:"team" help:"Teams that they join."`
+	Locale string   `placeholder:"TAG" help:"The language of the mail, like de. By default, the hub's."`
 	NoMail bool     `help:"Print the link instead of mailing it. It takes the scope provision."`
 }
 
@@ -116,7 +117,7 @@ func (c *invitesCreate) Run(s *session) error {
 	if err := cmp.Or(err, teamsErr); err != nil {
 		return err
 	}
-	invite := wire.InviteInput{Recipient: c.Email, Name: c.Name, RoleID: roleID, TeamIDs: teamIDs}
+	invite := wire.InviteInput{Recipient: c.Email, Name: c.Name, RoleID: roleID, TeamIDs: teamIDs, Locale: c.Locale}
 	if c.NoMail {
 		invite.Send = new(false)
 	}

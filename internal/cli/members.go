@@ -202,7 +202,7 @@ func (membersUpdate) Help() string {
 }
 
 func (c *membersUpdate) Run(s *session) error {
-	if c.Role == "" && c.ExternalID == nil {
+	if c.Role == "" && c.ExternalID == nil && c.Locale == nil {
 		return nothingToChange()
 	}
 	id, err := c.id(s)
@@ -212,7 +212,7 @@ func (c *membersUpdate) Run(s *session) error {
 	}
 	request := client.Request{
 		Method: http.MethodPatch, Path: membersPath + "/" + id, Query: c.query(),
-		Body: jsonBody(wire.MemberInput{RoleID: role, ExternalID: given(c.ExternalID)}),
+		Body: jsonBody(wire.MemberInput{RoleID: role, ExternalID: given(c.ExternalID), Locale: given(c.Locale)}),
 	}
 	if c.DryRun {
 		return s.preview(request)

@@ -24,6 +24,7 @@ type portalLinksCreate struct {
 	ReturnURL string `placeholder:"URL" help:"Where every page leads back to."`
 	Fresh     bool   `help:"You have just checked who they are, so they may transfer or delete the hub for 10 minutes."`
 	SSO       bool   `name:"sso" help:"They came through the hub's single sign-on."`
+	Locale    string `placeholder:"TAG" help:"The language of its pages, like de."`
 }
 
 func (portalLinksCreate) Help() string {
@@ -31,7 +32,7 @@ func (portalLinksCreate) Help() string {
 }
 
 func (c *portalLinksCreate) Run(s *session) error {
-	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Member: c.Member, Page: c.Page, ReturnURL: c.ReturnURL, Fresh: c.Fresh, SSO: c.SSO})
+	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Member: c.Member, Page: c.Page, ReturnURL: c.ReturnURL, Fresh: c.Fresh, SSO: c.SSO, Locale: c.Locale})
 	return show(s, link, err, func() error {
 		Note("Whoever opens this link is signed in as %s. It works once, until %s.", c.Member, timeWords(&link.ExpiresAt))
 		printLine("%s", link.URL)
@@ -44,6 +45,7 @@ type portalLinksSupport struct {
 	Email  string `required:"" help:"Their email address."`
 	Reason string `required:"" help:"Why. The customer reads all three in their audit log."`
 	Page   string `placeholder:"PATH" help:"The page to land on, like members."`
+	Locale string `placeholder:"TAG" help:"The language of its pages, like de."`
 }
 
 func (portalLinksSupport) Help() string {
@@ -51,7 +53,7 @@ func (portalLinksSupport) Help() string {
 }
 
 func (c *portalLinksSupport) Run(s *session) error {
-	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Support: &client.Support{Name: c.Name, Email: c.Email, Reason: c.Reason}, Page: c.Page})
+	link, err := s.api.CreatePortalLink(s.ctx, client.NewPortalLink{Support: &client.Support{Name: c.Name, Email: c.Email, Reason: c.Reason}, Page: c.Page, Locale: c.Locale})
 	return show(s, link, err, func() error {
 		Note("Whoever opens this link can look at the hub for an hour. It works once, until %s.", timeWords(&link.ExpiresAt))
 		printLine("%s", link.URL)

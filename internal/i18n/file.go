@@ -105,7 +105,7 @@ func (t *Template) whyUnknown(k key) string {
 			return fmt.Sprintf("this message needs its context, such as msgctxt %q, on the line before", context)
 		}
 	}
-	return fmt.Sprintf("there is no message %q; copy its msgid and any msgctxt from what hubkeep admin messages prints", english)
+	return fmt.Sprintf("there is no message %q; copy its msgid and any msgctxt from what hubkeep messages prints", english)
 }
 
 func (f file) add(entry pofile.Entry) error {

@@ -27,6 +27,19 @@ var Shipped embed.FS
 // TemplatePath is in Shipped.
 const TemplatePath = "locales/messages.pot"
 
+// ShippedFile is a language's PO file. For English, or for no language, it is the template.
+func ShippedFile(tag string) ([]byte, error) {
+	if tag == "" || tag == "en" {
+		return Shipped.ReadFile(TemplatePath)
+	}
+	file, err := Shipped.ReadFile("locales/" + tag + ".po")
+	if err != nil {
+		_, files := shipped()
+		return nil, fmt.Errorf("there is no file for %q; the languages are %s", tag, strings.Join(slices.Sorted(maps.Keys(files)), ", "))
+	}
+	return file, nil
+}
+
 // maxFile is twenty times a whole language.
 const maxFile = 10 << 20
 

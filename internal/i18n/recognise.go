@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // english is a value that a language looks up when it says it.
@@ -120,7 +121,7 @@ func (c candidate) match(text string) (filled Text, matches bool) {
 	return filled, text == ""
 }
 
-// set takes the placeholders {cause} and {duration} for messages in turn. Any other holds someone's text, which stays as it is.
+// set reads a date again, and takes some placeholders for messages in turn. Any other holds someone's text, which stays as it is.
 func (t *Text) set(p part, value string) bool {
 	if p.kind == count {
 		var err error
@@ -131,8 +132,13 @@ func (t *Text) set(p part, value string) bool {
 		t.values = append(t.values, "")
 	}
 	t.values[p.value] = value
-	if p.text == "cause" || p.text == "duration" {
+	switch p.text {
+	case "cause", "duration", "state", "other_state":
 		t.values[p.value] = english(value)
+	case "date":
+		if day, err := time.Parse("2 January 2006", value); err == nil {
+			t.values[p.value] = LongDate(day)
+		}
 	}
 	return true
 }

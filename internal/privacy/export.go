@@ -146,7 +146,7 @@ func activity(entry models.AuditEntry, t models.Mentions) wire.PersonalActivity 
 // AccountShape is an account as the operator's commands and a download have it.
 func AccountShape(a models.AccountSummary) wire.PersonalAccount {
 	return wire.PersonalAccount{
-		ID: a.ID, Email: a.Email, Name: a.Name, Verified: a.EmailVerified, ProductOnly: a.ProductOnly, HasPassword: a.HasPassword, TwoFactors: a.TwoFactors,
+		ID: a.ID, Email: a.Email, Name: a.Name, Locale: a.Locale, Verified: a.EmailVerified, ProductOnly: a.ProductOnly, HasPassword: a.HasPassword, TwoFactors: a.TwoFactors,
 		Hubs: a.Hubs, CreatedAt: a.CreatedAt, DisabledAt: a.DisabledAt,
 	}
 }
@@ -207,7 +207,7 @@ func (s *Service) describeMembership(db models.DB, member models.Member) (wire.P
 		return wire.PersonalMembership{}, err
 	}
 	shaped := wire.PersonalMembership{
-		ID: member.ID, HubID: hub.ID, HubName: hub.Name, Role: roles.Of(member.RoleID).Name, Teams: []string{}, ExternalID: member.ExternalID, SSOSubject: member.SSOSubject,
+		ID: member.ID, HubID: hub.ID, HubName: hub.Name, Role: roles.Of(member.RoleID).Name, Teams: []string{}, ExternalID: member.ExternalID, SSOSubject: member.SSOSubject, Locale: member.Locale,
 		JoinedAt: member.CreatedAt, LastSeenAt: member.SeenAt, SuspendedAt: member.SuspendedAt, TemporaryRoles: []wire.PersonalTemporaryRole{},
 	}
 	users, err := db.DirectoryUsersOf(member.AccountID)

@@ -41,6 +41,7 @@ type Hub struct {
 	Name       string      `json:"name"`
 	Identifier string      `json:"identifier"`
 	ExternalID *string     `json:"external_id" doc:"Your product's own id for this hub"`
+	Locale     string      `json:"locale,omitempty" doc:"The language of its mails, and of its pages where nothing else says one"`
 	Creator    Party       `json:"creator"`
 	Security   HubSecurity `json:"security"`
 	Plan       string      `json:"plan,omitempty" doc:"The id of its plan. It is changed at /plan"`
@@ -97,6 +98,7 @@ type Membership struct {
 	Name        string            `json:"name"`
 	TwoFactors  bool              `json:"two_factors" doc:"Your product's word that they sign in there with a second factor"`
 	SSO         bool              `json:"sso" doc:"Your product's word that they sign in there through the hub's single sign-on"`
+	Locale      string            `json:"locale,omitempty" doc:"The language of their mails, unless they have chosen one"`
 	RoleID      string            `json:"role_id" doc:"Always the standing role"`
 	Temporary   Nullable[InForce] `json:"temporary_role"`
 	TeamIDs     []string          `json:"team_ids"`
@@ -115,6 +117,7 @@ type Invite struct {
 	RoleID     string      `json:"role_id"`
 	Name       string      `json:"name" doc:"The invited person's, if the sender gave it"`
 	TeamIDs    []string    `json:"team_ids" doc:"The teams that accepting it joins"`
+	Locale     string      `json:"locale,omitempty" doc:"The language of its mail"`
 	ExternalID *string     `json:"external_id" doc:"Always null"`
 	Invitation Invitation  `json:"invitation"`
 	ExpiresAt  time.Time   `json:"expires_at"`

@@ -27,6 +27,7 @@ type PersonalAccount struct {
 	ID          string     `json:"id"`
 	Email       string     `json:"email"`
 	Name        string     `json:"name"`
+	Locale      string     `json:"locale,omitempty"`
 	Verified    bool       `json:"verified"`
 	ProductOnly bool       `json:"product_only"`
 	HasPassword bool       `json:"has_password"`
@@ -57,6 +58,7 @@ type PersonalMembership struct {
 	ID             string                  `json:"id"`
 	HubID          string                  `json:"hub_id"`
 	HubName        string                  `json:"hub_name"`
+	Locale         string                  `json:"locale,omitempty"`
 	Role           string                  `json:"role"`
 	Teams          []string                `json:"teams"`
 	ExternalID     *string                 `json:"external_id"`

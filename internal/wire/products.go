@@ -17,6 +17,7 @@ type NewHubInput struct {
 	ExternalID string      `json:"external_id" doc:"Your product's own id for this customer"`
 	Owner      PersonInput `json:"owner"`
 	Plan       string      `json:"plan,omitzero" doc:"One of the catalog's plans. Left out, its default one"`
+	Locale     string      `json:"locale,omitzero" doc:"The language of its mails, like de or pt-BR"`
 }
 
 // MemberPutInput adds a member, or brings one up to date.
@@ -28,6 +29,7 @@ type MemberPutInput struct {
 	Rejoin     bool   `json:"rejoin,omitzero" doc:"Add them although they left the hub, or someone in it removed them"`
 	TwoFactors *bool  `json:"two_factors,omitzero" doc:"They sign in to your product with a second factor. Left out, it stays"`
 	SSO        *bool  `json:"sso,omitzero" doc:"They sign in to your product through the hub's single sign-on. Left out, it stays"`
+	Locale     string `json:"locale,omitzero" doc:"The language of their mails, like de or pt-BR. Left out, it stays"`
 }
 
 // HubMeta is a person's place in a hub.
@@ -100,6 +102,7 @@ type InspectedInvite struct {
 	Recipient       string     `json:"recipient"`
 	Name            string     `json:"name" doc:"The invited person's, if the sender gave it"`
 	RoleDescription string     `json:"role_description"`
+	Locale          string     `json:"locale,omitempty" doc:"The invite's, or else its hub's"`
 	Sender          string     `json:"sender" doc:"Who sent it, in words for the invited person"`
 	ExpiresAt       time.Time  `json:"expires_at"`
 }

@@ -12,6 +12,7 @@ import (
 type HubInput struct {
 	Name       Field[string]     `json:"name,omitzero"`
 	ExternalID Field[string]     `json:"external_id,omitzero" nullable:"true" doc:"Only a service token with the scope provision can change it"`
+	Locale     Field[string]     `json:"locale,omitzero" nullable:"true" doc:"The language of its mails, and of its pages where nothing else says one, like de or pt-BR"`
 	Security   *HubSecurityInput `json:"security,omitzero" doc:"A service token can change these as the Owner or a member could. A key can't, so its value must be the hub's"`
 }
 
@@ -74,6 +75,7 @@ type MemberInput struct {
 	RoleID     Field[string] `json:"role_id,omitzero"`
 	Role       string        `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	ExternalID Field[string] `json:"external_id,omitzero" nullable:"true" doc:"Unique in the hub, and without an @"`
+	Locale     Field[string] `json:"locale,omitzero" nullable:"true" doc:"The language of their mails, like de or pt-BR"`
 }
 
 // InviteInput sends an invite.
@@ -83,6 +85,7 @@ type InviteInput struct {
 	RoleID    string   `json:"role_id,omitzero" doc:"Either this or role"`
 	Role      string   `json:"role,omitzero" doc:"The role's identifier, in the place of role_id"`
 	TeamIDs   []string `json:"team_ids,omitzero" doc:"The teams that they join, by id or identifier. It takes what adding a member to them takes"`
+	Locale    string   `json:"locale,omitzero" doc:"The language of its mail, and then the member's, like de or pt-BR. Left out, the hub's"`
 	Send      *bool    `json:"send,omitzero" doc:"False sends no mail, and answers with meta.link. That takes a service token with the scope provision"`
 }
 

@@ -39,6 +39,7 @@ type Hub struct {
 	ExternalID ID       `json:"external_id,omitzero"`
 	ID         string   `json:"id,omitzero"`
 	Name       string   `json:"name"`
+	Locale     string   `json:"locale,omitzero"`
 	Security   Security `json:"security,omitzero"`
 	// Plan is empty for the catalog's default, unless NoPlan is set. Seats takes the place of the plan's.
 	Plan   string `json:"plan,omitzero"`
@@ -90,6 +91,7 @@ type Member struct {
 	Suspended      bool       `json:"suspended,omitzero"`
 	Disabled       bool       `json:"disabled,omitzero"`
 	TwoFactors     bool       `json:"two_factors,omitzero"`
+	Locale         string     `json:"locale,omitzero"`
 	TemporaryRole  ID         `json:"temporary_role,omitzero"`
 	TemporaryUntil *time.Time `json:"temporary_until,omitzero"`
 }
@@ -107,6 +109,7 @@ type Invite struct {
 	Name        string     `json:"name,omitzero"`
 	Role        ID         `json:"role"`
 	Teams       []ID       `json:"teams,omitempty"`
+	Locale      string     `json:"locale,omitzero"`
 	TokenSHA256 string     `json:"token_sha256"`
 	ExpiresAt   *time.Time `json:"expires_at,omitzero"`
 	SentBy      ID         `json:"sent_by,omitzero"`

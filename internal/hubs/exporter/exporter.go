@@ -69,7 +69,7 @@ func (e *export) teamsOf(ids access.TeamIDs) (identifiers []hubfile.ID) {
 func (e *export) hub() error {
 	line := hubfile.Hub{
 		Kind: hubfile.HubKind, Name: e.Hub.Name, ExternalID: hubfile.ID(hubs.OrEmpty(e.Hub.ExternalID)), ID: hubs.OnlyIf(e.Hub.ExternalID == nil, e.Hub.ID),
-		Security: hubfile.Security{Force2FA: e.Hub.ForceTwoFactors, StrictDelegation: e.Hub.StrictDelegation},
+		Security: hubfile.Security{Force2FA: e.Hub.ForceTwoFactors, StrictDelegation: e.Hub.StrictDelegation}, Locale: e.Hub.Locale,
 	}
 	line.Plan, line.NoPlan, line.Seats = e.Hub.Plan, e.Hub.Plan == "" && e.Catalog.DefaultPlan != "", e.Hub.Seats
 	line.Security.SupportVisits = falseOrNil(!e.Hub.NoSupport)
@@ -116,7 +116,7 @@ func (e *export) members() error {
 		e.nameOf[m.ID], e.nameOf[m.AccountID] = name, name
 		line := hubfile.Member{
 			Head: e.head(hubfile.MemberKind), ExternalID: hubfile.ID(hubs.OrEmpty(m.ExternalID)), Email: m.Email, Name: m.Name, Role: e.role(m.RoleID),
-			Teams: e.teamsOf(m.Teams), JoinedAt: utc(&m.CreatedAt), Suspended: m.IsSuspended(), Disabled: m.Disabled, TwoFactors: m.ProductTwoFactors,
+			Teams: e.teamsOf(m.Teams), JoinedAt: utc(&m.CreatedAt), Suspended: m.IsSuspended(), Disabled: m.Disabled, TwoFactors: m.ProductTwoFactors, Locale: m.Locale,
 		}
 		// It may well give less than the standing role.
 		if id, active := m.TemporaryAt(e.Now); active {
@@ -141,7 +141,7 @@ func (e *export) invites() error {
 		if e.SetInviteState(&invite); invite.State == models.InvitePending {
 			err = errors.Join(err, hubfile.Write(&e.text, hubfile.Invite{
 				Head: e.head(hubfile.InviteKind), Email: invite.Email, Name: invite.Name, Role: e.role(invite.RoleID), Teams: e.teamsOf(invite.Teams),
-				TokenSHA256: hex.EncodeToString(invite.TokenHash), ExpiresAt: utc(&invite.ExpiresAt), SentBy: e.nameOf[invite.Sender.ID],
+				TokenSHA256: hex.EncodeToString(invite.TokenHash), ExpiresAt: utc(&invite.ExpiresAt), SentBy: e.nameOf[invite.Sender.ID], Locale: invite.Locale,
 			}))
 		}
 	}

@@ -90,7 +90,9 @@ func (d *draft) begin(core *hubs.Core, lines hubfile.Lines) (line hubfile.Hub) {
 	scope.Now, scope.Actor = scope.Hub.CreatedAt, scope.HolderOf(scope.Roles.Owner().ID)
 	scope.Hub.NoSupport = !*cmp.Or(line.Security.SupportVisits, new(true))
 	scope.Hub.Plan, scope.Hub.Seats = hubs.OnlyIf(!line.NoPlan || line.Plan != "", cmp.Or(line.Plan, scope.Hub.Plan)), line.Seats
-	d.fail(d.hubLine, errors.Join(settings.CheckPlan(core.Catalog, "plan", line.Plan), settings.CheckSeats(scope.Hub.Plan, line.Seats)))
+	var localeErr error
+	scope.Hub.Locale, localeErr = input.Locale("locale", line.Locale)
+	d.fail(d.hubLine, errors.Join(localeErr, settings.CheckPlan(core.Catalog, "plan", line.Plan), settings.CheckSeats(scope.Hub.Plan, line.Seats)))
 	// A hub may come in with more than its plan has.
 	scope.Actor.IsProduct, scope.Actor.Plan = true, nil
 	d.Change = &hubs.Change{Scope: scope}

@@ -61,7 +61,8 @@ func (d *draft) personName(number int, given string) (string, error) {
 
 func (d *draft) addMember(number int, line hubfile.Member) error {
 	m := &member{line: number, Member: models.Member{InHub: d.NewID(), Sender: models.Operator, Tracked: d.Hub.Tracked, ProductTwoFactors: line.TwoFactors, Disabled: line.Disabled}}
-	var emailErr, nameErr, idErr, teamsErr, ownerErr error
+	var emailErr, nameErr, idErr, teamsErr, ownerErr, localeErr error
+	m.Locale, localeErr = input.Locale("locale", line.Locale)
 	m.Email, emailErr = input.Email("email", line.Email)
 	m.Name, nameErr = d.personName(number, line.Name)
 	m.ExternalID, idErr = members.ParseExternalID(string(line.ExternalID))
@@ -180,7 +181,8 @@ func (d *draft) noteVoidInvites() {
 
 func (d *draft) draftInvite(number int, line hubfile.Invite) (*invite, error) {
 	added := &invite{line: number, sender: d.memberNamed(string(line.SentBy))}
-	var emailErr, nameErr, teamsErr, tokenErr error
+	var emailErr, nameErr, teamsErr, tokenErr, localeErr error
+	added.Locale, localeErr = input.Locale("locale", line.Locale)
 	added.Email, emailErr = input.Email("email", line.Email)
 	added.Name, nameErr = d.personName(number, line.Name)
 	added.Teams, teamsErr = d.teamsOf(line.Teams)
@@ -189,5 +191,5 @@ func (d *draft) draftInvite(number int, line hubfile.Invite) (*invite, error) {
 	expiry, expiryErr := storedTime("expires_at", line.ExpiresAt)
 	added.InHub, added.RoleID, added.Tracked, added.ExpiresAt = d.NewID(), role.ID, d.Hub.Tracked, *cmp.Or(expiry, new(d.Now.Add(invites.Lifetime)))
 	added.Sender, added.SenderName = models.Operator, hubs.OperatorName
-	return added, errors.Join(emailErr, nameErr, roleErr, teamsErr, tokenErr, expiryErr)
+	return added, errors.Join(emailErr, nameErr, roleErr, teamsErr, tokenErr, expiryErr, localeErr)
 }

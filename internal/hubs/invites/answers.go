@@ -23,6 +23,8 @@ type Invitation struct {
 	HubID, Hub, Role, Sender, Email string
 	// Name is what the sender called the person, if anything.
 	Name, RoleDescription string
+	// Locales is the invite's and the hub's. Either may be empty.
+	Locales []string
 	// Teams is the names of those that accepting joins.
 	Teams []string
 	// HasAccount says that the email address has an account, which must sign in to accept.
@@ -84,8 +86,10 @@ func CheckUsable(state models.InviteState) error {
 		return fault.New(fault.Closed, "This invite is void, because its sender could not send it any more. Ask for a new one.")
 	case models.InviteExpired:
 		return fault.New(fault.Closed, "This invite has expired. Ask for a new one.")
+	case models.InviteDeclined:
+		return fault.New(fault.Closed, "This invite was declined. Ask for a new one.")
 	default:
-		return fault.New(fault.Closed, "This invite was {state}. Ask for a new one.", state)
+		return fault.New(fault.Closed, "This invite was revoked. Ask for a new one.")
 	}
 }
 
@@ -108,7 +112,7 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
 			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(bySSO, sc.Hub.SSO),
-			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite),
+			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite), Locales: []string{invite.Locale, sc.Hub.Locale},
 		}, err
 	})
 }
@@ -153,7 +157,7 @@ func (s *Service) AcceptWithNewAccount(ctx context.Context, token, name, passwor
 		return models.Account{}, models.Member{}, err
 	}
 	if s.Accounts.NoPasswords {
-		return models.Account{}, models.Member{}, fault.New(fault.NotAllowed, "{site_first} takes no passwords. Join with {provider}.", s.Product.SiteFirst(), s.Accounts.Provider.Name)
+		return models.Account{}, models.Member{}, fault.New(fault.NotAllowed, "{product} takes no passwords. Join with {provider}.", s.Product.Title(), s.Accounts.Provider.Name)
 	}
 	invite, err := hubs.Read(ctx, s.Core, caller, visitedInvite)
 	if err != nil {
@@ -214,7 +218,7 @@ func accept(c *hubs.Change, account *models.Account, admit func(models.Invite) e
 
 // AcceptIn judges an invite again, and makes a person its member. admit runs once it has passed, and may complete the member.
 func AcceptIn(c *hubs.Change, invite models.Invite, member models.Member, admit func(*models.Member) error) (models.Member, error) {
-	member.InHub, member.RoleID, member.Teams = invite.InHub, invite.RoleID, invite.Teams
+	member.InHub, member.RoleID, member.Teams, member.Locale = invite.InHub, invite.RoleID, invite.Teams, invite.Locale
 	member.Sender, member.Recipient, member.InvitedAt = invite.Sender, invite.Email, invite.CreatedAt
 	c.SetTarget(hubs.MemberTarget(member))
 	c.SetChanges(append(c.RoleChange("", invite.RoleID), c.TeamsChange("", invite.Teams)...).Value("invited by", "", invite.SenderName))

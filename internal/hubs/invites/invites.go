@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -130,11 +131,19 @@ func CloseSentBy(c *hubs.Change, member models.Member) error {
 	return err
 }
 
+var closedWords = map[models.InviteState]i18n.Message{
+	models.InviteAccepted: "This invite is accepted and can't change any more. Send a new one instead.",
+	models.InviteDeclined: "This invite is declined and can't change any more. Send a new one instead.",
+	models.InviteRevoked:  "This invite is revoked and can't change any more. Send a new one instead.",
+	models.InviteExpired:  "This invite is expired and can't change any more. Send a new one instead.",
+	models.InviteVoid:     "This invite is void and can't change any more. Send a new one instead.",
+}
+
 func checkOpen(invite models.Invite) error {
 	if invite.IsOpen() {
 		return nil
 	}
-	return fault.New(fault.Closed, "This invite is {outcome} and can't change any more. Send a new one instead.", invite.Outcome)
+	return fault.New(fault.Closed, closedWords[invite.Outcome])
 }
 
 // closeDead closes one that is void or has expired. An expiry has its own entry.

@@ -38,10 +38,10 @@ func (s *Service) Send(ctx context.Context, caller hubs.Caller, email, roleID st
 	return s.SendOffer(ctx, caller, Offer{Email: email, RoleID: roleID, Teams: teams})
 }
 
-// Offer is an invite to send. Name may be empty.
+// Offer is an invite to send. Name and Locale may be empty.
 type Offer struct {
-	Email, Name, RoleID string
-	Teams               []string
+	Email, Name, RoleID, Locale string
+	Teams                       []string
 	// NoMail hands the link to the caller instead, who must be a token with the scope provision.
 	NoMail bool
 }
@@ -56,9 +56,13 @@ func (s *Service) SendOffer(ctx context.Context, caller hubs.Caller, offer Offer
 		if err == nil && strings.TrimSpace(offer.Name) != "" {
 			invite.Name, err = input.Name("name", offer.Name)
 		}
+		if err == nil {
+			invite.Locale, err = input.Locale("locale", offer.Locale)
+		}
 		if err != nil {
 			return Sent{}, err
 		}
+		c.SetChanges(c.Entry.Changes.Value("locale", "", invite.Locale))
 		if offer.NoMail {
 			return store(c, &invite, Renew(c, &invite))
 		}

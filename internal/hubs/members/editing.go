@@ -14,10 +14,11 @@ import (
 	"github.com/hubkeep/hubkeep/models"
 )
 
-// Edit changes the fields that are set. An empty external id clears it.
+// Edit changes the fields that are set. An empty external id or locale clears it.
 type Edit struct {
 	RoleID     *string
 	ExternalID *string
+	Locale     *string
 	// Revoke chooses among the keys that a new role would flag.
 	Revoke keys.Choice
 	// Revision is the one that the edit was made from, or zero.
@@ -58,7 +59,10 @@ func UpdateIn(c *hubs.Change, before models.Member, edit Edit) (outcome Outcome,
 func applyEdit(c *hubs.Change, before models.Member, edit Edit) (after models.Member, err error) {
 	after = before
 	held, given := c.Roles.Of(before.RoleID), c.Roles.Of(before.RoleID)
-	var roleErr, externalErr error
+	var roleErr, externalErr, localeErr error
+	if edit.Locale != nil {
+		after.Locale, localeErr = input.Locale("locale", *edit.Locale)
+	}
 	if edit.RoleID != nil {
 		given, roleErr = c.ChosenRole(*edit.RoleID)
 		after.RoleID = given.ID
@@ -67,13 +71,13 @@ func applyEdit(c *hubs.Change, before models.Member, edit Edit) (after models.Me
 		after.ExternalID, externalErr = ParseExternalID(*edit.ExternalID)
 	}
 	wasID, isID := hubs.OrEmpty(before.ExternalID), hubs.OrEmpty(after.ExternalID)
-	c.SetChanges(c.RoleChange(before.RoleID, after.RoleID).Value("external id", wasID, isID))
+	c.SetChanges(c.RoleChange(before.RoleID, after.RoleID).Value("external id", wasID, isID).Value("locale", before.Locale, after.Locale))
 
 	least := c.Actor.MayManageMember(held)
-	if edit.ExternalID != nil && after.RoleID == before.RoleID && c.Actor.MaySetExternalID(held) == nil {
+	if (edit.ExternalID != nil || edit.Locale != nil) && after.RoleID == before.RoleID && c.Actor.MaySetExternalID(held) == nil {
 		least = nil // The Owner may set their own.
 	}
-	if err := cmp.Or(least, roleErr, externalErr, c.CheckRevision(before.Revision, edit.Revision)); err != nil {
+	if err := cmp.Or(least, roleErr, externalErr, localeErr, c.CheckRevision(before.Revision, edit.Revision)); err != nil {
 		return after, err
 	}
 	if after.RoleID != before.RoleID {

@@ -59,7 +59,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter Filter, p
 
 func checkState(state models.MemberState) error {
 	if state != "" && state != models.MemberActive && state != models.MemberSuspended {
-		return fault.Invalid("state", "A member's state is {member_active} or {member_suspended}.", models.MemberActive, models.MemberSuspended)
+		return fault.Invalid("state", "A member's state is {one} or {other}.", models.MemberActive, models.MemberSuspended)
 	}
 	return nil
 }

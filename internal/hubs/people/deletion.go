@@ -1,11 +1,10 @@
 package people
 
 import (
-	"strings"
-
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -32,7 +31,7 @@ func CheckOwnsNothing(db models.DB, accountID string) error {
 		}
 	}
 	if len(owned) > 0 {
-		return fault.New(fault.InUse, "This account owns {owned}. Transfer or delete each first.", strings.Join(owned, ", "))
+		return fault.New(fault.InUse, "This account owns {hubs}. Transfer or delete each first.", i18n.Commas(owned))
 	}
 	return err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/models"
@@ -33,7 +34,7 @@ const (
 // Request asks for a link.
 type Request struct {
 	// Member is any of a member's names. Page is a path under the hub.
-	Member, Page, ReturnURL string
+	Member, Page, ReturnURL, Locale string
 	// Fresh says that the product has just checked who they are, and SSO that they came through the hub's provider.
 	Fresh, SSO bool
 }
@@ -49,7 +50,7 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 	return hubs.Write(ctx, s.Core, caller.OnlyToken(access.ScopeActAs), models.PortalLinkCreated, func(c *hubs.Change) (Link, error) {
 		member, memberErr := members.FindNamed(c.Scope, request.Member)
 		c.SetTarget(hubs.MemberTarget(member))
-		session, link, err := newSession(c, request.Page, request.ReturnURL, sessionLifetime)
+		session, link, err := newSession(c, request.Page, request.ReturnURL, request.Locale, sessionLifetime)
 		if err := errors.Join(memberErr, hubs.CheckActive(member, "member"), err); err != nil {
 			return Link{}, err
 		}
@@ -66,14 +67,15 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, request Reques
 }
 
 // newSession is for nobody yet, and is not stored.
-func newSession(c *hubs.Change, page, returnURL string, lifetime time.Duration) (models.PortalSession, Link, error) {
-	page, err := parsePage(page)
+func newSession(c *hubs.Change, page, returnURL, locale string, lifetime time.Duration) (models.PortalSession, Link, error) {
+	page, pageErr := parsePage(page)
+	locale, localeErr := input.Locale("locale", locale)
 	token := secrets.NewToken()
 	session := models.PortalSession{
-		ID: models.NewID(), HubID: c.Hub.ID, TokenID: new(c.Caller.ID()), Page: page, ReturnURL: returnURL,
+		ID: models.NewID(), HubID: c.Hub.ID, TokenID: new(c.Caller.ID()), Page: page, ReturnURL: returnURL, Locale: locale,
 		LinkHash: secrets.Hash(token), LinkExpiresAt: c.Now.Add(linkLifetime), EndsAt: c.Now.Add(lifetime), LastSeenAt: c.Now,
 	}
-	return session, Link{URL: c.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, errors.Join(err, checkReturnURL(returnURL, c.Product.URL))
+	return session, Link{URL: c.BaseURL + paths.PortalLink(token), ExpiresAt: session.LinkExpiresAt}, errors.Join(pageErr, localeErr, checkReturnURL(returnURL, c.Product.URL))
 }
 
 // parsePage returns what follows the hub's own path, with any query. It can't lead out of the hub.
@@ -106,7 +108,7 @@ func checkReturnURL(given, productURL string) error {
 		return fault.Invalid("return_url", "Use at most {max} characters, and percent-encode spaces, backslashes and anything outside ASCII.", maxURL)
 	}
 	if originOf(given) != originOf(productURL) {
-		return fault.Invalid("return_url", "A return URL must start with {product_url}, the origin of --product-url.", originOf(productURL))
+		return fault.Invalid("return_url", "A return URL must start with {origin}, the origin of --product-url.", originOf(productURL))
 	}
 	return nil
 }

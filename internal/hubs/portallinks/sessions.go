@@ -16,7 +16,7 @@ const touchInterval = time.Minute
 
 // Opened is a link that a browser has come with.
 type Opened struct {
-	HubID, Page, ReturnURL string
+	HubID, Page, ReturnURL, Locale string
 	// Cookie stands for the new sign-in. It is empty if the link is unknown, used or too old.
 	Cookie string
 }
@@ -25,7 +25,7 @@ type Opened struct {
 func (s *Service) Open(ctx context.Context, token string) (Opened, error) {
 	db := s.Store.DB(ctx)
 	session, err := db.PortalSessionByLink(secrets.Hash(token))
-	opened := Opened{HubID: session.HubID, Page: session.Page, ReturnURL: session.ReturnURL}
+	opened := Opened{HubID: session.HubID, Page: session.Page, ReturnURL: session.ReturnURL, Locale: session.Locale}
 	if err != nil {
 		return opened, models.OrElse(err, nil)
 	}

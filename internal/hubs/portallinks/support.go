@@ -21,7 +21,7 @@ const (
 )
 
 // Visit asks for a link for one of the product's staff.
-type Visit struct{ Name, Email, Reason, Page, ReturnURL string }
+type Visit struct{ Name, Email, Reason, Page, ReturnURL, Locale string }
 
 // CreateForSupport takes a token with the scope support. The visit sees what the Owner sees, for an hour, and changes nothing.
 func (s *Service) CreateForSupport(ctx context.Context, caller hubs.Caller, visit Visit) (Link, error) {
@@ -32,7 +32,7 @@ func (s *Service) CreateForSupport(ctx context.Context, caller hubs.Caller, visi
 		if reasonErr == nil && reason == "" {
 			reasonErr = fault.Missing("/support/reason", "Say why. The customer reads it in their audit log.")
 		}
-		session, link, err := newSession(c, visit.Page, visit.ReturnURL, visitLifetime)
+		session, link, err := newSession(c, visit.Page, visit.ReturnURL, visit.Locale, visitLifetime)
 		if err := errors.Join(nameErr, emailErr, reasonErr, err); err != nil {
 			return Link{}, err
 		}

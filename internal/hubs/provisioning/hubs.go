@@ -20,7 +20,8 @@ type NewHub struct {
 	Name, ExternalID string
 	Owner            Person
 	// Plan is empty for the catalog's default.
-	Plan string
+	Plan   string
+	Locale string
 }
 
 // CreateHub makes the hub and its Owner. If a hub has the external id already, it returns that one unchanged.
@@ -33,8 +34,9 @@ func (s *Service) CreateHub(ctx context.Context, caller hubs.Caller, given NewHu
 	if idErr == nil && externalID == nil {
 		idErr = fault.Missing("external_id", "Give your product's own id for this customer.")
 	}
+	locale, localeErr := input.Locale("locale", given.Locale)
 	owner, ownerErr := given.Owner.parsed()
-	if err := errors.Join(nameErr, idErr, atOwner(ownerErr), settings.CheckPlan(s.Catalog, "plan", given.Plan)); err != nil {
+	if err := errors.Join(nameErr, idErr, localeErr, atOwner(ownerErr), settings.CheckPlan(s.Catalog, "plan", given.Plan)); err != nil {
 		return hub, false, err
 	}
 	err = s.Store.Transaction(ctx, func(db models.DB) error {
@@ -53,7 +55,7 @@ func (s *Service) CreateHub(ctx context.Context, caller hubs.Caller, given NewHu
 		if err := members.CheckNoAccountID(db, owner.ExternalID); err != nil {
 			return atOwner(err)
 		}
-		known := settings.ProductIDs{Hub: externalID, Plan: given.Plan, Owner: &owner.ExternalID, OwnerTwoFactors: owner.TwoFactors != nil && *owner.TwoFactors}
+		known := settings.ProductIDs{Hub: externalID, Plan: given.Plan, Owner: &owner.ExternalID, OwnerTwoFactors: owner.TwoFactors != nil && *owner.TwoFactors, Locale: locale, OwnerLocale: owner.Locale}
 		hub, err = settings.CreateKnownAs(s.Core, db, caller.InAnyHub(models.NewID()), account, name, known)
 		created = true
 		return err

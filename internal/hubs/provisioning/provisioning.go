@@ -26,17 +26,20 @@ type Person struct {
 	ExternalID, Email, Name string
 	// TwoFactors is the product's word that they sign in there with a second factor, and SSO that they do so through the hub's provider. Nil leaves either as it is.
 	TwoFactors, SSO *bool
+	// Locale stays as it is if this is empty.
+	Locale string
 }
 
 // parsed checks every field, and puts it into its stored form.
 func (p Person) parsed() (Person, error) {
 	email, emailErr := input.Email("email", p.Email)
 	name, nameErr := input.Name("name", p.Name)
+	locale, localeErr := input.Locale("locale", p.Locale)
 	id, idErr := members.ParseExternalID(p.ExternalID)
 	if idErr == nil && id == nil {
 		idErr = fault.Missing("external_id", "Give your product's own id for this person.")
 	}
-	return Person{Email: email, Name: name, ExternalID: hubs.OrEmpty(id), TwoFactors: p.TwoFactors, SSO: p.SSO}, errors.Join(emailErr, nameErr, idErr)
+	return Person{Email: email, Name: name, ExternalID: hubs.OrEmpty(id), TwoFactors: p.TwoFactors, SSO: p.SSO, Locale: locale}, errors.Join(emailErr, nameErr, idErr, localeErr)
 }
 
 // account is not renamed for someone who comes through a hub's provider, since other hubs would see that provider's name for them.
@@ -55,6 +58,7 @@ func (p Person) account(c *hubs.Change) (models.Account, error) {
 // applyTo gives a membership the person's account, and what the product says of them.
 func (p Person) applyTo(member *models.Member, account models.Account) {
 	member.AccountID, member.Name, member.Email, member.ExternalID = account.ID, cmp.Or(member.DirectoryName, account.Name), account.Email, &p.ExternalID
+	member.Locale = cmp.Or(p.Locale, member.Locale)
 	if p.TwoFactors != nil {
 		member.ProductTwoFactors = *p.TwoFactors
 	}
@@ -68,7 +72,8 @@ func describe(before, after models.Member) models.Changes {
 	changes := models.Changes{}.
 		Value("external id", hubs.OrEmpty(before.ExternalID), hubs.OrEmpty(after.ExternalID)).
 		Value("two factors in the product", settings.OnOff(before.ProductTwoFactors), settings.OnOff(after.ProductTwoFactors)).
-		Value("single sign-on in the product", settings.OnOff(before.ProductSSO), settings.OnOff(after.ProductSSO))
+		Value("single sign-on in the product", settings.OnOff(before.ProductSSO), settings.OnOff(after.ProductSSO)).
+		Value("locale", before.Locale, after.Locale)
 	if before.AccountID == "" {
 		return changes
 	}

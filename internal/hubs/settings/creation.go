@@ -9,6 +9,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/accounts"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -26,10 +27,14 @@ func OpenOf(joined []models.JoinedHub) []models.JoinedHub {
 
 // MayCreate says whether people may create hubs. It doesn't bind the operator or tokens, who use CreateIn.
 func (s *Service) MayCreate() error {
-	if s.Product.OperatorCreatesHubs {
-		return fault.New(fault.NotAllowed, "New hubs can't be created here. Ask the people who run {site} for one.", s.Product.Site())
+	switch {
+	case !s.Product.OperatorCreatesHubs:
+		return nil
+	case s.Product.Name == "":
+		return fault.New(fault.NotAllowed, "New hubs can't be created here. Ask the people who run this Hubkeep for one.")
+	default:
+		return fault.New(fault.NotAllowed, "New hubs can't be created here. Ask the people who run {product} for one.", s.Product.Name)
 	}
-	return nil
 }
 
 // Create makes a hub with the default roles. Its creator becomes its Owner.
@@ -47,9 +52,10 @@ func (s *Service) Create(ctx context.Context, owner models.Account, name string,
 	return hub, err
 }
 
-// CreateIn makes a hub inside another operation's transaction.
+// CreateIn makes a hub inside another operation's transaction. One that is made on a page gets that page's language.
 func CreateIn(s *hubs.Core, db models.DB, creator hubs.Caller, owner models.Account, name string) (models.Hub, error) {
-	return CreateKnownAs(s, db, creator, owner, name, ProductIDs{})
+	language := i18n.Of(db.Context()).Tag
+	return CreateKnownAs(s, db, creator, owner, name, ProductIDs{Locale: hubs.OnlyIf(language != s.Languages.English().Tag, language)})
 }
 
 // ProductIDs is what a product knows of a new hub and its Owner.
@@ -57,7 +63,8 @@ type ProductIDs struct {
 	Hub, Owner      *string
 	OwnerTwoFactors bool
 	// Plan is empty for the default one.
-	Plan string
+	Plan                string
+	Locale, OwnerLocale string
 }
 
 // CreateKnownAs is CreateIn for a product.
@@ -66,12 +73,12 @@ func CreateKnownAs(s *hubs.Core, db models.DB, creator hubs.Caller, owner models
 		return models.Hub{}, err
 	}
 	hub, roles := Draft(s, creator, name, known.Hub)
-	hub.Plan = cmp.Or(known.Plan, hub.Plan)
+	hub.Plan, hub.Locale = cmp.Or(known.Plan, hub.Plan), known.Locale
 	now, first := hub.CreatedAt, hub.Tracked
 	member := models.Member{
 		InHub: models.InHub{HubID: hub.ID, ID: models.NewID()}, AccountID: owner.ID, RoleID: roles[0].ID, IsOwner: true,
 		Sender: creator.Party(), Recipient: owner.Email, InvitedAt: now, Tracked: first, Name: owner.Name, Email: owner.Email,
-		ExternalID: known.Owner, ProductTwoFactors: known.OwnerTwoFactors,
+		ExternalID: known.Owner, ProductTwoFactors: known.OwnerTwoFactors, Locale: known.OwnerLocale,
 	}
 	if err := Insert(s, db, &hub, roles); err != nil {
 		return hub, err
@@ -111,7 +118,7 @@ func RecordCreation(s *hubs.Core, db models.DB, creator hubs.Caller, owner model
 		c.SetTarget(hubs.HubTarget(c.Hub))
 		named := models.Changes{}.Exactly("owner", "", owner.Label(), models.ExactChange{Field: "owner", After: owner.Label()})
 		c.SetChanges(hubs.OfMember(named, owner).Value("external id", "", hubs.OrEmpty(c.Hub.ExternalID)).
-			Value("owner's external id", "", hubs.OrEmpty(owner.ExternalID)).Value("imported", "", imported))
+			Value("owner's external id", "", hubs.OrEmpty(owner.ExternalID)).Value("locale", "", c.Hub.Locale).Value("imported", "", imported))
 		c.SetChanges(append(c.Entry.Changes, c.PlanChange("", c.Hub.Plan)...))
 		return nil
 	})

@@ -26,13 +26,13 @@ type Edit struct {
 	StrictDelegation *bool
 	ForceTwoFactors  *bool
 	SupportVisits    *bool
-	// ExternalID is cleared by an empty one.
-	ExternalID *string
+	// ExternalID and Locale are cleared by an empty one.
+	ExternalID, Locale *string
 	// Revision is the one that the edit was made from, or zero.
 	Revision int64
 }
 
-// Update needs hubs-update for the name, the Owner for strict delegation, security-manage for
+// Update needs hubs-update for the name and the locale, the Owner for strict delegation, security-manage for
 // two factors, and a token with the scope provision for the external id.
 func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (models.Hub, error) {
 	return hubs.Write(ctx, s.Core, caller, models.HubUpdated, func(c *hubs.Change) (models.Hub, error) {
@@ -41,6 +41,7 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 		c.SetChanges(models.Changes{}.
 			Value("name", c.Hub.Name, after.Name).
 			Value("external id", hubs.OrEmpty(c.Hub.ExternalID), hubs.OrEmpty(after.ExternalID)).
+			Value("locale", c.Hub.Locale, after.Locale).
 			Value("support visits", OnOff(!c.Hub.NoSupport), OnOff(!after.NoSupport)).
 			Value("strict delegation", OnOff(c.Hub.StrictDelegation), OnOff(after.StrictDelegation)).
 			Value("two factors required", OnOff(c.Hub.ForceTwoFactors), OnOff(after.ForceTwoFactors)))
@@ -74,7 +75,10 @@ func (s *Service) Update(ctx context.Context, caller hubs.Caller, edit Edit) (mo
 }
 
 func applyEdit(hub models.Hub, edit Edit) (models.Hub, error) {
-	var nameErr, externalErr error
+	var nameErr, externalErr, localeErr error
+	if edit.Locale != nil {
+		hub.Locale, localeErr = input.Locale("locale", *edit.Locale)
+	}
 	if edit.Name != nil {
 		hub.Name, nameErr = input.Name("name", *edit.Name)
 	}
@@ -90,12 +94,12 @@ func applyEdit(hub models.Hub, edit Edit) (models.Hub, error) {
 	if edit.SupportVisits != nil {
 		hub.NoSupport = !*edit.SupportVisits
 	}
-	return hub, errors.Join(nameErr, externalErr)
+	return hub, errors.Join(nameErr, externalErr, localeErr)
 }
 
 func mayEdit(c *hubs.Change, edit Edit) error {
 	var renaming, identifying, delegating, forcing, admitting error
-	if edit.Name != nil || edit.StrictDelegation == nil && edit.ForceTwoFactors == nil && edit.SupportVisits == nil {
+	if edit.Name != nil || edit.Locale != nil || edit.StrictDelegation == nil && edit.ForceTwoFactors == nil && edit.SupportVisits == nil {
 		renaming = c.Actor.MayRenameHub()
 		c.Uses(c.Actor, access.HubUpdate)
 	}

@@ -134,11 +134,16 @@ func describeEnd(sc *hubs.Scope, t models.TemporaryRole) models.Changes {
 	return changes
 }
 
+var stateWords = map[models.TemporaryState]i18n.Message{
+	models.TemporaryRequested: "requested", models.TemporaryActive: "active", models.TemporaryDeclined: "declined",
+	models.TemporaryWithdrawn: "withdrawn", models.TemporaryLapsed: "lapsed", models.TemporaryEnded: "ended",
+}
+
 func checkState(t models.TemporaryRole, want models.TemporaryState) error {
 	if t.State == want {
 		return nil
 	}
-	return fault.New(fault.Closed, "This temporary role is {state}, not {want}.", t.State, want)
+	return fault.New(fault.Closed, "This temporary role is {state}, not {other_state}.", i18n.T(stateWords[t.State]), i18n.T(stateWords[want]))
 }
 
 func end(c *hubs.Change, t *models.TemporaryRole) error {
