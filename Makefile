@@ -47,12 +47,14 @@ lint: $(LINTER) ## Check types, style, import direction and generated files
 	go tool templ fmt -fail views
 	go tool templ generate -check
 	go run ./internal/eventsdoc | diff docs/reference/event-types.md -
+	go run ./internal/messages -check
 	$(LINTER) run
 
-generate: ## Format views/*.templ and compile them to Go, and write the manual's page of event types
+generate: ## Compile views/*.templ to Go, gather the messages, and write the manual's page of event types
 	go tool templ fmt views
 	go tool templ generate
 	go run ./internal/eventsdoc > docs/reference/event-types.md
+	go run ./internal/messages
 
 bench: build ## Measure decisions, pages and memory; flags go in ARGS
 	@.ci/install run

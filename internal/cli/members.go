@@ -193,6 +193,7 @@ type membersUpdate struct {
 	NamedMember
 	Role       string  `predictor:"role" help:"A new role."`
 	ExternalID *string `help:"Your application's id for this person. Empty clears it."`
+	Locale     *string `placeholder:"TAG" help:"The language of their mails, like de. Empty clears it."`
 	RevokingKeys
 	Previewing
 }

@@ -45,7 +45,7 @@ const maxFile = 10 << 20
 
 // Options is what an installation changes.
 type Options struct {
-	HubWord HubWord
+	Terms Terms
 	// Folder has PO files that add languages, or replace single messages. It may be empty.
 	Folder string
 }
@@ -86,14 +86,14 @@ func Load(options Options) (*Languages, error) {
 	english := map[key]translation{}
 	for message, plural := range template.plurals {
 		k := key{message, plural}
-		english[k] = translation{options.HubWord.replaceInForms(k.english()), englishFormOf}
+		english[k] = translation{options.Terms.replaceInForms(k.english()), englishFormOf}
 	}
 	others := slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(tag string) bool { return tag == "en" })
 	var languages Languages
 	var tags []language.Tag
 	for _, tag := range append([]string{"en"}, others...) {
 		l := files.assemble(tag, english)
-		if tag != "en" || options.HubWord.One != "" || len(files[tag]) > 1 {
+		if tag != "en" || options.Terms != (Terms{}) || len(files[tag]) > 1 {
 			l.known = template.known
 		}
 		languages.All, tags = append(languages.All, l), append(tags, language.Make(tag))

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -22,6 +23,7 @@ type ProductFlags struct {
 	ProductSSOURL     string `name:"product-sso-url" env:"HUBKEEP_PRODUCT_SSO_URL" placeholder:"URL" help:"Where your product starts a single sign-on, with {hub} in it. A tile at a customer's provider leads there."`
 	ProductUpgradeURL string `name:"product-upgrade-url" env:"HUBKEEP_PRODUCT_UPGRADE_URL" placeholder:"URL" help:"Where a customer changes their plan. It may have {hub} in it."`
 	HubWord           string `env:"HUBKEEP_HUB_WORD" placeholder:"WORD" help:"What English pages and mails call a hub, like workspace. Where spelling doesn't give its article or its plural, like 'an MSP/MSPs'."`
+	TeamWord          string `env:"HUBKEEP_TEAM_WORD" placeholder:"WORD" help:"The same for a team. With --hub-word team, it is group by default."`
 	Locales           string `env:"HUBKEEP_LOCALES" placeholder:"FOLDER" help:"PO files, like it.po, that add languages or replace single messages."`
 	KeyPrefix         string `env:"HUBKEEP_KEY_PREFIX" placeholder:"WORD" help:"What new API keys start with, in the place of hk."`
 	HubCreation       string `env:"HUBKEEP_HUB_CREATION" enum:",anyone,operator" default:"" placeholder:"anyone|operator" help:"Who creates hubs: anyone, or only the operator and service tokens. By default, operator with --product-url, and otherwise anyone."`
@@ -64,13 +66,11 @@ func (f ProductFlags) product() (product.Product, error) {
 }
 
 func (f ProductFlags) languages() (*i18n.Languages, error) {
-	options := i18n.Options{Folder: f.Locales}
-	var wordErr error
-	if f.HubWord != "" {
-		options.HubWord, wordErr = i18n.ParseHubWord(f.HubWord)
-	}
-	languages, err := i18n.Load(options)
-	return languages, errors.Join(flagError("hub-word", wordErr), flagError("locales", err))
+	hub, hubErr := i18n.ParseTerm(f.HubWord)
+	team, teamErr := i18n.ParseTerm(f.TeamWord)
+	terms, apartErr := i18n.NewTerms(hub, team)
+	languages, err := i18n.Load(i18n.Options{Terms: terms, Folder: f.Locales})
+	return languages, errors.Join(flagError("hub-word", hubErr), flagError("team-word", cmp.Or(teamErr, apartErr)), flagError("locales", err))
 }
 
 func readLogo(path string) (*product.File, error) {

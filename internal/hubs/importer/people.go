@@ -80,7 +80,7 @@ func (d *draft) addMember(number int, line hubfile.Member) error {
 		ownerErr = d.checkOwner(m)
 	}
 	d.members = append(d.members, m)
-	return errors.Join(emailErr, nameErr, idErr, roleErr, ownerErr, teamsErr, joinedErr, d.giveTemporaryRole(m, line),
+	return errors.Join(emailErr, nameErr, idErr, roleErr, ownerErr, teamsErr, joinedErr, localeErr, d.giveTemporaryRole(m, line),
 		d.giveName(m, "email", m.Email), d.giveName(m, "external_id", hubs.OrEmpty(m.ExternalID)))
 }
 

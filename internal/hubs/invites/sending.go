@@ -265,9 +265,9 @@ type Result struct {
 	Err   error
 }
 
-// SendList invites every address in a pasted list, each by itself. A failure that has
+// SendList makes the offer to every email address in a pasted list, each by itself. A failure that has
 // nothing to do with the email address stops the list: before any result it is returned as the error.
-func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID string, teams ...string) ([]Result, error) {
+func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list string, offer Offer) ([]Result, error) {
 	addresses := input.SplitEmails(list)
 	switch {
 	case len(addresses) == 0:
@@ -282,7 +282,8 @@ func (s *Service) SendList(ctx context.Context, caller hubs.Caller, list, roleID
 		if stop != nil {
 			continue
 		}
-		sent, err := s.SendOffer(ctx, caller, Offer{Email: address, Name: names[address], RoleID: roleID, Teams: teams})
+		offer.Email, offer.Name = address, names[address]
+		sent, err := s.SendOffer(ctx, caller, offer)
 		if failure := fault.As(err); err != nil && (failure == nil || failure.Field != "recipient") {
 			stop = err
 			if i == 0 {

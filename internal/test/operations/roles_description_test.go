@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
@@ -27,7 +28,7 @@ func TestARoleSaysWhatItIsFor(t *testing.T) {
 	hidden := kit.Must(w.Roles.Get(ctx, hub.NewMember(hub.NewRole(0)).Caller, analyst.ID, false))
 	require.True(t, hidden.Hidden)
 	require.Equal(t, "Counts things", hidden.Description)
-	sent := kit.Must(w.Invites.SendList(ctx, owner, "Lee, Sam <sam@example.com>", analyst.ID))[0].Sent
+	sent := kit.Must(w.Invites.SendList(ctx, owner, "Lee, Sam <sam@example.com>", invites.Offer{RoleID: analyst.ID}))[0].Sent
 	invitation := kit.Must(w.Invites.Open(ctx, kit.TokenOf(sent)))
 	require.Equal(t, []string{"Sam Lee", "Counts things"}, []string{invitation.Name, invitation.RoleDescription})
 

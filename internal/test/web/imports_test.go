@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 )
 
@@ -78,7 +79,7 @@ func TestTheListOfMembersImportsIntoAnotherHub(t *testing.T) {
 func TestPastesInTheInviteBox(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	pasted := "\u200ba@example.com\nSam Lee\tb@example.com\nc@example.com<mailto:c@example.com>\n'd@example.com'\nLee, Sam <e@example.com>"
-	results := kit.Must(w.Invites.SendList(t.Context(), hub.Owner.Caller, pasted, hub.Role("analyst").ID))
+	results := kit.Must(w.Invites.SendList(t.Context(), hub.Owner.Caller, pasted, invites.Offer{RoleID: hub.Role("analyst").ID}))
 	require.Len(t, results, 5)
 	for i, result := range results {
 		require.NoError(t, result.Err)
