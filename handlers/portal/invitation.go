@@ -16,9 +16,8 @@ func ShowInvitation(r *Request) error {
 	if err != nil {
 		return err
 	}
-	if invitation.Sender == invites.SenderWords(models.Invite{}) { // The page has a sentence of its own for that.
-		invitation.Sender = ""
-	}
+	r.locales.hub = invitation.Locales
+	r.chooseLanguage()
 	return r.gate(r.tr("Join {hub}", invitation.Hub), views.Invitation{
 		Token: token, Hub: invitation.Hub, Role: invitation.Role, Sender: invitation.Sender, Email: invitation.Email, Teams: invitation.Teams,
 		HasAccount: invitation.HasAccount, WaysIn: r.waysIn(), SignedInAs: r.who.Account.Email, RoleDescription: invitation.RoleDescription,
@@ -54,6 +53,8 @@ func ShowDeclineInvitation(r *Request) error {
 	if err != nil {
 		return err
 	}
+	r.locales.hub = invitation.Locales
+	r.chooseLanguage()
 	return r.gate(r.tr("Decline the invite"), views.InviteDeclining(r.http.Param("token"), invitation.Hub))
 }
 

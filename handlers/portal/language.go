@@ -1,40 +1,70 @@
 package portal
 
 import (
+	"slices"
+
 	"github.com/gorilla/sessions"
 
 	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
+	"github.com/hubkeep/hubkeep/internal/paths"
+	"github.com/hubkeep/hubkeep/views"
 )
 
 // languageCookie holds a tag, which needs no signature.
 const languageCookie = "hubkeep_language"
 
-// chooseLanguage runs again whenever more is known of who asks. The order is a portal link's locale,
-// the person's own choice, the browser's languages, and what the hub has for them.
+// locales is what a page's language follows from. Each is empty until it is known.
+type locales struct {
+	link, account string
+	// hub is a member's or an invite's, and then the hub's own.
+	hub []string
+}
+
+// chooseLanguage runs again whenever more is known of who asks.
 func (r *Request) chooseLanguage() {
 	spoken := r.ops.Languages
-	language := spoken.Find(r.linkLocale, r.chosenLocale())
-	if language == nil {
-		language = spoken.Find(i18n.Accepted(r.http.Request().Header.Get("Accept-Language"))...)
+	if r.language = spoken.Find(r.locales.link, r.chosenLocale()); r.language == nil {
+		r.language = spoken.For(append(i18n.Accepted(r.http.Request().Header.Get("Accept-Language")), r.locales.hub...)...)
 	}
-	if language == nil {
-		language = spoken.For(r.hubLocales...)
-	}
-	r.language = language
-	r.ctx = i18n.NewContext(r.ctx, language)
+	r.ctx = i18n.NewContext(r.ctx, r.language)
 }
 
 // chosenLocale is the account's, or else what was chosen in this browser.
 func (r *Request) chosenLocale() string {
-	if r.accountLocale != "" {
-		return r.accountLocale
+	cookie, err := r.http.Cookie(r.lasting.prefix + languageCookie)
+	if err != nil || r.locales.account != "" {
+		return r.locales.account
 	}
-	if cookie, err := r.http.Cookie(r.lasting.prefix + languageCookie); err == nil {
-		tag, _ := i18n.Canonical(cookie.Value)
-		return tag
+	tag, _ := i18n.Canonical(cookie.Value)
+	return tag
+}
+
+// followAccountOfLink finds the choice of a member who has not signed in to their account here.
+func (r *Request) followAccountOfLink() (err error) {
+	if r.ops.Languages.Find(r.locales.link, r.chosenLocale()) == nil && r.viewer.Member.AccountID != "" {
+		r.locales.account, err = r.accounts.ChosenLocale(r.ctx, r.viewer.Member.AccountID)
+		r.chooseLanguage()
 	}
-	return ""
+	return err
+}
+
+// languagePath leads to the choice and back. It is empty where the product has chosen, or there is no page to come back to.
+func (r *Request) languagePath() string {
+	if r.ops.Languages.Find(r.locales.link) != nil || r.hub == "" && (r.isPost() || r.failure != nil) {
+		return ""
+	}
+	return paths.WithQuery(paths.Language, "next", r.returnPath())
+}
+
+// ShowLanguages is open to everyone, also before they sign in.
+func ShowLanguages(r *Request) error {
+	chosen := ""
+	if language := r.ops.Languages.Find(r.chosenLocale()); language != nil {
+		chosen = language.Tag
+	}
+	// Whoever came by a portal link has no use for the home page.
+	return r.render(views.Gate(views.Shell{Title: r.tr("Language"), HubOnly: true}, views.Languages(r.ops.Languages.All, chosen, localPath(r.http.QueryParam("next")))))
 }
 
 // ChooseLanguage keeps the person's choice in their browser, and in their account if they are signed in to it.
@@ -51,5 +81,17 @@ func ChooseLanguage(r *Request) error {
 	} else {
 		r.http.SetCookie(sessions.NewCookie(r.lasting.prefix+languageCookie, locale, r.lasting.store.Options))
 	}
-	return r.redirect(localPath(r.posted("back")))
+	return r.redirect(localPath(r.posted("next")))
+}
+
+// localeOptions is for a field whose empty value stands for a fallback. A stored locale that is not among the languages can stay.
+func (r *Request) localeOptions(fallback, stored string) []views.Option {
+	options := []views.Option{{Label: fallback}}
+	for _, language := range r.ops.Languages.All {
+		options = append(options, views.Option{Value: language.Tag, Label: language.Name})
+	}
+	if !slices.ContainsFunc(options, func(option views.Option) bool { return option.Value == stored }) {
+		options = append(options, views.Option{Value: stored, Label: stored})
+	}
+	return options
 }

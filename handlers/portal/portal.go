@@ -67,10 +67,9 @@ type Request struct {
 	newSetupLink string
 	// failure is why a posted form is being shown again.
 	failure error
-	// language follows from the locales, each of which is empty until it is known. hubLocales is a member's or an invite's, and then the hub's.
-	language                  *i18n.Language
-	linkLocale, accountLocale string
-	hubLocales                []string
+	// language is also in ctx.
+	language *i18n.Language
+	locales  locales
 }
 
 // Public is for pages that anyone may open.
@@ -120,7 +119,7 @@ func (r *Request) inHubSignedIn(handle Handler) error {
 		return r.withoutSignIn(func() error { return r.take(toSignIn, r.returnPath()) })
 	}
 	if i := slices.IndexFunc(r.who.Hubs, func(hub models.JoinedHub) bool { return hub.ID == r.http.Param("hub") && hub.Suspended }); i >= 0 {
-		return fault.New(fault.NotAllowed, "You are suspended in {hubs}, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
+		return fault.New(fault.NotAllowed, "You are suspended in {hub}, so it is closed to you until someone there restores you. Your role and your teams are kept.", r.who.Hubs[i].Name)
 	}
 	caller := hubs.SignedIn(r.http.Param("hub"), r.who.Account, r.addr)
 	if r.accounts.IsFresh(r.who) {
@@ -147,7 +146,7 @@ func (r *Request) enterHub(caller hubs.Caller) (err error) {
 	if r.viewer, err = r.ops.Lookup.Viewer(r.ctx, r.caller); err != nil {
 		return err
 	}
-	r.hub, r.hubLocales = paths.Hub(r.viewer.Hub.ID), []string{r.viewer.Member.Locale, r.viewer.Hub.Locale}
+	r.hub, r.locales.hub = paths.Hub(r.viewer.Hub.ID), []string{r.viewer.Member.Locale, r.viewer.Hub.Locale}
 	r.chooseLanguage()
 	return nil
 }
@@ -176,7 +175,7 @@ func (r *Request) resume() error {
 	if err != nil {
 		return err
 	}
-	r.who, r.accountLocale = who, who.Account.Locale
+	r.who, r.locales.account = who, who.Account.Locale
 	r.chooseLanguage()
 	return r.rememberBrowser()
 }

@@ -21,7 +21,7 @@ const linkCookie = "hubkeep_link"
 
 // linkSignIn is what a portal link leaves in the browser. The cookie outlives the sign-in, so that
 // a person who comes back is led to the product and not to a password form.
-type linkSignIn struct{ cookie, returnURL string }
+type linkSignIn struct{ cookie, returnURL, locale string }
 
 // linkJar holds a cookie that goes to one hub's pages alone, so that two hubs work in two tabs.
 func (r *Request) linkJar(hubID string) cookies {
@@ -30,6 +30,7 @@ func (r *Request) linkJar(hubID string) cookies {
 
 func (r *Request) linkCookie() (link linkSignIn, found bool) {
 	link.cookie, link.returnURL, found = strings.Cut(r.linkJar(r.http.Param("hub")).get(r.http, linkCookie), " ")
+	link.returnURL, link.locale, _ = strings.Cut(link.returnURL, " ")
 	return link, found
 }
 
@@ -42,10 +43,12 @@ func OpenPortalLink(r *Request) error {
 	if err != nil {
 		return err
 	}
+	r.locales.link = opened.Locale
+	r.chooseLanguage()
 	if opened.Cookie == "" {
 		return r.toProduct(opened.ReturnURL)
 	}
-	if err := r.linkJar(opened.HubID).set(r.http, linkCookie, opened.Cookie+" "+opened.ReturnURL, linkCookieSeconds); err != nil {
+	if err := r.linkJar(opened.HubID).set(r.http, linkCookie, opened.Cookie+" "+opened.ReturnURL+" "+opened.Locale, linkCookieSeconds); err != nil {
 		return err
 	}
 	return r.redirect(paths.Hub(opened.HubID).Overview() + opened.Page)
@@ -56,9 +59,14 @@ const linkCookieSeconds = 30 * 24 * 60 * 60
 func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	own := r.who
 	r.who, r.link = accounts.SignIn{}, &link
+	r.locales = locales{link: link.locale}
+	r.chooseLanguage()
 	caller, err := r.ops.PortalLinks.Resume(r.ctx, r.http.Param("hub"), link.cookie, r.addr)
 	if err == nil {
 		err = r.enterHub(caller)
+	}
+	if err == nil {
+		err = r.followAccountOfLink()
 	}
 	if err == nil && r.isPost() && !r.isSigningOut() {
 		err = caller.CheckNoVisit()

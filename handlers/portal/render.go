@@ -46,7 +46,7 @@ func (r *Request) gate(title string, content templ.Component) error {
 	if err != nil {
 		return err
 	}
-	shell := views.Shell{Title: title, Notice: notice}
+	shell := views.Shell{Title: title, Notice: notice, LanguagePath: r.languagePath()}
 	if r.link != nil {
 		shell.HubOnly, shell.ReturnURL = true, r.link.returnURL
 	}

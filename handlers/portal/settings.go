@@ -20,6 +20,7 @@ func ShowSettings(r *Request) error {
 	}
 	return r.page(r.tr("Settings"), views.Settings{
 		Hub: r.hub, Name: r.editForm(url.Values{"name": {viewer.Hub.Name}}, viewer.Hub.Revision), Strict: viewer.Hub.StrictDelegation,
+		Locale: views.Form{Values: url.Values{"locale": {viewer.Hub.Locale}}}, Locales: r.localeOptions(r.tr("None chosen"), viewer.Hub.Locale),
 		RenameRefusal:     r.refusal(viewer.MayRenameHub()),
 		DelegationRefusal: r.refusal(viewer.MaySetStrictDelegation()),
 		TwoFactors:        viewer.Hub.ForceTwoFactors, TwoFactorsRefusal: r.refusal(viewer.MayRequireTwoFactors()),
@@ -37,6 +38,14 @@ func RenameHub(r *Request) error {
 		return r.again(err, ShowSettings)
 	}
 	return r.done(r.hub.Settings(), "The hub is now called {hub}.", hub.Name)
+}
+
+// SetHubLanguage saves the hub's locale.
+func SetHubLanguage(r *Request) error {
+	if _, err := r.ops.Settings.Update(r.ctx, r.caller, settings.Edit{Locale: new(r.posted("locale"))}); err != nil {
+		return err
+	}
+	return r.done(r.hub.Settings(), "The hub's language is saved.")
 }
 
 // SetDelegation turns strict delegation on or off.

@@ -10,7 +10,7 @@ import (
 )
 
 func (r *Request) shell(title string) (shell views.Shell, err error) {
-	shell = views.Shell{Title: title, Account: r.who.Account, Menu: r.menu()}
+	shell = views.Shell{Title: title, Account: r.who.Account, Menu: r.menu(), LanguagePath: r.languagePath()}
 	if r.hub != "" {
 		shell.Current = models.JoinedHub{ID: r.viewer.Hub.ID, Name: r.viewer.Hub.Name, RoleName: r.viewer.Role.Name, Rank: r.viewer.Role.Rank}
 		if r.viewer.Temporary != nil {

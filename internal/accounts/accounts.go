@@ -81,6 +81,11 @@ func (s *Service) ChooseLocale(ctx context.Context, who SignIn, locale string) e
 	})
 }
 
+// ChosenLocale is an account's, or empty.
+func (s *Service) ChosenLocale(ctx context.Context, accountID string) (string, error) {
+	return s.Store.DB(ctx).ChosenLocale(accountID)
+}
+
 func accountDeleted() error { return fault.New(fault.AuthExpired, "The account has been deleted.") }
 
 // change locks an account, lets fn alter it, and stores it.

@@ -86,6 +86,7 @@ func (h Hub) Settings() string      { return h.path("settings") }
 func (h Hub) SupportVisits() string { return h.path("settings", "support") }
 func (h Hub) Plan() string          { return h.path("plan") }
 func (h Hub) Delegation() string    { return h.path("settings", "delegation") }
+func (h Hub) Language() string      { return h.path("settings", "language") }
 func (h Hub) TwoFactors() string    { return h.path("settings", "two-factors") }
 func (h Hub) Transfer() string      { return h.path("settings", "transfer") }
 func (h Hub) Leave() string         { return h.path("settings", "leave") }

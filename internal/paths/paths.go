@@ -12,6 +12,7 @@ const (
 	Setup          = "/setup"
 	Login          = "/login"
 	Logout         = "/logout"
+	Language       = "/language"
 	ForgotPassword = "/forgot-password"
 	Account        = "/account"
 	Password       = "/account/password"

@@ -42,7 +42,7 @@ log=$data/hubkeep.log
 : >"$log"
 echo "Starting Hubkeep. Its data and its log are in $data."
 start "$bin/hubkeep" serve --listen "$hubkeep_address" --hub-creation operator \
-	--product-name "Fern Wiki" --product-logo "$here/assets/logo.svg" --product-color '#1f7a4d' \
+	--product-name "Fern Wiki" --hub-word team --product-logo "$here/assets/logo.svg" --product-color '#1f7a4d' \
 	--product-url "http://$wiki_address" --product-invite-url "http://$wiki_address/join?token={token}" \
 	--product-portal-url "http://$wiki_address/team-settings?hub={hub}&page={page}&fresh={fresh}" \
 	--product-upgrade-url "http://$wiki_address/teams/{hub}/upgrade" --key-prefix fern \

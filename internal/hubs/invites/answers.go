@@ -20,6 +20,7 @@ import (
 
 // Invitation is what the holder of an invite's link may know.
 type Invitation struct {
+	// Sender is empty unless it is a person.
 	HubID, Hub, Role, Sender, Email string
 	// Name is what the sender called the person, if anything.
 	Name, RoleDescription string
@@ -111,7 +112,7 @@ func (s *Service) Open(ctx context.Context, token string) (Invitation, error) {
 		}
 		return Invitation{
 			HubID: sc.Hub.ID, Hub: sc.Hub.Name, Role: sc.Roles.Of(invite.RoleID).Name,
-			Sender: SenderWords(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(bySSO, sc.Hub.SSO),
+			Sender: senderName(invite), Email: invite.Email, HasAccount: hasAccount, SSO: hubs.OnlyIf(bySSO, sc.Hub.SSO),
 			Name: invite.Name, RoleDescription: sc.Roles.Of(invite.RoleID).Description, Teams: invitedTeams(sc, invite), Locales: []string{invite.Locale, sc.Hub.Locale},
 		}, err
 	})

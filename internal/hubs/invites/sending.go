@@ -10,7 +10,6 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
-	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/mail"
 	"github.com/hubkeep/hubkeep/internal/paths"
@@ -210,19 +209,19 @@ func mailLink(c *hubs.Change, invite *models.Invite) (string, error) {
 	}
 	role := c.Roles.Of(invite.RoleID)
 	mailID, err := c.Outbox.QueueFor(c.DB, c.Hub.ID, c.Reader(invite.Email, invite.Locale).Invitation(mail.Invitation{
-		Sender: hubs.OnlyIf(invite.Sender.Type == models.ByAccount, invite.SenderName), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
+		Sender: senderName(*invite), Hub: c.Hub.Name, Role: role.Name, RoleDescription: role.Description, Link: link, ExpiresAt: invite.ExpiresAt,
 	}), invite.ExpiresAt)
 	invite.Mailed, invite.MailID, invite.MailState = true, &mailID, models.MailQueued
 	return "", err
 }
 
-// SenderWords is the sender as the invited person reads it. A key's name is the hub's own business.
-func SenderWords(invite models.Invite) string {
-	if invite.Sender.Type == models.ByAccount {
-		return invite.SenderName
-	}
-	return i18n.T("An administrator").String()
+// senderName is empty unless a person sent the invite. A key's name is the hub's own business.
+func senderName(invite models.Invite) string {
+	return hubs.OnlyIf(invite.Sender.Type == models.ByAccount, invite.SenderName)
 }
+
+// SenderWords is the sender for a product to show to the invited person.
+func SenderWords(invite models.Invite) string { return cmp.Or(senderName(invite), "An administrator") }
 
 // Resend kills the old link, renews the invite and makes the actor its sender.
 // It is judged like sending, on an invite that the actor may revoke.
