@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/scim"
 )
@@ -84,7 +85,7 @@ func condition(f scim.Filter, attributes func(string) attribute) (clause.Expr, e
 		f.Key = cmp.Or(sub, "value")
 		return itemCondition(list, attributes(list), f)
 	case a.sql == "" || f.Op == scim.Any:
-		return clause.Expr{}, scim.Bad(scim.InvalidFilter, "Nothing can be found by the attribute %s.", input.Printable(f.Key, input.MaxName))
+		return clause.Expr{}, scim.Refuse(scim.InvalidFilter, i18n.T("Nothing can be found by the attribute {attribute}.", input.Printable(f.Key, input.MaxName)))
 	default:
 		return comparison(f, a)
 	}
@@ -127,7 +128,7 @@ func comparison(f scim.Filter, a attribute) (clause.Expr, error) {
 	case a.isTime:
 		at, err := time.Parse(time.RFC3339, f.Value)
 		if err != nil || !isPlain {
-			return clause.Expr{}, scim.Bad(scim.InvalidFilter, "Compare %s with a time like 2030-01-31T09:00:00Z.", f.Key)
+			return clause.Expr{}, scim.Refuse(scim.InvalidFilter, i18n.T("Compare {attribute} with a time like {example}.", f.Key, "2030-01-31T09:00:00Z"))
 		}
 		return gorm.Expr(a.sql+" "+operator+" ?", at), nil
 	case isPlain:

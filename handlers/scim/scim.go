@@ -16,6 +16,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/app"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 	"github.com/hubkeep/hubkeep/internal/scim"
@@ -50,7 +51,7 @@ func (s Server) Mount(e *echo.Echo) {
 	}
 	for path, method := range map[string]string{"/Me": http.MethodGet, "/Bulk": http.MethodPost} {
 		route(method, path, func(request) error {
-			return &scim.Error{Status: http.StatusNotImplemented, Detail: "Hubkeep has no " + path + "."}
+			return &scim.Error{Status: http.StatusNotImplemented, Detail: i18n.T("Hubkeep has no {path}.", path).String()}
 		})
 	}
 	route(http.MethodGet, "/ServiceProviderConfig", showConfig)

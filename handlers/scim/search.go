@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/scim"
 )
 
@@ -34,7 +35,7 @@ func (r request) searchInBody(kind resource) error {
 	}
 	var asked search
 	if json.Unmarshal(body, &asked) != nil || !utf8.Valid(body) {
-		return scim.Bad(scim.InvalidSyntax, "Send a SearchRequest.")
+		return scim.Refuse(scim.InvalidSyntax, i18n.T("Send a {name}.", "SearchRequest"))
 	}
 	return r.search(kind, asked)
 }
@@ -43,7 +44,7 @@ func (r request) searchInBody(kind resource) error {
 func within(name string, given json.Number, least, most int) (int, error) {
 	number, err := strconv.Atoi(string(given))
 	if err != nil && !errors.Is(err, strconv.ErrRange) {
-		return 0, scim.Bad(scim.InvalidValue, "Give %s as a whole number.", name)
+		return 0, scim.Refuse(scim.InvalidValue, i18n.T("Give {name} as a whole number.", name))
 	}
 	return max(least, min(number, most)), nil
 }

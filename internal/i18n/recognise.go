@@ -135,10 +135,26 @@ func (t *Text) set(p part, value string) bool {
 	switch p.text {
 	case "cause", "duration", "state", "other_state":
 		t.values[p.value] = english(value)
+	case "privileges":
+		t.values[p.value] = privileges(value)
 	case "date":
 		if day, err := time.Parse("2 January 2006", value); err == nil {
 			t.values[p.value] = LongDate(day)
 		}
 	}
 	return true
+}
+
+var privilegeWords = map[string]Message{"view": "privilege|view", "modify": "privilege|modify", "manage": "privilege|manage"}
+
+func privileges(list string) Text {
+	var items []Text
+	for word := range strings.SplitSeq(list, ", ") {
+		message, known := privilegeWords[word]
+		if !known {
+			return Verbatim(list)
+		}
+		items = append(items, T(message))
+	}
+	return Commas(items)
 }

@@ -35,6 +35,9 @@ func (l *Language) Word(kind Kind, english string) string {
 
 // kindOfPlaceholder knows the placeholders that hold such a text, like {role}, {new_role}, {plan} and {type}.
 func kindOfPlaceholder(name string) (Kind, bool) {
+	if name == "capability_description" {
+		return Capability, true
+	}
 	switch name[strings.LastIndexByte(name, '_')+1:] {
 	case "role":
 		return Role, true

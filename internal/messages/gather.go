@@ -20,7 +20,7 @@ import (
 
 // forPrograms is the source whose messages no page or mail shows. They are checked, but not translated.
 var forPrograms = []string{
-	"handlers/api/", "handlers/authzen/", "handlers/oidc/", "handlers/scim/",
+	"handlers/api/", "handlers/authzen/", "handlers/oidc/",
 	"internal/app/", "internal/cli/", "internal/operator/", "internal/test/", "internal/files/hubfile/",
 	"internal/hubs/activity/", "internal/hubs/exporter/", "internal/hubs/feed/", "internal/hubs/importer/",
 }

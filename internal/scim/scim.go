@@ -3,7 +3,6 @@ package scim
 
 import (
 	"encoding/json"
-	"fmt"
 	"net/http"
 	"strconv"
 	"strings"
@@ -57,11 +56,6 @@ func Refuse(kind string, why i18n.Text) error {
 		return &Error{http.StatusConflict, kind, why.String()}
 	}
 	return &Error{http.StatusBadRequest, kind, why.String()}
-}
-
-// Bad is a 400.
-func Bad(kind, format string, args ...any) error {
-	return &Error{http.StatusBadRequest, kind, fmt.Sprintf(format, args...)}
 }
 
 func (e *Error) Error() string { return e.Detail }

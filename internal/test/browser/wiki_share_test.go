@@ -44,7 +44,7 @@ func TestSharingInTheWiki(t *testing.T) {
 	b.fill("email", "nobody@example.com").press("Add person").sees("Invite them first")
 	require.Equal(t, "nobody@example.com", evaluate[string](b, element("[name=email]")+".value"))
 	b.fill("email", "cleo@example.com").choose("[name=level]", "Can edit").press("Add person").sees("Cleo Colleague").sees("The role Reader has no capability to modify")
-	b.choose("[name=team]", "Accounting").press("Add group").sees("everyone in this team").inspect("wiki-share")
+	b.choose("[name=team]", "Accounting").press("Add group").sees("everyone in this group").inspect("wiki-share")
 	cleo.Get(budget).Is(http.StatusOK, "coffee")
 	require.NotContains(t, dan.Get(finance+"/share").Is(http.StatusOK, "Accounting", "ask someone who manages").Body, "Cleo", "an Editor may not see members")
 	dan.Post(finance+"/share", kit.Form{"email": {"dan@example.com"}, "level": {"Full access"}}).Is(http.StatusForbidden)
