@@ -61,7 +61,7 @@ var (
 		Target: HubTarget, Fields: "external_id, imported, owner, owner_external_id, plan", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
 	HubUpdated = declare(EventType{Event: "hub.update", Label: "Hub changed",
 		Did: "audit|{actor} changed the hub {hub}", Tried: "audit|{actor} tried to change the hub {hub}",
-		Target: HubTarget, Fields: "external_id, name, strict_delegation, support_visits, two_factors_required"})
+		Target: HubTarget, Fields: "external_id, locale, name, strict_delegation, support_visits, two_factors_required"})
 	PlanChanged = declare(EventType{Event: "hub.plan.update", Label: "Plan changed",
 		Did: "audit|{actor} changed the plan of {hub}", Tried: "audit|{actor} tried to change the plan of {hub}",
 		Target: HubTarget, Fields: "plan, seats"})
@@ -127,10 +127,10 @@ var (
 		Target: HubTarget})
 	MemberJoined = declare(EventType{Event: "hub.membership.create", Label: "Member joined",
 		Did: "audit|{actor} added the member {member}", Tried: "audit|{actor} tried to add the member {member}",
-		Target: MemberTarget, Fields: "external_id, invited_by, role, sso, teams, two_factors", Note: "They were added, or accepted an invite"})
+		Target: MemberTarget, Fields: "external_id, invited_by, locale, role, sso, teams, two_factors", Note: "They were added, or accepted an invite"})
 	MemberUpdated = declare(EventType{Event: "hub.membership.update", Label: "Member's role or details changed",
 		Did: "audit|{actor} changed the member {member}", Tried: "audit|{actor} tried to change the member {member}",
-		Target: MemberTarget, Fields: "directory, email, external_id, name, provider, role, sso, two_factors", Uses: access.MembersManage})
+		Target: MemberTarget, Fields: "directory, email, external_id, locale, name, provider, role, sso, two_factors", Uses: access.MembersManage})
 	MemberRemoved = declare(EventType{Event: "hub.membership.delete", Label: "Member removed or left",
 		Did: "audit|{actor} removed the member {member}", Tried: "audit|{actor} tried to remove the member {member}",
 		Target: MemberTarget, Fields: "account, external_id, privileges, role, teams, temporary_role", Uses: access.MembersManage, Note: "Deleting their account counts too"})
@@ -196,7 +196,7 @@ var (
 		Target: MemberTarget, Fields: "expired_at, temporary_role"})
 	InviteSent = declare(EventType{Event: "hub.invite.create", Label: "Invite sent",
 		Did: "audit|{actor} invited {email}", Tried: "audit|{actor} tried to invite {email}",
-		Target: InviteTarget, Fields: "role, teams", Uses: access.InvitesSend})
+		Target: InviteTarget, Fields: "locale, role, teams", Uses: access.InvitesSend})
 	InviteResent = declare(EventType{Event: "hub.invite.resend", Label: "Invite resent",
 		Did: "audit|{actor} resent the invite to {email}", Tried: "audit|{actor} tried to resend the invite to {email}",
 		Target: InviteTarget, Fields: "expiry, sender", Uses: access.InvitesSend})

@@ -16,7 +16,7 @@ import (
 
 // ListInvites has the form that sends invites, and their list.
 func ListInvites(r *Request) error {
-	fields := blank("emails", "role_id")
+	fields := blank("emails", "role_id", "locale")
 	if r.teamPicker() != nil { // Otherwise there is no field to show its error at.
 		fields.Set("team_ids", "")
 	}
@@ -35,7 +35,8 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 		return err
 	}
 	page := views.Invites{
-		Hub: r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
+		Locales: r.localeOptions(r.tr("The hub's ({language})", r.ops.Languages.For(r.viewer.Hub.Locale).Name), ""),
+		Hub:     r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
 		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil, Sender: r.nameOfAccount(r.asked("from")),
 	}
 	if page.Seats, _, err = r.allowances(); err != nil {
@@ -66,7 +67,7 @@ func (r *Request) inviteRow(invite models.Invite) views.InviteRow {
 
 // SendInvites shows a result for each email address. Those that failed stay in the box, to be corrected.
 func SendInvites(r *Request) error {
-	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), r.posted("role_id"), r.pickedTeams()...)
+	sent, err := r.ops.Invites.SendList(r.ctx, r.caller, r.posted("emails"), invites.Offer{RoleID: r.posted("role_id"), Teams: r.pickedTeams(), Locale: r.posted("locale")})
 	if err != nil {
 		return r.again(err, ListInvites)
 	}

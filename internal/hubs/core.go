@@ -7,7 +7,6 @@ package hubs
 
 import (
 	"crypto/sha256"
-	"fmt"
 	"sync/atomic"
 	"time"
 
@@ -93,26 +92,23 @@ var DefaultLimits = Limits{
 	FileTime: 24 * time.Second,
 }
 
-var limitRefusals = map[string]i18n.Noun{
-	"domains":       {One: "A hub can have at most {n} domain.", Other: "A hub can have at most {n} domains."},
-	"live API keys": {One: "A hub can have at most {n} live API key.", Other: "A hub can have at most {n} live API keys."},
-	"members":       {One: "A hub can have at most {n} member.", Other: "A hub can have at most {n} members."},
-	"resources":     {One: "A hub can have at most {n} resource.", Other: "A hub can have at most {n} resources."},
-	"roles":         {One: "A hub can have at most {n} role.", Other: "A hub can have at most {n} roles."},
-	"teams":         {One: "A hub can have at most {n} team.", Other: "A hub can have at most {n} teams."},
-	"webhooks":      {One: "A hub can have at most {n} webhook.", Other: "A hub can have at most {n} webhooks."},
-}
+// The refusals of one more than a hub can have.
+var (
+	DomainLimit   = i18n.Noun{One: "A hub can have at most {n} domain.", Other: "A hub can have at most {n} domains."}
+	KeyLimit      = i18n.Noun{One: "A hub can have at most {n} live API key.", Other: "A hub can have at most {n} live API keys."}
+	MemberLimit   = i18n.Noun{One: "A hub can have at most {n} member.", Other: "A hub can have at most {n} members."}
+	ResourceLimit = i18n.Noun{One: "A hub can have at most {n} resource.", Other: "A hub can have at most {n} resources."}
+	RoleLimit     = i18n.Noun{One: "A hub can have at most {n} role.", Other: "A hub can have at most {n} roles."}
+	TeamLimit     = i18n.Noun{One: "A hub can have at most {n} team.", Other: "A hub can have at most {n} teams."}
+	WebhookLimit  = i18n.Noun{One: "A hub can have at most {n} webhook.", Other: "A hub can have at most {n} webhooks."}
+)
 
-// CheckLimit refuses one more of something of which the hub has its limit. what is a key of limitRefusals.
-func CheckLimit(what string, have, limit int) error {
-	switch refusal, known := limitRefusals[what]; {
-	case !known:
-		return fmt.Errorf("the limit of %s has no refusal", what)
-	case have >= limit:
+// CheckLimit refuses one more of something of which the hub has its limit.
+func CheckLimit(refusal i18n.Noun, have, limit int) error {
+	if have >= limit {
 		return fault.Of(fault.MaxExceeded, refusal.Count(limit))
-	default:
-		return nil
 	}
+	return nil
 }
 
 // countAt is how many of something a hub had when its log was so long.
@@ -122,8 +118,8 @@ type countAt struct{ count, seq int64 }
 const countMargin = 2000
 
 // CheckRoom counts only when it must: each thing in a hub was imported or has an audit entry, so few entries since the last count leave room.
-func (c *Change) CheckRoom(what string, limit int, count func() (int, error)) error {
-	key, entries := [2]string{c.Hub.ID, what}, c.Hub.AuditSeq+int64(c.earlier+len(c.more))
+func (c *Change) CheckRoom(refusal i18n.Noun, limit int, count func() (int, error)) error {
+	key, entries := [2]string{c.Hub.ID, string(refusal.One)}, c.Hub.AuditSeq+int64(c.earlier+len(c.more))
 	if entries+c.Hub.ImportedRows < int64(limit) {
 		return nil
 	}
@@ -135,5 +131,5 @@ func (c *Change) CheckRoom(what string, limit int, count func() (int, error)) er
 		return err
 	}
 	c.counts.Put(key, countAt{int64(have), c.Hub.AuditSeq})
-	return CheckLimit(what, have, limit)
+	return CheckLimit(refusal, have, limit)
 }

@@ -32,9 +32,3 @@ type Product struct {
 
 // Title is the name that people see.
 func (p Product) Title() string { return cmp.Or(p.Name, "Hubkeep") }
-
-// Site names the installation inside a sentence, as in "the person who runs this Hubkeep".
-func (p Product) Site() string { return cmp.Or(p.Name, "this Hubkeep") }
-
-// SiteFirst is Site at the start of a sentence.
-func (p Product) SiteFirst() string { return cmp.Or(p.Name, "This Hubkeep") }

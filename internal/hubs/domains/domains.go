@@ -102,7 +102,7 @@ func (s *Service) Put(ctx context.Context, caller hubs.Caller, name string, vouc
 		}
 		c.RecordOnlyParts()
 		if put.Domain, err = find(all, parsed); err != nil {
-			if err := hubs.CheckLimit("domains", len(all), maxDomains); err != nil {
+			if err := hubs.CheckLimit(hubs.DomainLimit, len(all), maxDomains); err != nil {
 				return put, err
 			}
 			put = Stored{models.Domain{InHub: c.NewID(), Name: parsed, Token: hex.EncodeToString(secrets.Random(16))}, true}

@@ -16,6 +16,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/files/hubfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -100,10 +101,10 @@ func (d *draft) begin(core *hubs.Core, lines hubfile.Lines) (line hubfile.Hub) {
 }
 
 func (d *draft) checkLimits() error {
-	past := func(what string, have, limit int) error { return hubs.CheckLimit(what, have-1, limit) }
+	past := func(refusal i18n.Noun, have, limit int) error { return hubs.CheckLimit(refusal, have-1, limit) }
 	liveKeys := slices.DeleteFunc(slices.Clone(d.keys), func(k *key) bool { return k.StateAt(d.Now) != models.KeyLive })
-	return errors.Join(past("roles", len(d.Roles), d.Limits.Roles), past("members", len(d.members), d.Limits.Members),
-		past("live API keys", len(liveKeys), d.Limits.LiveKeys), past("resources", len(d.resources), d.Limits.Resources))
+	return errors.Join(past(hubs.RoleLimit, len(d.Roles), d.Limits.Roles), past(hubs.MemberLimit, len(d.members), d.Limits.Members),
+		past(hubs.KeyLimit, len(liveKeys), d.Limits.LiveKeys), past(hubs.ResourceLimit, len(d.resources), d.Limits.Resources))
 }
 
 func (d *draft) counts() Counts {

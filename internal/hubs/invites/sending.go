@@ -159,7 +159,7 @@ func CheckRoomFor(c *hubs.Change, email string) error {
 
 // CheckRoomForOne refuses one more member than a hub can have.
 func CheckRoomForOne(c *hubs.Change) error {
-	return c.CheckRoom("members", c.Limits.Members, func() (int, error) {
+	return c.CheckRoom(hubs.MemberLimit, c.Limits.Members, func() (int, error) {
 		members, err := c.DB.CountMembers(c.Hub.ID)
 		return members.Total(), err
 	})

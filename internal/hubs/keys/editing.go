@@ -103,7 +103,7 @@ func checkRoom(c *hubs.Change) error {
 	if err := CheckPlanHasRoom(c.Scope); err != nil {
 		return err
 	}
-	return c.CheckRoom("live API keys", c.Limits.LiveKeys, func() (int, error) {
+	return c.CheckRoom(hubs.KeyLimit, c.Limits.LiveKeys, func() (int, error) {
 		live, err := c.DB.CountLiveKeys(c.Hub.ID, c.Now)
 		return live.Total(), err
 	})

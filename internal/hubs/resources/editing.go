@@ -39,7 +39,7 @@ func CreateIn(c *hubs.Change, given New) (models.Resource, error) {
 	if err != nil {
 		return resource, err
 	}
-	if err := c.CheckRoom("resources", c.Limits.Resources, b.count); err != nil {
+	if err := c.CheckRoom(hubs.ResourceLimit, c.Limits.Resources, b.count); err != nil {
 		return resource, err
 	}
 	c.SetTarget(hubs.ResourceTarget(resource))

@@ -130,7 +130,7 @@ func (b *batch) put(c *hubs.Change, wanted Wanted) (Stored, error) {
 	if err != nil {
 		return Stored{}, err
 	}
-	err = c.CheckRoom("resources", c.Limits.Resources, func() (int, error) {
+	err = c.CheckRoom(hubs.ResourceLimit, c.Limits.Resources, func() (int, error) {
 		before, err := b.count()
 		return before + len(b.added), err
 	})

@@ -52,7 +52,7 @@ func CreateIn(c *hubs.Change, edit Edit) (models.Role, error) {
 		return role, cmp.Or(c.Actor.Needs(access.RolesManage), err)
 	}
 	c.SetChanges(describeChanges(c.Scope, nil, &role))
-	if err := cmp.Or(c.Actor.MayCreateRole(role.Access()), checkIdentifier(c, role), edit.checkName(c, models.Role{}, role), hubs.CheckLimit("roles", len(c.Roles)-c.Pruning, c.Limits.Roles)); err != nil {
+	if err := cmp.Or(c.Actor.MayCreateRole(role.Access()), checkIdentifier(c, role), edit.checkName(c, models.Role{}, role), hubs.CheckLimit(hubs.RoleLimit, len(c.Roles)-c.Pruning, c.Limits.Roles)); err != nil {
 		return role, err
 	}
 	c.SetTarget(hubs.RoleTarget(role))

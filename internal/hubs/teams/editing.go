@@ -60,7 +60,7 @@ func Draft(c *hubs.Change, edit Edit) (models.Team, error) {
 
 // CheckFits refuses a new team whose identifier or name is taken, or for which there is no room.
 func (e Edit) CheckFits(c *hubs.Change, team models.Team) error {
-	return cmp.Or(checkIdentifier(c, team), e.checkName(c, models.Team{}, team), hubs.CheckLimit("teams", c.Teams().Count(), c.Limits.Teams))
+	return cmp.Or(checkIdentifier(c, team), e.checkName(c, models.Team{}, team), hubs.CheckLimit(hubs.TeamLimit, c.Teams().Count(), c.Limits.Teams))
 }
 
 // Update needs hubs-members-manage, and a lower rank before and after.

@@ -55,7 +55,7 @@ func (s *Service) Create(ctx context.Context, caller hubs.Caller, edit Edit) (Is
 			return Issued{}, err
 		}
 		have, err := c.DB.CountWebhooks(c.Hub.ID)
-		if err := cmp.Or(err, hubs.CheckLimit("webhooks", have, c.Limits.Webhooks)); err != nil {
+		if err := cmp.Or(err, hubs.CheckLimit(hubs.WebhookLimit, have, c.Limits.Webhooks)); err != nil {
 			return Issued{}, err
 		}
 		c.SetTarget(target(hook))
