@@ -58,7 +58,7 @@ func FeedEvents() []EventType {
 var (
 	HubCreated = declare(EventType{Event: "hub.create", Label: "Hub created",
 		Did: "audit|{actor} created the hub {hub}", Tried: "audit|{actor} tried to create the hub {hub}",
-		Target: HubTarget, Fields: "external_id, imported, owner, owner_external_id, plan", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
+		Target: HubTarget, Fields: "external_id, imported, locale, owner, owner_external_id, plan", Note: "Its Owner is in the change `owner`. Neither they nor what it was imported with get events of their own"})
 	HubUpdated = declare(EventType{Event: "hub.update", Label: "Hub changed",
 		Did: "audit|{actor} changed the hub {hub}", Tried: "audit|{actor} tried to change the hub {hub}",
 		Target: HubTarget, Fields: "external_id, locale, name, strict_delegation, support_visits, two_factors_required"})

@@ -42,7 +42,7 @@ func (db DB) HubContents(hubID string, now time.Time) (contents HubContents, err
 
 // AccountSummary is an account without its secrets.
 type AccountSummary struct {
-	ID, Email, Name                      string
+	ID, Email, Name, Locale              string
 	EmailVerified                        bool `gorm:"column:proven"`
 	ProductOnly, HasPassword, TwoFactors bool
 	CreatedAt                            time.Time
@@ -65,7 +65,7 @@ func (db DB) AccountSummaries(id, search string, onlyDisabled bool) ([]AccountSu
 	if err != nil {
 		return nil, err
 	}
-	return all[AccountSummary](query.Order("email").Select(`id, email, name, proven, product_only, created_at, disabled_at, password_hash <> '' AS has_password,
+	return all[AccountSummary](query.Order("email").Select(`id, email, name, locale, proven, product_only, created_at, disabled_at, password_hash <> '' AS has_password,
 		coalesce(length(totp_secret), 0) > 0 AS two_factors, (SELECT count(*) FROM members WHERE account_id = accounts.id) AS hubs`))
 }
 

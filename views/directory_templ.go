@@ -1366,7 +1366,7 @@ func DirectoryRotation(hub Hub, overlaps bool, f Form) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = selectField(f, field{Name: "overlap_seconds", Label: tr(ctx, "The old secret stops working"), Hint: tr(ctx, "Put the new one into your directory before then.")}, overlaps(ctx)).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = selectField(f, field{Name: "overlap_seconds", Label: tr(ctx, "The old secret stops working"), Hint: tr(ctx, "Put the new one into your directory before then.")}, overlapChoices(ctx)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

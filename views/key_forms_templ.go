@@ -446,7 +446,7 @@ func (v KeyEditor) View() templ.Component {
 	})
 }
 
-func overlaps(ctx context.Context) []Option {
+func overlapChoices(ctx context.Context) []Option {
 	inHours := func(hours int) string { return trn(ctx, "In {n} hour", "In {n} hours", hours) }
 	return []Option{{"0", tr(ctx, "At once")}, {"3600", inHours(1)}, {"86400", inHours(24)}, {"259200", inDays(ctx, 3)}, {"604800", inDays(ctx, 7)}}
 }
@@ -563,7 +563,7 @@ func KeyRotation(hub Hub, key models.Key, f Form) templ.Component {
 				}
 			}
 			templ_7745c5c3_Err = selectField(f, field{Name: "overlap_seconds", Label: tr(ctx, "The old secret stops working"),
-				Hint: tr(ctx, "Leave time to roll the new one out, unless the old one has leaked. The old secret never works past its own expiry.")}, overlaps(ctx)).Render(ctx, templ_7745c5c3_Buffer)
+				Hint: tr(ctx, "Leave time to roll the new one out, unless the old one has leaked. The old secret never works past its own expiry.")}, overlapChoices(ctx)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -860,7 +860,7 @@ func (v Webhook) Rotation(f Form) templ.Component {
 				}
 			}
 			templ_7745c5c3_Err = selectField(f, field{Name: "overlap_seconds", Label: tr(ctx, "The old secret stops signing"),
-				Hint: tr(ctx, "If it has leaked, remove it from the receiver now: only that stops forged requests.")}, overlaps(ctx)).Render(ctx, templ_7745c5c3_Buffer)
+				Hint: tr(ctx, "If it has leaked, remove it from the receiver now: only that stops forged requests.")}, overlapChoices(ctx)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -70,7 +70,7 @@ func (g *GroupChange) take(s step) error {
 	for _, item := range itemsOf(s.value) {
 		var member Member
 		if json.Unmarshal(item, &member) != nil || member.Value == "" {
-			return Bad(InvalidValue, `Each of members is like {"value": "a user's id"}.`)
+			return Refuse(InvalidValue, i18n.T("Each of {attribute} is like {example}.", "members", `{"value": "a user's id"}`))
 		}
 		if err := g.set(member.Value, s.op != opRemove); err != nil {
 			return err
@@ -84,7 +84,7 @@ func (g *GroupChange) removeChosen(filter Filter) (err error) {
 	case filter.Op == "eq" && filter.Key == "value":
 		return g.set(filter.Value, false)
 	case filter.Op != Or:
-		return Bad(InvalidFilter, `Choose members by their ids, as in members[value eq "…"].`)
+		return Refuse(InvalidFilter, i18n.T("Choose members by their ids, as in {example}.", `members[value eq "…"]`))
 	}
 	for _, part := range filter.Parts {
 		err = cmp.Or(err, g.removeChosen(part))

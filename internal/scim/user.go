@@ -214,7 +214,7 @@ func (u *User) changeEmail(i int, s step) (err error) {
 	case "":
 		var parts struct{ Value, Type, Primary json.RawMessage }
 		if json.Unmarshal(s.value, &parts) != nil {
-			return Bad(InvalidValue, `Each of emails is like {"value": "kim@example.com", "type": "work"}.`)
+			return Refuse(InvalidValue, i18n.T("Each of {attribute} is like {example}.", "emails", `{"value": "kim@example.com", "type": "work"}`))
 		}
 		for j, value := range []json.RawMessage{parts.Value, parts.Type, parts.Primary} {
 			if value != nil && string(value) != "null" {
