@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -59,15 +60,12 @@ func firstResources(on access.ResourceRights, most int) (first []access.Resource
 }
 
 // briefly reads like "API, Database, Web and 3 more".
-func (names ResourceNames) briefly(on access.ResourceRights) string {
+func (names ResourceNames) briefly(on access.ResourceRights) i18n.Text {
 	var words []string
 	for _, resource := range firstResources(on, 3) {
 		words = append(words, cmp.Or(names[resource].Name, resource.Identifier))
 	}
-	if more := on.Resources.Count - len(words); more > 0 {
-		words = append(words, englishNumber(more)+" more")
-	}
-	return joinWords(words)
+	return andMore(words, on.Resources.Count)
 }
 
 // resourceOf is the resource that an entry is about, while it exists. A later one may have taken its identifier over.

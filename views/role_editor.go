@@ -30,7 +30,7 @@ type RoleEditor struct {
 	Resettable bool
 }
 
-// BoxGroup is the checkboxes of one area.
+// BoxGroup is the checkboxes of one area. Its name and their descriptions are already translated.
 type BoxGroup struct {
 	Name  string
 	Boxes []Box

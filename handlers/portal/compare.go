@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -21,7 +22,7 @@ func CompareRoles(r *Request) error {
 	query := r.http.QueryParams()
 	page := views.Comparison{Hub: r.hub, Listing: views.Listing{Path: r.hub.Compare(), Query: query}}
 	for _, role := range roles {
-		page.Choices = append(page.Choices, views.Option{Value: role.ID, Label: role.Name})
+		page.Choices = append(page.Choices, views.Option{Value: role.ID, Label: r.roleName(role.Name)})
 		// The Owner has everything, and would make every unchecked row a difference.
 		if slices.Contains(query["role"], role.ID) || !query.Has("role") && (!role.Access().IsOwner() || len(roles) == 1) {
 			page.Roles = append(page.Roles, role.Access())
@@ -31,7 +32,7 @@ func CompareRoles(r *Request) error {
 	words := strings.Fields(input.Fold(query.Get("search")))
 	for _, group := range r.viewer.Catalog.Groups() {
 		group.Capabilities = slices.DeleteFunc(group.Capabilities, func(c access.Capability) bool {
-			text := input.Fold(c.ID + " " + c.Description + " " + c.Group)
+			text := input.Fold(c.ID + " " + r.word(i18n.Capability, c.Description) + " " + r.word(i18n.Group, c.Group))
 			differs := slices.ContainsFunc(page.Roles, func(role access.Role) bool {
 				return role.Capabilities.Has(c.ID) != page.Roles[0].Capabilities.Has(c.ID)
 			})
@@ -42,5 +43,5 @@ func CompareRoles(r *Request) error {
 			page.Groups = append(page.Groups, group)
 		}
 	}
-	return r.page("Compare roles", page.View())
+	return r.page(r.tr("Compare roles"), page.View())
 }

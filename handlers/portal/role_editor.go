@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/i18n"
+	"github.com/hubkeep/hubkeep/internal/input"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -22,11 +24,11 @@ func ShowNewRole(r *Request) error {
 	}
 	values := blank("name", "identifier", "description", "rank", "all", "capabilities")
 	if source, ok := r.viewer.Roles.Find(r.http.QueryParam("from")); ok {
-		values.Set("name", "Copy of "+source.Name)
-		values.Set("description", source.Description)
+		values.Set("name", r.tr("name of a new role|Copy of {role}", source.Name))
+		values.Set("description", r.word(i18n.RoleDescription, source.Description))
 		values.Set("rank", strconv.Itoa(min(source.Rank, r.viewer.Role.Rank-1)))
 	}
-	return r.page("New role", r.roleEditor(models.Role{}, r.form(values)).View())
+	return r.page(r.tr("New role"), r.roleEditor(models.Role{}, r.form(values)).View())
 }
 
 // ShowRole opens the editor, read-only where the viewer may not change the role.
@@ -36,7 +38,7 @@ func ShowRole(r *Request) error {
 		return err
 	}
 	values := url.Values{
-		"name": {role.Name}, "identifier": {role.Identifier}, "description": {role.Description},
+		"name": {r.roleName(role.Name)}, "identifier": {role.Identifier}, "description": {r.word(i18n.RoleDescription, role.Description)},
 		"rank": {strconv.Itoa(role.Rank)}, "all": nil, "capabilities": role.Capabilities,
 	}
 	if role.AllCapabilities {
@@ -52,7 +54,7 @@ func ShowRole(r *Request) error {
 	if err := r.markNeverUsed(editor); err != nil {
 		return err
 	}
-	return r.page(role.Name, editor.View())
+	return r.page(r.roleName(role.Name), editor.View())
 }
 
 // markNeverUsed marks nothing in a role that has used nothing, where it would only say the same of every box.
@@ -89,8 +91,9 @@ func (r *Request) roleEditor(saved models.Role, form views.Form) views.RoleEdito
 		form.Values.Del("all")
 	}
 	for _, group := range r.viewer.Catalog.Groups() {
-		boxes := views.BoxGroup{Name: group.Name}
+		boxes := views.BoxGroup{Name: r.word(i18n.Group, group.Name)}
 		for _, capability := range group.Capabilities {
+			capability.Description = r.word(i18n.Capability, capability.Description)
 			box := views.Box{Capability: capability, Checked: checked.Has(capability.ID), Saved: has.Has(capability.ID), Unheld: !r.viewer.Holds(capability.ID)}
 			box.OnlyTaken, box.NotInPlan = !r.viewer.Has(access.CustomRoles), r.viewer.Plan.Denies(capability.ID)
 			if starting && box.Checked && box.Unheld && !box.Saved {
@@ -105,7 +108,7 @@ func (r *Request) roleEditor(saved models.Role, form views.Form) views.RoleEdito
 		editor.Sources = r.roleSources(editor.Groups, saved.ID)
 	}
 	if inert := r.obsoleteBoxes(saved, form); len(inert) > 0 {
-		editor.Groups = append(editor.Groups, views.BoxGroup{Name: "No longer in the catalog", Boxes: inert})
+		editor.Groups = append(editor.Groups, views.BoxGroup{Name: r.tr("No longer in the catalog"), Boxes: inert})
 	}
 	return editor
 }
@@ -115,7 +118,7 @@ func (r *Request) obsoleteBoxes(saved models.Role, form views.Form) (boxes []vie
 	for _, id := range saved.Capabilities {
 		if !r.viewer.Catalog.Has(id) {
 			boxes = append(boxes, views.Box{
-				Capability: access.Capability{ID: id, Description: "Kept on the role, in case it returns to the catalog"},
+				Capability: access.Capability{ID: id, Description: r.tr("Kept on the role, in case it returns to the catalog")},
 				Checked:    slices.Contains(form.Values["capabilities"], id), Saved: true, Inert: true,
 			})
 		}
@@ -143,16 +146,37 @@ func (r *Request) roleSources(groups []views.BoxGroup, exceptID string) (sources
 	return sources
 }
 
-func (r *Request) roleEdit() roles.Edit {
-	return roles.Edit{
+// roleEdit takes a translated text that comes back as it was shown for the English that is stored. For a new role, saved is zero.
+func (r *Request) roleEdit(saved models.Role) roles.Edit {
+	edit := roles.Edit{
 		Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Rank: r.rank(), Revision: r.revision(),
 		Capabilities: &access.Capabilities{All: r.checked("all"), Specific: r.postedAll("capabilities")},
 	}
+	if edit.Name != nil {
+		edit.Name = new(r.storedRoleName(saved, *edit.Name))
+	}
+	if edit.Description != nil && *edit.Description == r.word(i18n.RoleDescription, saved.Description) {
+		edit.Description = &saved.Description
+	}
+	return edit
+}
+
+// storedRoleName also sees through another role's translated name, which is then refused as taken.
+func (r *Request) storedRoleName(saved models.Role, posted string) string {
+	if posted == r.roleName(saved.Name) {
+		return saved.Name
+	}
+	for _, other := range r.viewer.Roles {
+		if shown := r.roleName(other.Name); other.ID != saved.ID && shown != other.Name && input.FoldName(shown) == input.FoldName(posted) {
+			return other.Name
+		}
+	}
+	return posted
 }
 
 // CreateRole saves a new role.
 func CreateRole(r *Request) error {
-	role, err := r.ops.Roles.Create(r.ctx, r.caller, r.roleEdit())
+	role, err := r.ops.Roles.Create(r.ctx, r.caller, r.roleEdit(models.Role{}))
 	if err != nil {
 		return r.again(err, ShowNewRole)
 	}
@@ -162,9 +186,10 @@ func CreateRole(r *Request) error {
 // UpdateRole saves an edit, after its preview.
 func UpdateRole(r *Request) error {
 	var role models.Role
-	ask := views.Confirmation{Title: "Save the role " + r.viewer.Roles.Of(r.id()).Name + "?", Button: "Save role", Back: r.hub.Role(r.id())}
+	saved, _ := r.viewer.Roles.Find(r.id())
+	ask := views.Confirmation{Title: r.tr("Save the role {role}?", saved.Name), Button: r.tr("Save role"), Back: r.hub.Role(r.id())}
 	asked, err := r.change(ask, func(caller hubs.Caller) (err error) {
-		role, err = r.ops.Roles.Update(r.ctx, caller, r.id(), r.roleEdit())
+		role, err = r.ops.Roles.Update(r.ctx, caller, r.id(), r.roleEdit(saved))
 		return err
 	})
 	if asked || err != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
@@ -34,7 +35,7 @@ func ListRoles(r *Request) error {
 		})
 	}
 	slices.Reverse(page.Steps)
-	return r.page("Roles", page.View())
+	return r.page(r.tr("Roles"), page.View())
 }
 
 // managedRole is the route's role, if the viewer may edit and delete it.
@@ -58,19 +59,19 @@ func ShowDeleteRole(r *Request) error {
 		return role.Holders.MayMove(r.viewer.Actor, role.Access(), other)
 	})
 	if len(page.Replacements) == 0 {
-		page.Refusal = cmp.Or(r.refusal(role.Holders.MayMove(r.viewer.Actor, role.Access(), access.Role{})), "There is no other role that you may give them.")
+		page.Refusal = cmp.Or(r.refusal(role.Holders.MayMove(r.viewer.Actor, role.Access(), access.Role{})), r.tr("There is no other role that you may give them."))
 	}
-	return r.panel("Delete "+role.Name, page.View())
+	return r.panel(r.tr("Delete {role}", role.Name), page.View())
 }
 
 // DeleteRole moves the holders to the replacement, after its preview.
 func DeleteRole(r *Request) error {
 	name := r.viewer.Roles.Of(r.id()).Name
-	summary := name + " is deleted for good."
+	summary := i18n.T("{role} is deleted for good.", name)
 	if replacement, chosen := r.viewer.Roles.Find(r.posted("replace_with")); chosen {
-		summary += " Whoever holds it gets the role " + roleWords(replacement.Access())
+		summary = i18n.Sentences(summary, r.holdersGet(replacement))
 	}
-	ask := views.Confirmation{Title: "Delete the role " + name + "?", Button: "Delete role", Back: r.hub.Role(r.id()), Summary: views.Sentence(summary), Deletes: true}
+	ask := views.Confirmation{Title: r.tr("Delete the role {role}?", name), Button: r.tr("Delete role"), Back: r.hub.Role(r.id()), Summary: views.Sentence(r.say(summary)), Deletes: true}
 	asked, err := r.change(ask, func(caller hubs.Caller) error {
 		_, err := r.ops.Roles.Delete(r.ctx, caller, roles.Deletion{ID: r.id(), ReplacementID: r.posted("replace_with"), Revision: r.revision()})
 		return err
@@ -78,7 +79,14 @@ func DeleteRole(r *Request) error {
 	if asked || err != nil {
 		return r.again(err, ShowDeleteRole)
 	}
-	return r.done(r.hub.Roles(), "The role {name} is deleted.", name)
+	return r.done(r.hub.Roles(), "The role {role} is deleted.", name)
+}
+
+func (r *Request) holdersGet(replacement models.Role) i18n.Text {
+	if replacement.Description == "" {
+		return i18n.T("Whoever holds it gets the role {role}.", replacement.Name)
+	}
+	return i18n.T("Whoever holds it gets the role {role}: “{description}”", replacement.Name, r.word(i18n.RoleDescription, replacement.Description))
 }
 
 // isResettable reports whether a role began as a default role, and differs from that now.
@@ -97,7 +105,7 @@ func ShowResetRole(r *Request) error {
 	if err != nil {
 		return err
 	}
-	return r.panel("Reset "+role.Name, views.RoleReset(r.hub, role.Role, r.namedPreview(preview), r.editForm(blank(), role.Revision)))
+	return r.panel(r.tr("Reset {role}", role.Name), views.RoleReset(r.hub, role.Role, r.namedPreview(preview), r.editForm(blank(), role.Revision)))
 }
 
 // ResetRole restores a default role.

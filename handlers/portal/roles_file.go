@@ -10,6 +10,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/rolesascode"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/secrets"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -26,7 +27,7 @@ func ShowRolesFile(r *Request) error {
 		return err
 	}
 	form := r.form(url.Values{"file": {string(text)}, "upload": nil, "prune": nil, "loaded": {digest(string(text))}})
-	return r.page("Roles as code", views.RolesFile{Hub: r.hub, Form: form}.View())
+	return r.page(r.tr("Roles as code"), views.RolesFile{Hub: r.hub, Form: form}.View())
 }
 
 // ApplyRolesFile shows the plan, and then makes all of it. It applies only a text whose plan was shown.
@@ -44,7 +45,7 @@ func ApplyRolesFile(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRolesFile)
 	}
-	return r.done(r.hub.RolesFile(), "Applied: {count}.", views.Count(len(applied.Entries), "change"))
+	return r.done(r.hub.RolesFile(), "Applied: {changes}.", i18n.N("{n} change", "{n} changes", len(applied.Entries)))
 }
 
 // takeUpload puts a file that was chosen in the place of the editor's text.
@@ -59,7 +60,7 @@ func (r *Request) takeUpload() error {
 		return err
 	}
 	if data, err = yamlfile.ToUTF8(data); err != nil {
-		return fault.Invalid("upload", "{cause}", err)
+		return fault.Of(fault.InvalidArgument, yamlfile.TextOf(err)).At("upload")
 	}
 	r.http.Request().PostForm.Set("file", string(data))
 	r.http.Request().PostForm.Del("loaded")
@@ -78,5 +79,5 @@ func (r *Request) showPlan(file rolesascode.File, plan views.Plan) error {
 	}
 	plan.Preview, plan.Unlisted, plan.Shared, plan.Basis = r.namedPreview(preview), applied.Unlisted, applied.Shared, applied.Basis
 	plan.Overtaken = r.checked("loaded") && r.posted("loaded") != digest(string(current))
-	return r.page("Roles as code", views.RolesFile{Hub: r.hub, Form: views.Form{Values: r.http.Request().PostForm}, Plan: &plan}.View())
+	return r.page(r.tr("Roles as code"), views.RolesFile{Hub: r.hub, Form: views.Form{Values: r.http.Request().PostForm}, Plan: &plan}.View())
 }

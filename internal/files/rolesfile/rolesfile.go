@@ -7,12 +7,14 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/yamlfile"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 )
 
@@ -118,12 +120,20 @@ func Read(data []byte) (File, error) {
 			file.checkRoles(root.Field("roles")), file.checkTeams(root.Field("teams")), file.checkACLs(root.Field("acls")))
 	}
 	if err == nil && file.Roles == nil && file.Teams == nil && file.ACLs == nil {
-		err = root.Errorf("the file has neither roles nor acls")
+		err = root.Mistake("the file has neither {field} nor {other_field}", "roles", "acls")
 	}
 	if err != nil {
-		return file, fault.Invalid("file", "{error}", input.Printable(err.Error(), 400))
+		return file, fault.Of(fault.InvalidArgument, printable(err)).At("file")
 	}
 	return file, nil
+}
+
+// printable gives up the translation of a mistake that quotes too much of the file, or a control character.
+func printable(err error) i18n.Text {
+	if cut := input.Printable(err.Error(), 400); cut != err.Error() {
+		return i18n.Verbatim(cut)
+	}
+	return yamlfile.TextOf(err)
 }
 
 func (f File) checkRoles(section yamlfile.Place) error {
@@ -133,13 +143,13 @@ func (f File) checkRoles(section yamlfile.Place) error {
 		role.At = section.Item(i)
 		switch {
 		case !input.IsSlug(role.Identifier):
-			return role.At.Field("identifier").Errorf("a role needs an identifier like release-manager, not %q", role.Identifier)
+			return role.At.Field("identifier").Mistake("a role needs an identifier like {example}, not {value}", "release-manager", strconv.Quote(role.Identifier))
 		case seen[role.Identifier]:
-			return role.At.Field("identifier").Errorf("the role %s is listed twice", role.Identifier)
+			return role.At.Field("identifier").Mistake("the role {identifier} is listed twice", role.Identifier)
 		case role.Rank == nil:
-			return role.At.Errorf("the role %s needs a rank", role.Identifier)
+			return role.At.Mistake("the role {identifier} needs a rank", role.Identifier)
 		case role.All && len(role.Capabilities) > 0:
-			return role.At.Field("capabilities").Errorf("the role %s has all_capabilities, so it takes no list", role.Identifier)
+			return role.At.Field("capabilities").Mistake("the role {identifier} has {field}, so it takes no list", role.Identifier, "all_capabilities")
 		}
 		seen[role.Identifier] = true
 	}
@@ -153,9 +163,9 @@ func (f File) checkTeams(section yamlfile.Place) error {
 		team.At = section.Item(i)
 		switch {
 		case !input.IsSlug(team.Identifier):
-			return team.At.Field("identifier").Errorf("a team needs an identifier like on-call, not %q", team.Identifier)
+			return team.At.Field("identifier").Mistake("a team needs an identifier like {example}, not {value}", "on-call", strconv.Quote(team.Identifier))
 		case seen[team.Identifier]:
-			return team.At.Field("identifier").Errorf("the team %s is listed twice", team.Identifier)
+			return team.At.Field("identifier").Mistake("the team {identifier} is listed twice", team.Identifier)
 		}
 		seen[team.Identifier] = true
 	}
@@ -170,11 +180,11 @@ func (f File) checkACLs(section yamlfile.Place) error {
 		acl.At = section.Item(i)
 		switch {
 		case !input.IsIdentifier(name.Type) || !input.IsIdentifier(name.Identifier):
-			return acl.At.Field("resource").Errorf("an ACL needs a resource like cluster/eu-west, not %q", acl.Resource)
+			return acl.At.Field("resource").Mistake("an ACL needs a resource like {example}, not {value}", "cluster/eu-west", strconv.Quote(acl.Resource))
 		case seen[acl.Resource]:
-			return acl.At.Field("resource").Errorf("the ACL of %s is listed twice", acl.Resource)
+			return acl.At.Field("resource").Mistake("the ACL of {resource} is listed twice", acl.Resource)
 		case acl.Roles == nil && acl.Teams == nil:
-			return acl.At.Errorf("the ACL of %s needs roles; to let only the Owner pass, write roles: {}", acl.Resource)
+			return acl.At.Mistake("the ACL of {resource} needs roles; to let only the Owner pass, write {example}", acl.Resource, "roles: {}")
 		}
 		seen[acl.Resource] = true
 		if err := cmp.Or(acl.At.CheckNotBare("roles", "{}"), acl.At.CheckNotBare("teams", "{}"),
@@ -188,7 +198,7 @@ func (f File) checkACLs(section yamlfile.Place) error {
 func checkEntries(entries map[string]Privileges, at yamlfile.Place) error {
 	for _, identifier := range slices.Sorted(maps.Keys(entries)) {
 		if i := slices.IndexFunc(entries[identifier], func(p access.Privilege) bool { return p.Grant() == 0 }); i >= 0 {
-			return at.Field(identifier).Errorf("a privilege is view, modify or manage, not %q", entries[identifier][i])
+			return at.Field(identifier).Mistake("a privilege is {privileges}, not {value}", i18n.Or([]string{"view", "modify", "manage"}), strconv.Quote(string(entries[identifier][i])))
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ package yamlfile
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strconv"
 	"unicode/utf8"
@@ -11,6 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/hubkeep/hubkeep/internal/i18n"
 )
 
 // Decode refuses unknown fields and repeated keys. It takes UTF-8, and UTF-16 with a byte-order mark.
@@ -50,7 +53,7 @@ type Int int
 // UnmarshalYAML implements yaml.Unmarshaler.
 func (n *Int) UnmarshalYAML(node *yaml.Node) error {
 	if node.ShortTag() == "!!float" {
-		return fmt.Errorf("line %d: expected a whole number, not `%s`", node.Line, node.Value)
+		return atLine(node.Line, i18n.T(expectedOf("int").insteadOf, node.Value))
 	}
 	if quoted, err := strconv.Atoi(node.Value); err == nil && node.ShortTag() == "!!str" {
 		*n = Int(quoted)
@@ -67,7 +70,7 @@ func ToUTF8(data []byte) ([]byte, error) {
 	}
 	for i, line := range bytes.Split(data, []byte("\n")) {
 		if !utf8.Valid(line) || bytes.ContainsFunc(line, func(r rune) bool { return r < ' ' && r != '\t' && r != '\r' }) {
-			return nil, fmt.Errorf("line %d: this is not UTF-8 text; save the file as UTF-8", i+1)
+			return nil, atLine(i+1, i18n.T("this is not UTF-8 text; save the file as UTF-8"))
 		}
 	}
 	return data, nil
@@ -92,7 +95,7 @@ func (p Place) Field(name string) Place {
 // CheckNotBare refuses a field that is named with nothing after it, which could mean "none" as well as "leave it". empty is how to write none.
 func (p Place) CheckNotBare(name, empty string) error {
 	if field := p.Field(name); field != p && field.node.ShortTag() == "!!null" {
-		return field.Errorf("%[1]s has nothing after it: for none, write %[1]s: %[2]s, or else delete the line", name, empty)
+		return field.Mistake("{field} has nothing after it: for none, write {example}, or else delete the line", name, name+": "+empty)
 	}
 	return nil
 }
@@ -108,14 +111,36 @@ func (p Place) Item(i int) Place {
 // Line counts from 1.
 func (p Place) Line() int { return p.line }
 
-// Errorf reports a mistake at this place.
-func (p Place) Errorf(format string, args ...any) error {
-	return fmt.Errorf("line %d: %w%s", p.line, fmt.Errorf(format, args...), p.hint())
+// Mistake reports a mistake at this place.
+func (p Place) Mistake(message i18n.Message, values ...any) error {
+	return p.report(i18n.T(message, values...))
 }
 
-func (p Place) hint() string {
-	if p.node == nil {
-		return ""
+// Errorf is Mistake in plain English, for files that only the operator writes.
+func (p Place) Errorf(format string, args ...any) error {
+	return p.report(i18n.Verbatim(fmt.Errorf(format, args...).Error()))
+}
+
+func (p Place) report(cause i18n.Text) error {
+	if p.node != nil {
+		cause = withSpaceHint(cause, p.node.Value)
 	}
-	return spaceHint(p.node.Value)
+	return atLine(p.line, cause)
+}
+
+// mistakeError is an error that a page can say in its reader's language.
+type mistakeError struct{ text i18n.Text }
+
+func (m *mistakeError) Error() string { return m.text.String() }
+
+func atLine(line int, cause i18n.Text) error {
+	return &mistakeError{i18n.T("line {line}: {cause}", strconv.Itoa(line), cause)}
+}
+
+// TextOf is an error of this package as a message.
+func TextOf(err error) i18n.Text {
+	if found, ok := errors.AsType[*mistakeError](err); ok {
+		return found.text
+	}
+	return i18n.Verbatim(err.Error())
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/temporary"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -48,7 +49,7 @@ func DeleteIn(c *hubs.Change, deletion Deletion) (models.Role, error) {
 	}
 	holders := counts.of(role.ID)
 	if deletion.OnlyUnheld && holders.Temporary > 0 {
-		return role, fault.New(fault.InUse, "{role} is in use as a temporary role (members: {temporary}). End those first.", role.Name, holders.Temporary)
+		return role, fault.New(fault.InUse, "{role} is in use as a temporary role (members: {members}). End those first.", role.Name, holders.Temporary)
 	}
 	if err := temporary.MayEndHoldsOf(c.Scope, role); err != nil {
 		return role, err
@@ -96,7 +97,8 @@ func releaseFromDirectory(c *hubs.Change, role models.Role, chosen access.Role, 
 	if err != nil || directory.DefaultRoleID != role.ID && len(tied) == 0 {
 		return chosen, err
 	}
-	replacement, err := inPlaceOfGiven(c, role, replacementID, "The directory", "Directory")
+	replacement, err := inPlaceOfGiven(c, role, replacementID,
+		"The directory gives {role}. Choose a role to replace it, or first change that on the page Directory.")
 	if err != nil {
 		return chosen, err
 	}
@@ -117,19 +119,20 @@ func releaseFromSSO(c *hubs.Change, role models.Role, chosen access.Role, replac
 	if c.Hub.SSOJoinRoleID != role.ID {
 		return chosen, nil
 	}
-	replacement, err := inPlaceOfGiven(c, role, replacementID, "Single sign-on", "Single sign-on")
+	replacement, err := inPlaceOfGiven(c, role, replacementID,
+		"Single sign-on gives {role}. Choose a role to replace it, or first change that on the page Single sign-on.")
 	c.Hub.SSOJoinRoleID = replacement.ID
 	return replacement.Access(), err
 }
 
 // inPlaceOfGiven judges deleting a role that people get without anyone's say, and finds its replacement.
-func inPlaceOfGiven(c *hubs.Change, role models.Role, replacementID, giver, page string) (models.Role, error) {
+func inPlaceOfGiven(c *hubs.Change, role models.Role, replacementID string, inUse i18n.Message) (models.Role, error) {
 	if err := cmp.Or(c.Actor.MayDeleteGivenRole(role.Access()), c.Caller.CheckFresh()); err != nil {
 		return role, err
 	}
 	replacement, err := c.FindRole(replacementID)
 	if err != nil || replacement.Access().IsOwner() || replacement.ID == role.ID {
-		return role, fault.New(fault.InUse, "{giver} gives {role}. Choose a role to replace it, or first change that on the page {page}.", giver, role.Name, page).At("replace_with")
+		return role, fault.New(fault.InUse, inUse, role.Name).At("replace_with")
 	}
 	return replacement, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -183,11 +184,12 @@ func applyEdit(c *hubs.Change, role models.Role, edit Edit) (models.Role, error)
 
 func checkExtra(extra map[string]string) error {
 	if len(extra) > maxExtraEntries {
-		return fault.Invalid("extra", "Use at most {max} entries.", maxExtraEntries)
+		return fault.Of(fault.InvalidArgument, i18n.N("Use at most {n} entry.", "Use at most {n} entries.", maxExtraEntries)).At("extra")
 	}
 	for key, value := range extra {
 		if utf8.RuneCountInString(key) > input.MaxName || utf8.RuneCountInString(value) > maxExtraValue {
-			return fault.Invalid("extra", "Use at most {max} characters in a key and {other_max} in a value.", input.MaxName, maxExtraValue)
+			return fault.Of(fault.InvalidArgument, i18n.N("Use at most {n} character in a key and {limit} in a value.", "Use at most {n} characters in a key and {limit} in a value.",
+				input.MaxName, maxExtraValue)).At("extra")
 		}
 		if err := cmp.Or(input.Encoding("extra", key), input.Encoding("extra", value)); err != nil {
 			return err

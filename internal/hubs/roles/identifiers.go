@@ -16,7 +16,7 @@ func identifierFor(c *hubs.Change, name string, role models.Role) string {
 
 func checkIdentifier(c *hubs.Change, role models.Role) error {
 	if other, taken := c.Roles.Identified(role.Identifier); taken && other.ID != role.ID {
-		return fault.New(fault.Duplicate, "The role {other} already has the identifier {identifier}.", other.Name, role.Identifier).At("identifier")
+		return fault.New(fault.Duplicate, "The role {role} already has the identifier {identifier}.", other.Name, role.Identifier).At("identifier")
 	}
 	return nil
 }
@@ -33,7 +33,7 @@ func (e Edit) checkName(c *hubs.Change, before, after models.Role) error {
 func CheckName(sc *hubs.Scope, role models.Role) error {
 	for _, other := range sc.Roles {
 		if other.ID != role.ID && input.FoldName(other.Name) == input.FoldName(role.Name) {
-			return fault.New(fault.Duplicate, "There is already a role called {other}.", other.Name).At("name")
+			return fault.New(fault.Duplicate, "There is already a role called {role}.", other.Name).At("name")
 		}
 	}
 	return nil

@@ -1,15 +1,16 @@
 package rolesascode
 
 import (
-	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -20,7 +21,10 @@ func (a *applier) putACLs() error {
 	stored, viewed := models.ByID(a.ACLs().All, func(effective access.EffectiveACL) string { return effective.From.String() }), viewedACLs(a.Scope)
 	depth := func(acl rolesfile.ACL) int { return a.Catalog.Depth(access.ParseResourceName(acl.Resource).Type) }
 	for _, listed := range slices.SortedStableFunc(slices.Values(a.file.ACLs), func(x, y rolesfile.ACL) int { return depth(y) - depth(x) }) {
-		err := a.part(models.ACLChanged, fmt.Sprintf("line %d, the ACL of %s", listed.At.Line(), listed.Resource), func(c *hubs.Change) error {
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("line {line}, the ACL of {resource}: {cause}", strconv.Itoa(listed.At.Line()), listed.Resource, cause)
+		}
+		err := a.part(models.ACLChanged, where, func(c *hubs.Change) error {
 			effective := stored[listed.Resource]
 			edit, err := listedACL(c.Scope, listed)
 			if err != nil {
@@ -46,9 +50,12 @@ func (a *applier) putACLs() error {
 			a.Shared = append(a.Shared, effective.From.String())
 			continue
 		}
-		a.Unlisted = append(a.Unlisted, "ACL of "+effective.From.String())
+		a.Unlisted = append(a.Unlisted, i18n.T("ACL of {resource}", effective.From.String()).String())
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("pruning the ACL of {resource}: {cause}", effective.From.String(), cause)
+		}
 		if a.prune {
-			if err := a.part(models.ACLChanged, "pruning the ACL of "+effective.From.String(), func(c *hubs.Change) error {
+			if err := a.part(models.ACLChanged, where, func(c *hubs.Change) error {
 				return hubs.ErrorOf(resources.EditACLIn(c, effective.From, resources.ACLEdit{}, 0))
 			}); err != nil {
 				return err

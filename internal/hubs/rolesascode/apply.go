@@ -7,7 +7,9 @@ import (
 	"encoding/hex"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -95,11 +97,16 @@ type applier struct {
 	deadline time.Time
 }
 
+// place puts before a cause which part of the file it is about.
+type place func(cause i18n.Text) i18n.Text
+
 // part makes one change among many, and says in a refusal which it was.
-func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) error) (err error) {
+func (a *applier) part(event models.Event, where place, fn func(*hubs.Change) error) (err error) {
 	if time.Now().After(a.deadline) {
-		return fault.New(fault.MaxExceeded, "This file takes more than {seconds} seconds, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
-			fmt.Sprintf("%.0f", a.Limits.FileTime.Seconds())).At("file")
+		return fault.Of(fault.MaxExceeded, i18n.N(
+			"This file takes more than {n} second, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
+			"This file takes more than {n} seconds, in which the hub can take no other change. Nothing was changed. Split it, and apply the parts without pruning.",
+			int(math.RoundToEven(a.Limits.FileTime.Seconds())))).At("file")
 	}
 	part := a.Part(event)
 	err = fn(part)
@@ -112,7 +119,7 @@ func (a *applier) part(event models.Event, where string, fn func(*hubs.Change) e
 		}
 	}
 	if failure := fault.As(err); failure != nil {
-		failure.Message = i18n.T("{place}: {cause}", where, failure.Message)
+		failure.Message = where(failure.Message)
 		return failure.At("file")
 	}
 	return err
@@ -132,7 +139,8 @@ func (a *applier) checkRoom() error {
 	}
 	total := 1 + len(listed) + unlisted - a.Pruning
 	if total > a.Limits.Roles && total > len(a.Roles) {
-		return fault.New(fault.MaxExceeded, "A hub can have at most {roles} roles, and this file would give it {total}.", a.Limits.Roles, total).At("file")
+		return fault.Of(fault.MaxExceeded, i18n.N("A hub can have at most {n} role, and this file would give it {total}.", "A hub can have at most {n} roles, and this file would give it {total}.",
+			a.Limits.Roles, total)).At("file")
 	}
 	return nil
 }
@@ -142,7 +150,9 @@ func (a *applier) putRoles() error {
 		listed.Name = cmp.Or(listed.Name, listed.Identifier)
 		capabilities := access.NewCapabilities(listed.All, listed.Capabilities)
 		edit := roles.Edit{OthersMayRename: true, Name: &listed.Name, Identifier: &listed.Identifier, Description: listed.Description, Rank: new(int(*listed.Rank)), Capabilities: &capabilities, Extra: new(map[string]string(listed.Extra))}
-		where := fmt.Sprintf("line %d, the role %s", listed.At.Line(), listed.Identifier)
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("line {line}, the role {identifier}: {cause}", strconv.Itoa(listed.At.Line()), listed.Identifier, cause)
+		}
 		var err error
 		switch stored, exists := a.Roles.Identified(listed.Identifier); {
 		case !exists:
@@ -183,9 +193,12 @@ func (a *applier) dropRoles() error {
 		if _, stays := listed[role.Identifier]; stays || a.file.Roles == nil {
 			continue
 		}
-		a.Unlisted = append(a.Unlisted, "role "+role.Identifier)
+		a.Unlisted = append(a.Unlisted, i18n.T("role {identifier}", role.Identifier).String())
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("pruning the role {identifier}: {cause}", role.Identifier, cause)
+		}
 		if a.prune {
-			if err := a.part(models.RoleDeleted, "pruning the role "+role.Identifier, func(c *hubs.Change) error {
+			if err := a.part(models.RoleDeleted, where, func(c *hubs.Change) error {
 				return hubs.ErrorOf(roles.DeleteIn(c, roles.Deletion{ID: role.ID, OnlyUnheld: true}))
 			}); err != nil {
 				return err

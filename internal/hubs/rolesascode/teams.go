@@ -2,14 +2,15 @@ package rolesascode
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/rolesfile"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/teams"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -25,14 +26,18 @@ func (a *applier) dropTeams() error {
 		total += len(unlisted)
 	}
 	if total > a.Limits.Teams && total > a.Teams().Count() {
-		return fault.New(fault.MaxExceeded, "A hub can have at most {teams} teams, and this file would give it {total}.", a.Limits.Teams, total).At("file")
+		return fault.Of(fault.MaxExceeded, i18n.N("A hub can have at most {n} team, and this file would give it {total}.", "A hub can have at most {n} teams, and this file would give it {total}.",
+			a.Limits.Teams, total)).At("file")
 	}
 	for _, team := range unlisted {
-		a.Unlisted = append(a.Unlisted, "team "+team.Identifier)
+		a.Unlisted = append(a.Unlisted, i18n.T("team {identifier}", team.Identifier).String())
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("pruning the team {identifier}: {cause}", team.Identifier, cause)
+		}
 		if !a.prune {
 			continue
 		}
-		if err := a.part(models.TeamDeleted, "pruning the team "+team.Identifier, func(c *hubs.Change) error { return teams.DeleteIn(c, team, 0) }); err != nil {
+		if err := a.part(models.TeamDeleted, where, func(c *hubs.Change) error { return teams.DeleteIn(c, team, 0) }); err != nil {
 			return err
 		}
 	}
@@ -42,7 +47,9 @@ func (a *applier) dropTeams() error {
 func (a *applier) putTeams() error {
 	for _, listed := range a.file.Teams {
 		edit := teams.Edit{Name: new(cmp.Or(listed.Name, listed.Identifier)), Identifier: &listed.Identifier, Description: &listed.Description, Rank: (*int)(listed.Rank), OthersMayRename: true}
-		where := fmt.Sprintf("line %d, the team %s", listed.At.Line(), listed.Identifier)
+		where := func(cause i18n.Text) i18n.Text {
+			return i18n.T("line {line}, the team {identifier}: {cause}", strconv.Itoa(listed.At.Line()), listed.Identifier, cause)
+		}
 		var err error
 		stored, exists := a.Teams().Identified(listed.Identifier)
 		if stored.IsGroup() { // The directory names it.

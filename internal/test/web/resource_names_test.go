@@ -32,7 +32,7 @@ func TestPagesNameAResourceOnlyForThoseWhoMayViewIt(t *testing.T) {
 		owner := w.SignedIn(hub.Owner.Account)
 		owner.Get(reach).Is(http.StatusOK, "Merger plans cluster/x")
 		owner.Get(hub.Path("audit")).Is(http.StatusOK, "created the resource Merger plans cluster/x")
-		owner.Get(hub.Path("resources", "cluster", "x", "remove-acl")).Is(http.StatusOK, "on 1 cluster: Merger plans")
+		owner.Get(hub.Path("resources", "cluster", "x", "remove-acl")).Is(http.StatusOK, "on 1 resource of the type Cluster: Merger plans")
 
 		auditors := w.SignedIn(auditor.Account)
 		require.NotContains(t, auditors.Get(reach).Is(http.StatusOK, "cluster/x").Body, "Merger")
