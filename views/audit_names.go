@@ -39,11 +39,15 @@ func actorName(ctx context.Context, label string) string {
 // erasedTarget has a context of its own, since many languages decline it.
 var erasedTarget = oneOf("in the place of a name|"+models.ErasedPerson, "in the place of a name|"+models.ErasedSelf)
 
+var severalTargets = oneOf("several members", "several people")
+
 // targetName leaves an email address out if it is to be brief.
 func targetName(ctx context.Context, target models.Target, brief bool) string {
 	switch {
 	case target.Type == models.RoleTarget:
 		return roleName(ctx, target.Name)
+	case target.ID == "" && (target.Type == models.MemberTarget || target.Type == models.InviteTarget) && !strings.Contains(target.Name, "@"):
+		return severalTargets(ctx, erasedTarget(ctx, target.Name))
 	case brief:
 		return erasedTarget(ctx, withoutEmail(target.Name))
 	default:

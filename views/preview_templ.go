@@ -176,7 +176,7 @@ func (v Confirmation) View() templ.Component {
 				}
 			} else {
 				for _, entry := range v.Preview.Entries {
-					templ_7745c5c3_Err = changeList(entry.Changes).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = changesTo(entry.Target.Type, entry.Changes).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -458,7 +458,7 @@ func (v RolesFile) plan() templ.Component {
 					return templ_7745c5c3_Err
 				}
 				if entry.Event != models.RoleDeleted && entry.Event != models.TeamDeleted {
-					templ_7745c5c3_Err = changeList(entry.Changes).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = changesTo(entry.Target.Type, entry.Changes).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

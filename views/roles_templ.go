@@ -970,7 +970,7 @@ func RoleReset(hub Hub, role models.Role, preview Preview, f Form) templ.Compone
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = changeList(preview.Entries[0].Changes).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = changesTo(preview.Entries[0].Target.Type, preview.Entries[0].Changes).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

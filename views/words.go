@@ -2,47 +2,9 @@ package views
 
 import (
 	"context"
-	"fmt"
-	"strconv"
 	"strings"
 	"unicode"
 )
-
-// Count reads like "1 member" or "1,200 members".
-func Count(n int, noun string) string {
-	switch {
-	case n == 1:
-	case strings.HasSuffix(noun, "ty") || strings.HasSuffix(noun, "ry"):
-		noun = strings.TrimSuffix(noun, "y") + "ies"
-	case strings.HasSuffix(noun, "s"):
-		noun += "es"
-	default:
-		noun += "s"
-	}
-	return englishNumber(n) + " " + noun
-}
-
-func isOrAre(n int) string {
-	if n == 1 {
-		return "is"
-	}
-	return "are"
-}
-
-func englishNumber(n int) string {
-	if n < 1000 {
-		return strconv.Itoa(n)
-	}
-	return fmt.Sprintf("%s,%03d", englishNumber(n/1000), n%1000)
-}
-
-// joinWords reads like "a, b and c".
-func joinWords(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}
 
 func initials(name string) string {
 	var letters []rune

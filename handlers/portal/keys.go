@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
@@ -209,5 +210,5 @@ func RevokeKey(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowRevokeKey)
 	}
-	return r.done(r.returnTo(r.hub.Keys()), "The key {key} is revoked.{counts}", key.Name, keyOutcome(key.Counts))
+	return r.doneWithNotice(r.returnTo(r.hub.Keys()), r.say(i18n.Sentences(i18n.T("The key {key} is revoked.", key.Name), keySentences(key.Counts))))
 }

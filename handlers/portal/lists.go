@@ -81,14 +81,6 @@ func (r *Request) rankLevels(exceptID string) []views.RankLevel {
 	return rankLevels
 }
 
-// roleWords ends a sentence with a role's name, and what it is for.
-func roleWords(role access.Role) string {
-	if role.Description == "" {
-		return role.Name + "."
-	}
-	return role.Name + ": “" + role.Description + "”"
-}
-
 // nameOfAccount is for the label of a filter, and has other words for someone whom the viewer can't look up.
 func (r *Request) nameOfAccount(id string) string {
 	if input.IsID(id) {

@@ -193,15 +193,6 @@ func (r *Request) keysAtRisk(keys []models.Key) (rows []views.KeyAtRisk, ids []s
 	return rows, ids
 }
 
-// keyOutcome is keySentences for the very end of another message, and so brings the gap between sentences.
-func keyOutcome(outcome keys.Counts) i18n.Text {
-	sentences := keySentences(outcome)
-	if sentences.IsZero() {
-		return sentences
-	}
-	return i18n.T("two sentences|{first} {second}", "", sentences)
-}
-
 func keySentences(outcome keys.Counts) i18n.Text {
 	var revoked, flagged i18n.Text
 	if n := outcome.RevokedKeys; n > 0 {

@@ -170,9 +170,9 @@ func SignOutOfHub(r *Request) error {
 }
 
 // doneWithHub follows a change after which the hub is closed to the person.
-func (r *Request) doneWithHub(message i18n.Message, values ...any) error {
+func (r *Request) doneWithHub(notice i18n.Text) error {
 	if r.link != nil {
 		return r.toProduct(r.link.returnURL)
 	}
-	return r.done(paths.Hubs, message, values...)
+	return r.doneWithNotice(paths.Hubs, r.say(notice))
 }

@@ -133,7 +133,7 @@ func LeaveHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowLeaveHub)
 	}
-	return r.doneWithHub("You have left {hub}.{counts}", r.viewer.Hub.Name, keyOutcome(outcome.Counts))
+	return r.doneWithHub(i18n.Sentences(i18n.T("You have left {hub}.", r.viewer.Hub.Name), keySentences(outcome.Counts)))
 }
 
 // ShowDeleteHub asks for the hub's name.
@@ -150,5 +150,5 @@ func DeleteHub(r *Request) error {
 	if err != nil {
 		return r.again(err, ShowDeleteHub)
 	}
-	return r.doneWithHub("{hub} is deleted.", hub.Name)
+	return r.doneWithHub(i18n.T("{hub} is deleted.", hub.Name))
 }

@@ -23,6 +23,9 @@ func checkTemplates(folder string) error {
 	var problems []error
 	paths, _ := filepath.Glob(filepath.Join(folder, "*.templ"))
 	for _, path := range paths {
+		if filepath.Base(path) == "reference.templ" { // The API's reference is in English, as the API is.
+			continue
+		}
 		file, err := parser.Parse(path)
 		if err != nil {
 			return err
