@@ -85,6 +85,7 @@ func (r *Request) viewerLook() look.Viewer {
 		HubID: r.viewer.Hub.ID, Catalog: r.viewer.Catalog, Roles: r.viewer.Roles,
 		SeesMembers: r.viewer.MaySeeMembers() == nil, SeesKeys: r.viewer.MaySeeKeys() == nil, SeesRoles: r.viewer.MaySeeRoles() == nil,
 		Lacks: slices.DeleteFunc(slices.Clone(access.Features), r.viewer.Has), UpgradeURL: r.viewer.UpgradeURL(), OnlyLooks: r.viewer.IsSupport,
+		Language: i18n.Of(r.ctx),
 	}
 }
 

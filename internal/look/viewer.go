@@ -22,8 +22,8 @@ type Viewer struct {
 	UpgradeURL string
 	// OnlyLooks is set for a support visit.
 	OnlyLooks bool
-
-	language *i18n.Language
+	// Language is what it describes things in.
+	Language *i18n.Language
 }
 
 // Has reports whether the hub can use a feature.
@@ -38,7 +38,7 @@ func (v Viewer) Describe(id string) string {
 	if capability.Description == id {
 		return ""
 	}
-	return v.language.Word(i18n.Capability, capability.Description)
+	return v.Language.Word(i18n.Capability, capability.Description)
 }
 
 // DescribeAction is Describe for an action on a type of resource. View, modify and manage speak for themselves.
@@ -68,7 +68,6 @@ func WithViewer(ctx context.Context, v Viewer) context.Context {
 // ViewerOf sees nothing outside a hub.
 func ViewerOf(ctx context.Context) Viewer {
 	v, _ := ctx.Value(viewerKey{}).(Viewer)
-	v.language = i18n.Of(ctx)
 	return v
 }
 
