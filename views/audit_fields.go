@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -89,7 +90,7 @@ var storedFields = map[string]storedField{
 	"temporary role":      {label: "field|temporary role", words: roleWords},
 	"two factors":         {label: "field|two factors", words: onOrOff},
 	"type":                {label: "field|type"},
-	"types":               {label: "field|types"},
+	"types":               {label: "field|types", words: oneOf("types of event|all")},
 	"unreadable":          {label: "field|unreadable"},
 	"until":               {label: "field|until", isTime: true},
 	"URL":                 {label: "field|URL", words: oneOf("url|another on the same host")},
@@ -166,7 +167,7 @@ func changeText(ctx context.Context, change models.ChangeTo, withTimes bool) i18
 	}
 	switch {
 	case change.IsList:
-		return listChangeText(label, strings.Join(change.Added(), ", "), strings.Join(change.Removed(), ", "))
+		return listChangeText(label, found.list(ctx, change.Added()), found.list(ctx, change.Removed()))
 	case change.Before == "":
 		return i18n.T("change|{field}: {value}", label, value(change.After))
 	case change.After == "":
@@ -174,6 +175,16 @@ func changeText(ctx context.Context, change models.ChangeTo, withTimes bool) i18
 	default:
 		return i18n.T("change|{field}: {before} → {after}", label, value(change.Before), value(change.After))
 	}
+}
+
+func (f storedField) list(ctx context.Context, stored []string) string {
+	items := slices.Clone(stored)
+	if f.words != nil {
+		for i, item := range items {
+			items[i] = f.words(ctx, item)
+		}
+	}
+	return strings.Join(items, ", ")
 }
 
 func listChangeText(label, added, removed string) i18n.Text {

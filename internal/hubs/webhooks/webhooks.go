@@ -138,7 +138,7 @@ func asVisible(sc *hubs.Scope, whole bool, hooks ...models.Webhook) ([]Visible, 
 		}
 		seen[i].State, seen[i].Reason = stateOf(sc, hook)
 		if sc.Actor.IsSupport {
-			seen[i].Host = "Webhook " + hook.ID[:6] // A host can be a secret too.
+			seen[i].Host = "#" + hook.ID[:6] // A host can be a secret too.
 		}
 		if !whole {
 			continue
