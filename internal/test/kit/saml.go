@@ -164,7 +164,7 @@ func (a *SAMLAnswer) Form() Form {
 // Bring posts an answer as from the provider's site, and follows on.
 func (v *Visitor) Bring(answer *SAMLAnswer) *Page {
 	from := *v
-	from.Header = http.Header{"Origin": {"https://idp.example.com"}, "Sec-Fetch-Site": {"cross-site"}}
+	from.Header = http.Header{"Origin": {"https://idp.example.com"}, "Sec-Fetch-Site": {"cross-site"}, "Accept-Language": v.Header["Accept-Language"]}
 	page := from.Post(answer.ACSURL, answer.Form())
 	page.visitor = v
 	return page

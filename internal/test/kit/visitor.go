@@ -57,7 +57,7 @@ func (v *Visitor) SignIn(email string) *Visitor {
 // Staying is the same visitor, who doesn't follow redirects.
 func (v *Visitor) Staying() *Visitor {
 	staying := *v
-	staying.Client = &http.Client{Jar: v.Client.Jar, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	staying.Client = &http.Client{Jar: v.Client.Jar, Transport: v.Client.Transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	return &staying
 }
 

@@ -201,17 +201,21 @@ func (m eventMaker) hub() {
 	m.as("heir").Call("PATCH "+kit.Current, `{"security": {"force_2fa": true, "strict_delegation": true, "support_visits": false}}`).Is(http.StatusOK)
 	m.do("PUT /plan", `{"id": "team", "seats": 20}`)
 	m.do("PATCH ", `{"name": "Renamed", "external_id": "org-9"}`)
-	m.With("X-Hub-Id", m.id).Call("DELETE " + kit.Current).Is(http.StatusAccepted)
+}
+
+func (m eventMaker) allButDeletion() {
+	m.add("u1", "analyst")
+	for _, part := range []func(){m.rolesTeamsAndResources, m.invites, m.keysAndWebhooks, m.temporaryRoles, m.members, m.newDefaults, m.directory, m.hub} {
+		part()
+	}
 }
 
 // everyEvent returns real events by their type.
 func everyEvent(t *testing.T) (*kit.World, map[string][]gjson.Result) {
 	w, acme := withCustomer(t, kit.AllowLoopback, selling)
 	m := eventMaker{acme, t, kit.NewReceiver(t)}
-	m.add("u1", "analyst")
-	for _, part := range []func(){m.rolesTeamsAndResources, m.invites, m.keysAndWebhooks, m.temporaryRoles, m.members, m.newDefaults, m.directory, m.hub} {
-		part()
-	}
+	m.allButDeletion()
+	m.With("X-Hub-Id", m.id).Call("DELETE " + kit.Current).Is(http.StatusAccepted)
 	byType := map[string][]gjson.Result{"hub.webhook.test": {m.receiver.Await("hub.webhook.test").Result}}
 	for _, event := range m.Call("GET /v1/events?limit=1000").Is(http.StatusOK).Get("data").Array() {
 		byType[event.Get("type").Str] = append(byType[event.Get("type").Str], event)
