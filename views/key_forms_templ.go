@@ -31,7 +31,7 @@ func inDays(ctx context.Context, days int) string { return trn(ctx, "In {n} day"
 func expiryChoices(ctx context.Context, key *models.Key) []Option {
 	choices := []Option{
 		{"7", inDays(ctx, 7)}, {"30", inDays(ctx, 30)}, {"90", inDays(ctx, 90)}, {"365", tr(ctx, "In a year")},
-		{ExpiresOnDate, tr(ctx, "On a date…")}, {ExpiresNever, tr(ctx, "Never")},
+		{ExpiresOnDate, tr(ctx, "On a date…")}, {ExpiresNever, tr(ctx, "expiry|Never")},
 	}
 	switch {
 	case key == nil:

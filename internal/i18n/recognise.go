@@ -75,7 +75,7 @@ func (x *index) recognise(text string) Text {
 	for i := len(starts) - 2; i >= 0; i-- {
 		best[i].text, best[i].letters = Sentences(Verbatim(text[starts[i]:starts[i+1]-1]), best[i+1].text), best[i+1].letters
 		for next := i + 1; next < len(starts); next++ {
-			if found, letters := x.find(text[starts[i] : starts[next]-1]); letters > 0 && letters+best[next].letters > best[i].letters {
+			if found, letters := x.find(text[starts[i] : starts[next]-1]); letters > 0 && letters+best[next].letters >= best[i].letters {
 				best[i].text, best[i].letters = Sentences(found, best[next].text), letters+best[next].letters
 			}
 		}

@@ -183,7 +183,7 @@ events:
 func TestACatalogInSeveralLanguages(t *testing.T) {
 	_, acme := withCustomer(t, func(c *kit.Config) { c.App.Catalog = kit.Must(access.ParseCatalog([]byte(catalogInLanguages))) })
 	acme.Call("PUT "+kit.Current+"/resources/page/one", `{"name": "Eins"}`).Is(http.StatusCreated)
-	acme.Call("POST "+kit.Current+"/activity", `{"events": [{"event": "page.edit", "member": "owner", "target": {"name": "Eins"}}]}`)
+	acme.Call("POST "+kit.Current+"/activity", `{"events": [{"id": "1", "event": "page.edit", "actor": "owner", "target": {"type": "page", "id": "one", "name": "Eins"}}]}`).Is(http.StatusOK)
 	role := "/roles/" + acme.Call("GET "+kit.Current+"/roles/reader").At("data.id")
 	browser := acme.open("owner", `"locale": "de-AT"`)
 	browser.Get(acme.page("/resources")).Is(http.StatusOK, "Seite")
