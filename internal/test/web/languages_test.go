@@ -131,7 +131,9 @@ func TestATranslationCannotAddMarkup(t *testing.T) {
 	const attack = `"'><evil onload=x href="/evil">`
 	for _, entry := range entries[1:] {
 		for i := range entry.Forms {
-			entry.Forms[i] += attack
+			if entry.Forms[i] != "" {
+				entry.Forms[i] += attack
+			}
 		}
 	}
 	folder := t.TempDir()
