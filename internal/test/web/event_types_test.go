@@ -82,7 +82,7 @@ func (m eventMaker) rolesTeamsAndResources() {
 }
 
 func (m eventMaker) invites() {
-	accepted := m.invite(`"role": "analyst", "team_ids": ["ops"]`)
+	accepted := m.invite(`"role": "analyst", "locale": "de", "team_ids": ["ops"]`)
 	m.Call("POST /v1/invites/accept", fmt.Sprintf(`{"token": %q, "two_factors": true, %s}`,
 		path.Base(accepted.At("data.meta.link")), personJSON("u2", accepted.At("data.invitation.recipient")))).Is(http.StatusOK)
 	resent := m.invite(`"role": "analyst"`).At("data.id")
@@ -133,9 +133,9 @@ func (m eventMaker) temporaryRoles() {
 }
 
 func (m eventMaker) members() {
-	m.put("u3", kit.NewEmail(), `"role": "analyst"`, `"two_factors": true`).Is(http.StatusCreated)
+	m.put("u3", kit.NewEmail(), `"role": "analyst"`, `"locale": "ja"`, `"two_factors": true`).Is(http.StatusCreated)
 	m.do("PUT /members/external/u3", `{"email": "moved@example.com", "name": "Moved", "two_factors": false}`)
-	moved := m.do("PATCH /members/u3", `{"role": "developer", "external_id": "u4"}`)
+	moved := m.do("PATCH /members/u3", `{"role": "developer", "locale": "fr", "external_id": "u4"}`)
 	m.link("u4", `"fresh": true`)
 	m.visitLink()
 	m.do("DELETE /members/u4/sessions")
@@ -200,7 +200,7 @@ func (m eventMaker) hub() {
 	m.do("POST /transfer", `{"member": "heir", "keep_role": "admin"}`)
 	m.as("heir").Call("PATCH "+kit.Current, `{"security": {"force_2fa": true, "strict_delegation": true, "support_visits": false}}`).Is(http.StatusOK)
 	m.do("PUT /plan", `{"id": "team", "seats": 20}`)
-	m.do("PATCH ", `{"name": "Renamed", "external_id": "org-9"}`)
+	m.do("PATCH ", `{"name": "Renamed", "locale": "es", "external_id": "org-9"}`)
 }
 
 func (m eventMaker) allButDeletion() {

@@ -123,7 +123,7 @@ func TestProgramsAndTheStoredLogStayInEnglish(t *testing.T) {
 	owner.Get(hub.Path("audit")).Is(http.StatusOK, german)
 	speaking(owner, "en").Get(hub.Path("audit")).Is(http.StatusOK, "or delete the organization.", "created the organization")
 	api := w.API(hub.NewKey(hub.Role("analyst")).Secret).With("Accept-Language", "de")
-	api.Call("PATCH "+kit.Current, `{"name": "x"}`).Fails("403.permissions", "lacks the capability hubs-update")
+	api.Call("PATCH "+kit.Current, `{"name": "x"}`).Fails("403.permissions", "needs the capability hubs-update")
 }
 
 func TestATranslationCannotAddMarkup(t *testing.T) {
