@@ -73,7 +73,7 @@ func (m eventMaker) rolesTeamsAndResources() {
 	m.do("PUT /resources/cluster/us", `{}`)
 	m.do("POST /resources/environment/test/move", `{"parent": "us"}`)
 	m.do("POST /api-keys", `{"name": "Deployed", "role": "analyst", "sha256": "`+kit.Digest("deployed")+`"}`)
-	m.w.Import(`{"kind": "hub", "external_id": "old", "name": "Old"}`, `{"kind": "member", "hub": "old", "email": "old@example.com", "role": "owner"}`)
+	m.w.Import(`{"kind": "hub", "external_id": "old", "name": "Old", "locale": "de"}`, `{"kind": "member", "hub": "old", "email": "old@example.com", "role": "owner"}`)
 	m.asOwner().invite(`"role": "helpdesk"`)
 	m.do("DELETE /roles/helpdesk?replace_with=analyst")
 	m.do("POST /definition", "roles:\n  - {identifier: filed, name: Filed, rank: 1, capabilities: [dns-view]}\n")
