@@ -20,6 +20,9 @@ linters:
     - unparam
     - usestdlibvars
   settings:
+    errcheck:
+      # It changes the failure, and returns it only for chaining.
+      exclude-functions: ['(*github.com/hubkeep/hubkeep/internal/fault.Error).Explain']
     gocognit:
       min-complexity: 30
     gosec:

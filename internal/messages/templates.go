@@ -30,11 +30,10 @@ func checkTemplates(folder string) error {
 		if err != nil {
 			return err
 		}
-		check := func(text string, at parser.Range) error {
+		check := func(text string, at parser.Range) {
 			if hasWord.MatchString(text) {
 				problems = append(problems, fmt.Errorf("%s:%d: %q can't be translated; write it with tr", path, at.From.Line+1, text))
 			}
-			return nil
 		}
 		v := visitor.New()
 		visitElement := v.Element
@@ -44,12 +43,15 @@ func checkTemplates(folder string) error {
 			}
 			return visitElement(element)
 		}
-		v.Text = func(text *parser.Text) error { return check(text.Value, text.Range) }
+		v.Text = func(text *parser.Text) error {
+			check(text.Value, text.Range)
+			return nil
+		}
 		v.ConstantAttribute = func(attribute *parser.ConstantAttribute) error {
-			if !slices.Contains(readAloud, attribute.Key.String()) {
-				return nil
+			if slices.Contains(readAloud, attribute.Key.String()) {
+				check(attribute.Value, attribute.Range)
 			}
-			return check(attribute.Value, attribute.Range)
+			return nil
 		}
 		problems = append(problems, file.Visit(v))
 	}

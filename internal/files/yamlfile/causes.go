@@ -83,7 +83,7 @@ var (
 	wrongType    = regexp.MustCompile("^cannot unmarshal !!\\w+( `(.*)`)? into (\\S+)")
 
 	// syntaxWords say what the parser's messages usually come down to.
-	syntaxWords = map[string]i18n.Message{
+	syntaxWords = map[string]i18n.Message{ //nolint:gosec // These tokens are YAML's.
 		"found character that cannot start any token":            "a value can't start with @, % or `; put it in quotes, and remove any code fence",
 		"mapping values are not allowed in this context":         "a colon is out of place; check the indentation and the space after each colon, and put text that has a colon in quotes",
 		"could not find expected ':'":                            "expected name: value, with a space after the colon",

@@ -22,13 +22,20 @@ const cutOff = `[...document.querySelectorAll("body *")].filter((e) => {
 	return box.right > card.right + 1 || box.left < card.left - 1 || e.clientWidth > 0 && e.scrollWidth > e.clientWidth + 1;
 }).map((e) => e.localName + "." + e.className + ": " + e.textContent.trim().slice(0, 50))`
 
+// cutOffInFields lists the placeholders that are wider than their fields.
+const cutOffInFields = `[...document.querySelectorAll("input[placeholder]:not(.mono)")].filter((e) => {
+	const style = getComputedStyle(e), ruler = document.createElement("canvas").getContext("2d");
+	ruler.font = style.font;
+	return e.checkVisibility() && ruler.measureText(e.placeholder).width > e.clientWidth - parseFloat(style.paddingLeft) - parseFloat(style.paddingRight);
+}).map((e) => e.placeholder)`
+
 var varying = regexp.MustCompile(`[0-9a-f]{24}|resources/[^/]+/[^/]+`)
 
 func TestNothingIsCutOffInOtherLanguages(t *testing.T) {
 	t.Parallel()
 	w, _ := kit.WithMail(t)
 	b, hub := sampleHub(t, w)
-	for _, language := range []struct{ tag, name string }{{"de", "Deutsch"}, {"ja", "日本語"}, {"fr", "Français"}} {
+	for _, language := range []struct{ tag, name string }{{"de", "Deutsch"}, {"ja", "日本語"}, {"fr", "Français"}, {"es", "Español"}} {
 		b.do("resizing", chromedp.EmulateViewport(1280, 860)).open(hub).click(`a[href^="/language"]`).sees("English").inspect("languages-" + language.tag).
 			press(language.name).until(`document.documentElement.lang == "` + language.tag + `"`)
 		require.Equal(t, hub, b.location())
@@ -45,6 +52,7 @@ func TestNothingIsCutOffInOtherLanguages(t *testing.T) {
 				view := fmt.Sprintf("%s%s-%d", language.tag, name, width)
 				b.do("resizing", chromedp.EmulateViewport(width, 860))
 				assert.Empty(t, evaluate[[]string](b, cutOff), view)
+				assert.Empty(t, evaluate[[]string](b, cutOffInFields), view)
 				assert.LessOrEqual(t, evaluate[int64](b, "document.documentElement.scrollWidth"), width, "%s scrolls sideways", view)
 				b.photograph(view)
 			}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/files/pofile"
 	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
+	"github.com/hubkeep/hubkeep/models"
 )
 
 func languageOf(page *kit.Page) string { return page.Find("html").AttrOr("lang", "") }
@@ -119,7 +121,7 @@ func TestProgramsAndTheStoredLogStayInEnglish(t *testing.T) {
 	owner.Post(hub.Path("settings", "leave"), nil).Is(http.StatusForbidden, german)
 
 	entries := hub.Entries()
-	require.True(t, strings.Contains(entries[0].Refusal+entries[len(entries)-1].Refusal, refusal))
+	require.True(t, slices.ContainsFunc(entries, func(entry models.AuditEntry) bool { return entry.Refusal == refusal }))
 	owner.Get(hub.Path("audit")).Is(http.StatusOK, german)
 	speaking(owner, "en").Get(hub.Path("audit")).Is(http.StatusOK, "or delete the organization.", "created the organization")
 	api := w.API(hub.NewKey(hub.Role("analyst")).Secret).With("Accept-Language", "de")

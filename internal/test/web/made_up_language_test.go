@@ -166,7 +166,7 @@ func readBusyHub(t *testing.T, p *proofreader, language kit.Option) {
 	p.own = regexp.MustCompile(`\b(eu|email)\b`) // The second is a claim that providers send.
 	owner, pages := p.adopt(w.SignedIn(f.Owner.Account)), pagesOf(w, f)
 	for _, question := range []string{"action=view&resource=container/c2", "action=manage&resource=cluster/eu", "action=dns-view", "action=x1&resource=x2"} {
-		pages = append(pages, string(paths.Hub(f.ID).WhoCan())+"?"+question)
+		pages = append(pages, paths.Hub(f.ID).WhoCan()+"?"+question)
 		for _, subject := range []string{f.Owner.Email, plain.Email, suspended.Email, f.ids["api-keys"], "x3"} {
 			owner.Get(paths.Hub(f.ID).Access() + "?subject=" + subject + "&" + question)
 			owner.Get(paths.Hub(f.ID).Reach() + "?subject=" + subject)
