@@ -96,7 +96,7 @@ func Hubs(hubs []models.JoinedHub) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = pageHeader(tr(ctx, "Your hubs"), tr(ctx, "A hub is one organization, with its own members, roles and API keys.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = pageHeader(tr(ctx, "Your hubs"), tr(ctx, "Each hub has its own members, roles and API keys.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -1,7 +1,6 @@
 package portal
 
 import (
-	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 	"github.com/hubkeep/hubkeep/views"
 )
@@ -74,5 +73,5 @@ func RetryFailedDeliveries(r *Request) error {
 	if count == 0 {
 		return r.done(r.hub.Webhook(r.id()), "There is no failed delivery to retry.")
 	}
-	return r.done(r.hub.Webhook(r.id()), "{notice}", i18n.N("Sending {n} event again.", "Sending {n} events again.", count))
+	return r.doneWithNotice(r.hub.Webhook(r.id()), r.trn("Sending {n} event again.", "Sending {n} events again.", count))
 }

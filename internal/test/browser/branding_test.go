@@ -41,7 +41,7 @@ func TestABrandedPortalUnderAPath(t *testing.T) {
 	require.Contains(t, b.location(), "/Team"+hub.Path("members")+"?")
 	b.press("Settings").sees("Transfer ownership").fill("name", "Renamed").keys("\r").until(`document.querySelector(".toast")`)
 	require.Equal(t, "/Team"+hub.Path("settings"), b.location())
-	b.click(".switcher").sees("All your hubs").inspect("branded-switcher").press("All your hubs").sees("A hub is one organization")
+	b.click(".switcher").sees("All your hubs").inspect("branded-switcher").press("All your hubs").sees("Each hub has its own")
 	b.press("New hub").sees("default roles").inspect("branded-hub-new")
 
 	b.open(evaluate[string](b, `document.querySelector("link[rel=icon]").href`))
