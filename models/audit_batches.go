@@ -6,8 +6,8 @@ import "gorm.io/gorm"
 const batchBytes = 1 << 20
 
 // AuditEntriesAfter reads the log in order, up to limit entries and about a MiB at a time. Only an empty batch means the end.
-func (db DB) AuditEntriesAfter(hubID string, filter AuditFilter, search string, seq int64, limit int) ([]AuditEntry, error) {
-	query, err := auditListing.search(db.filteredEntries(hubID, filter), search)
+func (db DB) AuditEntriesAfter(hubID string, filter AuditFilter, search string, synonyms map[string][]string, seq int64, limit int) ([]AuditEntry, error) {
+	query, err := auditListing.search(db.filteredEntries(hubID, filter), search, synonyms)
 	if err != nil {
 		return nil, err
 	}

@@ -82,10 +82,10 @@ func TestARoughCountOfTheAbsentStopsAtAThousand(t *testing.T) {
 	require.NoError(t, w.Exec(`INSERT INTO members (hub_id, id, account_id, role_id, root, sender_type, sender_id, recipient, invited_at, revision, created_at, updated_at)
 		SELECT $1, id, id, $2, false, 'platform', '', email, now(), 1, now(), now() FROM accounts WHERE password_hash = ''`, hub.ID, hub.Role("analyst").ID))
 	filter := models.MemberFilter{NotSeenSince: time.Now().Add(time.Hour)}
-	for page, want := range map[models.Page]models.List[models.Member]{
+	for page, want := range map[*models.Page]models.List[models.Member]{
 		{}: {Total: 1101}, {Roughly: true}: {Total: 1000, More: true}, {Roughly: true, Number: 50}: {Total: 1101},
 	} {
-		got := kit.Must(w.Store.DB(t.Context()).ListMembers(hub.ID, filter, page, time.Now()))
+		got := kit.Must(w.Store.DB(t.Context()).ListMembers(hub.ID, filter, *page, time.Now()))
 		require.Len(t, got.Items, models.DefaultPageSize)
 		got.Items = nil
 		require.Equal(t, want, got)

@@ -30,6 +30,8 @@ type Page struct {
 	// Sort names fields, split by commas. A leading "-" reverses one.
 	Sort   string
 	Search string
+	// Synonyms has what else counts as a match, by the words of Search.
+	Synonyms map[string][]string
 	// WithNext asks for the cursor of the next page, and After is such a cursor.
 	WithNext bool
 	After    string
@@ -88,7 +90,7 @@ func paged[T any](query *gorm.DB, l listing, page Page) (List[T], error) {
 		return List[T]{}, err
 	}
 	query = query.Session(&gorm.Session{})
-	matching, err := l.search(query, page.Search)
+	matching, err := l.search(query, page.Search, page.Synonyms)
 	if err != nil {
 		return List[T]{}, err
 	}

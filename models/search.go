@@ -17,19 +17,19 @@ const containsFolded = `'%' || replace(replace(replace(fold(?), '!', '!!'), '%',
 const trigram = 3
 
 // search keeps the rows that have each word of the text, in any order and in any of the columns.
-func (l listing) search(query *gorm.DB, text string) (*gorm.DB, error) {
+func (l listing) search(query *gorm.DB, text string, synonyms map[string][]string) (*gorm.DB, error) {
 	text, err := input.Line("search", text, input.MaxSearch)
 	if err != nil {
 		return query, err
 	}
 	for _, word := range slices.Compact(slices.Sorted(strings.FieldsSeq(text))) {
-		word, columns := withoutComma(word), l.searched
-		if l.searchedDeeper != "" && utf8.RuneCountInString(word) >= trigram {
-			columns = append(slices.Clone(columns), l.searchedDeeper)
-		}
 		matches := query.Session(&gorm.Session{NewDB: true})
-		for _, column := range columns {
-			for _, spelling := range spellings(word) {
+		for _, spelling := range append(spellings(withoutComma(word)), synonyms[word]...) {
+			columns := l.searched
+			if l.searchedDeeper != "" && utf8.RuneCountInString(spelling) >= trigram {
+				columns = append(slices.Clone(columns), l.searchedDeeper)
+			}
+			for _, column := range columns {
 				matches = matches.Or(`fold(`+column+`) COLLATE "C" LIKE `+containsFolded+` ESCAPE '!'`, spelling)
 			}
 		}

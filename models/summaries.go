@@ -21,7 +21,7 @@ func (db DB) HubSummaries(id, search string, deleted bool) ([]HubSummary, error)
 	if id != "" {
 		query = query.Where("id = ?", id)
 	}
-	query, err := hubListing.search(query, search)
+	query, err := hubListing.search(query, search, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (db DB) AccountSummaries(id, search string, onlyDisabled bool) ([]AccountSu
 	if onlyDisabled {
 		query = query.Where("disabled_at IS NOT NULL")
 	}
-	query, err := accountListing.search(query, search)
+	query, err := accountListing.search(query, search, nil)
 	if err != nil {
 		return nil, err
 	}

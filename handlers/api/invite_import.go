@@ -15,12 +15,13 @@ type inviteImport struct {
 	Teams       []string `query:"teams" doc:"Teams that every row joins besides its own, by identifier, name or id, split by commas"`
 	Sheet       string   `query:"sheet" doc:"The name of the one sheet to read. Left out, each visible sheet that lists email addresses is read"`
 	Encoding    string   `query:"encoding" doc:"That of a text file with no byte-order mark, like windows-1252 or shift_jis. Left out, it is UTF-8"`
+	Locale      string   `query:"locale" doc:"The language of every row's mail, like de or pt-BR. Left out, the hub's"`
 	RawBody     []byte
 }
 
 func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], error) {
 	choice := sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn, TeamsColumn: in.TeamsColumn, Encoding: in.Encoding}
-	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, in.Role, choice, in.Teams...)
+	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, choice, invites.ForAll{Role: in.Role, Teams: in.Teams, Locale: in.Locale})
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,7 @@ func Export(r *Request) error {
 		source.Members(), source.Keys(), source.Matrix(), source.RolesFile(), source.AuditCSV(filter, search), source.AuditJSONLines(filter, search),
 	} {
 		if file.Name == r.http.Param("file") {
-			return source.Send(file, r.http.Response(), r.http.Request())
+			return source.Send(file, r.http.Response(), r.http.Request().WithContext(r.ctx))
 		}
 	}
 	return fault.NothingHere()

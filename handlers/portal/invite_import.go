@@ -24,7 +24,7 @@ func ShowImport(r *Request) error {
 	if err := r.viewer.Needs(access.InvitesSend); err != nil {
 		return err
 	}
-	page := views.Import{Hub: r.hub, Form: r.form(blank("file", "default_role")), Picker: r.teamPicker()}
+	page := views.Import{Hub: r.hub, Form: r.form(blank("file", "default_role", "locale")), Picker: r.teamPicker(), Locales: r.inviteLocales()}
 	page.Givable, _ = r.givableRoles(r.viewer.MayInvite)
 	return r.page(r.tr("Import invites"), page.View())
 }

@@ -27,7 +27,7 @@ func (r *Request) previewImport() error {
 	choice := sheet.Choice{
 		Sheet: r.posted("sheet"), EmailColumn: r.posted("email_column"), RoleColumn: r.posted("role_column"), TeamsColumn: r.posted("teams_column"), Encoding: r.posted("encoding"),
 	}
-	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, r.posted("default_role"), choice, r.pickedTeams()...)
+	list, err := r.ops.Invites.ReadImport(r.ctx, r.caller, file, choice, invites.ForAll{Role: r.posted("default_role"), Teams: r.pickedTeams(), Locale: r.posted("locale")})
 	if failure := fault.As(err); err != nil && (failure == nil || failure.Field == "file" || len(list.Sheets) == 0 && failure.Field != "encoding") {
 		return r.again(err, ShowImport)
 	}
@@ -64,10 +64,10 @@ func (r *Request) importFile() ([]byte, error) {
 
 func (r *Request) importSource(file []byte, sheets []sheet.Sheet) views.ImportSource {
 	chosen := url.Values{}
-	for _, name := range []string{"sheet", "email_column", "role_column", "teams_column", "default_role", "encoding"} {
+	for _, name := range []string{"sheet", "email_column", "role_column", "teams_column", "default_role", "encoding", "locale"} {
 		chosen.Set(name, strings.ToValidUTF8(r.posted(name), ""))
 	}
-	source := views.ImportSource{Form: r.form(chosen), Columns: columnOptions(sheets), NoColumn: sheet.NoColumn}
+	source := views.ImportSource{Form: r.form(chosen), Columns: columnOptions(sheets), NoColumn: sheet.NoColumn, Locales: r.inviteLocales()}
 	source.Givable, _ = r.givableRoles(r.viewer.MayInvite)
 	asksFor := func(field string) bool {
 		return r.posted(field) != "" || r.failure != nil && fault.As(r.failure).Field == field

@@ -35,7 +35,7 @@ func (r *Request) invitesPage(form views.Form, results []views.InviteResult) err
 		return err
 	}
 	page := views.Invites{
-		Locales: r.localeOptions(r.tr("The hub's ({language})", r.ops.Languages.For(r.viewer.Hub.Locale).Name), ""),
+		Locales: r.inviteLocales(),
 		Hub:     r.hub, Form: form, Results: results, Listing: listing, Picker: r.teamPicker(), Teams: r.viewer.Teams,
 		HasMail: r.accounts.CanMail(), OwnOnly: r.viewer.MaySeeAllInvites() != nil, Sender: r.nameOfAccount(r.asked("from")),
 	}

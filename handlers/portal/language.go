@@ -27,6 +27,11 @@ func (r *Request) chooseLanguage() {
 	if r.language = spoken.Find(r.locales.link, r.chosenLocale()); r.language == nil {
 		r.language = spoken.For(append(i18n.Accepted(r.http.Request().Header.Get("Accept-Language")), r.locales.hub...)...)
 	}
+	roles := make([]string, len(r.viewer.Roles))
+	for i, role := range r.viewer.Roles {
+		roles[i] = role.Name
+	}
+	r.language = r.language.Among(i18n.Role, roles)
 	r.ctx = i18n.NewContext(r.ctx, r.language)
 }
 
@@ -94,4 +99,12 @@ func (r *Request) localeOptions(fallback, stored string) []views.Option {
 		options = append(options, views.Option{Value: stored, Label: stored})
 	}
 	return options
+}
+
+// inviteLocales is empty where no mail is sent.
+func (r *Request) inviteLocales() []views.Option {
+	if !r.accounts.CanMail() {
+		return nil
+	}
+	return r.localeOptions(r.tr("The hub's ({language})", r.ops.Languages.For(r.viewer.Hub.Locale).Name), "")
 }

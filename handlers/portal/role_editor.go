@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
@@ -152,8 +153,8 @@ func (r *Request) roleEdit(saved models.Role) roles.Edit {
 		Name: r.optional("name"), Identifier: r.optional("identifier"), Description: r.optional("description"), Rank: r.rank(), Revision: r.revision(),
 		Capabilities: &access.Capabilities{All: r.checked("all"), Specific: r.postedAll("capabilities")},
 	}
-	if edit.Name != nil {
-		edit.Name = new(r.storedRoleName(saved, *edit.Name))
+	if edit.Name != nil && *edit.Name == r.roleName(saved.Name) {
+		edit.Name = &saved.Name
 	}
 	if edit.Description != nil && *edit.Description == r.word(i18n.RoleDescription, saved.Description) {
 		edit.Description = &saved.Description
@@ -161,21 +162,21 @@ func (r *Request) roleEdit(saved models.Role) roles.Edit {
 	return edit
 }
 
-// storedRoleName also sees through another role's translated name, which is then refused as taken.
-func (r *Request) storedRoleName(saved models.Role, posted string) string {
-	if posted == r.roleName(saved.Name) {
-		return saved.Name
-	}
+// checkShownName refuses a name that the reader sees on another role. The operation knows only the stored ones.
+func (r *Request) checkShownName(saved models.Role) error {
 	for _, other := range r.viewer.Roles {
-		if shown := r.roleName(other.Name); other.ID != saved.ID && shown != other.Name && input.FoldName(shown) == input.FoldName(posted) {
-			return other.Name
+		if shown := r.roleName(other.Name); other.ID != saved.ID && shown != other.Name && input.FoldName(shown) == input.FoldName(r.posted("name")) {
+			return fault.New(fault.Duplicate, "There is already a role called {role}.", other.Name).At("name")
 		}
 	}
-	return posted
+	return nil
 }
 
 // CreateRole saves a new role.
 func CreateRole(r *Request) error {
+	if err := r.checkShownName(models.Role{}); err != nil && r.viewer.MayCreateRoles() == nil { // Anyone else is refused, and on record.
+		return r.again(err, ShowNewRole)
+	}
 	role, err := r.ops.Roles.Create(r.ctx, r.caller, r.roleEdit(models.Role{}))
 	if err != nil {
 		return r.again(err, ShowNewRole)
@@ -187,6 +188,9 @@ func CreateRole(r *Request) error {
 func UpdateRole(r *Request) error {
 	var role models.Role
 	saved, _ := r.viewer.Roles.Find(r.id())
+	if err := r.checkShownName(saved); err != nil && r.viewer.MayManageRole(saved.Access()) == nil {
+		return r.again(err, ShowRole)
+	}
 	ask := views.Confirmation{Title: r.tr("Save the role {role}?", saved.Name), Button: r.tr("Save role"), Back: r.hub.Role(r.id())}
 	asked, err := r.change(ask, func(caller hubs.Caller) (err error) {
 		role, err = r.ops.Roles.Update(r.ctx, caller, r.id(), r.roleEdit(saved))

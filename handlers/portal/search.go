@@ -30,8 +30,6 @@ func Search(r *Request) error {
 			if hasWords(matches.Text, r.viewer.Role.Name, r.roleName(r.viewer.Role.Name)) {
 				found.Roles.Items = []access.Role{r.viewer.Role}
 			}
-		} else {
-			found.Roles = r.withTranslatedRoles(found.Roles, matches.Text)
 		}
 		matches.Groups = exactFirst(r.matchGroups(found, matches.Text), matches.Text)
 	}
@@ -52,20 +50,6 @@ func Search(r *Request) error {
 }
 
 const matchesOfAKind = 5
-
-// withTranslatedRoles leads with the roles that match only in the reader's language, since the database has their English.
-func (r *Request) withTranslatedRoles(found models.List[access.Role], text string) models.List[access.Role] {
-	var roles []access.Role
-	for _, role := range r.viewer.Roles {
-		isFound := slices.ContainsFunc(found.Items, func(other access.Role) bool { return other.ID == role.ID })
-		if name := r.roleName(role.Name); name != role.Name && !isFound && hasWords(text, name) {
-			roles = append(roles, role.Access())
-		}
-	}
-	roles = append(roles, found.Items...)
-	found.Items, found.More = roles[:min(len(roles), matchesOfAKind)], found.More || len(roles) > matchesOfAKind
-	return found
-}
 
 // exactFirst leads with whatever is called exactly so, since Enter opens the first match.
 func exactFirst(groups []views.MatchGroup, text string) []views.MatchGroup {

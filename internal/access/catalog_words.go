@@ -90,3 +90,19 @@ func fitsEvent(translation, english string) bool {
 	rest := strings.Replace(strings.Replace(translation, "{target}", "", 1), "{actor}", "", 1)
 	return strings.Contains(translation, "{target}") == strings.Contains(english, "{target}") && !strings.ContainsAny(rest, "{}")
 }
+
+// RoleSynonyms gives each word of a search the English names of the default roles whose translated names have it.
+// Rows keep only the English, and a reader looks for what they see.
+func (c *Catalog) RoleSynonyms(language *i18n.Language, search string) map[string][]string {
+	synonyms := map[string][]string{}
+	for _, role := range c.DefaultRoles {
+		if shown := language.Word(i18n.Role, role.Name); shown != role.Name {
+			for word := range strings.FieldsSeq(search) {
+				if strings.Contains(input.Fold(shown), input.Fold(word)) {
+					synonyms[word] = append(synonyms[word], role.Name)
+				}
+			}
+		}
+	}
+	return synonyms
+}

@@ -109,7 +109,7 @@ func (r *Report) checkHead(db models.DB, head Head) error {
 		r.OfEarlierHead = "the earlier head was trimmed, and could not be compared"
 		return nil
 	case head.Seq > r.Hub.Trimmed.Seq:
-		entries, err := db.AuditEntriesAfter(head.HubID, models.AuditFilter{}, "", head.Seq-1, 1)
+		entries, err := db.AuditEntriesAfter(head.HubID, models.AuditFilter{}, "", nil, head.Seq-1, 1)
 		if err != nil {
 			return err
 		}

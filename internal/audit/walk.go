@@ -59,7 +59,7 @@ func (w *walk) end(hub models.Hub) (broken string) {
 }
 
 func batchAfter(db models.DB, hubID string, seq int64) ([]models.AuditEntry, error) {
-	return db.AuditEntriesAfter(hubID, models.AuditFilter{}, "", seq, batchSize)
+	return db.AuditEntriesAfter(hubID, models.AuditFilter{}, "", nil, seq, batchSize)
 }
 
 // length counts the entries that some hubs have kept.

@@ -26,6 +26,7 @@ type invitesImport struct {
 	RoleColumn  string   `placeholder:"COLUMN" help:"The column of roles, by header, letter or number, or none to take no roles from the file."`
 	TeamsColumn string   `placeholder:"COLUMN" help:"The column of teams, by header, letter or number, or none to take no teams from the file."`
 	Sheet       string   `placeholder:"NAME" help:"The one sheet to read. Left out, each visible sheet that lists email addresses is read."`
+	Locale      string   `placeholder:"TAG" help:"The language of the mails, like de. By default, the hub's."`
 	Encoding    string   `placeholder:"NAME" help:"That of a text file with no byte-order mark, like windows-1252 or shift_jis. By default, UTF-8."`
 	DryRun      bool     `help:"Show what would become of each row, and invite nobody."`
 }
@@ -52,7 +53,7 @@ func (c *invitesImport) Run(s *session) error {
 		Note("%s", sheet.Summary)
 	}
 	if !c.DryRun {
-		s.inviteRows(imported.Rows)
+		s.inviteRows(imported.Rows, c.Locale)
 	}
 	counts := map[string]int{}
 	for _, row := range imported.Rows {
@@ -79,7 +80,7 @@ func (c *invitesImport) preview(s *session, file []byte) (wire.Imported, error) 
 		return wire.Imported{}, err
 	}
 	query := url.Values{
-		"role": {c.Role}, "teams": teamIDs, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "teams_column": {c.TeamsColumn}, "sheet": {c.Sheet}, "encoding": {c.Encoding},
+		"role": {c.Role}, "teams": teamIDs, "email_column": {c.EmailColumn}, "role_column": {c.RoleColumn}, "teams_column": {c.TeamsColumn}, "sheet": {c.Sheet}, "encoding": {c.Encoding}, "locale": {c.Locale},
 	}
 	imported, err := call[wire.Imported](s, dryRun(importRequest(file, query)))
 	if failure, ok := errors.AsType[*client.Error](err); ok && choiceFlags[failure.Source] != "" {
@@ -116,7 +117,7 @@ func importRequest(file []byte, query url.Values) client.Request {
 }
 
 // inviteRows sends the rows that passed the dry run, in steps so that progress shows, and records what became of each.
-func (s *session) inviteRows(rows []wire.ImportedRow) {
+func (s *session) inviteRows(rows []wire.ImportedRow, locale string) {
 	var ready []*wire.ImportedRow
 	for i := range rows {
 		if rows[i].Status == "ok" {
@@ -127,7 +128,7 @@ func (s *session) inviteRows(rows []wire.ImportedRow) {
 	sent := 0
 	for step := range slices.Chunk(ready, importStep) {
 		if err == nil {
-			err = s.inviteStep(step)
+			err = s.inviteStep(step, locale)
 		}
 		if err != nil {
 			for _, row := range step {
@@ -139,7 +140,7 @@ func (s *session) inviteRows(rows []wire.ImportedRow) {
 	}
 }
 
-func (s *session) inviteStep(rows []*wire.ImportedRow) error {
+func (s *session) inviteStep(rows []*wire.ImportedRow, locale string) error {
 	records := [][]string{{"email", "role", "teams", "name"}}
 	for _, row := range rows {
 		records = append(records, []string{input.EscapeFormula(row.Email), row.Role, strings.Join(row.Teams, "|"), input.EscapeFormula(row.Name)})
@@ -148,7 +149,7 @@ func (s *session) inviteStep(rows []*wire.ImportedRow) error {
 	if err := csv.NewWriter(&file).WriteAll(records); err != nil {
 		return err
 	}
-	imported, err := call[wire.Imported](s, importRequest(file.Bytes(), nil))
+	imported, err := call[wire.Imported](s, importRequest(file.Bytes(), url.Values{"locale": {locale}}))
 	if err != nil || len(imported.Rows) != len(rows) {
 		return cmp.Or(err, errors.New("the server answered for other rows than were sent"))
 	}

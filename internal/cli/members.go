@@ -149,6 +149,9 @@ func (c *membersShow) Run(s *session) error {
 	return show(s, m, err, func() error {
 		table := NewTable().Row("Name", m.Name).Row("Email", m.Email).Row("Role", m.roleWords()).Row("External id", m.externalID()).
 			Row("Id", m.ID).Row("Account id", m.AccountID).Row("Joined", timeWords(m.Events.Joined)).Row("Teams", s.teamWords(m.TeamIDs))
+		if m.Locale != "" {
+			table.Row("Locale", m.Locale)
+		}
 		if m.SuspendedAt != nil {
 			table.Row("Suspended", timeWords(m.SuspendedAt))
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -73,4 +74,10 @@ func (sc *Scope) RoleIDOf(ref RoleRef) (string, error) {
 		return "", fault.Invalid("/role", "role and role_id name different roles. Give one of them.")
 	}
 	return role.ID, nil
+}
+
+// FindRoles lists the roles that match a search, also by the names that a language shows for them.
+func (sc *Scope) FindRoles(language *i18n.Language, page models.Page) (models.List[models.Role], error) {
+	page.Synonyms = sc.Catalog.RoleSynonyms(language, page.Search)
+	return sc.DB.ListRoles(sc.Hub.ID, page)
 }

@@ -56,7 +56,7 @@ func TestAValueStaysText(t *testing.T) {
 }
 
 func TestWhichLanguageServesATag(t *testing.T) {
-	languages, err := load(t, map[string]string{"pt_BR.po": "", "de-CH.po": "msgid \"Members\"\nmsgstr \"Lüüt\"\n", "notes.txt": "not read"})
+	languages, err := load(t, map[string]string{"pt_BR.po": "msgid \"Members\"\nmsgstr \"Membros\"\n", "de-CH.po": "msgid \"Members\"\nmsgstr \"Lüüt\"\n", "notes.txt": "not read"})
 	require.NoError(t, err)
 	for header, want := range map[string]string{
 		"de-AT,de;q=0.9": "de", "it,fr;q=0.5,ja;q=0.8": "ja", "en-GB,de": "en", "pt": "pt-BR", "es-419": "es", "de-CH": "de-CH", "ca,fr;q=0.1": "fr",
@@ -116,6 +116,7 @@ func TestAMistakeInAFileIsNamedWithItsLine(t *testing.T) {
 		days + `msgstr[0] "{n}"`:                                         "line 1: a plural needs the language's rule",
 		header(two) + days + `msgstr[0] "{n}"`:                           "line 4: this has 1 forms",
 		header(two) + days + "msgstr[0] \"uno\"\nmsgstr[1] \"giorni\"\n": "line 7: the translation lacks {n}",
+		deleted + `msgstr ""`:                                            "it has no translation yet",
 		header("nplurals=2; plural=n%0==1;"):                             "line 1: the header's Plural-Forms",
 		header("nplurals=1; plural=(n != 1);"):                           "line 1: the header's Plural-Forms gives form 1",
 	} {

@@ -3,6 +3,7 @@ package i18n
 import (
 	"cmp"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -37,7 +38,14 @@ func ShippedFile(tag string) ([]byte, error) {
 		_, files := shipped()
 		return nil, fmt.Errorf("there is no file for %q; the languages are %s", tag, strings.Join(slices.Sorted(maps.Keys(files)), ", "))
 	}
-	return file, nil
+	// Only the template says which source files have a message, which tells a translator what it is about.
+	template, _ := Shipped.ReadFile(TemplatePath)
+	sources, sourcesErr := pofile.Read(template)
+	entries, err := pofile.Read(file)
+	for i := range min(len(entries), len(sources)) {
+		entries[i].Sources = sources[i].Sources
+	}
+	return pofile.Write(entries), errors.Join(sourcesErr, err)
 }
 
 // maxFile is twenty times a whole language.
@@ -146,6 +154,9 @@ func (files layers) addFile(template *Template, folder fs.FS, name, tag string) 
 		rule = earlier[len(earlier)-1].rule
 	}
 	read, err := template.read(data, rule)
+	if err == nil && len(read.translations) == 0 && len(files[baseOf(tag)]) == 0 {
+		return errors.New("it has no translation yet, so its readers would get English in place of another language that they know")
+	}
 	files[tag] = append(slices.Clone(files[tag]), read)
 	return err
 }

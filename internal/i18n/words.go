@@ -1,6 +1,10 @@
 package i18n
 
-import "strings"
+import (
+	"maps"
+	"slices"
+	"strings"
+)
 
 // Kind is what a text of the catalog is. It is also that text's context in a PO file.
 type Kind string
@@ -31,6 +35,23 @@ func (l *Language) Word(kind Kind, english string) string {
 		return word
 	}
 	return english
+}
+
+// Among is the language for one list of names. It leaves one in English whose translation is another's name, so that no two look alike.
+func (l *Language) Among(kind Kind, names []string) *Language {
+	among := l
+	for _, name := range names {
+		shown := l.Word(kind, name)
+		if shown == name || !slices.ContainsFunc(names, func(other string) bool { return other != name && strings.EqualFold(other, shown) }) {
+			continue
+		}
+		if among == l {
+			among = new(*l)
+			among.words = maps.Clone(l.words)
+		}
+		delete(among.words, Word{kind, name})
+	}
+	return among
 }
 
 // kindOfPlaceholder knows the placeholders that hold such a text, like {role}, {new_role}, {plan} and {type}.

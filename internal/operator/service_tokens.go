@@ -88,7 +88,7 @@ func (s *Service) recordToken(db models.DB, event models.Event, token models.Ser
 
 // InstallationLog reads up to limit entries about what belongs to no hub, from the one after seq.
 func (s *Service) InstallationLog(ctx context.Context, seq int64, limit int) ([]models.AuditEntry, error) {
-	return s.Store.DB(ctx).AuditEntriesAfter(models.ZeroID, models.AuditFilter{}, "", seq, limit)
+	return s.Store.DB(ctx).AuditEntriesAfter(models.ZeroID, models.AuditFilter{}, "", nil, seq, limit)
 }
 
 // ServiceTokens is for the operator, and includes those that were revoked.

@@ -23,6 +23,8 @@ type Row struct {
 	Name  string   `json:"name,omitempty"`
 	Role  string   `json:"role"`
 	Teams []string `json:"teams,omitempty"`
+	// Locale is chosen for a whole file, and is in no column.
+	Locale string `json:"locale,omitempty"`
 	// Problem says why the row could not be read, and Skipped why it is not meant to be.
 	Problem string `json:"-"`
 	Skipped string `json:"-"`

@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/memo"
 	"github.com/hubkeep/hubkeep/models"
@@ -31,7 +32,7 @@ func (s *Service) List(ctx context.Context, caller hubs.Caller, filter models.Au
 		if err := mayRead(sc, filter); err != nil {
 			return none, err
 		}
-		filter.NoWebhooks = sc.Actor.IsSupport
+		filter.NoWebhooks, page.Synonyms = sc.Actor.IsSupport, sc.Catalog.RoleSynonyms(i18n.Of(ctx), page.Search)
 		// What a search matches can change, when someone is erased.
 		isCounted := page.Search == "" && !page.Roughly && !page.Uncounted
 		if page.Search == "" && reflect.ValueOf(filter).IsZero() {
@@ -124,6 +125,6 @@ func (s *Service) All(ctx context.Context, caller hubs.Caller, filter models.Aud
 		if err := mayRead(sc, filter); err != nil {
 			return nil, err
 		}
-		return sc.DB.AuditEntriesAfter(sc.Hub.ID, filter, search, last.Seq, hubs.StreamBatch)
+		return sc.DB.AuditEntriesAfter(sc.Hub.ID, filter, search, sc.Catalog.RoleSynonyms(i18n.Of(ctx), search), last.Seq, hubs.StreamBatch)
 	})
 }

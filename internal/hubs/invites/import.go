@@ -36,19 +36,26 @@ type ImportedRow struct {
 	Link string
 }
 
-// ReadImport finds the rows in a file. Those without a role get defaultRole, which may be empty.
-// Every row joins the teams that are given here, besides its own. It needs hubs-invites-send. With an error that another choice could mend, the list still has its sheets.
-func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byte, defaultRole string, choice sheet.Choice, teams ...string) (sheet.List, error) {
+// ForAll is what a whole file is given: the role of rows that name none, teams besides their own, and their locale. Any may be empty.
+type ForAll struct {
+	Role, Locale string
+	Teams        []string
+}
+
+// ReadImport finds the rows in a file. It needs hubs-invites-send. With an error that another choice could mend, the list still has its sheets.
+func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byte, choice sheet.Choice, all ForAll) (sheet.List, error) {
 	names, err := hubs.Read(ctx, s.Core, caller, func(sc *hubs.Scope) (importNames, error) {
 		return newImportNames(sc, i18n.Of(ctx)), sc.Actor.Needs(access.InvitesSend)
 	})
 	if err != nil {
 		return sheet.List{}, err
 	}
-	if _, err := names.roles.find(defaultRole); err != nil && defaultRole != "" {
+	if _, err := names.roles.find(all.Role); err != nil && all.Role != "" {
 		return sheet.List{}, fault.As(err).At("default_role")
 	}
-	if teams, err = names.teams.identifiers(teams); err != nil {
+	teams, teamsErr := names.teams.identifiers(all.Teams)
+	locale, localeErr := input.Locale("locale", all.Locale)
+	if err := cmp.Or(teamsErr, localeErr); err != nil {
 		return sheet.List{}, err
 	}
 	known := sheet.Known{IsRole: names.roles.has}
@@ -63,7 +70,7 @@ func (s *Service) ReadImport(ctx context.Context, caller hubs.Caller, file []byt
 	list, err := hubs.ParseFile(ctx, len(file), func() (sheet.List, error) { return sheet.Read(file, choice, known) })
 	joinRepeats(list.Rows, names.roles)
 	for i, row := range list.Rows {
-		list.Rows[i].Role, list.Rows[i].Teams = cmp.Or(row.Role, defaultRole), slices.Concat(row.Teams, teams)
+		list.Rows[i].Role, list.Rows[i].Teams, list.Rows[i].Locale = cmp.Or(row.Role, all.Role), slices.Concat(row.Teams, teams), locale
 	}
 	return list, err
 }
@@ -172,6 +179,10 @@ func (b *importBatch) importRow(c *hubs.Change, row sheet.Row, result *ImportedR
 	}
 	invite, err := judgeNew(c, address, role.id, teams)
 	invite.Name = result.Name
+	if err == nil {
+		err = setLocale(c, &invite, row.Locale)
+		result.Locale = invite.Locale
+	}
 	if err == nil {
 		err = b.makeWayFor(c, address)
 	}

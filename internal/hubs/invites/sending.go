@@ -56,17 +56,22 @@ func (s *Service) SendOffer(ctx context.Context, caller hubs.Caller, offer Offer
 			invite.Name, err = input.Name("name", offer.Name)
 		}
 		if err == nil {
-			invite.Locale, err = input.Locale("locale", offer.Locale)
+			err = setLocale(c, &invite, offer.Locale)
 		}
 		if err != nil {
 			return Sent{}, err
 		}
-		c.SetChanges(c.Entry.Changes.Value("locale", "", invite.Locale))
 		if offer.NoMail {
 			return store(c, &invite, Renew(c, &invite))
 		}
 		return sendNew(c, invite)
 	})
+}
+
+func setLocale(c *hubs.Change, invite *models.Invite, locale string) (err error) {
+	invite.Locale, err = input.Locale("locale", locale)
+	c.SetChanges(c.Entry.Changes.Value("locale", "", invite.Locale))
+	return err
 }
 
 func sendNew(c *hubs.Change, invite models.Invite) (Sent, error) {

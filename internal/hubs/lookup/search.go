@@ -8,6 +8,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -52,7 +53,7 @@ func (s *Service) Search(ctx context.Context, caller hubs.Caller, text string, l
 				return err
 			}},
 			{Roles, nil, func() error {
-				roles, err := sc.DB.ListRoles(sc.Hub.ID, page)
+				roles, err := sc.FindRoles(i18n.Of(ctx), page)
 				found.Roles.Total, found.Roles.More = roles.Total, roles.More
 				for _, role := range models.Roles(roles.Items).Access() {
 					role.Capabilities = access.Capabilities{}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/models"
 )
 
@@ -60,7 +61,7 @@ func (s *Service) Candidates(ctx context.Context, caller hubs.Caller, name acces
 			return nil, err
 		}
 		page := models.Page{Size: candidatesOfAKind, Search: search, Uncounted: true}
-		roles, err := sc.DB.ListRoles(sc.Hub.ID, page)
+		roles, err := sc.FindRoles(i18n.Of(ctx), page)
 		if err != nil {
 			return nil, err
 		}

@@ -102,7 +102,7 @@ func TestEverythingWorksUnderANewKeyAndNothingUnderTheOld(t *testing.T) {
 	report := kit.Must(after.Audit.Verify(ctx, kept))[0]
 	require.Equal(t, audit.Report{Hub: report.Hub, Redacted: redacted, OfEarlierHead: "the earlier head is from before the secret key was changed"}, report)
 	// Whoever has the leaked key can sign nothing any more.
-	forged := kit.Must(after.Store.DB(ctx).AuditEntriesAfter(hub.ID, models.AuditFilter{}, "", 99, 2))
+	forged := kit.Must(after.Store.DB(ctx).AuditEntriesAfter(hub.ID, models.AuditFilter{}, "", nil, 99, 2))
 	forged[1].ActorName = "Someone else"
 	forged[1].MAC = audit.Chain{Keyring: firstKey}.SignEntry(forged[0].MAC, forged[1])
 	require.NoError(t, after.Store.DB(ctx).RewriteAuditEntries(forged))

@@ -14,6 +14,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/internal/hubs"
+	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/hubs/members"
 	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
@@ -137,7 +138,7 @@ func TestAnImportNamesTeams(t *testing.T) {
 	ctx, lead := t.Context(), hub.NewMember(hub.NewRole(5, "all"))
 	ops, all, high := hub.NewTeam(0), hub.NewTeam(0), hub.NewTeam(5)
 	file := fmt.Sprintf("Email;Teams\na@example.com;%s\nb@example.com;%s\nc@example.com;Nobody\n", strings.ToUpper(ops.Name), high.Identifier)
-	list := kit.Must(w.Invites.ReadImport(ctx, lead.Caller, []byte(file), "analyst", sheet.Choice{}, all.ID))
+	list := kit.Must(w.Invites.ReadImport(ctx, lead.Caller, []byte(file), sheet.Choice{}, invites.ForAll{Role: "analyst", Teams: []string{all.ID}}))
 	rows := kit.Must(w.Invites.Import(ctx, lead.Caller, list.Rows, false))
 
 	require.ElementsMatch(t, []string{ops.Identifier, all.Identifier}, rows[0].Teams)

@@ -34,7 +34,7 @@ func TestLargeEntriesAreReadInSmallBatchesAndNoneIsLost(t *testing.T) {
 	withLargeEntries(t, w, hub, 40)
 	script := automation(w, hub)
 	total := w.Count("SELECT count(*) FROM audit_entries")
-	require.Less(t, len(kit.Must(w.Store.DB(t.Context()).AuditEntriesAfter(hub.ID, models.AuditFilter{}, "", 0, 1000))), 20)
+	require.Less(t, len(kit.Must(w.Store.DB(t.Context()).AuditEntriesAfter(hub.ID, models.AuditFilter{}, "", nil, 0, 1000))), 20)
 	export := script.Get(kit.Current + "/exports/activity.jsonl").Is(http.StatusOK)
 	require.Equal(t, total, strings.Count(export.Body, "\n"))
 	require.Equal(t, strconv.Itoa(len(export.Body)), export.Header.Get("Content-Length"))

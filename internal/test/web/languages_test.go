@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"encoding/base64"
 	"net/http"
 	"net/url"
 	"os"
@@ -226,4 +227,35 @@ func TestTheProductsWordIsOnEveryPage(t *testing.T) {
 			require.Empty(t, regexp.MustCompile(`(?i).{0,30}[ “]hubs?[ .,'].{0,30}`).FindString(words), route.Path)
 		}
 	}
+}
+
+func TestARoleIsFoundByTheNameThatIsShown(t *testing.T) {
+	w, hub := kit.WithHub(t)
+	hub.NewMember(hub.Role("developer"))
+	hub.NewResource("cluster/eu", "", access.ACL{})
+	owner := speaking(w.SignedIn(hub.Owner.Account), "de")
+	require.Contains(t, owner.Get(hub.Path("audit")+"?search=entwick").Words("tbody"), "Entwickler")
+	require.Contains(t, owner.Get(hub.Path("exports", "activity.csv")+"?search=entwick").Body, "Developer")
+	require.Contains(t, owner.Get(hub.Path("search")+"?q=entwick").Words("main"), "Entwickler")
+	require.Contains(t, owner.Get(hub.Path("resources", "cluster", "eu")+"?find=entwick").Words(`main a[href*="with="]`), "Entwickler")
+
+	w.API(hub.NewKey(hub.NewRole(9, access.RolesManage)).Secret).Call("POST "+kit.Current+"/roles", `{"name": "Entwickler", "rank": 1}`).Is(http.StatusCreated)
+	roles := owner.Get(hub.Path("roles")).Is(http.StatusOK, "Developer", "Inhaber").Words("main")
+	require.Equal(t, 1, strings.Count(roles, "Entwickler"), "no two roles look alike")
+}
+
+func TestAFileOfInvitesTakesALanguage(t *testing.T) {
+	t.Parallel()
+	w, box := kit.WithMail(t)
+	hub, byPage, byCommand := w.NewHub(), kit.NewEmail(), kit.NewEmail()
+	w.SignedIn(hub.Owner.Account).Post(hub.Path("invites", "import"), kit.Form{
+		"carried": {base64.StdEncoding.EncodeToString([]byte(byPage))}, "default_role": {"analyst"}, "locale": {"fr"},
+	}).Submit(`form:has([name=rows])`, nil).Is(http.StatusOK)
+	cli := w.CLI(hub.NewKey(hub.NewRole(9, access.InvitesSend)).Secret)
+	file := cli.File("people.csv", byCommand)
+	cli.Run("invites", "import", file, "--role", "analyst", "--locale", "Français!").Exits(1, "like de or pt-BR")
+	cli.Run("invites", "import", file, "--role", "analyst", "--locale", "es").Exits(0)
+	w.SendMail()
+	require.Contains(t, box.Await(byPage).HTML, `lang="fr"`)
+	require.Contains(t, box.Await(byCommand).HTML, `lang="es"`)
 }
