@@ -59,7 +59,7 @@ var storedFields = map[string]storedField{
 	"invited by":          {label: "field|invited by", words: giverWords},
 	"join role":           {label: "field|join role", words: roleWords},
 	"left out":            {label: "field|left out", words: leftOutWords},
-	"locale":              {label: "field|locale"},
+	"locale":              {label: "field|locale", words: languageName},
 	"managed":             {label: "field|managed", words: oneOf("managed|by the application")},
 	"member count":        {label: "field|member count"},
 	"members":             {label: "field|members"},
@@ -243,6 +243,8 @@ var (
 func (c listChange) count(field string, n int) i18n.Text {
 	return cmp.Or(c.counts[field], c.counts[""]).Count(n)
 }
+
+func languageName(_ context.Context, tag string) string { return i18n.NameOf(tag) }
 
 func asStored(_ context.Context, stored string) string { return stored }
 

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -51,7 +52,7 @@ func (s Source) Send(f File, w http.ResponseWriter, r *http.Request) error {
 	spooled := newSpool()
 	defer spooled.close()
 	models.StopSharing(r.Context())
-	if err := f.write(Connection(r.Context()), spooled); err != nil {
+	if err := f.write(i18n.NewContext(Connection(r.Context()), i18n.Of(r.Context())), spooled); err != nil {
 		return err
 	}
 	content, err := spooled.read()

@@ -96,7 +96,7 @@ func (r *Request) localeOptions(fallback, stored string) []views.Option {
 		options = append(options, views.Option{Value: language.Tag, Label: language.Name})
 	}
 	if !slices.ContainsFunc(options, func(option views.Option) bool { return option.Value == stored }) {
-		options = append(options, views.Option{Value: stored, Label: stored})
+		options = append(options, views.Option{Value: stored, Label: i18n.NameOf(stored)})
 	}
 	return options
 }

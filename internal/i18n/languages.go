@@ -170,11 +170,8 @@ func baseOf(tag string) string {
 func (files layers) assemble(tag string, english map[key]translation) *Language {
 	parsed := language.Make(tag)
 	l := &Language{
-		Tag: tag, Name: capitalized(cmp.Or(display.Self.Name(parsed), tag)), numbers: message.NewPrinter(parsed),
+		Tag: tag, Name: NameOf(tag), numbers: message.NewPrinter(parsed),
 		translations: maps.Clone(english), words: map[Word]string{},
-	}
-	if base := baseOf(tag); base != tag && display.Self.Name(parsed) == display.Self.Name(language.Make(base)) {
-		l.Name += " (" + tag[len(base)+1:] + ")"
 	}
 	for _, tag := range lineageOf(tag) {
 		for _, f := range files[tag] {
@@ -187,6 +184,19 @@ func (files layers) assemble(tag string, english map[key]translation) *Language 
 		}
 	}
 	return l
+}
+
+// NameOf is what a language calls itself, like "Deutsch" or "Italiano (CH)".
+func NameOf(tag string) string {
+	name, base := display.Self.Name(language.Make(tag)), baseOf(tag)
+	switch {
+	case name == "":
+		return tag
+	case base != tag && name == display.Self.Name(language.Make(base)):
+		return capitalized(name) + " (" + tag[len(base)+1:] + ")"
+	default:
+		return capitalized(name)
+	}
 }
 
 func lineageOf(tag string) []string { return slices.Compact([]string{"en", baseOf(tag), tag}) }

@@ -135,6 +135,7 @@ func TestClosingALinkKeepsWhatWasTyped(t *testing.T) {
 	w, hub := kit.WithHub(t)
 	hub.NewInvite(hub.Role("analyst"))
 	b := newBrowser(t, w.URL).signIn(hub.Owner.Email).open(hub.Path("invites")).fill("emails", "next@example.com")
-	b.press("New link").sees("pass this link on").press("Done").until(`!document.querySelector("dialog[open]")`)
-	require.Equal(t, "next@example.com", evaluate[string](b, `document.querySelector("[name=emails]").value`))
+	evaluate[bool](b, `document.querySelector("[name=emails]").isOld = true`)
+	// The page is drawn anew after the dialog closes, and gets its text back a moment later.
+	b.press("New link").sees("pass this link on").press("Done").until(`((field) => !field.isOld && field.value == "next@example.com")(document.querySelector("[name=emails]"))`)
 }

@@ -30,13 +30,13 @@ const (
 	hookBody = `{"url": "` + undialled + `/new", "types": ["hub.update"], "enabled": true}`
 
 	otherRole  = `"role_id": "$OTHER_ROLE", "role": "consultant"`
-	memberBody = `{` + otherRole + `, "external_id": "u-1"}`
-	newcomer   = `"name": "Sam", "two_factors": true, "sso": true`
+	memberBody = `{"locale": "de", ` + otherRole + `, "external_id": "u-1"}`
+	newcomer   = `"locale": "de", "name": "Sam", "two_factors": true, "sso": true`
 )
 
 // validRequests has, by operation id, every field of a body and the parameters without which a request would fail.
 var validRequests = map[string]struct{ query, body string }{
-	"updateHub":       {body: `{"name": "Renamed", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true, "support_visits": false}}`},
+	"updateHub":       {body: `{"name": "Renamed", "locale": "de", "external_id": "$NEW_ID", "security": {"force_2fa": false, "strict_delegation": true, "support_visits": false}}`},
 	"setHubPlan":      {body: `{"id": "team", "seats": null}`},
 	"putDomain":       {body: `{"verified": true}`},
 	"putDirectory":    {body: `{"default_role": "consultant"}`},
@@ -53,7 +53,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"getHubMembers":          {query: "filter[can]=view&filter[on]=cluster/eu"},
 	"updateHubMember":        {body: memberBody},
 	"updateHubMemberAccount": {body: memberBody},
-	"createHubInvite":        {body: `{"recipient": "sam@example.com", "name": "Sam", ` + otherRole + `, "team_ids": ["$TEAM"], "send": true}`},
+	"createHubInvite":        {body: `{"recipient": "sam@example.com", "name": "Sam", ` + otherRole + `, "team_ids": ["$TEAM"], "send": true, "locale": "de"}`},
 	"createTeam":             {body: teamBody},
 	"updateTeam":             {body: teamBody},
 	"addTeamMembers":         {body: `{"members": ["$OTHER_EMAIL"]}`},
@@ -62,7 +62,7 @@ var validRequests = map[string]struct{ query, body string }{
 	"putRoleEntry":           {body: entry},
 	"putTeamEntry":           {body: entry},
 	"putMemberEntry":         {body: entry},
-	"importHubInvites":       {query: "role=analyst", body: "email\nsam@example.com\n"},
+	"importHubInvites":       {query: "role=analyst&locale=de", body: "email\nsam@example.com\n"},
 	"grantTemporaryRole":     {body: `{"member_id": "$OTHER_MEMBER", ` + otherRole + `, "seconds": 60, "reason": "On call"}`},
 	"getApiKeys":             {query: "filter[can]=view&filter[on]=cluster/eu"},
 	"createApiKey":           {body: keyBody},
@@ -81,12 +81,12 @@ var validRequests = map[string]struct{ query, body string }{
 	"searchSubjects":         {body: search},
 	"searchResources":        {body: search},
 	"searchActions":          {body: search},
-	"createHub":              {body: `{"name": "Acme", "external_id": "$NEW_ID", "plan": "team", "owner": {"email": "$NEW_EMAIL", "external_id": "u-1", ` + newcomer + `}}`},
+	"createHub":              {body: `{"name": "Acme", "external_id": "$NEW_ID", "plan": "team", "locale": "de", "owner": {"email": "$NEW_EMAIL", "external_id": "u-1", ` + newcomer + `}}`},
 	"transferHub":            {body: `{"member": "$OTHER_EMAIL", "keep_role": "admin"}`},
 	"putHubMember":           {body: `{"email": "$NEW_EMAIL", "rejoin": true, ` + otherRole + `, ` + newcomer + `}`},
 	"putResource":            {body: `{"name": "Production", "parent": "eu", "acl": ` + acl + `}`},
 	"putResources":           {body: `{"resources": [{"type": "environment", "identifier": "prod", "name": "Production", "parent": "eu", "acl": ` + acl + `}]}`},
-	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true, "sso": true}`},
+	"createPortalLink":       {body: `{"member": "$OTHER_EMAIL", "page": "members", "return_url": "` + productURL + `/back", "fresh": true, "sso": true, "locale": "de"}`},
 	"inspectInvite":          {body: `{"token": "$INVITE_TOKEN"}`},
 	"acceptInvite":           {body: `{"token": "$INVITE_TOKEN", "email": "$INVITED_EMAIL", "external_id": "u-1", ` + newcomer + `}`},
 	"createHubWebhook":       {body: hookBody},

@@ -30,6 +30,8 @@ var validForms = map[string]string{
 	"/setup":                                  "token=$TOKEN&name=Olive&email=$NEW_EMAIL&password=$PASSWORD&hub=Acme",
 	"/login":                                  "email=$OWNER_EMAIL&password=$PASSWORD&next=/account",
 	"/login/code":                             "code=$CODE&next=/account",
+	"/language":                               "locale=eo&next=/account",
+	"/settings/language":                      "locale=eo",
 	"/logout":                                 "next=/account",
 	"/forgot-password":                        "email=$OWNER_EMAIL",
 	"/reset-password/:token":                  "password=another long password",

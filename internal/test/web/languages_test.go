@@ -240,8 +240,8 @@ func TestARoleIsFoundByTheNameThatIsShown(t *testing.T) {
 	require.Contains(t, owner.Get(hub.Path("resources", "cluster", "eu")+"?find=entwick").Words(`main a[href*="with="]`), "Entwickler")
 
 	w.API(hub.NewKey(hub.NewRole(9, access.RolesManage)).Secret).Call("POST "+kit.Current+"/roles", `{"name": "Entwickler", "rank": 1}`).Is(http.StatusCreated)
-	roles := owner.Get(hub.Path("roles")).Is(http.StatusOK, "Developer", "Inhaber").Words("main")
-	require.Equal(t, 1, strings.Count(roles, "Entwickler"), "no two roles look alike")
+	// No two roles may look alike.
+	owner.Get(hub.Path("roles")).Is(http.StatusOK, "Developer developer", "Entwickler entwickler", "Inhaber owner")
 }
 
 func TestAFileOfInvitesTakesALanguage(t *testing.T) {
@@ -258,4 +258,22 @@ func TestAFileOfInvitesTakesALanguage(t *testing.T) {
 	w.SendMail()
 	require.Contains(t, box.Await(byPage).HTML, `lang="fr"`)
 	require.Contains(t, box.Await(byCommand).HTML, `lang="es"`)
+}
+
+func TestLocalesMoveWithAHub(t *testing.T) {
+	t.Parallel()
+	w := kit.New(t)
+	w.Import(`{"kind": "hub", "external_id": "old", "name": "Old", "locale": "de_at"}`,
+		`{"kind": "member", "hub": "old", "email": "old@example.com", "role": "owner", "locale": "fr"}`,
+		`{"kind": "invite", "hub": "old", "email": "new@example.com", "role": "analyst", "locale": "ja", "token_sha256": "`+strings.Repeat("ab", 32)+`"}`)
+	exported := w.Admin().Run("admin", "export").Exits(0).Out
+	require.Equal(t, []string{`"locale":"de-AT"`, `"locale":"fr"`, `"locale":"ja"`}, regexp.MustCompile(`"locale": ?"[^"]*"`).FindAllString(exported, -1))
+}
+
+func TestServeRefusesAMistakeInItsWords(t *testing.T) {
+	t.Parallel()
+	shell := kit.NewShell(t)
+	folder := filepath.Dir(shell.File("de.po", "msgid \"{hub} was deleted\"\nmsgstr \"Gelöscht\"\n"))
+	shell.Run("serve", "--ephemeral", "--locales", folder).Exits(2, "--locales", "de.po: line 2: the translation lacks {hub}")
+	shell.Run("serve", "--ephemeral", "--hub-word", "<b>").Exits(2, "--hub-word", "is not a word like workspace")
 }

@@ -160,7 +160,7 @@ func TestAfterADowngradeAllStaysAndCanBeTakenAway(t *testing.T) {
 		answer := call(step[0], step[1:]...)
 		require.Less(t, answer.Status, 300, "%s: %s", step[0], answer.Raw)
 	}
-	require.Equal(t, "Overview Members Invites Roles Resources Access API keys Plan Settings", owner.Get(hub.Path()).Words("#menu > a:not(.menu-search)"))
+	require.Equal(t, "Overview Members Invites Roles Resources Access API keys Plan Settings", owner.Get(hub.Path()).Words("#menu > a:not(.menu-search, .menu-language)"))
 	owner.Get(hub.Path("teams")).Is(http.StatusForbidden, "Not in your plan", "The Team plan does", "See the plans")
 	require.Zero(t, owner.Get(hub.Path("api-keys")).Is(http.StatusOK, "1 of 1 API key", "no room").Find("main form[method=post]").Length())
 
