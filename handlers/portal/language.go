@@ -17,16 +17,15 @@ const languageCookie = "hubkeep_language"
 // locales is what a page's language follows from. Each is empty until it is known.
 type locales struct {
 	link, account string
+	// browser is the first of the browser's languages that is spoken here.
+	browser string
 	// hub is a member's or an invite's, and then the hub's own.
 	hub []string
 }
 
 // chooseLanguage runs again whenever more is known of who asks.
 func (r *Request) chooseLanguage() {
-	spoken := r.ops.Languages
-	if r.language = spoken.Find(r.locales.link, r.chosenLocale()); r.language == nil {
-		r.language = spoken.For(append(i18n.Accepted(r.http.Request().Header.Get("Accept-Language")), r.locales.hub...)...)
-	}
+	r.language = r.ops.Languages.For(append([]string{r.locales.link, r.chosenLocale(), r.locales.browser}, r.locales.hub...)...)
 	roles := make([]string, len(r.viewer.Roles))
 	for i, role := range r.viewer.Roles {
 		roles[i] = role.Name

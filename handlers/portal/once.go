@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -24,15 +23,22 @@ const (
 	formMemory = 30 * 24 * time.Hour
 )
 
-// postingForm can't match users' text, in which templ escapes angle brackets and quotes.
-var postingForm = regexp.MustCompile(`<form [^>]*method="post"[^>]*>`)
-
 // withFormTokens puts a token into every form of a page, so that no view can forget it.
+// Users' text can't pass for a form, because templ escapes its angle brackets and quotes.
 func withFormTokens(page []byte, accountID string) []byte {
-	if !bytes.Contains(page, []byte(`method="post"`)) {
-		return page
+	field := `<input type="hidden" name="` + tokenField + `" value="` + rand.Text() + "." + accountID + `">`
+	with := make([]byte, 0, len(page)+4*len(field))
+	for {
+		_, rest, _ := bytes.Cut(page, []byte("<form "))
+		attributes, rest, found := bytes.Cut(rest, []byte(">"))
+		if !found {
+			return append(with, page...)
+		}
+		with, page = append(with, page[:len(page)-len(rest)]...), rest
+		if bytes.Contains(attributes, []byte(`method="post"`)) {
+			with = append(with, field...)
+		}
 	}
-	return postingForm.ReplaceAll(page, []byte(`$0<input type="hidden" name="`+tokenField+`" value="`+rand.Text()+"."+accountID+`">`))
 }
 
 // accountID is that of whoever is signed in, by any way.

@@ -159,6 +159,9 @@ func (p *Portal) ShowFailure(c echo.Context, failure *fault.Error) error {
 func (p *Portal) newRequest(c echo.Context) *Request {
 	addr, _ := netip.ParseAddr(c.RealIP())
 	r := &Request{Portal: p, http: c, ctx: c.Request().Context(), addr: addr}
+	if wanted := p.ops.Languages.Find(i18n.Accepted(c.Request().Header.Get("Accept-Language"))...); wanted != nil {
+		r.locales.browser = wanted.Tag
+	}
 	r.chooseLanguage()
 	return r
 }

@@ -59,7 +59,7 @@ const linkCookieSeconds = 30 * 24 * 60 * 60
 func (r *Request) inHubByLink(link linkSignIn, handle Handler) error {
 	own := r.who
 	r.who, r.link = accounts.SignIn{}, &link
-	r.locales = locales{link: link.locale}
+	r.locales.link, r.locales.account = link.locale, ""
 	r.chooseLanguage()
 	caller, err := r.ops.PortalLinks.Resume(r.ctx, r.http.Param("hub"), link.cookie, r.addr)
 	if err == nil {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/message"
 )
@@ -15,10 +16,17 @@ type Language struct {
 	// Tag is like "de" or "pt-BR", and Name like "Deutsch".
 	Tag, Name string
 
-	translations map[key]translation
-	words        map[Word]string
 	// numbers is nil for plain digits.
 	numbers *message.Printer
+	content func() *content
+	// ownWords come before those of content.
+	ownWords map[Word]string
+}
+
+// content is where a language differs from Hubkeep's own English.
+type content struct {
+	translations map[key]translation
+	words        map[Word]string
 	// known is nil where English needs no change.
 	known *index
 }
@@ -36,7 +44,7 @@ func englishFormOf(n int) int {
 	return 1
 }
 
-var plain = &Language{Tag: "en", Name: "English"}
+var plain = &Language{Tag: "en", Name: "English", content: sync.OnceValue(func() *content { return &content{} })}
 
 // Piece is a part of a text: words, or else markup that a page has given as a value.
 type Piece struct {
@@ -88,7 +96,7 @@ func (l *Language) formOf(t Text) pattern {
 		return justTheValue[:len(t.values)]
 	}
 	k := key{t.message, t.plural}
-	found, translated := l.translations[k]
+	found, translated := l.content().translations[k]
 	if !translated {
 		found = translation{k.english(), englishFormOf}
 	}
@@ -134,7 +142,7 @@ func (l *Language) fillValue(pieces []Piece, name string, value any) []Piece {
 	case Text:
 		return l.fill(pieces, l.formOf(value), value)
 	case english:
-		return l.fillValue(pieces, "", l.known.recognise(string(value)))
+		return l.fillValue(pieces, "", l.content().known.recognise(string(value)))
 	case interface{ Text() Text }:
 		return l.fillValue(pieces, "", value.Text())
 	case markup:

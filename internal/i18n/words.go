@@ -1,6 +1,7 @@
 package i18n
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -31,10 +32,8 @@ type Words map[string]map[Word]string
 
 // Word translates a text of the catalog, and gives any other back. So a default role is translated until a hub renames it.
 func (l *Language) Word(kind Kind, english string) string {
-	if word, known := l.words[Word{kind, english}]; known {
-		return word
-	}
-	return english
+	word := Word{kind, english}
+	return cmp.Or(l.ownWords[word], l.content().words[word], english)
 }
 
 // Among is the language for one list of names. It leaves one in English whose translation is another's name, so that no two look alike.
@@ -47,9 +46,10 @@ func (l *Language) Among(kind Kind, names []string) *Language {
 		}
 		if among == l {
 			among = new(*l)
-			among.words = maps.Clone(l.words)
+			among.ownWords = map[Word]string{}
+			maps.Copy(among.ownWords, l.ownWords)
 		}
-		delete(among.words, Word{kind, name})
+		among.ownWords[Word{kind, name}] = name
 	}
 	return among
 }

@@ -37,6 +37,8 @@ func (e Entry) Header(name string) string {
 	return ""
 }
 
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 // Read gives a file's entries. An error starts with the line of the mistake.
 func Read(data []byte) ([]Entry, error) {
 	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
@@ -44,7 +46,7 @@ func Read(data []byte) ([]Entry, error) {
 		return nil, err
 	}
 	var r reader
-	for line := range strings.Lines(string(data)) {
+	for line := range strings.Lines(lineEnds.Replace(string(data))) {
 		r.line++
 		if err := r.read(strings.TrimSpace(line)); err != nil {
 			return nil, fmt.Errorf("line %d: %w", r.line, err)

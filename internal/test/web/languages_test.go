@@ -241,7 +241,7 @@ func TestARoleIsFoundByTheNameThatIsShown(t *testing.T) {
 
 	w.API(hub.NewKey(hub.NewRole(9, access.RolesManage)).Secret).Call("POST "+kit.Current+"/roles", `{"name": "Entwickler", "rank": 1}`).Is(http.StatusCreated)
 	// No two roles may look alike.
-	owner.Get(hub.Path("roles")).Is(http.StatusOK, "Developer developer", "Entwickler entwickler", "Inhaber owner")
+	owner.Get(hub.Path("roles")).Is(http.StatusOK, "Developer", "Entwickler", "Inhaber")
 }
 
 func TestAFileOfInvitesTakesALanguage(t *testing.T) {
