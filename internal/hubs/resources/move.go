@@ -83,15 +83,23 @@ func mayPutInForce(c *hubs.Change, resource models.Resource, acl access.ACL) err
 		return err
 	}
 	verdict := c.Actor.MayChangeACL(seen, acl, grantees)
-	// It can have no ACL of its own, so by hand the change would be made where its ACL comes from.
-	if t, _ := c.Catalog.ResourceType(resource.Type); verdict == nil && !t.OwnACL && resource.SourceACL != nil && c.Actor.MayManageACL(seen.EffectiveACL.Source()) != nil {
-		verdict = fault.New(fault.Permissions, "That takes the right to manage the resource that its access comes from.")
+	if t, _ := c.Catalog.ResourceType(resource.Type); verdict == nil && !t.OwnACL && resource.SourceACL != nil {
+		verdict = mayChangeAtSource(c.Actor, seen.EffectiveACL.Source(), acl, grantees)
 	}
 	if refusal := fault.As(verdict); refusal != nil {
 		refusal.Explain(i18n.T("This move would change who has access."))
 		return refusal.At("parent")
 	}
 	return nil
+}
+
+// mayChangeAtSource is for a resource that can have no ACL of its own: by hand, the change would be made where its ACL comes from.
+func mayChangeAtSource(actor access.Actor, source access.Resource, acl access.ACL, grantees access.Grantees) error {
+	if actor.MayManageACL(source) != nil {
+		// The rule's own words could tell of a resource that the actor doesn't see.
+		return fault.New(fault.Permissions, "That takes the right to manage the resource that its access comes from.")
+	}
+	return actor.MayChangeACL(source, acl, grantees)
 }
 
 func sourceWords(resource models.Resource) string {

@@ -157,10 +157,10 @@ func (s *machine) checkSharingOf(t *rapid.T, who, name string) {
 func (s *machine) checkMembers(t *rapid.T) {
 	want := []string{}
 	for who, p := range s.members {
-		want = append(want, strings.Join([]string{who, s.memberIDs[who], p.Role, p.ExternalID, s.names[who]}, " "))
+		want = append(want, strings.Join([]string{who, s.memberIDs[who], p.Role, p.ExternalID, p.Locale, s.names[who]}, " "))
 	}
 	var stored string
-	kit.Must(0, s.w.SQL.QueryRowContext(s.ctx, `SELECT string_agg(format('%s %s %s %s %s <%s>', account_id, id, role_id, external_id, name, email), ',')
+	kit.Must(0, s.w.SQL.QueryRowContext(s.ctx, `SELECT string_agg(format('%s %s %s %s %s %s <%s>', account_id, id, role_id, external_id, locale, name, email), ',')
 		FROM members WHERE hub_id = $1`, s.hub.ID).Scan(&stored))
 	require.ElementsMatch(t, want, strings.Split(stored, ","))
 }

@@ -20,6 +20,7 @@ var deciding = map[string][]rule{
 	"Suspend":        {notSuspended, managesMembers, memberBelow},
 	"Restore":        {coverOfEntries, coverOfTeams, teamBelow, coverOfRole, managesMembers, memberBelow},
 	"SetExternalID":  {coverOfEntries, coverOfTeams, coverOfRole},
+	"SetLocale":      {managesMembers, memberBelow},
 	"Invite":         {managesMembers, coverOfTeams, teamBelow},
 	"Resend":         {coverOfTeams, teamBelow},
 	"DeleteRole":     {teamBelow},

@@ -59,6 +59,7 @@ type member struct {
 	// Disabled says that the operator has shut their account out.
 	Disabled bool
 	Teams    []string
+	Locale   string
 }
 
 type grant struct {

@@ -116,19 +116,25 @@ func (s *machine) CreateResource(t *rapid.T) {
 	}
 }
 
-func (s *machine) RenameResource(t *rapid.T) {
-	who, name := s.anActor(t), s.aResource(t)
-	s.do(t, act{name: "RenameResource", who: who, productOnly: s.isManaged(name), allowed: s.decide(who, "modify", name), run: func(a hubs.Caller) error {
+func (s *machine) RenameResource(t *rapid.T) { s.tryRenaming(t, s.anActor(t), s.aResource(t)) }
+
+func (s *machine) tryRenaming(t *rapid.T, who, name string) bool {
+	return s.do(t, act{name: "RenameResource", who: who, productOnly: s.isManaged(name), allowed: s.decide(who, "modify", name), run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Resources.Rename(s.ctx, a, access.ParseResourceName(name), new(s.now.String()), 0))
 	}})
 }
 
 func (s *machine) MoveResource(t *rapid.T) {
 	var who, name, parent string
-	allowed := s.seek(t, "MoveResource", func() {
+	s.seek(t, "MoveResource", func() {
 		who, name = s.anActor(t), mostly(t, resourceNames, "resource", func(name string) bool { return s.resources[name] != nil && typeOf(name) != "site" })
 		parent = map[string]string{"room": "site", "door": "room"}[typeOf(name)] + "/" + pick(t, []string{"a", "b", "c"}, "parent")
 	}, func() bool { return s.mayMoveResource(who, name, parent) })
+	s.tryMoving(t, who, name, parent)
+}
+
+func (s *machine) tryMoving(t *rapid.T, who, name, parent string) {
+	allowed := s.mayMoveResource(who, name, parent)
 	_, differs := s.aclAfterMove(name, parent)
 	if s.do(t, act{name: "MoveResource", who: who, previews: true, productOnly: s.holdsManaged(name), allowed: allowed, run: func(a hubs.Caller) error {
 		return kit.Err(s.w.Resources.Move(s.ctx, a, access.ParseResourceName(name), identifier(parent), 0))

@@ -7,8 +7,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/keys"
+	"github.com/hubkeep/hubkeep/internal/hubs/resources"
 	"github.com/hubkeep/hubkeep/internal/hubs/roles"
 	"github.com/hubkeep/hubkeep/internal/hubs/settings"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
@@ -18,6 +20,7 @@ import (
 // staged is the outcomes that need a state which random runs seldom come to. The test below sets it up.
 var staged = []string{
 	acceptedAgain,
+	leftToProduct,
 	namelessMemberEntry,
 	suspendedBorrower,
 	refusedOnlyBy("Suspend", notSuspended),
@@ -40,6 +43,7 @@ func TestHubkeepAgreesWithTheModelInRareCases(t *testing.T) {
 		s := &machine{w: w, ctx: t.Context(), clock: clock, outcomes: outcomes}
 		s.start(rt)
 		s.playRareCases(rt)
+		s.playRareCasesOfResources(rt)
 	})
 	for _, outcome := range staged {
 		require.Positive(t, outcomes[outcome], "never seen: %s", outcome)
@@ -130,4 +134,25 @@ func (s *machine) playRareCases(t *rapid.T) {
 		s.acceptInProduct(t, s.token, sent.ID, externalIDs[4], guest)
 		s.Check(t)
 	}
+}
+
+func (s *machine) playRareCasesOfResources(t *rapid.T) {
+	owner := s.hub.Owner.AccountID
+	kit.Must(s.w.Resources.Put(s.ctx, s.actAs, resources.Wanted{ResourceName: access.ParseResourceName("site/a")}))
+	s.resources["site/a"].Managed = true
+	s.resources["room/a"].ACL = acl{}
+	s.hub.SetACL("room/a", access.ACL{})
+	s.shot = s.snapshot()
+	// The way in is drawn, and only a customer's is refused.
+	for range tries {
+		if !s.tryRenaming(t, owner, "site/a") {
+			break
+		}
+	}
+
+	// The plan keeps a room's ACL from being widened, so a door can't be moved out from under it either.
+	s.changePlan(t, s.w, s.token, plans[1])
+	require.False(t, s.mayMoveResource(owner, "door/a", "room/b"))
+	s.tryMoving(t, owner, "door/a", "room/b")
+	s.Check(t)
 }
