@@ -84,7 +84,7 @@ var (
 		Did: "audit|{actor} changed the directory of {hub}", Tried: "audit|{actor} tried to change the directory of {hub}",
 		Target: DirectoryTarget, Fields: "default_role, group_roles, revoke_keys, state"})
 	DirectoryRotated = declare(EventType{Event: "hub.directory.rotate", Label: "Directory's secret rotated",
-		Did: "audit|{actor} rotated the directory's secret of {hub}", Tried: "audit|{actor} tried to rotate the directory's secret of {hub}",
+		Did: "audit|{actor} rotated the directory secret of {hub}", Tried: "audit|{actor} tried to rotate the directory secret of {hub}",
 		Target: DirectoryTarget, Fields: "old_secret_ends, secret_that_ends"})
 	DirectoryDeleted = declare(EventType{Event: "hub.directory.delete", Label: "Directory deleted",
 		Did: "audit|{actor} deleted the directory of {hub}", Tried: "audit|{actor} tried to delete the directory of {hub}",
@@ -159,10 +159,10 @@ var (
 		Did: "audit|{actor} deleted the team {team}", Tried: "audit|{actor} tried to delete the team {team}",
 		Target: TeamTarget, Fields: "description, identifier, member_count, members, name, privileges, rank", Uses: access.MembersManage, Note: "`members` has the email addresses of up to 1,000"})
 	TeamMemberAdded = declare(EventType{Event: "hub.team.member.add", Label: "Added to a team",
-		Did: "audit|{actor} added to a team {member}", Tried: "audit|{actor} tried to add to a team {member}",
+		Did: "audit|{actor} added {member} to a team", Tried: "audit|{actor} tried to add {member} to a team",
 		Target: MemberTarget, Fields: "teams", Uses: access.MembersManage})
 	TeamMemberRemoved = declare(EventType{Event: "hub.team.member.remove", Label: "Removed from a team",
-		Did: "audit|{actor} removed from a team {member}", Tried: "audit|{actor} tried to remove from a team {member}",
+		Did: "audit|{actor} removed {member} from a team", Tried: "audit|{actor} tried to remove {member} from a team",
 		Target: MemberTarget, Fields: "teams", Uses: access.MembersManage})
 	MemberReset = declare(EventType{Event: "hub.membership.password-reset", Label: "Member's password reset",
 		Did: "audit|{actor} reset the password of {member}", Tried: "audit|{actor} tried to reset the password of {member}",

@@ -269,7 +269,7 @@ func (v Settings) View() templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = setting(tr(ctx, "Strict delegation"), tr(ctx, "When it is on, people can give only roles whose access they have in full. When it is off, rank alone decides, so a people team can invite developers.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = setting(tr(ctx, "Strict delegation"), tr(ctx, "When it is on, people can give only roles whose access they have in full. When it is off, rank alone decides, so that someone in HR can invite developers.")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

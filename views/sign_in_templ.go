@@ -241,7 +241,7 @@ func Setup(f Form, ways WaysIn) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = textField(f, field{Name: "hub", Label: tr(ctx, "Name of the hub"), Autocomplete: "organization", Hint: tr(ctx, "Your company or team. You can rename it later.")}).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = textField(f, field{Name: "hub", Label: tr(ctx, "Name of the hub"), Autocomplete: "organization", Hint: tr(ctx, "For example, your company's name. You can rename it later.")}).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -148,7 +148,7 @@ func (v Webhook) Editor(f Form) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = webhookFields(f, tr(ctx, "Set by {name}. If you change it, you take the webhook over, and the events that wait go to the new URL.", withoutEmail(v.SetterName))).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = webhookFields(f, tr(ctx, "Set by {name}. If you change it, you take the webhook over, and the events that wait go to the new URL.", actorName(ctx, v.SetterName))).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -736,9 +736,9 @@ func (v Webhook) Takeover(f Form) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var30 string
-				templ_7745c5c3_Var30, templ_7745c5c3_Err = templ.JoinStringErrs(tr(ctx, "{name} set this URL, and may still control the receiver or know the secret. Check that the URL is one that you trust, and rotate the secret afterwards.", withoutEmail(v.SetterName)))
+				templ_7745c5c3_Var30, templ_7745c5c3_Err = templ.JoinStringErrs(tr(ctx, "{name} set this URL, and may still control the receiver or know the secret. Check that the URL is one that you trust, and rotate the secret afterwards.", actorName(ctx, v.SetterName)))
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook_forms.templ`, Line: 114, Col: 199}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook_forms.templ`, Line: 114, Col: 201}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var30))
 				if templ_7745c5c3_Err != nil {

@@ -1098,7 +1098,7 @@ func (v Webhook) settings() templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = rich("webhook url|Set by {name}", linkedName(v.SetterName, partyPath(ctx, v.Setter))).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = rich("webhook url|Set by {name}", linkedName(actorLabel(ctx, v.SetterName), partyPath(ctx, v.Setter))).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -101,10 +101,10 @@ func TestAMistakeInAFileIsNamedWithItsLine(t *testing.T) {
 		two     = "nplurals=2; plural=(n != 1);"
 	)
 	for content, want := range map[string]string{
-		deleted + `msgstr "cancellato"`:                                  "line 2: the translation lacks {hub}",
+		deleted + `msgstr "rimosso"`:                                     "line 2: the translation lacks {hub}",
 		deleted + `msgstr "{hub} {name}"`:                                "line 2: the translation has {name}",
 		deleted + `msgstr "{hub}\r\nBcc: x@example.com"`:                 "line 2: a translation is one line",
-		deleted + `msgstr "{hub} "cancellato""`:                          "line 2: the text must end with a double quote",
+		deleted + `msgstr "{hub} "rimosso""`:                             "line 2: the text must end with a double quote",
 		deleted + `msgstr “{hub}”`:                                       "line 2: expected a comment",
 		deleted + `msgtsr "{hub}"`:                                       "line 2: expected msgstr",
 		deleted + "msgstr \"{hub} \xe8\"":                                "line 2: this is not UTF-8",

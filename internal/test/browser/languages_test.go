@@ -42,7 +42,7 @@ const splitWords = `{
 	split
 }`
 
-func (b *browser) checkFits(name string) *browser {
+func (b *browser) checkFits(name string) {
 	b.t.Helper()
 	for _, width := range []int64{375, 1280} {
 		view := fmt.Sprintf("%s-%d", name, width)
@@ -52,7 +52,6 @@ func (b *browser) checkFits(name string) *browser {
 		assert.LessOrEqual(b.t, evaluate[int64](b, "document.documentElement.scrollWidth"), width, "%s scrolls sideways", view)
 		b.photograph(view)
 	}
-	return b
 }
 
 // checkEveryPage follows a hub's links. Roles and resources differ enough to look at several.
@@ -77,7 +76,7 @@ func TestNothingIsCutOffInOtherLanguages(t *testing.T) {
 	t.Parallel()
 	w, _ := kit.WithMail(t)
 	b, hub := sampleHub(t, w)
-	for _, language := range []struct{ tag, name, role string }{{"de", "Deutsch", "Analyst"}, {"ja", "日本語", "アナリスト"}, {"fr", "Français", "Analyste"}, {"es", "Español", "Analista"}} {
+	for _, language := range []struct{ tag, name, role string }{{"de", "Deutsch", "Analyst"}, {"ja", "日本語", "アナリスト"}, {"fr", "Français", "Analyst"}, {"es", "Español", "Analista"}} {
 		b.do("resizing", chromedp.EmulateViewport(1280, 860)).open(hub).click(`a[href^="/language"]`).sees("English").inspect("languages-" + language.tag).
 			press(language.name).until(`document.documentElement.lang == "` + language.tag + `"`)
 		require.Equal(t, hub, b.location())
