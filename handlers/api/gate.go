@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"net/netip"
-	"strings"
 	"time"
 
 	"github.com/hubkeep/hubkeep/internal/app"
@@ -103,11 +102,11 @@ func (g *Gate) CheckSentKey(c echo.Context, check func(hubs.Caller) error) error
 }
 
 func bearer(request *http.Request) (string, error) {
-	scheme, secret, _ := strings.Cut(request.Header.Get(echo.HeaderAuthorization), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
+	secret, sent := input.Bearer(request.Header.Get(echo.HeaderAuthorization))
+	if !sent {
 		return "", fault.New(fault.AuthInvalid, "Send an API key in the header Authorization, after the word Bearer.")
 	}
-	return strings.TrimSpace(secret), nil
+	return secret, nil
 }
 
 // finder looks a bearer secret up.

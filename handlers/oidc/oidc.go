@@ -10,8 +10,8 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/hubkeep/hubkeep/internal/fault"
-	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/openid"
+	"github.com/hubkeep/hubkeep/internal/input"
 	"github.com/hubkeep/hubkeep/internal/paths"
 )
 
@@ -78,8 +78,8 @@ func (s Server) exchange(c echo.Context) error {
 }
 
 func (s Server) showUser(c echo.Context) error {
-	scheme, token, _ := strings.Cut(c.Request().Header.Get(echo.HeaderAuthorization), " ")
-	person, err := s.OpenID.UserInfo(c.Request().Context(), hubs.OnlyIf(strings.EqualFold(scheme, "Bearer"), token))
+	token, _ := input.Bearer(c.Request().Header.Get(echo.HeaderAuthorization))
+	person, err := s.OpenID.UserInfo(c.Request().Context(), token)
 	return answer(c, person, err)
 }
 

@@ -65,8 +65,8 @@ func (s Server) admit(handle func(request) error) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		ctx := c.Request().Context()
 		addr, _ := netip.ParseAddr(c.RealIP())
-		scheme, secret, _ := strings.Cut(c.Request().Header.Get(echo.HeaderAuthorization), " ")
-		caller, err := s.Ops.AuthenticateDirectory(ctx, hubs.OnlyIf(strings.EqualFold(scheme, "Bearer"), strings.TrimSpace(secret)), addr)
+		secret, _ := input.Bearer(c.Request().Header.Get(echo.HeaderAuthorization))
+		caller, err := s.Ops.AuthenticateDirectory(ctx, secret, addr)
 		if err != nil {
 			return s.Gate.Count(c, err)
 		}

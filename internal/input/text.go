@@ -2,6 +2,7 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -166,4 +167,10 @@ func Identifier(field, value string) error {
 func AsName(text string, limit int) string {
 	name, _ := Name("", Printable(strings.Join(strings.Fields(text), " "), limit-1))
 	return name
+}
+
+// PersonsName is AsName for a person, who without a name goes by the start of their email address.
+func PersonsName(name, email string) string {
+	local, _, _ := strings.Cut(email, "@")
+	return cmp.Or(AsName(name, MaxName), AsName(local, MaxName))
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"reflect"
-	"strings"
 
 	"github.com/hubkeep/hubkeep/internal/access"
 	"github.com/hubkeep/hubkeep/internal/accounts"
@@ -122,8 +121,7 @@ func (u *saving) take(given scim.Change) error {
 
 // name never comes from their account, of which the hub is to learn nothing.
 func (u *saving) name() string {
-	local, _, _ := strings.Cut(u.after.Email, "@")
-	return cmp.Or(input.AsName(u.after.Profile.NewName(scim.Profile{}), input.MaxName), input.AsName(local, input.MaxName))
+	return input.PersonsName(u.after.Profile.NewName(scim.Profile{}), u.after.Email)
 }
 
 // claimNames refuses an email address or a userName that another user has. It takes over from one who was deleted.

@@ -107,8 +107,7 @@ type arriving struct {
 
 // name never comes from their account, of which the hub is to learn nothing.
 func (a arriving) name() string {
-	local, _, _ := strings.Cut(a.person.Email, "@")
-	return cmp.Or(input.AsName(a.person.Name, input.MaxName), input.AsName(local, input.MaxName))
+	return input.PersonsName(a.person.Name, a.person.Email)
 }
 
 // admit finds their membership, or links one by its email address, or makes one.
