@@ -157,9 +157,10 @@ func (e *export) keys() error {
 		e.SetKeyState(&key)
 		// A flag that follows from a member's standing will follow from it again, and can then end with it.
 		isExplained := e.nameOf[key.SeenByID] != "" && key.SeenByRoleID != models.EarlierHolder && e.WhyFlagged(key.SeenByRoleID, key.RoleID) != ""
+		staysFlagged := key.Flag != "" && !isExplained
 		err = errors.Join(err, hubfile.Write(&e.text, hubfile.Key{
 			Head: e.head(hubfile.KeyKind), Name: key.Name, Role: e.role(key.RoleID), SHA256: hex.EncodeToString(key.SecretHash), Hint: key.Hint,
-			SeenBy: e.nameOf[key.SeenByID], Flagged: key.Flag != "" && !isExplained, ExpiresAt: utc(key.ExpiresAt), IPs: key.Networks.Strings(),
+			SeenBy: hubs.OnlyIf(!staysFlagged, e.nameOf[key.SeenByID]), Flagged: staysFlagged, ExpiresAt: utc(key.ExpiresAt), IPs: key.Networks.Strings(),
 		}))
 	}
 	return err

@@ -11,6 +11,7 @@ import (
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/portallinks"
 	"github.com/hubkeep/hubkeep/internal/hubs/provisioning"
+	"github.com/hubkeep/hubkeep/internal/i18n"
 	"github.com/hubkeep/hubkeep/internal/test/kit"
 	"github.com/hubkeep/hubkeep/models"
 )
@@ -145,7 +146,13 @@ func (s *machine) requireOwnRefusal(t *rapid.T, a act, refusal error) {
 	}
 	own := fault.As(a.run(s.actors[a.who]))
 	require.NotNil(t, own, a.name)
-	require.Equal(t, own, fault.As(refusal), a.name)
+	require.Equal(t, asRead(*own), asRead(*fault.As(refusal)), a.name)
+}
+
+// asRead leaves out what a message's values hold besides their words.
+func asRead(refusal fault.Error) fault.Error {
+	refusal.Message = i18n.Verbatim(refusal.Message.String())
+	return refusal
 }
 
 // Each exported method is one more operation that rapid may choose.

@@ -2,6 +2,7 @@ package operations_test
 
 import (
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 
@@ -173,4 +174,8 @@ func TestAResetFlagsWhatAnEarlierHolderSaw(t *testing.T) {
 	require.Equal(t, models.InvitePending, kit.Must(w.Invites.Resend(ctx, present, invite.ID)).State)
 	require.Equal(t, models.InvitePending, hub.InviteState(invite))
 	require.Equal(t, 2, kit.Must(w.Reviews.Get(ctx, hub.Owner.Caller, 30)).FlaggedKeys.Total)
+
+	exported := w.Export(hub.ID)
+	require.Equal(t, 2, strings.Count(exported, `"flagged":true`))
+	require.NotRegexp(t, `"seen_by":.*"flagged":true`, exported, "the present holder never saw them")
 }
