@@ -82,11 +82,13 @@ var Default = sync.OnceValue(func() *Languages {
 func (ls *Languages) With(own Words) *Languages {
 	with := &Languages{matcher: ls.matcher}
 	for _, l := range ls.All {
-		l = new(*l)
-		l.ownWords = map[Word]string{}
+		words := map[Word]string{}
+		maps.Copy(words, l.ownWords)
 		for _, tag := range lineageOf(l.Tag) {
-			maps.Copy(l.ownWords, own[tag])
+			maps.Copy(words, own[tag])
 		}
+		l = new(*l)
+		l.ownWords = words
 		with.All = append(with.All, l)
 	}
 	return with
