@@ -60,14 +60,14 @@ func (db DB) EntriesThatMayName(t Mentions, hubID string, after, upTo int64) (fo
 		WHERE actor_id = ANY(CAST(@accounts AS text[])) OR target_id = ANY(CAST(@targets AS text[]))
 			OR actor_id = ANY(CAST(@keys AS text[])) OR `+mentions(entryText)+` ORDER BY seq`,
 		sql.Named("hub", hubID), sql.Named("after", after), sql.Named("upto", upTo), sql.Named("size", upTo-after), sql.Named("accounts", textArray(t.AccountIDs)),
-		sql.Named("targets", textArray(slices.Concat(t.MemberIDs, t.KeyIDs))), sql.Named("keys", textArray(t.KeyIDs)), patterns(t.Emails, t.Labels, t.Names)).Scan(&found).Error
+		sql.Named("targets", textArray(slices.Concat(t.MemberIDs, t.KeyIDs))), sql.Named("keys", textArray(t.KeyIDs)), patterns(t.EmailSpellings(), t.Labels, t.Names)).Scan(&found).Error
 	return found, err
 }
 
 // EventsThatMayName is the same for events.
 func (db DB) EventsThatMayName(t Mentions, hubID string, after, upTo int64) (found []FeedEvent, err error) {
 	err = db.gorm.Raw("SELECT * FROM events WHERE hub_id = @hub AND seq > @after AND seq <= @upto AND "+mentions("payload")+" ORDER BY seq",
-		sql.Named("hub", hubID), sql.Named("after", after), sql.Named("upto", upTo), patterns(t.Emails, t.Labels, t.Names, t.AccountIDs, t.MemberIDs)).Scan(&found).Error
+		sql.Named("hub", hubID), sql.Named("after", after), sql.Named("upto", upTo), patterns(t.EmailSpellings(), t.Labels, t.Names, t.AccountIDs, t.MemberIDs)).Scan(&found).Error
 	return found, err
 }
 
@@ -101,7 +101,7 @@ func (db DB) RewriteTexts(t Mentions, hubIDs []string, rewrite Rewriter) error {
 		}
 		err := db.gorm.Raw("SELECT "+c.hub()+" AS hub_id, id, "+c.column+" AS text, "+cmp.Or(own, "false")+" AS own FROM "+c.table+
 			" WHERE "+c.hub()+" = ANY(CAST(@hubs AS text[])) AND "+mentions(c.column),
-			sql.Named("hubs", textArray(hubIDs)), sql.Named("keys", textArray(t.KeyIDs)), patterns(t.Emails, t.Labels, t.Names)).Scan(&rows).Error
+			sql.Named("hubs", textArray(hubIDs)), sql.Named("keys", textArray(t.KeyIDs)), patterns(t.EmailSpellings(), t.Labels, t.Names)).Scan(&rows).Error
 		for _, row := range rows {
 			if text := rewrite(row.Text, row.Own); err == nil && text != row.Text {
 				err = db.setText(c, InHub{row.HubID, row.ID}, text)
@@ -141,7 +141,7 @@ func (db DB) DeleteTraces(t Mentions) error {
 		"UPDATE outbox SET attempt_log = '[]' WHERE " + mentions("attempt_log::text"),
 	} {
 		err := db.gorm.Exec(statement, sql.Named("emails", textArray(t.Emails)), sql.Named("accounts", textArray(t.AccountIDs)),
-			sql.Named("keys", textArray(t.KeyIDs)), sql.Named("ips", textArray(t.IPs)), patterns(t.Emails, t.Labels, t.FullNames)).Error
+			sql.Named("keys", textArray(t.KeyIDs)), sql.Named("ips", textArray(t.IPs)), patterns(t.EmailSpellings(), t.Labels, t.FullNames)).Error
 		if err != nil {
 			return err
 		}

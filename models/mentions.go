@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql"
 	"encoding/json"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -25,6 +26,16 @@ type Mentions struct {
 	// Names is all that they went by. FullNames is those that can mean nobody and nothing else.
 	Names, FullNames []string
 	IPs              []string
+}
+
+// EmailSpellings is the addresses as they are, and as URLs have them.
+func (t Mentions) EmailSpellings() (spellings []string) {
+	for _, email := range t.Emails {
+		escaped := url.QueryEscape(email)
+		// JavaScript leaves an apostrophe as it is.
+		spellings = append(spellings, email, escaped, strings.ReplaceAll(escaped, "%27", "'"))
+	}
+	return slices.Compact(spellings)
 }
 
 var likeEscapes = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
@@ -94,7 +105,7 @@ func (db DB) MentionsOf(t Mentions) (found []Mention, err error) {
 			FROM audit_entries
 			WHERE actor_id = ANY(CAST(@accounts AS text[])) OR target_id = ANY(CAST(@members AS text[])) OR `+mentions(entryText)+`) seen`,
 		sql.Named("accounts", textArray(t.AccountIDs)), sql.Named("members", textArray(t.MemberIDs)), sql.Named("emails", textArray(t.Emails)),
-		patterns(t.Emails)).Scan(&found).Error
+		patterns(t.EmailSpellings())).Scan(&found).Error
 	return found, err
 }
 
@@ -129,7 +140,7 @@ func (db DB) HubsThatName(t Mentions) (ids []string, err error) {
 	for _, c := range textColumns {
 		queries = append(queries, "SELECT "+c.hub()+" FROM "+c.table+" WHERE "+mentions(c.column))
 	}
-	err = db.gorm.Raw(strings.Join(queries, " UNION "), sql.Named("accounts", textArray(t.AccountIDs)), sql.Named("emails", textArray(t.Emails)), patterns(t.Emails)).Scan(&ids).Error
+	err = db.gorm.Raw(strings.Join(queries, " UNION "), sql.Named("accounts", textArray(t.AccountIDs)), sql.Named("emails", textArray(t.Emails)), patterns(t.EmailSpellings())).Scan(&ids).Error
 	return ids, err
 }
 

@@ -5,8 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -17,7 +15,7 @@ import (
 // access, so that nobody can blank the log by calling themselves Admin.
 type redactor struct {
 	models.Mentions
-	labels, emails, names, fullNames *regexp.Regexp
+	labels, emails, emailsInURLs, names, fullNames *regexp.Regexp
 	// inDeletedHub makes the hub's name count as their own text.
 	inDeletedHub bool
 }
@@ -29,55 +27,10 @@ const erasedEmail = "an erased address"
 var proseFields = []string{"reason", "description", "invited by", "invited_by", "sender", "set by", "set_by"}
 
 func newRedactor(t models.Mentions) redactor {
-	return redactor{Mentions: t, labels: anyOf(t.Labels), emails: anyOf(t.Emails), names: anyOf(t.Names), fullNames: anyOf(t.FullNames)}
-}
-
-// anyOf matches the texts in any case, and what stands for a person already. It is nil for none.
-func anyOf(texts []string) *regexp.Regexp {
-	if len(texts) == 0 {
-		return nil
+	return redactor{
+		Mentions: t, labels: anyOf(t.Labels), names: anyOf(t.Names), fullNames: anyOf(t.FullNames),
+		emails: anyOf(t.Emails), emailsInURLs: anyOf(t.EmailSpellings()),
 	}
-	quoted := []string{models.ErasedSelf, models.ErasedPerson}
-	for _, text := range texts {
-		quoted = append(quoted, regexp.QuoteMeta(text))
-	}
-	pattern := regexp.MustCompile("(?i)" + strings.Join(quoted, "|"))
-	pattern.Longest()
-	return pattern
-}
-
-func isWordPart(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
-
-// standsAlone tells ann@example.com from joann@example.com and from ann@example.com.au, and Ann from Anna.
-func standsAlone(before, match, after string) bool {
-	last, _ := utf8.DecodeLastRuneInString(before)
-	next, size := utf8.DecodeRuneInString(after)
-	if isWordPart(last) || isWordPart(next) {
-		return false
-	}
-	if !strings.Contains(match, "@") || strings.HasSuffix(match, ">") {
-		return true
-	}
-	second, _ := utf8.DecodeRuneInString(after[size:])
-	beforeLast, _ := utf8.DecodeLastRuneInString(strings.TrimSuffix(before, string(last)))
-	joinsBefore := strings.ContainsRune(".-_+'%=&/", last) && isWordPart(beforeLast)
-	joinsAfter := (next == '.' || next == '-') && isWordPart(second)
-	return !joinsBefore && !joinsAfter
-}
-
-func erase(pattern *regexp.Regexp, text string) string {
-	if pattern == nil {
-		return text
-	}
-	var erased strings.Builder
-	copied := 0
-	for _, at := range pattern.FindAllStringIndex(text, -1) {
-		if match := text[at[0]:at[1]]; match != models.ErasedSelf && standsAlone(text[:at[0]], match, text[at[1]:]) {
-			erased.WriteString(text[copied:at[0]] + models.ErasedPerson)
-			copied = at[1]
-		}
-	}
-	return erased.String() + text[copied:]
 }
 
 // field is for text that Hubkeep wrote, in which a person has their label or their email address.
@@ -101,14 +54,14 @@ func (r redactor) endsInLabel(text string) bool {
 // prose is for text that people typed. It is a models.Rewriter.
 func (r redactor) prose(text string, own bool) string {
 	text = r.field(text)
-	switch name, email := splitLabel(text); {
-	case name != "" && (strings.Contains(email, "@") || email == erasedEmail): // It is someone else's label.
-		return text
-	case own:
-		return erase(r.names, text)
-	default:
-		return erase(r.fullNames, text)
+	if name, email := splitLabel(text); name != "" && (strings.Contains(email, "@") || email == erasedEmail) {
+		return text // It is someone else's label.
 	}
+	text = eraseWhere(standsInURL, r.emailsInURLs, text)
+	if own {
+		return erase(r.names, text)
+	}
+	return erase(r.fullNames, text)
 }
 
 func (r redactor) ownsTarget(targetType, id string) bool {

@@ -1,6 +1,8 @@
 package operations_test
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -29,6 +31,36 @@ func TestAProductsEventsAreVerifiedErasedAndTrimmed(t *testing.T) {
 	w.Advance(31 * day)
 	trim(t, w)
 	require.NotContains(t, kit.Dump(t, w.SQL), "Apollo")
+	require.Empty(t, reportOn(t, w, hub).Broken)
+}
+
+func TestErasingFindsAnAddressInsideAURL(t *testing.T) {
+	w, hub := kit.WithHub(t, kit.OnCatalog(access.BuiltinCatalogFile+`events: [{id: project.share, text: "shared {target}"}]`))
+	token := w.NewTokenCaller("audit").In(hub.ID)
+	theirs := []string{
+		"https://wiki.example/users/o'hara+wiki@example.com/pages",
+		"https://wiki.example/share?with=o%27hara%2Bwiki%40example.com&page=7",
+		"/share?with=O'Hara%2bwiki%40Example.com",
+		"/login?next=%2Fusers%2Fo%27hara%2Bwiki%40example.com",
+		"with=o'hara+wiki@example.com",
+	}
+	others := []string{"/users/jo'hara+wiki@example.com", "/share?with=o%27hara%2Bwiki%40example.com.au", "/share?with=sean.o%27hara%2Bwiki%40example.com"}
+	for i, link := range slices.Concat(theirs, others) {
+		kit.Must(w.Activity.Record(t.Context(), token, []activity.Event{{
+			ID: strconv.Itoa(i), Event: "project.share", Actor: hub.Owner.Email,
+			Target: activity.Target{Type: "page", ID: "7", Name: link}, Details: map[string]string{"link": link},
+		}}))
+	}
+
+	erase(t, w, "o'hara+wiki@example.com")
+	dump := kit.Dump(t, w.SQL)
+	for _, link := range others {
+		require.Contains(t, dump, link)
+		dump = strings.ReplaceAll(dump, link, "")
+	}
+	require.NotContains(t, strings.ToLower(dump), "hara+")
+	require.NotContains(t, strings.ToLower(dump), "hara%")
+	require.Contains(t, dump, "https://wiki.example/users/an erased person/pages")
 	require.Empty(t, reportOn(t, w, hub).Broken)
 }
 
