@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
-	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/directory"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -107,12 +106,7 @@ func showDirectory(c call, _ *Keyed) (*answer[wire.One[wire.Directory]], error) 
 }
 
 // atDefaultRole tells the field default_role from the parameter that an import of invites has for it.
-func atDefaultRole(err error) error {
-	if failure := fault.As(err); failure != nil && failure.Field == "default_role" {
-		return failure.At("/default_role")
-	}
-	return err
-}
+func atDefaultRole(err error) error { return repoint("default_role", "/default_role", err) }
 
 type directoryPut struct {
 	Keyed

@@ -45,6 +45,14 @@ func pointAt(field string, code fault.Code, err error) error {
 	return err
 }
 
+// repoint is for a field that this route has in another place than parameterNames says.
+func repoint(field, to string, err error) error {
+	if failure := fault.As(err); failure != nil && failure.Field == field {
+		return failure.At(to)
+	}
+	return err
+}
+
 // WriteFailure answers a request that failed outside any handler.
 func WriteFailure(c echo.Context, cause *fault.Error) error {
 	return c.JSON(cause.Code.Status(), failure(c, cause))

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/files/sheet"
 	"github.com/hubkeep/hubkeep/internal/hubs/invites"
 	"github.com/hubkeep/hubkeep/internal/wire"
@@ -23,11 +22,8 @@ type inviteImport struct {
 func importInvites(c call, in *inviteImport) (*answer[wire.One[wire.Imported]], error) {
 	choice := sheet.Choice{Sheet: in.Sheet, EmailColumn: in.EmailColumn, RoleColumn: in.RoleColumn, TeamsColumn: in.TeamsColumn, Encoding: in.Encoding}
 	list, err := c.Invites.ReadImport(c.ctx, c.caller, in.RawBody, choice, invites.ForAll{Role: in.Role, Teams: in.Teams, Locale: in.Locale})
-	if failure := fault.As(err); failure != nil && failure.Field == "locale" {
-		return nil, failure.At("?locale")
-	}
 	if err != nil {
-		return nil, err
+		return nil, repoint("locale", "?locale", err)
 	}
 	results, err := c.Invites.Import(c.ctx, c.caller, list.Rows, c.preview != nil)
 	imported := wire.Imported{Rows: shapes(results, importedRow), Sheets: shapes(list.Sheets, importedSheet)}

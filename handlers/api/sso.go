@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/hubkeep/hubkeep/client"
-	"github.com/hubkeep/hubkeep/internal/fault"
 	"github.com/hubkeep/hubkeep/internal/hubs"
 	"github.com/hubkeep/hubkeep/internal/hubs/connections"
 	"github.com/hubkeep/hubkeep/internal/hubs/signin"
@@ -82,10 +81,7 @@ func putSSO(c call, in *ssoPut) (*ssoAnswer, error) {
 	status, err := c.Connections.Put(c.ctx, c.caller, connections.Provider{
 		Type: sso.Protocol(given.Type), Issuer: given.Issuer, ClientID: given.ClientID, ClientSecret: given.ClientSecret, MetadataURL: given.MetadataURL, Metadata: given.Metadata,
 	})
-	if failure := fault.As(err); failure != nil && failure.Field == "type" { // Elsewhere, that is a parameter.
-		err = failure.At("/type")
-	}
-	return one(c, Including{}, status, err, ssoShape)
+	return one(c, Including{}, status, repoint("type", "/type", err), ssoShape)
 }
 
 func testSSO(c call, _ *Keyed) (*answer[wire.One[wire.SSOTest]], error) {
